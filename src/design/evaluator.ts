@@ -1,0 +1,79 @@
+/** What gradient checks, searches and studies need of a compiled problem. */
+import type { Relation } from '../expr/syntax.js';
+import type { StepPlan } from '../ode/system.js';
+import type {
+  Parameter,
+  ParameterValues,
+  RunOptions,
+  SimulateOptions,
+  SimulateResult,
+  Vector3,
+} from './types.js';
+
+/** `left` and `right` are labels of results. */
+export interface ConstraintInfo {
+  name: string;
+  relation: Relation;
+  left: string;
+  right: string;
+  /** Whether both sides depend on parameters alone. */
+  onParameters: boolean;
+}
+
+export interface EvaluationRequest extends SimulateOptions {
+  /** How `Evaluation.gradient` will work. Without a method there is no gradient. */
+  method?: 'adjoint' | 'tangent';
+  /** The parameters that gradients are by; the design variables by default. */
+  by?: string[];
+  /** Take the steps of an earlier evaluation, which makes the results smooth in the parameters. */
+  replay?: StepPlan;
+}
+
+export interface Values {
+  /** The result with this label. */
+  value(label: string): number;
+  /** The gradient of Σ weight · result, in the order of `by`. One backward sweep, whatever the weights. */
+  gradient(weights: Record<string, number>): Float64Array;
+}
+
+/** The rows of one `misfit`. */
+export interface Residuals {
+  column: string;
+  /** The label of this misfit's own value. */
+  label: string;
+  /** Signal minus data, for each row. */
+  values: Float64Array;
+  /** For each row, the derivatives in the order of `by`. Only the tangent method gives them. */
+  jacobian?: Float64Array[];
+  /** The derivative of the objective by this misfit's value. */
+  objectiveWeight: number;
+}
+
+/** One run. `gradient` and `residuals` are valid until the evaluator runs again. */
+export interface Evaluation extends Values {
+  result: SimulateResult;
+  plan: StepPlan;
+  residuals(): Residuals[];
+}
+
+/** Every call throws a `RunError` if the design fails, and an `InputError` for a wrong option. */
+export interface Evaluator {
+  /** Labels of the scalar results that users can name: `objective`, outputs, and `output.x` for vectors. */
+  readonly results: readonly string[];
+  readonly constraints: readonly ConstraintInfo[];
+  /** Whether the objective contains a `misfit`. */
+  readonly isFit: boolean;
+  /** The tolerance that these options lead to. */
+  tolerance(options?: RunOptions): number;
+  /** Every parameter with its value and bounds, once `overrides` are applied. Bounds are not enforced. */
+  parameters(overrides?: ParameterValues): Parameter[];
+  /** The labels behind result names; `objective` by default. Refuses unknown names and signals. */
+  labels(names?: readonly string[]): string[];
+  evaluate(request?: EvaluationRequest): Evaluation;
+  /** The results that depend on parameters alone, without assembly or a run. The others are NaN. */
+  evaluateParameters(request?: EvaluationRequest): Values;
+  /** Assembly alone. */
+  assemble(options?: RunOptions): void;
+  /** The value of an expression of parameters, or undefined if it is not one. */
+  constant(expression: string, overrides?: ParameterValues): number | Vector3 | undefined;
+}

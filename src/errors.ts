@@ -1,0 +1,62 @@
+/** Keys and list positions from the top of a problem down to one value. */
+export type Path = readonly (string | number)[];
+
+/** One mistake in a problem, or one warning about it. */
+export interface Diagnostic {
+  path: Path;
+  /** Position within the expression at `path`, counted from 0. */
+  offset?: number;
+  cause: string;
+  remedy: string;
+  file?: string;
+  line?: number;
+  column?: number;
+}
+
+/** One line: the place, the cause and the remedy. */
+export function formatDiagnostic({ file, line, column, path, cause, remedy }: Diagnostic): string {
+  const position = [file, line, column].filter((part) => part !== undefined).join(':');
+  const place = [position, path.join('.')].filter((part) => part !== '');
+  return [...place, `${cause} ${remedy}`].join(': ');
+}
+
+/** The problem or an option is wrong. It lists every mistake that was found. */
+export class InputError extends Error {
+  override readonly name = 'InputError';
+
+  constructor(readonly diagnostics: readonly Diagnostic[]) {
+    super(diagnostics.map(formatDiagnostic).join('\n'));
+  }
+}
+
+export function inputError(path: Path, cause: string, remedy: string): InputError {
+  return new InputError([{ path, cause, remedy }]);
+}
+
+export type FailureKind =
+  /** The joints, drivers and initial conditions cannot all hold at the start. */
+  | 'assembly'
+  /** The mechanism cannot follow its drivers any further. */
+  | 'locked'
+  /** The motion or its gradient is not determined at this position. */
+  | 'singular'
+  | 'not-finite'
+  | 'step-limit'
+  /** The step size fell to rounding level, as at a blow-up. */
+  | 'step-size'
+  | 'no-equilibrium';
+
+/** The problem is well formed, but its run failed at these parameter values. There is no gradient. */
+export class RunError extends Error {
+  override readonly name = 'RunError';
+
+  constructor(
+    readonly kind: FailureKind,
+    message: string,
+    readonly time?: number,
+    /** Names of the joints, drivers, forces or outputs involved. */
+    readonly elements: readonly string[] = [],
+  ) {
+    super(message);
+  }
+}

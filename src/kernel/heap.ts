@@ -1,0 +1,51 @@
+/** An index into `Heap.values`. */
+export type Address = number;
+
+const PAGE_BYTES = 65536;
+const MAX_PAGES = 32768;
+
+/** Memory shared by compiled kernels and the code that calls them. Blocks are reused, never freed. */
+export class Heap {
+  readonly memory = new WebAssembly.Memory({ initial: 4 });
+  /** Growth replaces this view: read it again after any call that may allocate. */
+  values = new Float64Array(this.memory.buffer);
+  private used = 0;
+
+  /** A block of zeros, aligned to 16 bytes. */
+  allocate(count: number): Address {
+    const address = this.used;
+    const end = address + count + (count % 2);
+    if (end > this.values.length) this.grow(end);
+    this.used = end;
+    return address;
+  }
+
+  /** A view that stays valid until the next allocation. */
+  view(address: Address, count: number): Float64Array {
+    return this.values.subarray(address, address + count);
+  }
+
+  /** A copy of a block. */
+  read(address: Address, count: number): Float64Array {
+    return this.values.slice(address, address + count);
+  }
+
+  copy(from: Address, to: Address, count: number): void {
+    const values = this.values;
+    if (count > 64) values.copyWithin(to, from, from + count);
+    else for (let i = 0; i < count; i++) values[to + i] = values[from + i];
+  }
+
+  clear(address: Address, count: number): void {
+    const values = this.values;
+    if (count > 64) values.fill(0, address, address + count);
+    else for (let i = 0; i < count; i++) values[address + i] = 0;
+  }
+
+  private grow(count: number): void {
+    const pages = this.memory.buffer.byteLength / PAGE_BYTES;
+    const needed = Math.ceil((count * 8) / PAGE_BYTES);
+    this.memory.grow(Math.max(needed, Math.min(MAX_PAGES, Math.ceil(pages * 1.5))) - pages);
+    this.values = new Float64Array(this.memory.buffer);
+  }
+}

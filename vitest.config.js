@@ -1,0 +1,15 @@
+import { defineConfig } from 'vitest/config';
+
+const patience = { testTimeout: 180_000, hookTimeout: 180_000 };
+
+export default defineConfig({
+  test: {
+    projects: [
+      {
+        test: { name: 'unit', include: ['test/**/*.test.ts'], exclude: ['test/integration/**'], ...patience },
+      },
+      // These need more than Node: a browser, Redis, Octave, Jupyter or the package registry.
+      { test: { name: 'integration', include: ['test/integration/**/*.test.ts'], ...patience } },
+    ],
+  },
+});
