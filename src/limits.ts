@@ -1,0 +1,33 @@
+/** Limits on input. Each is well above real use, and low enough that a refusal is quick. */
+const MEGABYTE = 2 ** 20;
+
+export const LIMITS = {
+  problemBytes: 4 * MEGABYTE,
+  /** Also the limit on each part of a workbook once it is unpacked. */
+  dataBytes: 256 * MEGABYTE,
+  dataRows: 5_000_000,
+  dataColumns: 1000,
+  dataCells: 25_000_000,
+  bodies: 1000,
+  /** Entries of any other section, and points of one body. */
+  entries: 20_000,
+  /** Brackets, calls, signs and powers inside one another. */
+  expressionDepth: 200,
+  /** Lists and mappings inside one another. */
+  nesting: 40,
+  aliases: 10_000,
+  /** Values in a problem file, with every alias written out. */
+  values: 500_000,
+  /** The most that `analysis.maxSteps` may be. */
+  steps: 1_000_000_000,
+  /** Mistakes of one kind that are listed for a data file. The rest are counted. */
+  listedRows: 10,
+} as const;
+
+export function formatCount(count: number): string {
+  return String(count).replace(/\B(?=(\d{3})+$)/g, ',');
+}
+
+export function formatBytes(bytes: number): string {
+  return `${Number((bytes / MEGABYTE).toFixed(1))} MB`;
+}
