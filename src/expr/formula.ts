@@ -1,0 +1,118 @@
+/** From a syntax tree to the graph. */
+import { didYouMean } from '../suggest.js';
+import { add, div, neg, pow, sub } from './scalar.js';
+import { ExpressionError, type Operator, type Syntax } from './syntax.js';
+import { asScalar, asVector, BUILT_INS, CONSTANTS, isVector, mapValue, scaleValue } from './value.js';
+import type { BuiltIn, Value } from './value.js';
+import { minus, plus, vector } from './vector.js';
+
+export type SyntaxOf<Kind> = Extract<Syntax, { kind: Kind }>;
+
+/** The names that an expression can use beyond the built-in ones. Each lookup gives undefined for a stranger. */
+export interface Scope {
+  name(syntax: SyntaxOf<'name'>): Value | undefined;
+  /** `owner.name`, where the owner is not a vector. */
+  member?(owner: string, syntax: SyntaxOf<'member'>): Value | undefined;
+  call?(syntax: SyntaxOf<'call'>): Value | undefined;
+  /** What to suggest for a misspelt name or function. */
+  names(): Iterable<string>;
+  functions?(): Iterable<string>;
+}
+
+export function evaluateFormula(syntax: Syntax, scope: Scope): Value {
+  switch (syntax.kind) {
+    case 'number':
+      return syntax.value;
+    case 'name':
+      return scope.name(syntax) ?? CONSTANTS.get(syntax.name) ?? unknownName(syntax, scope);
+    case 'member':
+      return evaluateMember(syntax, scope);
+    case 'call':
+      return scope.call?.(syntax) ?? callBuiltIn(BUILT_INS.get(syntax.name), syntax, scope);
+    case 'vector':
+      return evaluateVector(syntax, scope);
+    case 'negate':
+      return mapValue(evaluateFormula(syntax.operand, scope), neg);
+    case 'power':
+      return pow(evaluateScalar(syntax.base, scope), evaluateScalar(syntax.exponent, scope));
+    case 'chain':
+      return syntax.rest.reduce(
+        (left, { operator, operand }) =>
+          combine(left, operator, evaluateFormula(operand, scope), operand.start),
+        evaluateFormula(syntax.first, scope),
+      );
+  }
+}
+
+export function evaluateScalar(syntax: Syntax, scope: Scope): Exclude<Value, readonly unknown[]> {
+  return asScalar(evaluateFormula(syntax, scope), syntax.start);
+}
+
+/** "Did you mean …?" where a candidate is near, and the fallback where none is. */
+export function suggestion(name: string, candidates: Iterable<string>, fallback: string): string {
+  const near = didYouMean(name, [...candidates]);
+  return near === undefined ? fallback : `Did you mean "${near}"?`;
+}
+
+function unknownName({ name, start }: SyntaxOf<'name'>, scope: Scope): never {
+  const remedy = suggestion(name, [...scope.names(), ...CONSTANTS.keys()], 'Define it, or correct the name.');
+  throw new ExpressionError(`"${name}" is not defined.`, remedy, start);
+}
+
+function evaluateMember(syntax: SyntaxOf<'member'>, scope: Scope): Value {
+  const { object, name, nameStart } = syntax;
+  const owned = object.kind === 'name' ? scope.member?.(object.name, syntax) : undefined;
+  if (owned !== undefined) return owned;
+  const value = evaluateFormula(object, scope);
+  if (!isVector(value)) {
+    throw new ExpressionError(`A number has no ".${name}".`, `Remove ".${name}".`, nameStart);
+  }
+  const index = ['x', 'y', 'z'].indexOf(name);
+  if (index < 0) throw new ExpressionError(`A vector has no ".${name}".`, 'Use .x, .y or .z.', nameStart);
+  return value[index];
+}
+
+function evaluateVector({ items, start }: SyntaxOf<'vector'>, scope: Scope): Value {
+  if (items.length < 2 || items.length > 3) {
+    throw new ExpressionError(`A vector has 2 or 3 values, not ${items.length}.`, 'Write [x, y, z].', start);
+  }
+  return vector((i) => (i < items.length ? evaluateScalar(items[i], scope) : 0));
+}
+
+export function checkArity({ name, args, start }: SyntaxOf<'call'>, least: number, most = least): void {
+  if (args.length >= least && args.length <= most) return;
+  const count = `${most > least ? 'at least ' : ''}${least} argument${least === 1 ? '' : 's'}`;
+  const remedy = args.length < least ? 'Add what is missing.' : 'Remove the rest; decimals take a point.';
+  throw new ExpressionError(`${name}(…) takes ${count}, not ${args.length}.`, remedy, start);
+}
+
+export function callBuiltIn(builtIn: BuiltIn | undefined, syntax: SyntaxOf<'call'>, scope: Scope): Value {
+  const { name, args, start } = syntax;
+  if (!builtIn) {
+    const known = [...BUILT_INS.keys(), ...(scope.functions?.() ?? [])];
+    const remedy = suggestion(name, known, `The functions are ${known.join(', ')}.`);
+    throw new ExpressionError(`There is no function "${name}".`, remedy, start);
+  }
+  checkArity(syntax, ...builtIn.arity);
+  const values = args.map((arg) => evaluateFormula(arg, scope));
+  return builtIn.build({
+    values,
+    scalar: (i) => asScalar(values[i], args[i].start),
+    vector: (i) => asVector(values[i], args[i].start),
+  });
+}
+
+function combine(left: Value, operator: Operator, right: Value, offset: number): Value {
+  if (operator === '/') return mapValue(left, (x) => div(x, asScalar(right, offset)));
+  if (operator === '*') {
+    if (!isVector(left)) return scaleValue(left, right);
+    if (!isVector(right)) return scaleValue(right, left);
+    throw new ExpressionError(
+      'Two vectors cannot be multiplied with "*".',
+      'Use dot(…) or cross(…).',
+      offset,
+    );
+  }
+  if (isVector(left)) return (operator === '+' ? plus : minus)(left, asVector(right, offset));
+  return (operator === '+' ? add : sub)(left, asScalar(right, offset));
+}

@@ -1,0 +1,65 @@
+/** Blocks as callable WebAssembly: run once on pointer arguments, or once for each row of a table. */
+import { writeBlock, type Block } from './block.js';
+import type { Heap } from './heap.js';
+import { Instructions } from './instructions.js';
+import { Code, instantiate, OP, VOID, type Routine, type WasmFunction } from './wasm.js';
+
+/** Rows of heap addresses, one row for each run of a block. */
+export interface Table {
+  /** In bytes. */
+  from: number;
+  to: number;
+  rowBytes: number;
+}
+
+export function storeTable(heap: Heap, rows: readonly (readonly number[])[]): Table {
+  const width = Math.max(1, rows[0].length);
+  const from = 8 * heap.allocate(Math.ceil((rows.length * width) / 2));
+  const cells = new Uint32Array(heap.memory.buffer, from, rows.length * width);
+  rows.forEach((row, i) => row.forEach((address, j) => (cells[i * width + j] = 8 * address)));
+  return { from, to: from + 4 * cells.length, rowBytes: 4 * width };
+}
+
+/** The parts of a block as one function. A single part is inlined; more are added to `functions` and called. */
+function joined(parts: WasmFunction[], functions: WasmFunction[], importCount: number): WasmFunction {
+  if (parts.length === 1) return parts[0];
+  const { parameters } = parts[0];
+  const code = new Code();
+  for (const part of parts) {
+    parameters.forEach((_, i) => code.op(OP.localGet, i));
+    code.op(OP.call, importCount + functions.push(part) - 1);
+  }
+  return { parameters, locals: [], code };
+}
+
+/** A routine of the time and `pointers` heap addresses. */
+export function compileBlock(heap: Heap, block: Block, pointers: number): Routine {
+  const instructions = new Instructions();
+  const parts = writeBlock(heap, block, pointers, instructions);
+  const functions: WasmFunction[] = [];
+  const body = joined(parts, functions, instructions.imports.length);
+  const code = new Code();
+  for (let i = 1; i <= pointers; i++) code.op(OP.localGet, i).i32(3).op(OP.i32Shl).op(OP.localSet, i);
+  functions.push({ ...body, code: code.append(body.code.bytes) });
+  return instantiate(heap, functions, instructions.imports)[functions.length - 1];
+}
+
+function loopOver({ from, to, rowBytes }: Table, body: WasmFunction): WasmFunction {
+  const code = new Code().i32(from).op(OP.localSet, 1).op(OP.loop, VOID).append(body.code.bytes);
+  code.op(OP.localGet, 1).i32(rowBytes).op(OP.i32Add).op(OP.localTee, 1);
+  code.i32(to).op(OP.i32LtU).op(OP.brIf, 0).op(OP.end);
+  return { ...body, code };
+}
+
+/** A routine of the time that runs each block over its table. */
+export function compileLoops(heap: Heap, loops: readonly { block: Block; table: Table }[]): Routine {
+  if (loops.length === 0) return () => {};
+  const instructions = new Instructions();
+  const written = loops.map(({ block }) => writeBlock(heap, block, 1, instructions));
+  const functions: WasmFunction[] = [];
+  const importCount = instructions.imports.length;
+  const looped = written.map((parts, i) => loopOver(loops[i].table, joined(parts, functions, importCount)));
+  const all = joined(looped, functions, importCount);
+  functions.push(all);
+  return instantiate(heap, functions, instructions.imports)[functions.length - 1];
+}

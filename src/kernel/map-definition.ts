@@ -1,0 +1,80 @@
+/**
+ * A map is out = g(t, x, z; p), where z, if there is one, solves r(t, x, z; p) = 0 by one Newton step from
+ * z = 0 with K = ∂r/∂z. Its derivatives are implicit and reuse the factors of K:
+ *
+ *     tangent:  dz = −K⁻¹ (∂r/∂x dx + ∂r/∂p dp)
+ *     adjoint:  w = −K⁻¹ z̄,   x̄ += (∂r/∂x)ᵀ w,   p̄ += (∂r/∂p)ᵀ w
+ *
+ * They are exact if r is linear in z, or if the step is zero because an iteration has converged.
+ */
+import { partialBy } from '../expr/derivative.js';
+import type { Node, Scalar } from '../expr/graph.js';
+import { replacing } from '../expr/substitute.js';
+import type { Address } from './heap.js';
+
+/**
+ * One element's share of the residuals, keyed by the unknown of each row. Its own part of K must be symmetric.
+ * Entries of K are derived from the later of their two rows.
+ */
+export type Term = ReadonlyMap<Node, Scalar>;
+
+export interface MapDefinition {
+  /** The variable that the time argument sets. It has no derivative. */
+  time?: Node;
+  inputs: readonly Node[];
+  /** K must be definite in the coordinates; the multipliers make it a saddle point. */
+  system?: { coordinates: readonly Node[]; multipliers: readonly Node[]; terms: readonly Term[] };
+  /** In order. A list among them is computed together, sharing its subexpressions. */
+  outputs: readonly (Scalar | readonly Scalar[])[];
+}
+
+/** A compiled map. What it writes must not overlap what it reads. */
+export interface DifferentiableMap {
+  readonly inputCount: number;
+  readonly outputCount: number;
+  /** How many numbers an evaluation leaves at `memo` for `adjoint`. */
+  readonly memoSize: number;
+  value(t: number, x: Address, out: Address, memo?: Address): void;
+  /** The value, and its derivatives along the constants' directions. Direction k is k + 1 strides past x and out. */
+  tangent(
+    t: number,
+    x: Address,
+    xStride: number,
+    out: Address,
+    outStride: number,
+    directions: number,
+    memo?: Address,
+  ): void;
+  /** Sets xBar to (∂out/∂x)ᵀ outBar and adds to the constants' adjoints. Without a memo it evaluates again. */
+  adjoint(t: number, x: Address, outBar: Address, xBar: Address, memo?: Address): void;
+  /** For each multiplier, where 1 / its pivot is after an evaluation that was given no memo. */
+  readonly inversePivots: Int32Array;
+}
+
+/** The tags of the variables in a map's own copy of its expressions. */
+export const ACTIVE = 1;
+export const UNKNOWN = 2;
+export const PASSIVE = 4;
+
+export interface Linearized {
+  /** r at z = 0. */
+  residuals: Scalar[];
+  /** The entries of K on and below the diagonal, by position in the term. */
+  entries: { row: number; column: number; value: Scalar }[];
+}
+
+/** Linearizes a term whose row i belongs to `unknowns[i]`. */
+export function linearize(unknowns: readonly Node[], residuals: readonly Scalar[]): Linearized {
+  const atZero = replacing(UNKNOWN, () => 0);
+  const entries = unknowns.flatMap((unknown, column) =>
+    atZero
+      .all(partialBy(unknown).all(residuals.slice(column)))
+      .map((value, i) => ({ row: column + i, column, value }))
+      .filter(({ value }) => value !== 0),
+  );
+  return { residuals: atZero.all(residuals), entries };
+}
+
+export function unknownsOf({ system }: MapDefinition): Node[] {
+  return system ? [...system.coordinates, ...system.multipliers] : [];
+}

@@ -1,0 +1,161 @@
+/** Groups the elements of a large map by the shape of their expressions, so that each shape is compiled once. */
+import { Derivative, pullBack } from '../expr/derivative.js';
+import { Graph, type Node, type Scalar } from '../expr/graph.js';
+import { apply, neg } from '../expr/scalar.js';
+import type { Block, Write } from './block.js';
+import type { Address, Heap } from './heap.js';
+import { isInvariant, varyingNodes } from './invariants.js';
+import { ACTIVE, PASSIVE, UNKNOWN } from './map-definition.js';
+
+/** Expressions to compute, and where each is added. */
+export interface Element {
+  /** Leaves to number first, whether or not the expressions use them. */
+  first: readonly Node[];
+  values: readonly Scalar[];
+  targets: readonly Address[];
+}
+
+export type Leaf = { tag: number; address: Address } | 'time';
+
+/** One line of a shape's program: a leaf, a number, or an operation on earlier lines. */
+type Line = { leaf: Leaf } | { literal: number } | { op: Exclude<Node['op'], 'variable'>; args: number[] };
+
+interface Listing {
+  element: Element;
+  addresses: Address[];
+  literals: number[];
+}
+
+/** An element as a program, in an order that does not depend on which element it is. */
+function list(element: Element, leafOf: (node: Node) => Leaf): { lines: Line[]; results: number[] } {
+  const lines: Line[] = [];
+  const numbers = new Map<Node, number>();
+  const lineOf = (x: Scalar): number =>
+    typeof x === 'number' ? lines.push({ literal: x }) - 1 : (numbers.get(x) as number);
+  for (const node of varyingNodes([...element.first, ...element.values])) {
+    const { op } = node;
+    const line =
+      op === 'variable' || isInvariant(node) ? { leaf: leafOf(node) } : { op, args: node.args.map(lineOf) };
+    numbers.set(node, lines.push(line) - 1);
+  }
+  return { lines, results: element.values.map(lineOf) };
+}
+
+/** Like elements. A row of its table holds the addresses of the leaves, then of the targets. */
+export class Shape {
+  readonly graph = new Graph();
+  /** The variable for each leaf column. */
+  readonly leaves: Node[] = [];
+  readonly values: Scalar[];
+  readonly rows: Address[][];
+  readonly elements: Element[];
+  private readonly reads: Block['reads'] = new Map();
+
+  constructor(heap: Heap, lines: Line[], results: number[], listings: Listing[]) {
+    this.elements = listings.map(({ element }) => element);
+    this.rows = listings.map(() => []);
+    let [leafCount, literalCount] = [0, 0];
+    const built: Scalar[] = [];
+    for (const line of lines) {
+      if ('op' in line) {
+        built.push(apply(line.op, ...line.args.map((arg) => built[arg])));
+      } else if ('literal' in line) {
+        built.push(this.literal(heap, listings, literalCount++));
+      } else if (line.leaf === 'time') {
+        built.push(this.time());
+      } else {
+        const index = leafCount++;
+        built.push(this.column(line.leaf.tag, (row) => listings[row].addresses[index]));
+      }
+    }
+    this.values = results.map((line) => built[line]);
+    this.rows.forEach((row, i) => this.elements[i].targets.forEach((target) => row.push(target)));
+  }
+
+  /** A block that adds each value to its target, `offset` further on. */
+  block(values: readonly Scalar[], offset = 0, reads: Block['reads'] = new Map()): Block {
+    const writes = values.map((value, i): Write => ({
+      to: { column: this.leaves.length + i, offset },
+      value,
+      add: true,
+    }));
+    return { reads: new Map([...this.reads, ...reads]), writes };
+  }
+
+  /** Adds the derivatives to the targets' shadows, given those of the tagged leaves in theirs. */
+  tangentBlock(tags: number, shadow: number, negated: boolean): Block {
+    const reads: Block['reads'] = new Map();
+    const tangents = new Derivative(tags, (leaf) => {
+      const rate = this.graph.variable(PASSIVE);
+      reads.set(rate, { ...(this.reads.get(leaf) as { column: number }), offset: shadow });
+      return rate;
+    }).all(this.values);
+    return this.block(negated ? tangents.map(neg) : tangents, shadow, reads);
+  }
+
+  /** Adds the adjoints to the tagged leaves' shadows, given those of the targets in theirs. */
+  adjointBlock(tags: number, shadow: number, negated: boolean): Block {
+    const seeds = this.graph.variables(this.values.length, PASSIVE);
+    const reads = new Map(this.reads);
+    seeds.forEach((seed, i) => reads.set(seed, { column: this.leaves.length + i, offset: shadow }));
+    const gradient = pullBack(this.values, negated ? seeds.map(neg) : seeds, tags & (ACTIVE | UNKNOWN));
+    const writes = this.leaves.map((leaf, column): Write => ({
+      to: { column, offset: shadow },
+      value: gradient.get(leaf) ?? 0,
+      add: true,
+    }));
+    return { reads, writes };
+  }
+
+  private column(tag: number, addressOf: (row: number) => Address): Node {
+    const variable = this.graph.variable(tag);
+    this.reads.set(variable, { column: this.leaves.push(variable) - 1, offset: 0 });
+    this.rows.forEach((row, i) => row.push(addressOf(i)));
+    return variable;
+  }
+
+  private time(): Node {
+    const variable = this.graph.variable(PASSIVE);
+    this.reads.set(variable, 'time');
+    return variable;
+  }
+
+  /** A number that all elements share goes into the code; one that differs is read from the heap. */
+  private literal(heap: Heap, listings: Listing[], index: number): Scalar {
+    const numbers = listings.map(({ literals }) => literals[index]);
+    if (numbers.every((number) => number === numbers[0])) return numbers[0];
+    const address = heap.allocate(numbers.length);
+    heap.values.set(numbers, address);
+    return this.column(PASSIVE, (row) => address + row);
+  }
+}
+
+export function groupByShape(
+  heap: Heap,
+  elements: readonly Element[],
+  leafOf: (node: Node) => Leaf,
+): Shape[] {
+  const externals = new Map<unknown, number>();
+  const describe = (line: Line): string => {
+    if ('literal' in line) return '#';
+    if ('leaf' in line) return line.leaf === 'time' ? 't' : `v${line.leaf.tag}`;
+    if (typeof line.op !== 'string' && !externals.has(line.op)) externals.set(line.op, externals.size);
+    return `${typeof line.op === 'string' ? line.op : externals.get(line.op)}:${line.args.join()}`;
+  };
+  const groups = new Map<string, { lines: Line[]; results: number[]; listings: Listing[] }>();
+  for (const element of elements) {
+    const { lines, results } = list(element, leafOf);
+    const key = `${lines.map(describe).join(' ')} ${results.join()}`;
+    const group = groups.get(key) ?? { lines, results, listings: [] };
+    groups.set(key, group);
+    const listing: Listing = { element, addresses: [], literals: [] };
+    for (const line of lines) {
+      if ('literal' in line) listing.literals.push(line.literal);
+      else if ('leaf' in line && line.leaf !== 'time') listing.addresses.push(line.leaf.address);
+    }
+    group.listings.push(listing);
+  }
+  return [...groups.values()].map(
+    ({ lines, results, listings }) => new Shape(heap, lines, results, listings),
+  );
+}
