@@ -1,0 +1,24 @@
+/** Numbers and names as people read them. */
+
+/** A number to so many significant digits, without trailing zeros and with a true minus sign. */
+export function formatNumber(value: number | null | undefined, digits: number = 6): string {
+  if (value === null || value === undefined || Number.isNaN(value)) return '–';
+  if (!Number.isFinite(value)) return value > 0 ? '∞' : '−∞';
+  const rounded = Number(value.toPrecision(digits));
+  const size = Math.abs(rounded);
+  const plain = size === 0 || (size >= 1e-3 && size < 1e6);
+  const text = plain ? String(rounded) : rounded.toExponential().replace('e+', 'e');
+  return text.replaceAll('-', '−');
+}
+
+/** A number, or a vector in brackets. */
+export function formatValue(value: number | readonly number[], digits?: number): string {
+  if (typeof value === 'number') return formatNumber(value, digits);
+  return `[${value.map((component) => formatNumber(component, digits)).join(', ')}]`;
+}
+
+/** The text, cut with an ellipsis if it has more than `length` characters. */
+export function shorten(text: string, length: number): string {
+  const characters = [...text];
+  return characters.length <= length ? text : `${characters.slice(0, Math.max(1, length - 1)).join('')}…`;
+}

@@ -1,0 +1,4 @@
+/** Plots and drawings as SVG text. They need no browser. */
+export { barPlot, type BarPlotOptions } from './plot/bars.js';
+export { contourPlot, type ContourPlotOptions } from './plot/contour.js';
+export { linePlot, type Curve, type LinePlotOptions } from './plot/lines.js';

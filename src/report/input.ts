@@ -1,0 +1,17 @@
+/** What a report is made from. */
+import type { CheckGradientResult } from '../design/gradient-check/types.js';
+import type { OptimizeResult } from '../design/search/types.js';
+import type { GradientResult, RunOptions, SimulateResult } from '../design/types.js';
+
+export type CommandResult =
+  | { command: 'simulate'; result: SimulateResult }
+  | { command: 'gradient'; result: GradientResult }
+  | { command: 'gradcheck'; result: CheckGradientResult }
+  | { command: 'optimize'; result: OptimizeResult };
+
+export type ReportInput = CommandResult & {
+  /** The problem, as given to `compile`. */
+  definition: object;
+  /** The options that gave the result. */
+  options?: RunOptions & { samples?: number; fixed?: string[] };
+};
