@@ -1,0 +1,147 @@
+/** A connection to MATLAB or GNU Octave. */
+import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { inputError } from '../../errors.js';
+import { Interpreter, MatlabError, textExpression } from './interpreter.js';
+import { matFile } from './mat-file.js';
+import { isVariableName } from './names.js';
+
+export interface MatlabOptions {
+  /** The program's name or path. By default `matlab`, or else `octave`. */
+  program?: string;
+  /** Seconds to wait for any one call before the program is stopped. No limit by default. */
+  timeout?: number;
+}
+
+export interface MatlabPlotOptions {
+  /** The figure's number; 1 by default. */
+  figure?: number;
+  /** A name such as `red` or `r`, or red, green and blue from 0 to 1. */
+  color?: string | readonly [number, number, number];
+  /** The line's width in points. */
+  width?: number;
+  /** Keep the curves that the figure has already. */
+  hold?: boolean;
+}
+
+/** Calls run in the order made. An error in one rejects with a `MatlabError`, and the connection stays open. */
+export interface MatlabConnection {
+  /** Runs a command and returns what it prints. */
+  evaluate(command: string): Promise<string>;
+  /** Sets a variable to a number or a column vector, bit for bit. */
+  put(name: string, value: number | ArrayLike<number>): Promise<void>;
+  getScalar(name: string): Promise<number>;
+  getVector(name: string): Promise<number[]>;
+  plot(x: ArrayLike<number>, y: ArrayLike<number>, options?: MatlabPlotOptions): Promise<void>;
+  close(): Promise<void>;
+}
+
+const SECONDS_TO_START = 120;
+const X = 'linkgrad_x';
+const Y = 'linkgrad_y';
+
+function checkName(name: string): void {
+  if (isVariableName(name)) return;
+  const remedy = 'Use a letter and then up to 62 letters, digits or underscores, and no keyword.';
+  throw inputError(['name'], `${JSON.stringify(name)} cannot name a MATLAB variable.`, remedy);
+}
+
+function numbers(key: string, value: number | ArrayLike<number>): number[] {
+  const list = typeof value === 'object' && value?.length !== undefined ? Array.from(value) : [value];
+  if (list.every((item) => typeof item === 'number')) return list;
+  throw inputError([key], 'This is not a number or a list of numbers.', 'Pass one of the two.');
+}
+
+function plotCommand({ figure = 1, color, width, hold = false }: MatlabPlotOptions): string {
+  if (!Number.isInteger(figure) || figure < 1) {
+    throw inputError(['figure'], `${figure} is not a figure number.`, 'Use a whole number from 1.');
+  }
+  if (width !== undefined && !(Number.isFinite(width) && width > 0)) {
+    throw inputError(['width'], `${width} is not a line width.`, 'Use a positive number.');
+  }
+  const parts = [X, Y];
+  if (typeof color === 'string') parts.push("'Color'", textExpression(color));
+  else if (color) parts.push("'Color'", `[${numbers('color', color).join(', ')}]`);
+  if (width !== undefined) parts.push("'LineWidth'", String(width));
+  return `figure(${figure}); hold ${hold ? 'on' : 'off'}; plot(${parts.join(', ')}); drawnow;`;
+}
+
+/** Prints each value as the sixteen hexadecimal digits of its bits. */
+function printCommand(name: string): string {
+  const isRealVector = `(isnumeric(${name}) || islogical(${name})) && isreal(${name}) && (isvector(${name}) || isempty(${name}))`;
+  return [
+    `if ~exist('${name}', 'var'), error('There is no variable named ${name}.'); end`,
+    `if ~(${isRealVector}), error('${name} is not a real scalar or vector.'); end`,
+    `fprintf('%s', num2hex(full(double(${name}(:)))).');`,
+  ].join('\n');
+}
+
+class Connection implements MatlabConnection {
+  constructor(
+    private readonly interpreter: Interpreter,
+    private readonly timeout: number | undefined,
+  ) {}
+
+  evaluate(command: string): Promise<string> {
+    return this.interpreter.run(command, this.timeout);
+  }
+
+  async put(name: string, value: number | ArrayLike<number>): Promise<void> {
+    checkName(name);
+    await this.load({ [name]: numbers('value', value) }, '');
+  }
+
+  async getVector(name: string): Promise<number[]> {
+    checkName(name);
+    const bytes = Buffer.from(await this.evaluate(printCommand(name)), 'hex');
+    return Array.from({ length: bytes.length / 8 }, (_, i) => bytes.readDoubleBE(8 * i));
+  }
+
+  async getScalar(name: string): Promise<number> {
+    const values = await this.getVector(name);
+    if (values.length === 1) return values[0];
+    throw new MatlabError(`${name} has ${values.length} values. Read it with getVector.`);
+  }
+
+  async plot(x: ArrayLike<number>, y: ArrayLike<number>, options: MatlabPlotOptions = {}): Promise<void> {
+    if (x.length !== y.length) {
+      throw inputError(['y'], `x has ${x.length} values and y has ${y.length}.`, 'Give one y for each x.');
+    }
+    const clear = `clear ${X} ${Y};`;
+    const command = `try, ${plotCommand(options)} catch, ${clear} error('%s', lasterr); end; ${clear}`;
+    await this.load({ [X]: numbers('x', x), [Y]: numbers('y', y) }, command);
+  }
+
+  close(): Promise<void> {
+    return this.interpreter.close();
+  }
+
+  /** Hands variables over in a MAT file, which is exact and quick at any length, and then runs a command. */
+  private async load(variables: Record<string, number[]>, command: string): Promise<void> {
+    const folder = mkdtempSync(join(tmpdir(), 'linkgrad-'));
+    try {
+      const file = join(folder, 'values.mat');
+      writeFileSync(file, matFile(new Map(Object.entries(variables))));
+      await this.evaluate(`load(${textExpression(file)}); ${command}`);
+    } finally {
+      rmSync(folder, { recursive: true, force: true });
+    }
+  }
+}
+
+/** Starts MATLAB or Octave and waits until it answers. Call `close` when done, or the process lives on. */
+export async function openMatlab({ program, timeout }: MatlabOptions = {}): Promise<MatlabConnection> {
+  if (timeout !== undefined && !(timeout > 0 && timeout < 2e6)) {
+    throw inputError(['timeout'], `${timeout} is not a time to wait.`, 'Give seconds, or leave it out.');
+  }
+  const candidates = program === undefined ? ['matlab', 'octave'] : [program];
+  for (const candidate of candidates) {
+    const interpreter = await Interpreter.start(candidate);
+    if (!interpreter) continue;
+    await interpreter.run('more off', SECONDS_TO_START);
+    return new Connection(interpreter, timeout);
+  }
+  const remedy = 'Install MATLAB or GNU Octave, or give its path as the option "program".';
+  throw new MatlabError(`Cannot find the program ${candidates.join(' or ')}. ${remedy}`);
+}

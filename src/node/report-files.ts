@@ -1,0 +1,45 @@
+/** The files that `--out` writes for one run: the report, and its numbers for other programs. */
+import type { SimulateResult } from '../design/types.js';
+import { csvTable } from '../report/csv.js';
+import type { ReportInput } from '../report/input.js';
+import { matFile } from './matlab/mat-file.js';
+import { variableNames } from './matlab/names.js';
+
+type Column = [name: string, values: number[]];
+type Run = Pick<SimulateResult, 'objective' | 'outputs' | 'parameters' | 'series'>;
+
+function signalColumns({ series }: Run): Column[] {
+  return [['t', series.t], ...Object.entries(series.signals), ...Object.entries(series.reduced)];
+}
+
+function resultColumns({ objective, outputs }: Run): Column[] {
+  return Object.entries({ objective, ...outputs }).flatMap(([name, value]): Column[] => {
+    if (value === undefined) return [];
+    if (typeof value === 'number') return [[name, [value]]];
+    return value.map((component, i) => [`${name}.${'xyz'[i]}`, [component]]);
+  });
+}
+
+/** A row for each instant. Statics has one instant and no signals, so its row holds the results. */
+function resultsCsv(run: Run): string {
+  const { t } = run.series;
+  const columns = t.length === 1 ? [['t', t] as Column, ...resultColumns(run)] : signalColumns(run);
+  const rows = t.map((_, i) => columns.map(([, values]) => values[i]));
+  return csvTable(
+    columns.map(([name]) => name),
+    rows,
+  );
+}
+
+function resultsMat(run: Run): Uint8Array {
+  const parameters = Object.entries(run.parameters).map(([name, value]): Column => [name, [value]]);
+  const columns = [...signalColumns(run), ...parameters, ...resultColumns(run)];
+  const names = variableNames(columns.map(([name]) => name));
+  return matFile(new Map(columns.map(([, values], i) => [names[i], values])));
+}
+
+/** The contents of `report.html`, `results.csv` and `results.mat`, by file name. Nothing is written. */
+export async function reportFiles(input: ReportInput): Promise<Record<string, string | Uint8Array>> {
+  if (input.command === 'gradcheck') return {};
+  return { 'results.csv': resultsCsv(input.result), 'results.mat': resultsMat(input.result) };
+}
