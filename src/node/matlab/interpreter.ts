@@ -37,10 +37,12 @@ export class Interpreter {
     child.stderr.setEncoding('utf8').on('data', (chunk: string) => {
       this.errorOutput = (this.errorOutput + chunk).slice(-500);
     });
-    // A write fails only if the program has gone, which `exit` reports.
+    // A write fails only if the program has gone, which `close` reports.
     child.stdin.on('error', () => {});
+    // A process that the program started may hold its pipes open for good.
+    child.on('exit', () => setTimeout(() => child.stdio.forEach((pipe) => pipe?.destroy()), 500).unref());
     this.closed = new Promise((resolve) => {
-      child.on('exit', (code, signal) => {
+      child.on('close', (code, signal) => {
         this.end(`${program} ended with ${signal ?? `status ${code}`}. ${this.errorOutput}`.trim());
         resolve();
       });
