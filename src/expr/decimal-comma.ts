@@ -37,7 +37,8 @@ export function decimalCommaInList(text: string, items: readonly Span[]): Decima
     const standsApart = someAreSpaced && written[i + 1] !== '0';
     const suspect = isTight(i) && (standsApart || /^0\d/.test(written[i + 1]));
     const found = suspect ? decimalCommaAt(text, items[i].end) : undefined;
-    if (found) return { ...found, remedy: `${found.remedy} If two values are meant, put a space after the comma.` };
+    if (found)
+      return { ...found, remedy: `${found.remedy} If two values are meant, put a space after the comma.` };
   }
   return undefined;
 }

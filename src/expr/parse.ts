@@ -55,7 +55,8 @@ class Parser {
   relation(): Relation {
     const { kind, text, start } = this.next;
     if (RELATIONS.includes(text)) return this.take().text as Relation;
-    if (kind === 'end') throw new ExpressionError('A constraint compares two values.', COMPARISON_FORMS, start);
+    if (kind === 'end')
+      throw new ExpressionError('A constraint compares two values.', COMPARISON_FORMS, start);
     if (!OTHER_RELATIONS.includes(text)) throw this.strayToken();
     throw new ExpressionError(`A constraint cannot use "${text}".`, COMPARISON_FORMS, start);
   }
@@ -213,7 +214,11 @@ class Parser {
   private close(opening: Token, closing: string): void {
     if (this.accept(closing)) return;
     if (!['', ')', ']'].includes(this.next.text)) throw this.strayToken();
-    throw new ExpressionError(`This "${opening.text}" is never closed.`, `Add a "${closing}".`, opening.start);
+    throw new ExpressionError(
+      `This "${opening.text}" is never closed.`,
+      `Add a "${closing}".`,
+      opening.start,
+    );
   }
 
   private written({ start, end }: Token): string {
@@ -232,12 +237,14 @@ class Parser {
   private strayToken(): ExpressionError {
     const { kind, text, start } = this.next;
     const previous = this.tokens[this.index - 1];
-    const fail = (cause: string, remedy: string): ExpressionError => new ExpressionError(cause, remedy, start);
+    const fail = (cause: string, remedy: string): ExpressionError =>
+      new ExpressionError(cause, remedy, start);
     const comma = decimalCommaAt(this.text, start);
     if (comma) return new ExpressionError(comma.cause, comma.remedy, comma.offset);
     if (text === ',') return fail('A comma cannot stand here.', 'Write a vector in square brackets: [a, b].');
     if (text === ')' || text === ']') return fail(`This "${text}" closes nothing.`, 'Remove it, or open it.');
-    if (text === '[') return fail('A "[" cannot follow a value.', 'Take a component with .x, .y or .z, or multiply with *.');
+    if (text === '[')
+      return fail('A "[" cannot follow a value.', 'Take a component with .x, .y or .z, or multiply with *.');
     if (RELATIONS.includes(text) || OTHER_RELATIONS.includes(text)) {
       return fail(
         `"${text}" cannot stand here.`,

@@ -1,0 +1,39 @@
+/** Ties a definition to the file that it was read from, so that messages can give lines and columns. */
+import type { Diagnostic, Path } from '../../errors.js';
+import { writtenPlace } from './rod.js';
+
+export interface Source {
+  file: string;
+  /** Where the value at `path` stands, or else its nearest ancestor. Both numbers count from 1. */
+  position(path: Path, offset?: number): { line: number; column: number };
+  /** For each table that came from a data file: that file, and the line of each row. */
+  tables: Map<string, { file: string; rows: number[] }>;
+  errors: Diagnostic[];
+  warnings: Diagnostic[];
+}
+
+/** JSON and structured clones leave a symbol key out, while `{ ...definition }` keeps it. */
+export const SOURCE = Symbol.for('linkgrad.source');
+
+export function sourceOf(definition: unknown): Source | undefined {
+  return (definition as { [SOURCE]?: Source } | null | undefined)?.[SOURCE];
+}
+
+/** The diagnostics with their file, line and column, in the order of the file and without repeats. */
+export function locate(definition: unknown, diagnostics: readonly Diagnostic[]): Diagnostic[] {
+  const source = sourceOf(definition);
+  const distinct = new Map<string, Diagnostic>();
+  for (const diagnostic of diagnostics) {
+    const found = place(writtenPlace(definition, diagnostic), source);
+    const key = JSON.stringify([found.path, found.offset, found.line, found.cause]);
+    if (!distinct.has(key)) distinct.set(key, found);
+  }
+  const rank = ({ file, line }: Diagnostic): number =>
+    file === source?.file ? (line ?? 0) : Number.MAX_SAFE_INTEGER;
+  return [...distinct.values()].sort((a, b) => rank(a) - rank(b));
+}
+
+function place(diagnostic: Diagnostic, source: Source | undefined): Diagnostic {
+  if (source === undefined || diagnostic.file !== undefined) return diagnostic;
+  return { ...diagnostic, file: source.file, ...source.position(diagnostic.path, diagnostic.offset) };
+}
