@@ -17,7 +17,7 @@ export const LIMITS = {
   nesting: 40,
   aliases: 10_000,
   /** Values in a problem file, with every alias written out. */
-  values: 500_000,
+  values: 200_000,
   /** The most that `analysis.maxSteps` may be. */
   steps: 1_000_000_000,
   /** Mistakes of one kind that are listed for a data file. The rest are counted. */

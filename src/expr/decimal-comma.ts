@@ -25,20 +25,23 @@ export function decimalCommaAt(text: string, comma: number): DecimalComma | unde
 }
 
 /**
- * In `[0, -9,81]` the spacing gives the decimal comma away, and in `[0,05,1]` the leading zero.
- * `[0,5,1]` has three items, and so has `[0,0, 1]`: nobody writes a zero as 0,0.
+ * In `[0, -9,81]` the spacing gives the decimal comma away, in `[0,05,1]` the leading zero, and in `[0,-9,81]`
+ * the well-known number. `[0,5,1]` has three items, and so has `[0,0, 1]`, whose "0,0" would be a needless way
+ * to write 0.
  */
 export function decimalCommaInList(text: string, items: readonly Span[]): DecimalComma | undefined {
   const written = items.map(({ start, end }) => text.slice(start, end));
   if (written.some((item) => /\d\.\d/.test(item))) return undefined;
-  const isTight = (i: number): boolean => i + 1 < items.length && items[i + 1].start === items[i].end + 1;
-  const someAreSpaced = items.some((_, i) => i + 1 < items.length && !isTight(i));
-  for (let i = 0; i + 1 < items.length; i++) {
-    const standsApart = someAreSpaced && written[i + 1] !== '0';
-    const suspect = isTight(i) && (standsApart || /^0\d/.test(written[i + 1]));
+  const gaps = items.slice(1).map(({ start }, i) => text.slice(items[i].end, start));
+  const someAreSpaced = gaps.includes(', ');
+  for (const [i, gap] of gaps.entries()) {
+    const [whole, fraction] = [written[i], written[i + 1]];
+    const standsApart = someAreSpaced && gaps[i - 1] !== ',' && gaps[i + 1] !== ',' && fraction !== '0';
+    const isGravity = items.length === 3 && /^-?9,8[01]\d*$/.test(`${whole},${fraction}`);
+    const suspect = gap === ',' && (standsApart || isGravity || /^0\d/.test(fraction));
     const found = suspect ? decimalCommaAt(text, items[i].end) : undefined;
-    if (found)
-      return { ...found, remedy: `${found.remedy} If two values are meant, put a space after the comma.` };
+    if (found === undefined) continue;
+    return { ...found, remedy: `${found.remedy} If two values are meant, put a space after the comma.` };
   }
   return undefined;
 }

@@ -10,6 +10,8 @@ import { quantity, wordings } from './values.js';
 type Schema = z.core.$ZodType;
 export type Mapping = Record<string, unknown>;
 type Variants = z.ZodMiniDiscriminatedUnion<z.ZodMiniObject[]>;
+/** Any of the fields, and always the type. */
+type Typed<T> = T extends { type: infer Type } ? Partial<T> & { type: Type } : never;
 
 /** Past this many mistakes, no time goes into finding what was meant. */
 const SUGGESTED_MISTAKES = 100;
@@ -99,7 +101,7 @@ export class Checker {
   }
 
   /** The sound fields of a joint or force, whose `type` decides which fields it takes. */
-  variant<T extends Variants>(schema: T, value: unknown, path: Path): Partial<z.output<T>> | undefined {
+  variant<T extends Variants>(schema: T, value: unknown, path: Path): Typed<z.output<T>> | undefined {
     const { options } = schema.def;
     const types = options.flatMap((option) => keywordsOf(option.shape.type));
     const given = this.mapping(value, path, `Write { type: ${types[0]}, … }.`);
@@ -120,7 +122,7 @@ export class Checker {
       const remedy = `Remove it, or change the type. This one takes: ${taken.join(', ')}.`;
       this.fail([...path, key], `The type ${type} takes no "${key}".`, remedy);
     }
-    return this.fields(option, given, path, foreign) as Partial<z.output<T>>;
+    return this.fields(option, given, path, foreign) as Typed<z.output<T>>;
   }
 
   private keyword(choices: string[], value: unknown, path: Path): string | undefined {

@@ -14,7 +14,7 @@ export function readJoint(
   path: Path,
 ): JointSpec | undefined {
   const fields = checker.variant(schema.joint, value, path);
-  if (fields?.type === undefined) return undefined;
+  if (fields === undefined) return undefined;
   if (fields.type === 'equation') {
     return fields.zero === undefined ? undefined : { type: 'equation', zero: fields.zero };
   }

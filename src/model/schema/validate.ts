@@ -36,8 +36,9 @@ export function validate(definition: unknown): Validation {
   }
   const spec = readSpec(checker, isMapping(definition) ? definition : {});
   const { errors: reading = [], warnings = [] } = sourceOf(definition) ?? {};
-  const unreadable = new Set(reading.map(({ path }) => path.join('\n')));
-  const errors = checker.errors.filter(({ path }) => !unreadable.has(path.join('\n')));
+  // Where the reader has named a mistake, what it left behind needs no second message.
+  const named = new Set(reading.flatMap(({ path, line }) => [`${path}`, `${path}:${line}`]));
+  const errors = checker.errors.filter(({ path, line }) => !named.has(line ? `${path}:${line}` : `${path}`));
   return { spec, errors: [...reading, ...errors], warnings: [...warnings] };
 }
 

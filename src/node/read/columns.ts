@@ -1,0 +1,194 @@
+/** Gathers the rows of a data file into columns of numbers, and notes what is wrong with them. */
+import type { Diagnostic } from '../../errors.js';
+import { formatCount, LIMITS } from '../../limits.js';
+import { RowMistakes } from '../../model/schema/table.js';
+import { quote } from '../../suggest.js';
+import { DecimalMarks, type Grid, isNumber, type Row, toNumber } from './cells.js';
+import { findHeader, type Header, type Heading } from './header.js';
+import { fileError } from './text.js';
+
+export interface Column extends Heading {
+  values: number[];
+  /** Whether it holds text and no number, as a column of remarks does. */
+  isText: boolean;
+  /** Its cells with text. */
+  mistakes: Diagnostic[];
+}
+
+export interface Sheet {
+  headerLine: number;
+  rows: number[];
+  columns: Column[];
+  /** Mistakes in the layout, which put every column in doubt. */
+  errors: Diagnostic[];
+  warnings: Diagnostic[];
+}
+
+const TOP_ROWS = 1000;
+const IN_DEGREES = /°|(?<![a-z])(deg|degs|degrees?)(?![a-z])|^grad$/i;
+const TEMPERATURE = /(°|deg) ?[CF]\b/i;
+
+export function collectColumns(file: string, grid: Grid): Sheet {
+  const header = readHeader(file, grid);
+  const collector = new Collector(file, header, grid.separator);
+  // A lone remark is held back: below the last row it is a footer, and above it a mistake.
+  let remarks: Row[] = [];
+  for (const row of grid.rows()) {
+    if (row.line <= header.lastLine || row.isComment) continue;
+    const isRemark = header.headings.length > 1 && row.cells.length === 1 && !isNumber(row.cells[0]);
+    if (isRemark && remarks.length < LIMITS.listedRows) remarks.push(row);
+    else if (remarks.length === 0) collector.add(row);
+    else {
+      for (const held of [...remarks, row]) collector.add(held);
+      remarks = [];
+    }
+  }
+  const sheet = collector.finish();
+  for (const { line, cells } of remarks) {
+    const cause = `Row ${line} holds only the text ${quote(String(cells[0]))}, and was skipped.`;
+    sheet.warnings.push({ path: [], file, line, cause, remedy: 'Start the line with # if it is a comment.' });
+  }
+  return { ...sheet, warnings: [...grid.warnings, ...sheet.warnings] };
+}
+
+function readHeader(file: string, grid: Grid): Header {
+  const top: Row[] = [];
+  for (const row of grid.rows()) {
+    if (row.cells.length > LIMITS.dataColumns) {
+      const cause = `Row ${row.line} passes the limit of ${formatCount(LIMITS.dataColumns)} columns.`;
+      throw fileError(file, cause, 'Give each quantity a column, and each instant a row.', row.line);
+    }
+    if (top.push(row) === TOP_ROWS) break;
+  }
+  const header = findHeader(top);
+  if (header !== undefined) return header;
+  const first = top.find(({ cells, isComment }) => !isComment && cells.some(isNumber));
+  if (first === undefined) {
+    const remedy = 'Give a header and rows of numbers, separated by commas, semicolons, tabs or spaces.';
+    throw fileError(
+      file,
+      top.length === 0 ? 'The file is empty.' : 'The file has no rows of numbers.',
+      remedy,
+    );
+  }
+  throw fileError(
+    file,
+    'No header stands above the numbers.',
+    'Add a row of names, such as t,theta.',
+    first.line,
+  );
+}
+
+class Collector {
+  private readonly rows: number[] = [];
+  private readonly columns: { values: number[]; texts: RowMistakes; firstNaN?: number }[];
+  private readonly layout = new RowMistakes();
+  private readonly marks = new DecimalMarks();
+  private readonly mostRows: number;
+
+  constructor(
+    private readonly file: string,
+    private readonly header: Header,
+    private readonly separator: string | undefined,
+  ) {
+    this.columns = header.headings.map(() => ({ values: [], texts: new RowMistakes() }));
+    this.mostRows = Math.min(LIMITS.dataRows, Math.floor(LIMITS.dataCells / this.columns.length));
+  }
+
+  add({ line, cells }: Row): void {
+    if (this.rows.push(line) > this.mostRows) {
+      const cause = `The file passes the limit of ${formatCount(this.mostRows)} rows for ${this.columns.length} columns.`;
+      throw fileError(this.file, cause, 'Keep only the rows and columns that you need.', line);
+    }
+    this.checkWidth(line, cells.length);
+    for (let i = 0; i < this.columns.length; i++) {
+      const column = this.columns[i];
+      const cell = cells[i] ?? '';
+      const value = cell === '' ? NaN : toNumber(cell);
+      column.values.push(value);
+      if (typeof cell === 'number' || cell === '') continue;
+      if (!Number.isNaN(value)) this.marks.see(cell, line);
+      else if (/^[-+]?nan$/i.test(cell)) column.firstNaN ??= line;
+      else column.texts.add(() => this.textMistake(line, i, cell));
+    }
+  }
+
+  finish(): Sheet {
+    const columns = this.columns.map(({ values, texts }, i) => {
+      const mistakes = texts.list();
+      const isText = mistakes.length > 0 && values.every(Number.isNaN);
+      return { ...this.header.headings[i], values, mistakes, isText };
+    });
+    const errors = [...this.duplicates(), ...this.layout.list(), ...this.ambiguity()];
+    const warnings = columns.flatMap((column, i) => this.warningsFor(column, this.columns[i].firstNaN));
+    return { headerLine: this.header.line, rows: this.rows, columns, errors, warnings };
+  }
+
+  private at(line: number, cause: string, remedy: string): Diagnostic {
+    return { path: [], file: this.file, line, cause, remedy };
+  }
+
+  /** A workbook's cells cannot shift, so notes beside its table do no harm. */
+  private checkWidth(line: number, width: number): void {
+    const expected = this.columns.length;
+    const isShort = width < expected && this.separator === ' ';
+    if (this.separator === undefined || (width <= expected && !isShort)) return;
+    const remedy = isShort
+      ? 'Between spaces, write NaN for an empty cell, and put a name of several words in quotes.'
+      : this.separator === ','
+        ? 'If the numbers have decimal commas, separate the cells with semicolons. Otherwise name every column.'
+        : 'Name every column, or remove the extra cells.';
+    const cause = `Row ${line} has ${width} ${width === 1 ? 'cell' : 'cells'}, and the header has ${expected}.`;
+    this.layout.add(() => this.at(line, cause, remedy));
+  }
+
+  private textMistake(line: number, index: number, cell: string): Diagnostic {
+    const cause = `Row ${line} has the text ${quote(cell)} in the column "${this.header.headings[index].name}".`;
+    const remedy = /\d:\d|\d[-/.]\d+[-/.]\d|date/.test(cell)
+      ? 'Write times as plain numbers, counted from the start of the run.'
+      : 'Write a number with no unit, or leave the cell empty.';
+    return { ...this.at(line, cause, remedy), column: index + 1 };
+  }
+
+  private duplicates(): Diagnostic[] {
+    const names = this.header.headings.map(({ name }) => name);
+    const repeated = new Set(names.filter((name, i) => names.indexOf(name) < i));
+    return [...repeated].map((name) =>
+      this.at(this.header.line, `Duplicate column "${name}".`, 'Rename one of them.'),
+    );
+  }
+
+  private ambiguity(): Diagnostic[] {
+    const found = this.marks.ambiguous(this.separator);
+    if (found === undefined) return [];
+    const mark = found.text.includes(',') ? 'comma' : 'point';
+    const cause = `In row ${found.line}, "${found.text}" may have a decimal ${mark} or a thousands separator.`;
+    return [
+      this.at(found.line, cause, 'Write every number with a decimal point and no thousands separator.'),
+    ];
+  }
+
+  private warningsFor(
+    { name, unit = '', written, isText, mistakes }: Column,
+    firstNaN?: number,
+  ): Diagnostic[] {
+    if (isText) {
+      const cause = `The column "${name}" holds no numbers, and was left out.`;
+      return [
+        this.at(mistakes[0].line ?? this.header.line, cause, 'If you need it, write numbers with no units.'),
+      ];
+    }
+    const warnings: Diagnostic[] = [];
+    const words = written.replace(/(?<=[a-z])(?=Deg)/, ' ');
+    if ((IN_DEGREES.test(unit) || IN_DEGREES.test(words)) && !TEMPERATURE.test(`${written} ${unit}`)) {
+      const cause = `The column ${quote(written)} is in degrees, but angles are radians and nothing is converted.`;
+      const remedy = `Multiply the column by deg where you use it; in a misfit, divide the angle by deg.`;
+      warnings.push(this.at(this.header.line, cause, remedy));
+    }
+    if (firstNaN !== undefined) {
+      const cause = `The column "${name}" has NaN, first in row ${firstNaN}. Such cells count as empty.`;
+      warnings.push(this.at(firstNaN, cause, 'Fill them in if they should count.'));
+    }
+    return warnings;
+  }
+}

@@ -1,0 +1,101 @@
+/** Finds the header of a data file among its titles and comments, and the names and units in it. */
+import { toName } from '../../model/schema/names.js';
+import { type Cell, isNumber, type Row } from './cells.js';
+
+export interface Heading {
+  /** Fit for expressions, and without the unit. */
+  name: string;
+  unit?: string;
+  written: string;
+}
+
+export interface Header {
+  line: number;
+  /** The data begin after this line. It is the header's own, or that of a row of units below it. */
+  lastLine: number;
+  headings: Heading[];
+}
+
+const UNIT =
+  '(?:[mcµμukn]?(?:s|m|N|g)|sec|seconds?|min|rad|radians?|deg|degrees?|grad|°|Nm|N[·*.]m|rpm|Hz|V|%|-)(?:/s(?:\\^?[2²])?)?';
+const WHOLE_UNIT = new RegExp(`^${UNIT}$`, 'i');
+const BRACKETED = /^(.*?)[([{]([^()[\]{}]*)[)\]}]$/s;
+/** `t/s`, `t in s`, `t, s` and `theta°`. */
+const APPENDED = new RegExp(`^(.+?)(?:/ ?| in |, ?|(?=°))(${UNIT})$`, 'is');
+const LONGEST_HEADING = 200;
+
+/** `top` holds the first rows of the file. */
+export function findHeader(top: readonly Row[]): Header | undefined {
+  const rows = top.filter((row) => !row.isComment);
+  const counts = rows.map(({ cells }) => cells.filter(isNumber).length);
+  const enough = Math.min(2, Math.max(1, ...counts));
+  const lead = leadColumn(rows);
+  const first = rows.find(
+    ({ cells }, i) => counts[i] >= enough && isNumber(cells[lead]) && !namesTime(cells),
+  );
+  if (first === undefined) return undefined;
+  const above = top.filter((row) => row.line < first.line && isWords(row));
+  const plain = above.filter((row) => !row.isComment);
+  const commented = above.filter((row) => row.isComment);
+  const isWide = ({ cells }: Row): boolean => cells.length >= first.cells.length;
+  const fits = ({ cells }: Row): boolean => cells.length === first.cells.length;
+  return (
+    headerAmong(plain, (row) => row.cells.length >= enough && (isWide(row) || namesTime(row.cells))) ??
+    headerAmong(commented, fits) ??
+    headerAmong(plain, () => true)
+  );
+}
+
+/** The leftmost column with numbers. A preamble such as `Rate, 100` has none there. */
+function leadColumn(rows: readonly Row[]): number {
+  const firsts = rows.map(({ cells }) => cells.findIndex(isNumber)).filter((index) => index >= 0);
+  const sorted = firsts.sort((a, b) => a - b);
+  return sorted[sorted.length > 3 ? 1 : 0];
+}
+
+function namesTime(cells: readonly Cell[]): boolean {
+  return cells.some((cell) => /^(t|time)$/i.test(splitUnit(String(cell)).label));
+}
+
+function isWords({ cells }: Row): boolean {
+  return !cells.some(isNumber) || (namesTime(cells) && !isNumber(cells[0]));
+}
+
+function isUnits({ cells }: Row): boolean {
+  const isUnit = (cell: Cell): boolean => WHOLE_UNIT.test(String(cell)) || /^[([].*[)\]]$/.test(String(cell));
+  return cells.some(isUnit) && !namesTime(cells);
+}
+
+/** The last row that qualifies, unless it only holds units, or stray text, below the real header. */
+function headerAmong(rows: readonly Row[], qualifies: (row: Row) => boolean): Header | undefined {
+  const last = rows.findLast(qualifies);
+  if (last === undefined) return undefined;
+  const before = rows[rows.indexOf(last) - 1];
+  const isAbove = before?.line === last.line - 1 && before.cells.length === last.cells.length;
+  const isBetter = isAbove && !namesTime(last.cells) && (isUnits(last) || namesTime(before.cells));
+  const names = isBetter ? before : last;
+  const below = rows[rows.indexOf(names) + 1];
+  const units = below !== undefined && isUnits(below) ? below : undefined;
+  return {
+    line: names.line,
+    lastLine: (units ?? names).line,
+    headings: headingsOf(names.cells, units?.cells),
+  };
+}
+
+function splitUnit(written: string): { label: string; unit?: string } {
+  const text = written.slice(0, LONGEST_HEADING);
+  const [, label, unit] = BRACKETED.exec(text) ?? APPENDED.exec(text) ?? [];
+  return label?.trim() ? { label: label.trim(), unit: unit.trim() } : { label: text };
+}
+
+/** Where two headings differ only in their brackets, as `Pos (x)` and `Pos (y)` do, those stay in the names. */
+function headingsOf(cells: readonly Cell[], units: readonly Cell[] = []): Heading[] {
+  const parts = cells.map((cell) => splitUnit(String(cell)));
+  return parts.map(({ label, unit }, i) => {
+    const written = String(cells[i]);
+    const isShared = parts.some((other, j) => j !== i && other.label === label);
+    const name = label === '' ? `column${i + 1}` : toName(isShared ? written : label);
+    return { name, unit: unit ?? units[i]?.toString().replace(/[()[\]]/g, ''), written };
+  });
+}

@@ -1,0 +1,61 @@
+/** Reads a problem file, with the data files that it names. */
+import { dirname, isAbsolute, join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import type { Document } from 'yaml';
+import { LIMITS } from '../../limits.js';
+import { describeValue, isMapping } from '../../model/schema/checker.js';
+import type { ProblemDefinition } from '../../model/schema/schema.js';
+import { SOURCE, type Source } from '../../model/schema/source.js';
+import { offsetOf } from './position.js';
+import { decode, type Encoding, fileError, readBytes } from './text.js';
+import { buildTree } from './tree.js';
+import { parseYaml } from './yaml.js';
+
+export interface ProblemFile {
+  text: string;
+  encoding: Encoding;
+  /** Its ranges are offsets into `text`. To change the file, splice `text` at those ranges. */
+  document: Document.Parsed;
+  /** The file's content. Its data files are still names. */
+  content: Record<string, unknown>;
+  source: Source;
+}
+
+/** Reads a YAML or JSON problem. Its data files become tables, so the result is plain data. */
+export async function readProblem(path: string | URL): Promise<ProblemDefinition> {
+  const { content, source } = await readProblemFile(path);
+  const definition: Record<string | symbol, unknown> = { ...content, [SOURCE]: source };
+  if (isMapping(content.data)) {
+    const { readDataFile } = await import('./data.js');
+    const entries = Object.entries(content.data);
+    for (const entry of entries) {
+      const [name, written] = entry;
+      if (typeof written !== 'string') continue;
+      entry[1] = (await readDataFile(dataPath(source.file, written), name, source)) ?? written;
+    }
+    definition.data = Object.fromEntries(entries);
+  }
+  return definition as ProblemDefinition;
+}
+
+/** Where a data file is. Backslashes, as written on Windows, separate folders everywhere. */
+export function dataPath(problemFile: string, written: string): string {
+  const portable = written.trim().replaceAll('\\', '/');
+  return isAbsolute(portable) ? portable : join(dirname(problemFile), portable);
+}
+
+export async function readProblemFile(path: string | URL): Promise<ProblemFile> {
+  const file = path instanceof URL ? fileURLToPath(path) : path;
+  const bytes = await readBytes(file, LIMITS.problemBytes, 'Keep long tables in data files.');
+  const { text, encoding, warnings } = decode(bytes, file);
+  const yaml = parseYaml(text, file);
+  const { root, errors } = buildTree(yaml);
+  if (!isMapping(root.value)) {
+    const remedy =
+      'A problem file has keys such as "bodies:" and "joints:"; "linkgrad init" writes an example.';
+    throw fileError(file, `Expected a problem, but found ${describeValue(root.value)}.`, remedy, 1);
+  }
+  const position: Source['position'] = (at, offset) => yaml.at(offsetOf(text, root, at, offset));
+  const source = { file, position, tables: new Map(), errors, warnings };
+  return { text, encoding, document: yaml.document, content: root.value, source };
+}

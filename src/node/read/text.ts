@@ -1,0 +1,119 @@
+/** Reads a file within a size limit, and decodes it as text. */
+import { isUtf8 } from 'node:buffer';
+import { open } from 'node:fs/promises';
+import { type Diagnostic, InputError } from '../../errors.js';
+import { formatBytes } from '../../limits.js';
+
+export type Encoding = 'utf-8' | 'utf-16le' | 'utf-16be' | 'utf-32le' | 'utf-32be' | 'windows-1252';
+
+export interface DecodedText {
+  /** Without a byte-order mark. Lines end in LF or CRLF. */
+  text: string;
+  encoding: Encoding;
+  warnings: Diagnostic[];
+}
+
+const CHUNK = 2 ** 16;
+
+const READ_FAULTS = new Map<unknown, [cause: string, remedy: string]>([
+  ['ENOENT', ['There is no such file.', 'Check its name and folder.']],
+  ['ENOTDIR', ['There is no such file.', 'Check its name and folder.']],
+  ['EISDIR', ['This is a folder.', 'Name a file in it.']],
+  ['EACCES', ['The file may not be read.', 'Check its permissions.']],
+  ['EBUSY', ['The file is in use.', 'Close it in the other program.']],
+]);
+
+/** Bytes 0x80 to 0x9F. Some versions of Node decode Windows-1252 as Latin-1, which lacks them. */
+const WINDOWS_EXTRAS = '€\x81‚ƒ„…†‡ˆ‰Š‹Œ\x8dŽ\x8f\x90‘’“”•–—˜™š›œ\x9džŸ';
+
+export function fileError(file: string, cause: string, remedy: string, line?: number): InputError {
+  return new InputError([{ path: [], file, line, cause, remedy }]);
+}
+
+/** The limit also holds for a pipe or a device, whose size is not known beforehand. */
+export async function readBytes(file: string, limit: number, remedyIfLarge: string): Promise<Buffer> {
+  let bytes: Buffer | undefined;
+  try {
+    bytes = await readUpTo(file, limit);
+  } catch (error) {
+    const { code, message } = error as NodeJS.ErrnoException;
+    const [cause, remedy] = READ_FAULTS.get(code) ?? [
+      `The file cannot be read (${message}).`,
+      'Check its name.',
+    ];
+    throw fileError(file, cause, remedy);
+  }
+  if (bytes !== undefined) return bytes;
+  throw fileError(file, `The file is larger than the limit of ${formatBytes(limit)}.`, remedyIfLarge);
+}
+
+async function readUpTo(file: string, limit: number): Promise<Buffer | undefined> {
+  const handle = await open(file);
+  try {
+    const { size } = await handle.stat();
+    if (size > limit) return undefined;
+    const chunks: Buffer[] = [];
+    for (let total = 0; total <= limit;) {
+      const { buffer, bytesRead } = await handle.read(Buffer.allocUnsafe(Math.max(size - total, CHUNK)));
+      if (bytesRead === 0) return chunks.length === 1 ? chunks[0] : Buffer.concat(chunks);
+      chunks.push(Buffer.from(buffer.buffer, buffer.byteOffset, bytesRead));
+      total += bytesRead;
+    }
+    return undefined;
+  } finally {
+    await handle.close();
+  }
+}
+
+export function decode(bytes: Buffer, file: string): DecodedText {
+  const encoding = wideEncoding(bytes) ?? (isUtf8(bytes) ? 'utf-8' : 'windows-1252');
+  const text = withoutPadding(decodeAs(encoding, bytes)).replace(/\r(?!\n)/g, '\n');
+  if (text.includes('\0')) {
+    throw fileError(file, 'This is not a text file.', 'Save it as plain text, in UTF-8.');
+  }
+  return { text, encoding, warnings: encoding === 'windows-1252' ? [codePageWarning(text, file)] : [] };
+}
+
+/** By the byte-order mark, or else by the zero bytes that wide encodings put beside ASCII characters. */
+function wideEncoding(bytes: Buffer): Encoding | undefined {
+  const start = bytes.toString('hex', 0, 4);
+  if (/^(fffe|..00)0000/.test(start)) return 'utf-32le';
+  if (/^0000(feff|00..)/.test(start)) return 'utf-32be';
+  if (start.startsWith('fffe')) return 'utf-16le';
+  if (start.startsWith('feff')) return 'utf-16be';
+  const sample = bytes.subarray(0, 400);
+  const zeros = (parity: number): number => sample.filter((byte, i) => byte === 0 && i % 2 === parity).length;
+  if (zeros(1) > sample.length / 4 && zeros(1) > 4 * zeros(0)) return 'utf-16le';
+  return zeros(0) > sample.length / 4 && zeros(0) > 4 * zeros(1) ? 'utf-16be' : undefined;
+}
+
+function decodeAs(encoding: Encoding, bytes: Buffer): string {
+  if (encoding === 'utf-8') return bytes.toString('utf8');
+  if (encoding === 'windows-1252') {
+    return bytes.toString('latin1').replace(/[\x80-\x9f]/g, (c) => WINDOWS_EXTRAS[c.charCodeAt(0) - 0x80]);
+  }
+  if (encoding.startsWith('utf-16')) return new TextDecoder(encoding).decode(bytes);
+  const characters = Array.from({ length: bytes.length >> 2 }, (_, i) => {
+    const code = encoding === 'utf-32le' ? bytes.readUInt32LE(4 * i) : bytes.readUInt32BE(4 * i);
+    return String.fromCodePoint(code > 0x10ffff ? 0 : code);
+  });
+  return characters.join('');
+}
+
+/** Drops byte-order marks at the start, and the Ctrl-Z and zeros that old tools and loggers leave at the end. */
+function withoutPadding(text: string): string {
+  let end = text.length;
+  while (end > 0 && '\0\x1a'.includes(text[end - 1])) end--;
+  return text.slice(0, end).replace(/^(\ufeff|ï»¿)+/, '');
+}
+
+function codePageWarning(text: string, file: string): Diagnostic {
+  const first = text.search(/[\u0080-\uffff]/);
+  return {
+    path: [],
+    file,
+    line: text.slice(0, first).split('\n').length,
+    cause: `The file is not UTF-8. It was read as Windows-1252, which gives "${text[first] ?? ''}" here.`,
+    remedy: 'If that is wrong, save it as UTF-8.',
+  };
+}
