@@ -1,0 +1,31 @@
+/** How a command ends when it cannot do its job: the message and the exit status. */
+import { formatDiagnostic, InputError, RunError } from '../errors.js';
+import { OutputError } from '../node/output/output-error.js';
+import { printJsonOnce, printMessage } from './print.js';
+
+/** The run failed, the check disagreed or the search did not converge. */
+export const EXIT_FAILED = 1;
+export const EXIT_BAD_INPUT = 2;
+
+/** Prints the error and sets the exit status. Only a fault of this program gets a stack trace. */
+export function fail(error: unknown, json: boolean): void {
+  const message = error instanceof Error ? error.message : String(error);
+  if (error instanceof InputError) {
+    for (const diagnostic of error.diagnostics) printMessage(`error: ${formatDiagnostic(diagnostic)}`);
+  } else if (error instanceof RunError || error instanceof OutputError) {
+    printMessage(`error: ${message}`);
+  } else {
+    const trace = (error instanceof Error && error.stack) || message;
+    printMessage(
+      `error: linkgrad met a fault of its own. Please report it with your problem file.\n${trace}`,
+    );
+  }
+  if (json) printJsonOnce({ error: { ...details(error), message } });
+  process.exitCode = error instanceof InputError ? EXIT_BAD_INPUT : EXIT_FAILED;
+}
+
+function details(error: unknown): object {
+  if (error instanceof InputError) return { kind: 'input', diagnostics: error.diagnostics };
+  if (error instanceof RunError) return { kind: error.kind, time: error.time, elements: error.elements };
+  return { kind: error instanceof OutputError ? 'output' : 'internal' };
+}
