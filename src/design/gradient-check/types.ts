@@ -40,7 +40,7 @@ export interface DerivativeCheck {
   /** The largest gap between the methods, relative to the derivative's size. */
   relativeError: number;
   verdict: Verdict;
-  /** Why the verdict is not `agree`. */
+  /** Why the verdict is not `agree`, or why there is no difference. */
   note?: string;
   /** From the longest step to the shortest. */
   sweep: SweepPoint[];

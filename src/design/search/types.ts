@@ -1,5 +1,5 @@
 /** The options and results of a search for the best design. Results are plain JSON data, but for `series`. */
-import type { FailureKind } from '../../errors.js';
+import type { RunError } from '../../errors.js';
 import type { Relation } from '../../expr/syntax.js';
 import type { ParameterValues, RunOptions, Series, SimulateResult, Stats } from '../types.js';
 
@@ -46,6 +46,8 @@ export type OptimizeStatus =
   | 'infeasible'
   /** The line search failed short of an optimum; see `cause`. */
   | 'stalled'
+  /** The objective keeps falling as a variable grows without a bound. */
+  | 'unbounded'
   | 'iteration-limit'
   | 'evaluation-limit'
   | 'time-limit'
@@ -155,4 +157,4 @@ export interface Start {
 /** The end of one start, as plain data that a worker can send back. */
 export type StartOutcome =
   | { index: number; result: Omit<OptimizeResult, 'series'> }
-  | { index: number; failure: { kind: FailureKind; message: string } };
+  | { index: number; failure: Pick<RunError, 'kind' | 'message' | 'time' | 'elements'> };

@@ -1,0 +1,73 @@
+/** Compares the adjoint, the tangent and finite differences, all on one sequence of steps. */
+import { InputError, inputError } from '../../errors.js';
+import type { Evaluation, EvaluationRequest, Evaluator } from '../evaluator.js';
+import { runOptionsOf } from '../search/trial-runs.js';
+import { judge } from './judge.js';
+import { Neighbourhood, parametersBy, sizeOf } from './neighbours.js';
+import type { CheckGradientOptions, CheckGradientResult, DerivativeCheck } from './types.js';
+
+export function checkGradient(evaluator: Evaluator, options: CheckGradientOptions = {}): CheckGradientResult {
+  const labels = evaluator.labels(options.of);
+  const runOptions = runOptionsOf(options);
+  const request = { ...runOptions, by: options.by };
+  const base = evaluator.evaluate({ ...request, method: 'tangent' });
+  const parameters = parametersBy(evaluator, request);
+  if (parameters.length === 0) {
+    const remedy = 'Write a parameter as { value, min, max }, or name the parameters to differentiate by.';
+    throw inputError(['parameters'], 'There is no design variable to check.', remedy);
+  }
+  const around = new Neighbourhood(evaluator, labels, runOptions, base);
+  const tangents = gradients(base, labels);
+  const adjoints = adjointGradients(evaluator, labels, { ...request, replay: base.plan });
+  const sweeps = parameters.map((parameter) => around.sweep(parameter));
+
+  const checks = labels.flatMap((result, k) => {
+    const value = around.values[k];
+    const variation = Math.max(
+      Math.abs(value),
+      ...parameters.map((p, i) => Math.abs(tangents[k][i]) * sizeOf(p)),
+    );
+    return parameters.map((parameter, i) => {
+      const derivatives = { adjoint: adjoints?.[k][i], tangent: tangents[k][i], sweep: sweeps[i][k] };
+      return judge({ result, parameter, value, ...derivatives, scale: variation / sizeOf(parameter) });
+    });
+  });
+  const noAdjoint =
+    'This integrator has no adjoint, so the check compares the tangent with finite differences.';
+  return {
+    ...conclude(checks),
+    checks,
+    values: Object.fromEntries(labels.map((label, k) => [label, around.values[k]])),
+    parameters: base.result.parameters,
+    evaluations: around.runs + (adjoints ? 2 : 1),
+    warnings: [...base.result.warnings, ...(adjoints ? [] : [noAdjoint])],
+  };
+}
+
+function gradients(evaluation: Evaluation, labels: readonly string[]): Float64Array[] {
+  return labels.map((label) => evaluation.gradient({ [label]: 1 }).slice());
+}
+
+/** The tangent run has accepted the same options, so a refusal here is of the method. */
+function adjointGradients(
+  evaluator: Evaluator,
+  labels: readonly string[],
+  request: EvaluationRequest,
+): Float64Array[] | undefined {
+  try {
+    return gradients(evaluator.evaluate({ ...request, method: 'adjoint' }), labels);
+  } catch (error) {
+    if (error instanceof InputError) return undefined;
+    throw error;
+  }
+}
+
+function conclude(checks: readonly DerivativeCheck[]): Pick<CheckGradientResult, 'verdict' | 'message'> {
+  const leads = { disagree: 'The methods disagree on', inconclusive: 'Finite differences cannot confirm' };
+  for (const verdict of ['disagree', 'inconclusive'] as const) {
+    const found = checks.filter((check) => check.verdict === verdict);
+    const names = found.map(({ result, parameter }) => `${result} by ${parameter}`).join(', ');
+    if (found.length > 0) return { verdict, message: `${leads[verdict]} ${names}. ${found[0].note}` };
+  }
+  return { verdict: 'agree', message: 'The methods agree on every derivative.' };
+}

@@ -1,0 +1,136 @@
+/** A compiled problem as a nonlinear program in its design variables. */
+import { InputError, RunError } from '../../errors.js';
+import type { Program, Sample } from '../../optimize/program.js';
+import type { Box, Vector } from '../../optimize/vectors.js';
+import type { ConstraintInfo, Evaluation, Evaluator, Values } from '../evaluator.js';
+import type { SimulateResult } from '../types.js';
+import type { DesignSpace } from './design-space.js';
+
+export interface DesignSample extends Sample {
+  result: SimulateResult;
+  tolerance: number;
+  /** The left and right side of each constraint. */
+  comparisons: [number, number][];
+}
+
+const TIGHTEST_TOLERANCE = 1e-12;
+
+export class DesignProgram implements Program<DesignSample> {
+  readonly box: Box;
+  readonly equalities: boolean[];
+  tolerance: number;
+  failures = 0;
+  lastFailure?: RunError;
+  method: 'adjoint' | 'tangent' = 'adjoint';
+
+  constructor(
+    private readonly evaluator: Evaluator,
+    private readonly space: DesignSpace,
+    readonly start: Vector,
+  ) {
+    this.box = space.box;
+    this.equalities = evaluator.constraints.map(({ relation }) => relation === '==');
+    this.tolerance = evaluator.tolerance(space.runOptions);
+  }
+
+  evaluate(x: Vector): DesignSample | undefined {
+    const { evaluator, tolerance } = this;
+    return this.attempt(() => {
+      const evaluation = this.run(x, tolerance);
+      const objective = evaluation.value('objective');
+      const sample = compare(evaluator.constraints, evaluation);
+      requireFinite([objective], 'The objective');
+      requireFinite(sample.constraints, 'A constraint');
+      const gradient = (weight: number, weights: Vector): Vector | undefined =>
+        this.attempt(() => {
+          const labels = labelWeights(evaluator.constraints, weights);
+          if (weight !== 0) labels.objective = (labels.objective ?? 0) + weight;
+          return requireFinite(evaluation.gradient(labels).slice(), 'The gradient');
+        });
+      return { x, objective, ...sample, gradient, result: evaluation.result, tolerance };
+    });
+  }
+
+  /** An integrator that has no adjoint refuses the first run, and the tangent method takes over. */
+  run(x: Vector, tolerance: number, method = this.method): Evaluation {
+    const { runOptions, names } = this.space;
+    try {
+      return this.evaluator.evaluate({
+        ...runOptions,
+        parameters: this.space.overrides(x),
+        tolerance,
+        method,
+        by: names,
+      });
+    } catch (error) {
+      if (!(error instanceof InputError) || method === 'tangent') throw error;
+      this.method = 'tangent';
+      return this.run(x, tolerance);
+    }
+  }
+
+  precision(): number {
+    return this.tolerance;
+  }
+
+  sharpen(): boolean {
+    if (this.tolerance <= TIGHTEST_TOLERANCE) return false;
+    this.tolerance = Math.max(Number((this.tolerance / 100).toPrecision(12)), TIGHTEST_TOLERANCE);
+    return true;
+  }
+
+  /** Gives undefined, and keeps the reason, if the design fails. */
+  attempt<T>(action: () => T): T | undefined {
+    try {
+      return action();
+    } catch (error) {
+      if (!(error instanceof RunError)) throw error;
+      this.failures++;
+      this.lastFailure = error;
+      return undefined;
+    }
+  }
+}
+
+/** Each constraint as c ≤ 0 or c = 0. */
+export function compare(
+  constraints: readonly ConstraintInfo[],
+  values: Values,
+): Pick<DesignSample, 'constraints' | 'sides' | 'comparisons'> {
+  const comparisons = constraints.map(({ left, right }): [number, number] => [
+    values.value(left),
+    values.value(right),
+  ]);
+  return {
+    comparisons,
+    constraints: Float64Array.from(
+      comparisons,
+      ([left, right], j) => signOf(constraints[j]) * (left - right),
+    ),
+    sides: Float64Array.from(comparisons, ([left, right]) => Math.max(Math.abs(left), Math.abs(right))),
+  };
+}
+
+/** Σ weights · c, as weights on the labels of the sides. */
+export function labelWeights(
+  constraints: readonly ConstraintInfo[],
+  weights: Vector,
+): Record<string, number> {
+  const labels = new Map<string, number>();
+  constraints.forEach((constraint, j) => {
+    if (weights[j] === 0) return;
+    const weight = signOf(constraint) * weights[j];
+    labels.set(constraint.left, (labels.get(constraint.left) ?? 0) + weight);
+    labels.set(constraint.right, (labels.get(constraint.right) ?? 0) - weight);
+  });
+  return Object.fromEntries(labels);
+}
+
+function signOf({ relation }: ConstraintInfo): number {
+  return relation === '>=' ? -1 : 1;
+}
+
+function requireFinite<T extends Iterable<number>>(numbers: T, what: string): T {
+  if (![...numbers].every(Number.isFinite)) throw new RunError('not-finite', `${what} is not finite.`);
+  return numbers;
+}

@@ -1,0 +1,106 @@
+/** Ranks the ends of many starts, and makes the result of the best. */
+import { RunError } from '../../errors.js';
+import type { Evaluator } from '../evaluator.js';
+import type { Series } from '../types.js';
+import { DesignSpace } from './design-space.js';
+import { LIMIT_MESSAGES } from './messages.js';
+import type { OptimizeOptions, OptimizeResult, Optimum, StartOutcome } from './types.js';
+
+type End = Extract<StartOutcome, { result: unknown }>;
+type Failure = Extract<StartOutcome, { failure: unknown }>;
+
+/** The outcomes may come in any order. Throws a `RunError` if every start failed. */
+export function mergeStarts(
+  evaluator: Evaluator,
+  outcomes: readonly StartOutcome[],
+  options: OptimizeOptions = {},
+): OptimizeResult {
+  const space = new DesignSpace(evaluator, options);
+  const { starts: wanted = 1 } = options;
+  const inOrder = outcomes.toSorted((a, b) => a.index - b.index);
+  const failures = inOrder.filter((outcome) => 'failure' in outcome);
+  const ends = inOrder.filter((outcome) => 'result' in outcome).sort(byMerit);
+  if (ends.length === 0) throw noStart(failures[0], wanted);
+
+  const best = { ...ends[0].result };
+  const total = (count: 'evaluations' | 'failedEvaluations'): number =>
+    ends.reduce((sum, { result }) => sum + result[count], failures.length);
+  if (wanted > 1) {
+    best.evaluations = total('evaluations');
+    best.failedEvaluations = total('failedEvaluations');
+    best.optima = distinctOptima(ends, space);
+    best.failedStarts = failures.map(({ index, failure }) => ({ start: index, message: failure.message }));
+    const cut = (['interrupted', 'time-limit'] as const).find((limit) =>
+      ends.some(({ result }) => result.status === limit),
+    );
+    if (cut) {
+      delete best.cause;
+      Object.assign(best, { status: cut, message: LIMIT_MESSAGES[cut] });
+    } else if (outcomes.length < wanted && space.names.length > 0) {
+      const shortfall = `Only ${outcomes.length} of the ${wanted} starts were found: few designs within the bounds run.`;
+      best.warnings = [...best.warnings, shortfall];
+    }
+  }
+
+  const request = {
+    ...space.runOptions,
+    parameters: space.overrides(space.vector(best.parameters)),
+    tolerance: best.tolerance,
+  };
+  let series: Series | undefined;
+  const get = (): Series => (series ??= evaluator.evaluate(request).result.series);
+  return Object.defineProperty(best, 'series', { get }) as OptimizeResult;
+}
+
+function noStart({ failure }: Failure, wanted: number): RunError {
+  const message =
+    wanted > 1
+      ? `No start within the bounds runs. Narrow them around a design that does. The first: ${failure.message}`
+      : `The starting design fails. Start from one that runs, or ask for several starts. ${failure.message}`;
+  return new RunError(failure.kind, message, failure.time, failure.elements);
+}
+
+/** Feasible designs first, by objective. Of two that are all but equal, the one that converged wins. */
+function byMerit({ result: a }: End, { result: b }: End): number {
+  if (a.feasible !== b.feasible) return a.feasible ? -1 : 1;
+  const merit = ({ feasible, objective, status, constraints }: End['result']): number => {
+    if (feasible) return status === 'converged' ? objective - 1e-6 * Math.abs(objective) : objective;
+    const broken = Object.values(constraints).filter(({ satisfied }) => !satisfied);
+    return broken.reduce(
+      (sum, { value, limit }) => sum + Math.abs(value - limit) / (Math.abs(limit) || 1),
+      0,
+    );
+  };
+  return merit(a) - merit(b);
+}
+
+function distinctOptima(ends: readonly End[], space: DesignSpace): Optimum[] {
+  const optima: Optimum[] = [];
+  for (const { index, result } of ends) {
+    const { status, objective, feasible } = result;
+    const end = {
+      status,
+      objective,
+      feasible,
+      parameters: space.design(space.vector(result.parameters)),
+      starts: [index],
+    };
+    const same = optima.find((optimum) => isSame(optimum, end, space));
+    if (same) same.starts.push(index);
+    else optima.push(end);
+  }
+  return optima;
+}
+
+/** Designs that agree closely, or that agree roughly and have the same objective, as in a flat valley. */
+function isSame(a: Optimum, b: Optimum, { variables }: DesignSpace): boolean {
+  const gaps = variables.map(({ name, value, min, max }) => {
+    const [first, second] = [a.parameters[name], b.parameters[name]];
+    const range = max - min < Infinity ? max - min : Math.abs(value) || 1;
+    return (
+      Math.abs(first - second) / Math.min(max - min, Math.max(Math.abs(first), Math.abs(second), range / 100))
+    );
+  });
+  const isLevel = Math.abs(a.objective - b.objective) <= 1e-5 * Math.abs(a.objective);
+  return a.feasible === b.feasible && Math.max(...gaps) <= (isLevel ? 5e-2 : 1e-3);
+}

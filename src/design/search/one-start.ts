@@ -1,0 +1,162 @@
+/** The search from one start, and its report. */
+import { Budget } from '../../optimize/budget.js';
+import type { Solution } from '../../optimize/program.js';
+import { solve } from '../../optimize/solve.js';
+import { finish, type Task } from '../../optimize/task.js';
+import type { Evaluator } from '../evaluator.js';
+import { DesignProgram, type DesignSample } from './design-program.js';
+import { DesignSpace } from './design-space.js';
+import { fitReport } from './fit.js';
+import { broken, describeEnding, fitWarnings } from './messages.js';
+import type { Iteration, OptimizeOptions, OptimizeResult, Start, StartOutcome, Steps } from './types.js';
+
+type Report = Omit<OptimizeResult, 'series'>;
+
+export function optimizeStart(
+  evaluator: Evaluator,
+  start: Start,
+  options: OptimizeOptions = {},
+): StartOutcome {
+  return finish(optimizeStartSteps(evaluator, start, options));
+}
+
+export function* optimizeStartSteps(
+  evaluator: Evaluator,
+  start: Start,
+  options: OptimizeOptions = {},
+): Steps<StartOutcome> {
+  const search = new StartSearch(evaluator, start, options);
+  const task = search.run();
+  for (;;) {
+    const step = task.next();
+    if (step.done) return step.value;
+    yield { start: start.index, evaluations: search.budget.evaluations };
+  }
+}
+
+class StartSearch {
+  readonly budget: Budget;
+  private readonly space: DesignSpace;
+  private readonly program: DesignProgram;
+  private readonly history: Iteration[] = [];
+
+  constructor(
+    private readonly evaluator: Evaluator,
+    private readonly start: Start,
+    private readonly options: OptimizeOptions,
+  ) {
+    this.space = new DesignSpace(evaluator, options);
+    this.program = new DesignProgram(evaluator, this.space, this.space.vector(start.parameters));
+    this.budget = new Budget(options);
+  }
+
+  *run(): Task<StartOutcome> {
+    const { index } = this.start;
+    const solution = yield* solve(this.program, this.budget, ({ sample, ...state }) => {
+      const iteration = {
+        start: index,
+        ...state,
+        objective: sample.objective,
+        parameters: this.space.design(sample.x),
+      };
+      this.history.push(iteration);
+      this.options.onIteration?.(structuredClone(iteration));
+    });
+    if (solution) return { index, result: yield* this.report(solution) };
+    const { kind, message, time, elements } = this.program.lastFailure!;
+    return { index, failure: { kind, message, time, elements } };
+  }
+
+  private *report(solution: Solution<DesignSample>): Task<Report> {
+    const { space, program, budget } = this;
+    const { ending, first, best } = solution;
+    const constraints = this.constraintReports(solution);
+    const message = describeEnding(ending, {
+      names: space.names,
+      constraints,
+      lastFailure: program.lastFailure,
+    });
+    const closeLook = yield* this.lookCloser(solution);
+    const result: Report = {
+      status: ending.status,
+      message,
+      ...(ending.status === 'stalled' && { cause: ending.cause }),
+      objective: best.objective,
+      parameters: best.result.parameters,
+      outputs: best.result.outputs,
+      feasible: solution.constraints.every(({ satisfied }) => satisfied),
+      evaluations: budget.evaluations,
+      failedEvaluations: program.failures,
+      iterations: budget.iterations,
+      variables: space.names,
+      start: { parameters: space.design(first.x), objective: first.objective, outputs: first.result.outputs },
+      history: this.history,
+      constraints,
+      onBounds: this.boundsReached(best),
+      ...(solution.gradient && { gradient: space.named(solution.gradient) }),
+      tolerance: best.tolerance,
+      stats: best.result.stats,
+      ...closeLook,
+      warnings: [],
+    };
+    return { ...result, warnings: [...best.result.warnings, ...this.warnings(solution, result)] };
+  }
+
+  /** One more run of the best design, for what the search itself did not need. */
+  private *lookCloser({ best, gradient }: Solution<DesignSample>): Task<Pick<Report, 'gradient' | 'fit'>> {
+    const { evaluator, space, program, budget } = this;
+    if ((gradient && !evaluator.isFit) || budget.exhausted()) return {};
+    budget.evaluations++;
+    const found = program.attempt(() => {
+      const evaluation = program.run(best.x, best.tolerance, evaluator.isFit ? 'tangent' : program.method);
+      const fitted = space.variables.map((variable, i) => ({ ...variable, value: best.x[i] }));
+      const precision = Math.min(Math.max(10 * best.tolerance, 1e-7), 1e-4);
+      return {
+        gradient: space.named(evaluation.gradient({ objective: 1 })),
+        ...(evaluator.isFit && { fit: fitReport(evaluation.residuals(), fitted, precision) }),
+      };
+    });
+    yield;
+    return found ?? {};
+  }
+
+  private constraintReports({ best, constraints }: Solution<DesignSample>): Report['constraints'] {
+    return Object.fromEntries(
+      this.evaluator.constraints.map(({ name, relation }, j) => {
+        const [value, limit] = best.comparisons[j];
+        return [name, { relation, value, limit, ...constraints[j] }];
+      }),
+    );
+  }
+
+  private boundsReached({ x }: DesignSample): Report['onBounds'] {
+    const sides = this.space.variables.flatMap(({ name, min, max }, i) =>
+      x[i] === min || x[i] === max ? [[name, x[i] === min ? 'min' : 'max'] as const] : [],
+    );
+    return Object.fromEntries(sides);
+  }
+
+  private warnings({ first, best, idle }: Solution<DesignSample>, result: Report): string[] {
+    const { fit, feasible, status, constraints } = result;
+    const warnings = fit
+      ? fitWarnings(
+          fit,
+          Object.values(constraints).some(({ active }) => active),
+        )
+      : [];
+    if (best.tolerance < first.tolerance) {
+      warnings.push(
+        `Integration noise held up the search, so it tightened the tolerance to ${best.tolerance}.`,
+      );
+    }
+    if (!feasible && status !== 'infeasible') {
+      warnings.push(`No feasible design was found: this one breaks ${broken(constraints)}.`);
+    }
+    if (idle.length > 0 && !fit) {
+      warnings.push(
+        `Changing ${idle.map((i) => this.space.names[i]).join(', ')} has no effect at this design.`,
+      );
+    }
+    return warnings;
+  }
+}

@@ -1,0 +1,99 @@
+/** The search that optimizes mechanisms, on the user's own functions. */
+import { call, checkLimits, failedStart, readBox, type Bounds, type Differentiable } from './arguments.js';
+import { Budget, type Limits } from './budget.js';
+import type { Cause, ConstraintState, Ending, Sample } from './program.js';
+import { solve } from './solve.js';
+import { finish } from './task.js';
+import { addScaled, scaled, type Vector } from './vectors.js';
+
+export interface MinimizeOptions extends Bounds, Limits {
+  /** Each must end at or below zero. */
+  inequalities?: Differentiable[];
+  /** Each must end at zero. */
+  equalities?: Differentiable[];
+  /** Called for the start, as iteration 0, and after each iteration. */
+  onIteration?: (state: { iteration: number; evaluations: number; x: number[]; value: number }) => void;
+}
+
+/** At a solution, ∇f + Σ multiplier · ∇c vanishes in the variables that are not on a bound. */
+export interface ConstraintResult extends ConstraintState {
+  value: number;
+}
+
+export interface MinimizeResult {
+  /** The best point: the lowest that meets the constraints, or else the nearest to meeting them. */
+  x: number[];
+  value: number;
+  converged: boolean;
+  reason: Ending['status'];
+  /** Present if the reason is `stalled`. */
+  cause?: Cause;
+  inequalities: ConstraintResult[];
+  equalities: ConstraintResult[];
+  iterations: number;
+  evaluations: number;
+}
+
+const ROUNDING = 1e-13;
+
+/**
+ * Minimizes `f` within bounds and constraints, by an augmented Lagrangian around L-BFGS-B. It scales the variables,
+ * the objective and the constraints by itself, and never calls a function outside the bounds.
+ */
+export function minimize(
+  f: Differentiable,
+  start: ArrayLike<number>,
+  options: MinimizeOptions = {},
+): MinimizeResult {
+  const { inequalities = [], equalities = [], onIteration } = options;
+  checkLimits(options);
+  const { box, x } = readBox(start, options);
+  const program = {
+    box,
+    start: x,
+    equalities: [...inequalities.map(() => false), ...equalities.map(() => true)],
+    evaluate: (at: Vector) => sampleAt([f, ...inequalities, ...equalities], at),
+    precision: () => ROUNDING,
+    sharpen: () => false,
+  };
+  const budget = new Budget(options);
+  const solution = finish(
+    solve(program, budget, ({ iteration, evaluations, sample }) =>
+      onIteration?.({ iteration, evaluations, x: [...sample.x], value: sample.objective }),
+    ),
+  );
+  if (!solution) throw failedStart();
+
+  const { ending, best } = solution;
+  const constraints = solution.constraints.map((state, j) => ({ value: best.constraints[j], ...state }));
+  return {
+    x: [...best.x],
+    value: best.objective,
+    converged: ending.status === 'converged',
+    reason: ending.status,
+    ...(ending.status === 'stalled' && { cause: ending.cause }),
+    inequalities: constraints.slice(0, inequalities.length),
+    equalities: constraints.slice(inequalities.length),
+    iterations: budget.iterations,
+    evaluations: budget.evaluations,
+  };
+}
+
+/** The first function is the objective. */
+function sampleAt(functions: readonly Differentiable[], x: Vector): Sample | undefined {
+  const results = functions.map((f) => call(f, x));
+  if (!results.every((result) => result !== undefined)) return undefined;
+  const [objective, ...constraints] = results;
+  const termSize = (gradient: Vector): number => gradient.reduce((sum, g, i) => sum + Math.abs(g * x[i]), 0);
+  return {
+    x,
+    objective: objective.value,
+    constraints: Float64Array.from(constraints, ({ value }) => value),
+    sides: Float64Array.from(constraints, ({ gradient }) => termSize(gradient)),
+    gradient(weight, weights) {
+      const sum = scaled(weight, objective.gradient);
+      constraints.forEach(({ gradient }, j) => addScaled(sum, weights[j], gradient));
+      return sum;
+    },
+  };
+}

@@ -1,0 +1,176 @@
+/**
+ * The augmented Lagrangian of Powell, Hestenes and Rockafellar:
+ *
+ *     L = f + Σⱼ (wⱼ² − λⱼ²) / (2 ρⱼ),    wⱼ = λⱼ + ρⱼ cⱼ, and not below 0 for an inequality
+ *
+ * Its gradient is ∇f + Σ wⱼ ∇cⱼ. After each minimization λ becomes w, and ρ rises where the error fell slowly.
+ */
+import type { ConstraintState, Sample } from './program.js';
+import type { Vector } from './vectors.js';
+
+/** Errors of constraints, relative to their sizes: the aim, and the most that counts as satisfied. */
+const TARGET = 1e-8;
+export const FEASIBLE = 1e-6;
+/** The first penalty holds the objective's pull at this distance from a constraint, in scaled variables. */
+const FIRST_GIVE = 0.01;
+const PENALTY_GROWTH = 10;
+const MAX_FUTILE_RAISES = 6;
+const MAX_UPDATES = 60;
+/** Distances in scaled variables. */
+const FIRST_MARGIN = 1e-2;
+
+class Term {
+  multiplier = 0;
+  penalty = 0;
+  /** The length of the gradient in scaled variables. */
+  slope = 0;
+  /** What errors are measured against. */
+  size = 1;
+  /** How far inside an inequality the search aims, because points just outside it fail. */
+  margin = 0;
+  lastError = Infinity;
+  futileRaises = 0;
+
+  constructor(readonly isEquality: boolean) {}
+
+  /** (w − λ) / ρ: zero only where the constraint holds and λ is its multiplier. */
+  error(c: number): number {
+    return this.isEquality ? c : Math.max(c + this.margin, -this.multiplier / this.penalty);
+  }
+
+  weight(c: number): number {
+    const weight = this.multiplier + this.penalty * (c + this.margin);
+    return this.isEquality ? weight : Math.max(0, weight);
+  }
+
+  violation(c: number): number {
+    return (this.isEquality ? Math.abs(c) : Math.max(0, c)) / this.size;
+  }
+
+  get hasWideMargin(): boolean {
+    return this.margin > FEASIBLE * this.size;
+  }
+
+  isSettled(c: number): boolean {
+    const error = Math.abs(this.error(c));
+    if (this.hasWideMargin) return this.weight(c) === 0 && error === 0;
+    return error <= (this.futileRaises > 0 ? FEASIBLE : TARGET) * this.size;
+  }
+
+  update(c: number): void {
+    const error = Math.abs(this.error(c));
+    this.multiplier = this.weight(c);
+    if (this.hasWideMargin && error <= this.margin / 4)
+      return this.keepInside(this.margin / 10, this.multiplier);
+    if (error > TARGET * this.size && error > this.lastError / 10) {
+      this.penalty *= PENALTY_GROWTH;
+      this.futileRaises = error > 0.9 * this.lastError ? this.futileRaises + 1 : 0;
+    }
+    this.lastError = error;
+  }
+
+  /** Aims `margin` inside, with a penalty that holds several times `force` within that margin. */
+  keepInside(margin: number, force: number): void {
+    this.margin = margin;
+    this.penalty = Math.max(this.penalty, (4 * force) / margin);
+    this.lastError = Infinity;
+  }
+}
+
+export class Lagrangian {
+  private readonly terms: Term[];
+  private updates = 0;
+
+  constructor(equalities: readonly boolean[]) {
+    this.terms = equalities.map((isEquality) => new Term(isEquality));
+  }
+
+  /** Sets the size of constraint j from its sides and its slope, so that neither alone can make it absurd. */
+  measure(j: number, sample: Sample, slope: number): void {
+    const sides = Math.max(sample.sides[j], Math.abs(sample.constraints[j]));
+    this.terms[j].slope = slope;
+    this.terms[j].size = Math.max(Math.min(sides, slope), Math.max(sides, slope) / 100) || 1;
+  }
+
+  /** `pull` is the objective's slope in scaled variables. */
+  begin(pull: number): void {
+    for (const term of this.terms) term.penalty = pull / (FIRST_GIVE * Math.max(term.slope, term.size) ** 2);
+  }
+
+  value({ objective, constraints }: Sample): number {
+    return this.terms.reduce((sum, term, j) => {
+      const error = term.error(constraints[j]);
+      return sum + error * (term.multiplier + (term.penalty * error) / 2);
+    }, objective);
+  }
+
+  weights({ constraints }: Sample): Vector {
+    return constraints.map((c, j) => this.terms[j].weight(c));
+  }
+
+  /** The size of the terms whose errors reach the value. */
+  magnitude({ objective, constraints, sides }: Sample): number {
+    const add = (sum: number, term: Term, j: number): number =>
+      sum + Math.abs(term.weight(constraints[j])) * sides[j];
+    return this.terms.reduce(add, Math.abs(objective));
+  }
+
+  violation({ constraints }: Sample): number {
+    return Math.max(0, ...this.terms.map((term, j) => term.violation(constraints[j])));
+  }
+
+  /** Σ ρ · error²: about how much the next update will change the least value. */
+  unrest({ constraints }: Sample): number {
+    return this.terms.reduce((sum, term, j) => sum + term.penalty * term.error(constraints[j]) ** 2, 0);
+  }
+
+  /** Whether a minimum of L at this sample solves the program. */
+  isSettled({ constraints }: Sample): boolean {
+    return this.terms.every((term, j) => term.isSettled(constraints[j]));
+  }
+
+  /** Whether ever higher penalties have ceased to bring the constraints closer. */
+  get isExhausted(): boolean {
+    return this.updates >= MAX_UPDATES || this.terms.some((term) => term.futileRaises >= MAX_FUTILE_RAISES);
+  }
+
+  update({ constraints }: Sample): void {
+    this.updates++;
+    this.terms.forEach((term, j) => term.update(constraints[j]));
+  }
+
+  /** Forgets the multipliers, and makes the penalties stiff. */
+  restart(): void {
+    this.updates = 0;
+    for (const term of this.terms) {
+      Object.assign(term, { multiplier: 0, lastError: Infinity, futileRaises: 0 });
+      term.penalty *= PENALTY_GROWTH ** 2;
+    }
+  }
+
+  /** The inequalities whose limit is within `distance` of the sample, in scaled variables. */
+  nearby({ constraints }: Sample, distance: number): number[] {
+    const isNear = ({ isEquality, slope }: Term, j: number): boolean =>
+      !isEquality && Math.abs(constraints[j]) < distance * slope;
+    return this.terms.flatMap((term, j) => (isNear(term, j) ? [j] : []));
+  }
+
+  /** Approaches inequality j from the inside from now on, against a gradient of length `pull`. */
+  keepInside(j: number, pull: number): void {
+    const term = this.terms[j];
+    if (term.margin > 0) term.penalty *= PENALTY_GROWTH;
+    term.keepInside(term.margin || FIRST_MARGIN * term.slope, pull / term.slope);
+  }
+
+  /** `weights` are those that the sample was evaluated with. */
+  states({ constraints }: Sample, weights: Vector): ConstraintState[] {
+    return this.terms.map((term, j) => {
+      const active = term.isEquality || constraints[j] >= -10 * FEASIBLE * term.size;
+      return {
+        satisfied: term.violation(constraints[j]) <= FEASIBLE,
+        active,
+        multiplier: active ? weights[j] : 0,
+      };
+    });
+  }
+}

@@ -1,0 +1,76 @@
+/** Dense vectors, and the box that bounds them. */
+
+export type Vector = Float64Array;
+
+/** −Infinity and Infinity where there is no bound. */
+export interface Box {
+  lower: Vector;
+  upper: Vector;
+}
+
+export function dot(a: Vector, b: Vector): number {
+  let sum = 0;
+  for (let i = 0; i < a.length; i++) sum += a[i] * b[i];
+  return sum;
+}
+
+export function norm(a: Vector): number {
+  return Math.sqrt(dot(a, a));
+}
+
+export function maxNorm(a: Vector): number {
+  let largest = 0;
+  for (let i = 0; i < a.length; i++) largest = Math.max(largest, Math.abs(a[i]));
+  return largest;
+}
+
+/** target += factor · a */
+export function addScaled(target: Vector, factor: number, a: Vector): void {
+  for (let i = 0; i < a.length; i++) target[i] += factor * a[i];
+}
+
+export function scaled(factor: number, a: Vector): Vector {
+  const result = new Float64Array(a.length);
+  addScaled(result, factor, a);
+  return result;
+}
+
+export function subtract(a: Vector, b: Vector): Vector {
+  const result = a.slice();
+  addScaled(result, -1, b);
+  return result;
+}
+
+export function clamp(value: number, lower: number, upper: number): number {
+  return Math.min(Math.max(value, lower), upper);
+}
+
+export function project(x: Vector, { lower, upper }: Box): Vector {
+  return x.map((value, i) => clamp(value, lower[i], upper[i]));
+}
+
+/** The step along `direction` at which component i meets its bound. */
+export function stepToBound(x: Vector, direction: Vector, { lower, upper }: Box, i: number): number {
+  if (direction[i] === 0) return Infinity;
+  return ((direction[i] > 0 ? upper[i] : lower[i]) - x[i]) / direction[i];
+}
+
+/** The longest step along `direction` that stays in the box. */
+export function longestStep(x: Vector, direction: Vector, box: Box): number {
+  let step = Infinity;
+  for (let i = 0; i < x.length; i++) step = Math.min(step, stepToBound(x, direction, box, i));
+  return step;
+}
+
+/** x + step · direction, kept in the box. A component that meets its bound equals it exactly. */
+export function advance(x: Vector, step: number, direction: Vector, box: Box): Vector {
+  return x.map((value, i) => {
+    if (step >= stepToBound(x, direction, box, i)) return direction[i] > 0 ? box.upper[i] : box.lower[i];
+    return clamp(value + step * direction[i], box.lower[i], box.upper[i]);
+  });
+}
+
+/** The gradient, without the components that press a variable against the bound that it is on. */
+export function freeGradient(x: Vector, gradient: Vector, { lower, upper }: Box): Vector {
+  return gradient.map((g, i) => (x[i] === (g > 0 ? lower[i] : upper[i]) ? 0 : g));
+}
