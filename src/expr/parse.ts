@@ -184,8 +184,6 @@ class Parser {
     }
     if (this.accept('[')) {
       const items = this.list(token, ']');
-      const comma = decimalCommaInList(this.text, items);
-      if (comma) throw new ExpressionError(comma.cause, comma.remedy, comma.offset);
       return { kind: 'vector', items, start, end: this.end };
     }
     if (!this.accept('(')) throw this.missingValue();
@@ -208,6 +206,8 @@ class Parser {
     do items.push(this.sum());
     while (this.accept(','));
     this.close(opening, closing);
+    const comma = decimalCommaInList(this.text, items);
+    if (comma) throw new ExpressionError(comma.cause, comma.remedy, comma.offset);
     return items;
   }
 

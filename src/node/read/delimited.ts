@@ -27,16 +27,22 @@ export function splitText(text: string): Omit<Grid, 'warnings'> {
   return { separator, rows: () => rowsOf(text, separator) };
 }
 
-/** How many characters of the first rows end up in numbers, if the text is split at this separator. */
+/**
+ * How many characters of the first rows end up in numbers, if the text is split at this separator.
+ * One that splits no row of names counts for little.
+ */
 function fitOf(text: string, separator: string): number {
   let fit = 0;
   let count = 0;
+  let splitsNames = false;
   for (const { cells, isComment } of rowsOf(text, separator)) {
-    if (isComment) continue;
-    if (cells.length > 1) fit += cells.filter(isNumber).join('').length;
-    if (++count === SAMPLE_ROWS) break;
+    if (cells.length > 1) {
+      splitsNames ||= !cells.some(isNumber) && /^\W*\p{L}/u.test(String(cells[0]));
+      if (!isComment) fit += cells.filter(isNumber).join('').length;
+    }
+    if (!isComment && ++count === SAMPLE_ROWS) break;
   }
-  return fit;
+  return splitsNames ? fit : fit / 10;
 }
 
 /** For a file with one column, or with no numbers. */
