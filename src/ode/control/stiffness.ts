@@ -1,0 +1,123 @@
+/** The `auto` integrator: dop853, and radau while the fastest mode, not the accuracy, limits dop853's steps. */
+import { Block } from '../block.js';
+import type { Frame } from '../frame.js';
+import type { Method } from '../stepper.js';
+import type { RunRequest } from '../system.js';
+import { scatter } from './scales.js';
+
+/** Larger systems stay explicit: radau factors dense matrices. */
+const MAX_IMPLICIT_STATES = 600;
+/** Steps between two reviews of the method. */
+const REVIEW = 12;
+/** dop853 is stable up to h ρ ≈ 6, where ρ is the spectral radius. Modes that it resolves stay below 2. */
+const STIFF_REACH = 2;
+/** Radau is tried only if at least this many explicit steps remain for each one that a radau step costs. */
+const WORTH_TRYING = 40;
+/** Radau is kept until it seems this many times slower, since the costs are rough and its steps are fewer. */
+const BENEFIT_OF_DOUBT = 4;
+const POWER_ITERATIONS = 6;
+const PERTURBATION = 1e-7;
+
+/** The cost of a radau step in dop853 steps, taking an evaluation as 100 operations per state. */
+function costRatio(n: number, directions: number): number {
+  const evaluation = 100 * n;
+  const matrices = n * evaluation + (10 / 3) * n ** 3;
+  const iterations = 6 * (3 * evaluation + 10 * n * n);
+  return (matrices / (directions + 1) + iterations) / (12 * evaluation);
+}
+
+export class StiffnessSwitch {
+  private readonly block: Block;
+  private method: Method = 'dop853';
+  private end = NaN;
+  private cost = NaN;
+  /** The step and time of the last review, the step of the next, and the mean step size before the last. */
+  private lastIndex = 0;
+  private lastTime = NaN;
+  private nextIndex = 0;
+  private lastSize = NaN;
+  /** Explicit steps to take before radau gets another try. It grows with each try that did not pay. */
+  private pause = 0;
+  private hasPaid = false;
+  /** h ρ of the explicit steps when they were given up. */
+  private reach = NaN;
+
+  constructor(private readonly frame: Frame) {
+    this.block = new Block(frame.heap);
+  }
+
+  reset({ from, to, directions }: RunRequest): void {
+    const n = this.frame.system.stateCount;
+    this.method = 'dop853';
+    this.end = to;
+    this.cost = costRatio(n, directions);
+    this.lastIndex = 0;
+    this.lastTime = from;
+    this.pause = Math.max(REVIEW, this.cost);
+    this.nextIndex = n > MAX_IMPLICIT_STATES ? Infinity : this.pause;
+  }
+
+  /** The method for the step that the frame has begun. */
+  choose(index: number): Method {
+    if (index < this.nextIndex) return this.method;
+    const size = (this.frame.from - this.lastTime) / (index - this.lastIndex);
+    this.nextIndex = index + REVIEW;
+    if (this.method === 'radau') this.reviewImplicit(size);
+    else this.reviewExplicit(size);
+    this.lastIndex = index;
+    this.lastTime = this.frame.from;
+    this.lastSize = size;
+    return this.method;
+  }
+
+  private reviewExplicit(size: number): void {
+    if (this.end - this.frame.from < WORTH_TRYING * this.cost * size) return;
+    this.reach = size * this.spectralRadius();
+    if (!(this.reach > STIFF_REACH)) return;
+    this.method = 'radau';
+    this.hasPaid = false;
+  }
+
+  private reviewImplicit(size: number): void {
+    const gain = (size * this.spectralRadius()) / Math.min(this.reach, 6);
+    if (gain > Math.max(1, this.cost / BENEFIT_OF_DOUBT)) this.hasPaid ||= gain > this.cost;
+    else if (size < 1.5 * this.lastSize) {
+      this.method = 'dop853';
+      this.pause = this.hasPaid ? Math.max(REVIEW, this.cost) : 3 * this.pause;
+      this.nextIndex += this.pause;
+    }
+  }
+
+  /**
+   * By power iteration on differences of f. The growth is averaged over an even number of iterations,
+   * because an oscillation passes its size to and fro between position and velocity.
+   */
+  private spectralRadius(): number {
+    const { frame } = this;
+    const { heap, start, rates, scales, vectorWidth } = frame;
+    const n = frame.system.stateCount;
+    const moved = this.block.reserve(2 * vectorWidth);
+    const change = moved + vectorWidth;
+    const unit = (i: number): number => (PERTURBATION * scales.allowed[i]) / scales.relative;
+    frame.findSlope();
+    scales.measure(start, start, 0, 0);
+    for (let i = 0; i < n; i++) heap.values[change + i] = scatter(i) * unit(i);
+
+    heap.copy(start, moved, frame.system.size);
+    let growth = 1;
+    let product = 1;
+    for (let iteration = 0; iteration < POWER_ITERATIONS; iteration++) {
+      for (let i = 0; i < n; i++)
+        heap.values[moved + i] = heap.values[start + i] + heap.values[change + i] / growth;
+      frame.probe(frame.time(0), moved, change, 0);
+      growth = 0;
+      for (let i = 0; i < n; i++) {
+        heap.values[change + i] -= heap.values[rates + i];
+        growth = Math.max(growth, Math.abs(heap.values[change + i]) / unit(i));
+      }
+      if (!(growth > 0)) return 0;
+      if (iteration >= 2) product *= growth;
+    }
+    return product ** (1 / (POWER_ITERATIONS - 2));
+  }
+}

@@ -1,0 +1,120 @@
+/** Steps, dense output and the discrete adjoint of any explicit Runge-Kutta tableau. */
+import type { Address } from '../../kernel/heap.js';
+import type { Frame } from '../frame.js';
+import type { Stepper } from '../stepper.js';
+import { type Combination, type Combine, compileCombinations } from './combinations.js';
+import type { Tableau } from './tableau.js';
+
+/** Rows 1, 2, … of the tableau, up to but without row `end`. */
+function stageCombinations({ a }: Tableau, end: number): Combination[] {
+  return a.slice(1, end).map((weights) => ({ weights, addsBase: true }));
+}
+
+function errorCombinations({ error }: Tableau): Combination[] {
+  if (!error) return [];
+  const coarse = error.coarseWeights ? [{ weights: error.coarseWeights }] : [];
+  return [{ weights: error.weights, readsAll: true }, ...coarse];
+}
+
+/** With Δ = h Σ bⱼ kⱼ, the Hermite terms are h k₀ − Δ and 2Δ − h k₀ − h kₛ. */
+function denseCombinations({ a, stages, dense = [] }: Tableau): Combination[] {
+  const b = a[stages];
+  const second = b.map((weight, j) => (j === 0 ? 1 : 0) - weight);
+  const third = [...b.map((weight, j) => weight - second[j]), -1];
+  return [second, third, ...dense].map((weights) => ({ weights }));
+}
+
+/** The columns of the tableau, then the sum of all stages. */
+function adjointCombinations({ a, stages }: Tableau): Combination[] {
+  const rows = a.slice(0, stages + 1);
+  const columns = a[stages].map((_, j) => ({ weights: rows.map((row) => row[j] ?? 0) }));
+  return [...columns, { weights: new Array<number>(stages).fill(1), addsBase: true }];
+}
+
+export class ExplicitStepper implements Stepper {
+  readonly errorPower: number;
+  readonly hasCoarseError: boolean;
+  private readonly rows: Combine[];
+  private readonly errors: Combine[];
+  private dense?: { rows: Combine[]; terms: Combine[] };
+  private backward?: { columns: Combine[]; bars: Address };
+
+  constructor(
+    private readonly frame: Frame,
+    private readonly tableau: Tableau,
+  ) {
+    const { stages, error } = tableau;
+    const combinations = [...stageCombinations(tableau, stages + 1), ...errorCombinations(tableau)];
+    const compiled = compileCombinations(frame.heap, combinations);
+    this.rows = compiled.slice(0, stages);
+    this.errors = compiled.slice(stages);
+    this.errorPower = error?.power ?? 0;
+    this.hasCoarseError = error?.coarseWeights !== undefined;
+  }
+
+  advance(estimate: boolean): boolean {
+    const { frame, rows } = this;
+    const { stages, c } = this.tableau;
+    const { start, rates, width } = frame;
+    const h = frame.to - frame.from;
+    frame.findSlope();
+    for (let i = 1; i < stages; i++) {
+      const stage = frame.stage(i);
+      rows[i - 1](stage, start, rates, width, width, h);
+      frame.evaluate(frame.time(c[i]), stage, rates + i * width, frame.memo(i));
+    }
+    rows[stages - 1](frame.end, start, rates, width, width, h);
+    if (estimate) this.estimateError();
+    return true;
+  }
+
+  private estimateError(): void {
+    const { frame, errors } = this;
+    const { stages, error } = this.tableau;
+    const { rates, width } = frame;
+    const h = frame.to - frame.from;
+    if (error && error.weights.length > stages) {
+      frame.evaluate(frame.time(1), frame.end, frame.slot(stages), frame.memo(stages));
+      frame.endSlope = stages;
+    }
+    errors[0](frame.error, 0, rates, width, width, h);
+    if (this.hasCoarseError) errors[1](frame.coarseError, 0, rates, width, width, h);
+  }
+
+  denseTerms(out: Address): number {
+    const { frame, tableau } = this;
+    const { start, rates, width, vectorWidth } = frame;
+    const { rows, terms } = (this.dense ??= {
+      rows: compileCombinations(frame.heap, stageCombinations(tableau, tableau.a.length)),
+      terms: compileCombinations(frame.heap, denseCombinations(tableau)),
+    });
+    const h = frame.to - frame.from;
+    for (let i = tableau.stages; i < tableau.a.length; i++) {
+      if (i === frame.endSlope) continue;
+      rows[i - 1](out, start, rates, width, vectorWidth, h);
+      frame.probe(frame.time(tableau.c[i]), out, frame.slot(i), 0);
+    }
+    for (let i = 0; i < terms.length; i++) terms[i](out + i * vectorWidth, 0, rates, width, vectorWidth, h);
+    return terms.length;
+  }
+
+  /** From the last stage to the first, uᵢ = (∂f/∂y)ᵀ h (bᵢ ȳ + Σⱼ aⱼᵢ uⱼ). Then ȳ += Σ uᵢ. */
+  adjoint(yBar: Address): void {
+    const { frame, tableau } = this;
+    const { stages, c } = tableau;
+    const { heap, system, vectorWidth: width } = frame;
+    // `bars` holds u₀ … uₛ₋₁, whose integrals stay zero, then ȳ, then the adjoint of one rate.
+    const { columns, bars } = (this.backward ??= {
+      columns: compileCombinations(heap, adjointCombinations(tableau)),
+      bars: heap.allocate((stages + 2) * width),
+    });
+    const rateBar = bars + (stages + 1) * width;
+    const h = frame.to - frame.from;
+    heap.copy(yBar, bars + stages * width, system.size);
+    for (let i = stages - 1; i >= 0; i--) {
+      columns[i](rateBar, 0, bars, width, width, h);
+      system.ratesAdjoint(frame.time(c[i]), frame.stage(i), rateBar, bars + i * width, frame.memo(i));
+    }
+    columns[stages](yBar, yBar, bars, width, width, 1);
+  }
+}

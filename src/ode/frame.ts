@@ -1,0 +1,209 @@
+/** The workspace of one step. A solver has one for the run itself and one for side steps. */
+import type { Address, Heap } from '../kernel/heap.js';
+import { Block, even } from './block.js';
+import type { Scales } from './control/scales.js';
+import { type Method, METHODS, type Stepper } from './stepper.js';
+import { IntegrationError, type OdeSystem } from './system.js';
+
+/** Bundles that a method may use: dop853 with dense output needs the most. */
+const SLOTS = 16;
+
+export interface FrameSettings {
+  directions: number;
+  /** How many stages a record keeps. With 0, all stages share one place. */
+  stages: number;
+  /** Whether f may jump between steps. Each step then evaluates it just inside its own ends. */
+  jumps: boolean;
+}
+
+/**
+ * A step leaves a *record* for its adjoint: the end vector before projection, each stage's memo, and each
+ * stage's vector. A stage is written there as a whole bundle. Its directions spill over the stages to come,
+ * so a record needs `width` free numbers after it while it is written.
+ */
+export class Frame {
+  readonly heap: Heap;
+  readonly vectorWidth: number;
+  from = NaN;
+  to = NaN;
+  directions = 0;
+  /** The length of a bundle, and that length rounded up to even. */
+  length = 0;
+  width = 0;
+  /** Bundles. `rates` is the first slot, and holds f at the start. */
+  start: Address = 0;
+  end: Address = 0;
+  error: Address = 0;
+  coarseError: Address = 0;
+  rates: Address = 0;
+  record: Address = 0;
+  recordSize = 0;
+  /** The slot that holds f at the end before projection, or 0 if none does. */
+  endSlope = 0;
+  /** A method's own limit on the ratio of the next step to this one. */
+  maxGrowth = Infinity;
+  /** Whether implicit equations are solved to rounding level, as derivatives need. */
+  exact = true;
+  evaluations = 0;
+
+  private readonly block: Block;
+  private readonly steppers = new Map<Method, Stepper>();
+  private spareMemo: Address = 0;
+  private ownRecord: Address = 0;
+  private memoStride = 0;
+  private stageStride = 0;
+  private stageOffset = 0;
+  private inset = 0;
+  private hasSlope = false;
+  private watching = false;
+  private failedAt: IntegrationError['failedAt'];
+
+  constructor(
+    readonly system: OdeSystem,
+    readonly scales: Scales,
+  ) {
+    this.heap = system.heap;
+    this.vectorWidth = even(system.size);
+    this.block = new Block(system.heap);
+  }
+
+  /** Lays out the workspace, and forgets all earlier steps. */
+  configure({ directions, stages, jumps }: FrameSettings): void {
+    const memoWidth = even(this.system.memoSize);
+    this.directions = directions;
+    this.length = this.system.size * (directions + 1);
+    const width = (this.width = even(this.length));
+    this.memoStride = stages > 0 ? memoWidth : 0;
+    this.stageStride = stages > 0 ? this.vectorWidth : 0;
+    this.stageOffset = this.vectorWidth + Math.max(1, stages) * memoWidth;
+    this.recordSize = this.stageOffset + Math.max(1, stages) * this.vectorWidth;
+
+    this.start = this.block.reserve((SLOTS + 5) * width + memoWidth + this.recordSize);
+    this.end = this.start + width;
+    this.error = this.end + width;
+    this.coarseError = this.error + width;
+    this.rates = this.coarseError + width;
+    this.spareMemo = this.slot(SLOTS);
+    this.ownRecord = this.spareMemo + memoWidth;
+
+    this.inset = jumps ? 2 * Number.EPSILON : 0;
+    this.endSlope = this.evaluations = 0;
+    this.exact = true;
+    this.watching = false;
+    for (const stepper of this.steppers.values()) stepper.reset?.();
+  }
+
+  stepper(method: Method): Stepper {
+    let stepper = this.steppers.get(method);
+    if (!stepper) this.steppers.set(method, (stepper = METHODS[method].create(this)));
+    return stepper;
+  }
+
+  slot(index: number): Address {
+    return this.rates + index * this.width;
+  }
+
+  memo(index: number): Address {
+    return this.record + this.vectorWidth + index * this.memoStride;
+  }
+
+  /** Stage 0 is the start. */
+  stage(index: number): Address {
+    return this.record + this.stageOffset + index * this.stageStride;
+  }
+
+  /** The time at which f is evaluated, at the fraction c of the step. */
+  time(c: number): number {
+    if (c === 0) return this.from + this.inset * Math.abs(this.from);
+    if (c === 1) return this.to - this.inset * Math.abs(this.to);
+    return this.from + c * (this.to - this.from);
+  }
+
+  /** Begins a step at the bundle in `start`. */
+  begin(from: number, record: Address = this.ownRecord): void {
+    const { system, heap, endSlope } = this;
+    const endMemo = this.memo(endSlope);
+    this.from = from;
+    this.record = record;
+    this.hasSlope = endSlope > 0 && this.inset === 0 && !system.projection && !system.regimes;
+    if (this.hasSlope) heap.copy(this.slot(endSlope), this.rates, this.length);
+    if (this.stageStride === 0) return;
+    if (this.hasSlope) heap.copy(endMemo, this.memo(0), system.memoSize);
+    heap.copy(this.start, this.stage(0), system.size);
+  }
+
+  /** Makes sure that `rates` holds f at the start. */
+  findSlope(): void {
+    if (!this.hasSlope) this.evaluate(this.time(0), this.start, this.rates, this.memo(0));
+    this.hasSlope = true;
+  }
+
+  evaluate(t: number, y: Address, out: Address, memo: Address): void {
+    this.evaluations++;
+    this.system.rates(t, y, out, this.directions, memo);
+    if (this.watching && !this.failedAt && !this.isFinite(out)) {
+      this.failedAt = { time: t, state: this.heap.read(y, this.system.size) };
+    }
+  }
+
+  /** An evaluation that is no part of the step. */
+  probe(t: number, y: Address, out: Address, directions: number): void {
+    this.evaluations++;
+    this.system.rates(t, y, out, directions, this.spareMemo);
+  }
+
+  attempt(stepper: Stepper, to: number, estimate: boolean): boolean {
+    this.to = to;
+    this.endSlope = 0;
+    this.maxGrowth = Infinity;
+    return stepper.advance(estimate);
+  }
+
+  /** Records the end and projects it. False if that fails. */
+  project(): boolean {
+    const { projection, size } = this.system;
+    this.heap.copy(this.end, this.record, size);
+    if (!projection) return true;
+    return projection.apply(this.to, this.end, this.directions) && this.isFinite(this.end);
+  }
+
+  /** Takes a step of given length, with no error control. */
+  stepTo(stepper: Stepper, to: number): void {
+    if (this.attempt(stepper, to, false) && this.isFinite(this.end) && this.project()) return;
+    throw this.failure(stepper, false, `The step from t = ${this.from} to ${to} is too long.`);
+  }
+
+  /** Makes the end of this step the start of the next. */
+  moveOn(): void {
+    const { start, end } = this;
+    this.start = end;
+    this.end = start;
+  }
+
+  /** Turns `yBar` from the adjoint after the recorded step and its projection into the one before. */
+  sweepBack(stepper: Stepper, yBar: Address): void {
+    this.system.projection?.adjoint(this.to, this.record, yBar);
+    stepper.adjoint?.(yBar);
+  }
+
+  /** Repeats the failed attempt, to see whether an evaluation is at fault or else the step size. */
+  failure(stepper: Stepper, estimate: boolean, stepSizeMessage: string): IntegrationError {
+    this.failedAt = undefined as IntegrationError['failedAt'];
+    this.watching = true;
+    this.hasSlope = false;
+    this.attempt(stepper, this.to, estimate);
+    this.watching = false;
+    const { from, failedAt } = this;
+    const state = this.heap.read(this.start, this.system.size);
+    if (!failedAt) return new IntegrationError('step-size', stepSizeMessage, from, state);
+    const message = `A rate or its derivative is not finite at t = ${failedAt.time}.`;
+    return new IntegrationError('not-finite', message, from, state, failedAt);
+  }
+
+  isFinite(bundle: Address): boolean {
+    const values = this.heap.values;
+    let sum = 0;
+    for (let i = 0; i < this.length; i++) sum += 0 * values[bundle + i];
+    return sum === 0;
+  }
+}

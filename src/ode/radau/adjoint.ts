@@ -1,0 +1,112 @@
+/**
+ * The adjoint of the converged collocation equations. With μᵢ the adjoint of stage i's rates, and
+ * wᵢ = (∂f/∂y)ᵀ (μᵢ, h bᵢ q̄) for the adjoint q̄ of the integrals,
+ *
+ *   A⁻ᵀ μ / h = w + (0, 0, ȳ₁),   ȳ₀ = ȳ₁ + Σ wᵢ.
+ *
+ * It is solved by defect correction. Only each correction of μ goes through `ratesAdjoint`; that is linear,
+ * so the parameter adjoints add up to those of the solution.
+ */
+import type { Address } from '../../kernel/heap.js';
+import type { Frame } from '../frame.js';
+import { A, A_INVERSE, NODES, transpose } from './coefficients.js';
+import { type Collocation, ROUNDING } from './collocation.js';
+import { type NewtonMatrix, StageVector } from './newton-matrix.js';
+
+const A_INVERSE_TRANSPOSED = transpose(A_INVERSE);
+const MAX_ITERATIONS = 30;
+/** A stall at this relative size is put down to rounding. */
+const NOISE = 1e-11;
+
+function largest(x: Float64Array): number {
+  let size = 0;
+  for (let i = 0; i < x.length; i++) size = Math.max(size, Math.abs(x[i]));
+  return size;
+}
+
+export class RadauAdjoint {
+  private readonly mu: Float64Array;
+  private readonly w: Float64Array;
+  private readonly correction: StageVector;
+  private readonly rateBar: Address;
+  private readonly stageBar: Address;
+
+  constructor(
+    private readonly frame: Frame,
+    private readonly collocation: Collocation,
+  ) {
+    const { stateCount, size } = frame.system;
+    this.mu = new Float64Array(3 * stateCount);
+    this.w = new Float64Array(3 * stateCount);
+    this.correction = new StageVector(stateCount);
+    this.rateBar = frame.heap.allocate(size);
+    this.stageBar = frame.heap.allocate(size);
+  }
+
+  sweep(yBar: Address): void {
+    const { frame, w } = this;
+    const { simplified, full } = this.collocation;
+    const n = frame.system.stateCount;
+    this.mu.fill(0);
+    w.fill(0);
+    this.correction.all.fill(0);
+    if (frame.system.size > n) this.pullBack(yBar, frame.to - frame.from);
+
+    if (!(simplified.prepare(NODES[1], frame.stage(2)) && this.iterate(simplified, yBar))) {
+      if (full.prepare(frame.stage(1), frame.stage(2) - frame.stage(1))) this.iterate(full, yBar);
+      else w.fill(NaN);
+    }
+    const { values } = frame.heap;
+    for (let i = 0; i < n; i++) values[yBar + i] += w[i] + w[n + i] + w[2 * n + i];
+  }
+
+  /** Corrects μ for as long as the corrections shrink. True if they reach rounding level. */
+  private iterate(matrix: NewtonMatrix, yBar: Address): boolean {
+    const { mu, correction } = this;
+    let previous = Infinity;
+    let beforePrevious = Infinity;
+    for (let iteration = 0; iteration < MAX_ITERATIONS; iteration++) {
+      this.findResidual(yBar);
+      matrix.solveTransposed(correction);
+      const change = largest(correction.all);
+      if (change > 0.25 * beforePrevious) return change <= NOISE * largest(mu);
+      for (let k = 0; k < mu.length; k++) mu[k] += correction.all[k];
+      this.pullBack(yBar, 0);
+      if (!(change > ROUNDING * largest(mu))) return true;
+      beforePrevious = previous;
+      previous = change;
+    }
+    return false;
+  }
+
+  private findResidual(yBar: Address): void {
+    const { frame, correction, w } = this;
+    const n = frame.system.stateCount;
+    const h = frame.to - frame.from;
+    const residual = correction.all;
+    residual.set(this.mu);
+    correction.mix(A_INVERSE_TRANSPOSED);
+    for (let k = 0; k < 3 * n; k++) residual[k] = w[k] - residual[k] / h;
+    for (let i = 0; i < n; i++) residual[2 * n + i] += frame.heap.values[yBar + i];
+  }
+
+  /** Adds (∂f/∂y)ᵀ (correctionᵢ, span · bᵢ q̄) to each wᵢ. */
+  private pullBack(yBar: Address, span: number): void {
+    const { frame, rateBar, stageBar, w } = this;
+    const { heap, system } = frame;
+    const n = system.stateCount;
+    for (let stage = 0; stage < 3; stage++) {
+      heap.values.set(this.correction.parts[stage], rateBar);
+      for (let i = n; i < system.size; i++)
+        heap.values[rateBar + i] = span * A[6 + stage] * heap.values[yBar + i];
+      system.ratesAdjoint(
+        frame.time(NODES[stage]),
+        frame.stage(stage + 1),
+        rateBar,
+        stageBar,
+        frame.memo(stage + 1),
+      );
+      for (let i = 0; i < n; i++) w[stage * n + i] += heap.values[stageBar + i];
+    }
+  }
+}

@@ -1,0 +1,170 @@
+/**
+ * Newton's iteration on A⁻¹ Z / h = F(y₀ + Z), where Zᵢ is stage i less the start. The directions of the
+ * bundle obey the derivative of the same equations, so they iterate along with the same matrix.
+ */
+import { atLeast } from '../block.js';
+import type { Frame } from '../frame.js';
+import { A, A_INVERSE, NODES } from './coefficients.js';
+import { FullMatrix, type NewtonMatrix, SimplifiedMatrix, StageVector } from './newton-matrix.js';
+import { CollocationPolynomial } from './polynomial.js';
+
+/** The frame's slots for the rates at the three stages, and for the stages themselves. */
+const RATE_SLOT = 1;
+const STAGE_SLOT = 4;
+
+const MAX_ITERATIONS = 30;
+/** The iteration has stalled when this many corrections in a row fail to halve the smallest so far. */
+const STALLS = 2;
+/** The full iteration may wander at first. */
+const FULL_STALLS = 8;
+/** A correction of this relative size is at rounding level. */
+export const ROUNDING = 1e-14;
+/** Shares of the allowed error: enough for a plain simulation, and what a stall must reach to count as noise. */
+const CLOSE_ENOUGH = 1e-3;
+const NOISE = 0.1;
+
+export class Collocation {
+  readonly simplified: SimplifiedMatrix;
+  readonly full: FullMatrix;
+  readonly polynomial = new CollocationPolynomial();
+  /** Three bundles. */
+  z: Float64Array = new Float64Array(0);
+  iterations = 0;
+  private readonly correction: StageVector;
+  /** The last correction, as a share of the allowed error and of the size of its vector. */
+  private change = NaN;
+  private relativeChange = NaN;
+
+  constructor(private readonly frame: Frame) {
+    this.simplified = new SimplifiedMatrix(frame);
+    this.full = new FullMatrix(frame);
+    this.correction = new StageVector(frame.system.stateCount);
+  }
+
+  /** Solves the frame's step, and records its stages. A step that cannot be shortened is tried harder. */
+  solve(canShorten: boolean): boolean {
+    const { frame } = this;
+    const { from, to, length, heap, system } = frame;
+    const z = (this.z = atLeast(this.z, 3 * length));
+    this.polynomial.guess(from, to, z, length);
+    if (!(this.simplified.prepare(0, frame.start) && this.iterate(false))) {
+      z.fill(0);
+      if (canShorten || !this.iterate(true)) return false;
+    }
+    this.integrate();
+    this.polynomial.fit(from, to, z, length);
+    for (let stage = 0; stage < 3; stage++) {
+      heap.copy(frame.slot(STAGE_SLOT + stage), frame.stage(stage + 1), system.size);
+    }
+    for (let i = 0; i < length; i++)
+      heap.values[frame.end + i] = heap.values[frame.start + i] + z[2 * length + i];
+    return true;
+  }
+
+  private iterate(isFull: boolean): boolean {
+    const { frame } = this;
+    let smallest = Infinity;
+    let stalls = 0;
+    for (this.iterations = 1; this.iterations <= MAX_ITERATIONS; this.iterations++) {
+      if (!this.evaluateStages()) return false;
+      if (isFull && !this.full.prepare(frame.slot(STAGE_SLOT), frame.width)) return false;
+      this.correct(isFull ? this.full : this.simplified);
+      const { change } = this;
+      if (!Number.isFinite(change)) return false;
+      if (this.relativeChange <= ROUNDING || (!frame.exact && change <= CLOSE_ENOUGH)) return true;
+      stalls = change < 0.5 * smallest ? 0 : stalls + 1;
+      if (stalls === 0) smallest = change;
+      if (stalls >= STALLS && change <= NOISE) return true;
+      if (stalls > (isFull ? FULL_STALLS : STALLS)) return false;
+    }
+    return false;
+  }
+
+  private evaluateStages(): boolean {
+    const { frame, z } = this;
+    const { start, length } = frame;
+    for (let stage = 0; stage < 3; stage++) {
+      const { values } = frame.heap;
+      const y = frame.slot(STAGE_SLOT + stage);
+      const rates = frame.slot(RATE_SLOT + stage);
+      for (let i = 0; i < length; i++) values[y + i] = values[start + i] + z[stage * length + i];
+      frame.evaluate(frame.time(NODES[stage]), y, rates, frame.memo(stage + 1));
+      if (!frame.isFinite(rates)) return false;
+    }
+    return true;
+  }
+
+  private correct(matrix: NewtonMatrix): void {
+    const { frame, z, correction } = this;
+    const { length, start, end, scales, system } = frame;
+    const { values } = frame.heap;
+    const n = system.stateCount;
+    // The frame's error slots are free until the step is solved: one keeps each state's largest correction.
+    const largest = frame.error;
+    for (let first = 0; first < length; first += system.size) {
+      this.findResidual(first);
+      matrix.solve(correction);
+      for (let i = 0; i < n; i++) {
+        let size = 0;
+        for (let stage = 0; stage < 3; stage++) {
+          z[stage * length + first + i] += correction.all[stage * n + i];
+          size = Math.max(size, Math.abs(correction.all[stage * n + i]));
+        }
+        values[largest + first + i] = size;
+        values[end + first + i] = values[start + first + i] + z[2 * length + first + i];
+      }
+    }
+    scales.measure(start, end, frame.directions, 0);
+    this.measureChange(largest);
+  }
+
+  /** F − A⁻¹ Z / h, for the vector of the bundle that starts at `first`. */
+  private findResidual(first: number): void {
+    const { frame, z, correction } = this;
+    const { values } = frame.heap;
+    const n = frame.system.stateCount;
+    const h = frame.to - frame.from;
+    for (let stage = 0; stage < 3; stage++) {
+      for (let i = 0; i < n; i++) correction.all[stage * n + i] = z[stage * frame.length + first + i];
+    }
+    correction.mix(A_INVERSE);
+    for (let stage = 0; stage < 3; stage++) {
+      const rates = frame.slot(RATE_SLOT + stage) + first;
+      const part = correction.parts[stage];
+      for (let i = 0; i < n; i++) part[i] = values[rates + i] - part[i] / h;
+    }
+  }
+
+  private measureChange(corrections: number): void {
+    const { length, system, scales, heap } = this.frame;
+    this.change = this.relativeChange = 0;
+    for (let first = 0; first < length; first += system.size) {
+      let change = 0;
+      let size = 0;
+      for (let i = first; i < first + system.stateCount; i++) {
+        change = Math.max(change, heap.values[corrections + i] / scales.allowed[i]);
+        size = Math.max(size, scales.magnitude[i] / scales.allowed[i]);
+      }
+      this.change = Math.max(this.change, change);
+      if (change !== 0) this.relativeChange = Math.max(this.relativeChange, change / size);
+    }
+  }
+
+  /** The integrals need no iteration: Z = h A F. */
+  private integrate(): void {
+    const { frame, z } = this;
+    const { length, width, system } = frame;
+    const { values } = frame.heap;
+    const rates = frame.slot(RATE_SLOT);
+    const h = frame.to - frame.from;
+    for (let first = 0; first < length; first += system.size) {
+      for (let i = first + system.stateCount; i < first + system.size; i++) {
+        for (let stage = 0; stage < 3; stage++) {
+          let sum = 0;
+          for (let k = 0; k < 3; k++) sum += A[3 * stage + k] * values[rates + k * width + i];
+          z[stage * length + i] = h * sum;
+        }
+      }
+    }
+  }
+}

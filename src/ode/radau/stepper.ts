@@ -1,0 +1,81 @@
+/** Radau IIA of order 5, for stiff systems. */
+import type { Address } from '../../kernel/heap.js';
+import type { Frame } from '../frame.js';
+import type { Stepper } from '../stepper.js';
+import { RadauAdjoint } from './adjoint.js';
+import { ERROR_WEIGHTS, GAMMA } from './coefficients.js';
+import { Collocation } from './collocation.js';
+
+/** After more iterations than this, a longer step would hardly converge. */
+const SLOW_ITERATIONS = 14;
+
+export class RadauStepper implements Stepper {
+  readonly errorPower = 4;
+  readonly hasCoarseError = false;
+  private readonly collocation: Collocation;
+  private readonly backward: RadauAdjoint;
+  private readonly stateError: Float64Array;
+
+  constructor(private readonly frame: Frame) {
+    this.collocation = new Collocation(frame);
+    this.backward = new RadauAdjoint(frame, this.collocation);
+    this.stateError = new Float64Array(frame.system.stateCount);
+  }
+
+  reset(): void {
+    this.collocation.simplified.reset();
+    this.collocation.polynomial.reset();
+  }
+
+  advance(estimate: boolean): boolean {
+    const { frame, collocation } = this;
+    if (estimate) frame.findSlope();
+    if (!collocation.solve(estimate)) return false;
+    if (!estimate) return true;
+    if (collocation.iterations > SLOW_ITERATIONS) frame.maxGrowth = 1;
+    // The estimate is of order 3, so a step of order 5 is better than it says, and more so the tighter it is.
+    const discount = Math.min(1, 10 * Math.cbrt(frame.scales.relative));
+    for (let first = 0; first < frame.length; first += frame.system.size) this.estimateError(first, discount);
+    return true;
+  }
+
+  /** For the vector of the bundle that starts at `first`. The integrals' rows of γ/h − J are triangular. */
+  private estimateError(first: number, discount: number): void {
+    const { frame, stateError } = this;
+    const { real, jacobian } = this.collocation.simplified;
+    const { stateCount: n, size } = frame.system;
+    const { values } = frame.heap;
+    const error = frame.error + first;
+    for (let i = 0; i < n; i++) stateError[i] = discount * this.defect(first + i);
+    real.solve(stateError);
+    values.set(stateError, error);
+    for (let i = n; i < size; i++) {
+      let sum = discount * this.defect(first + i);
+      for (let j = 0; j < n; j++) sum += jacobian[i * n + j] * stateError[j];
+      values[error + i] = (sum * (frame.to - frame.from)) / GAMMA;
+    }
+  }
+
+  /** By how much the polynomial's slope misses f at the start. */
+  private defect(i: number): number {
+    const { heap, rates, length, from, to } = this.frame;
+    let sum = 0;
+    for (let stage = 0; stage < 3; stage++)
+      sum += ERROR_WEIGHTS[stage] * this.collocation.z[stage * length + i];
+    return heap.values[rates + i] + sum / (to - from);
+  }
+
+  denseTerms(out: Address): number {
+    const { heap, system, vectorWidth } = this.frame;
+    const { terms } = this.collocation.polynomial;
+    for (let i = 0; i < system.size; i++) {
+      heap.values[out + i] = terms[3 * i + 1];
+      heap.values[out + vectorWidth + i] = terms[3 * i + 2];
+    }
+    return 2;
+  }
+
+  adjoint(yBar: Address): void {
+    this.backward.sweep(yBar);
+  }
+}
