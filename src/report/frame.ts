@@ -44,10 +44,10 @@ export function page({ title, kind, body, style = '', scripts }: Page): string {
   return `<!doctype html>\n${render(tag('html', { lang: 'en' }, head, tag('body', {}, content, scripts)))}\n`;
 }
 
-/** A heading over a grid of cards and figures. Without any it leaves nothing. */
+/** A heading over a grid of cards and figures. Without any it leaves nothing, and without a title it adds a row. */
 export function section(title: string, ...cards: Content[]): Content {
   if (render(cards) === '') return undefined;
-  return tag('section', {}, tag('h2', {}, title), tag('div', { class: 'cards' }, cards));
+  return tag('section', {}, title && tag('h2', {}, title), tag('div', { class: 'cards' }, cards));
 }
 
 export function card(title: string, ...content: Content[]): Markup {

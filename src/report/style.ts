@@ -25,6 +25,7 @@ figcaption { padding: 4px 4px 0; }
 .card, .facts div { min-width: 0; margin: 0; padding: 12px 14px; background: #fff; border: 1px solid var(--border);
   border-radius: 8px; }
 .cards { display: grid; gap: 14px; grid-template-columns: repeat(auto-fit, minmax(min(100%, 370px), 1fr)); }
+section > .cards:first-child { margin-top: 14px; }
 .cards > .wide { grid-column: 1 / -1; }
 figure svg { display: block; width: 100%; max-width: 560px; height: auto; margin: 0 auto; }
 .facts { display: grid; gap: 14px; margin: 14px 0 0; grid-template-columns: repeat(auto-fit, minmax(150px, 1fr)); }

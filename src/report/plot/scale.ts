@@ -4,6 +4,9 @@ import { formatNumber } from '../format.js';
 export type ScaleKind = 'linear' | 'log';
 export type Range = readonly [number, number];
 
+/** Anything smaller counts as zero. */
+const TINY = 1e-300;
+
 export interface Scale {
   range: Range;
   ticks: { value: number; label: string }[];
@@ -17,7 +20,7 @@ export function extent(lists: readonly ArrayLike<number>[], kind: ScaleKind = 'l
   for (const list of lists) {
     for (let i = 0; i < list.length; i++) {
       const value = list[i];
-      if (!Number.isFinite(value) || (kind === 'log' && value <= 0)) continue;
+      if (!Number.isFinite(value) || (kind === 'log' && value < TINY)) continue;
       low = Math.min(low, value);
       high = Math.max(high, value);
     }
@@ -44,7 +47,7 @@ export function multiples([low, high]: Range, step: number): number[] {
 /** A range with no width worth showing is opened around its middle. */
 function opened([low, high]: Range): Range {
   const size = Math.max(Math.abs(low), Math.abs(high));
-  if (size < 1e-300) return [-1, 1];
+  if (size < TINY) return [-1, 1];
   return high - low > 1e-9 * size ? [low, high] : [low - 0.1 * size, high + 0.1 * size];
 }
 
@@ -78,7 +81,7 @@ function logScale(data: Range, count: number, margin: number): Scale {
   return {
     range,
     ticks: high - low < 0.8 ? linearScale(range, count, 0, false).ticks : logTicks([low, high], count),
-    fraction: (value) => (Math.log10(value) - low) / (high - low),
+    fraction: (value) => (value < TINY ? NaN : (Math.log10(value) - low) / (high - low)),
   };
 }
 
