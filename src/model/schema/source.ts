@@ -1,13 +1,16 @@
 /** Ties a definition to the file that it was read from, so that messages can give lines and columns. */
 import type { Diagnostic, Path } from '../../errors.js';
 import { writtenPlace } from './rod.js';
+import type { Table } from './spec.js';
+
+export type TableOrigin = Required<Pick<Table, 'file' | 'rows' | 'textColumns'>>;
 
 export interface Source {
   file: string;
   /** Where the value at `path` stands, or else its nearest ancestor. Both numbers count from 1. */
   position(path: Path, offset?: number): { line: number; column: number };
-  /** For each table that came from a data file: that file, and the line of each row. */
-  tables: Map<string, { file: string; rows: number[] }>;
+  /** For each table that came from a data file, what the table itself does not tell. */
+  tables: Map<string, TableOrigin>;
   errors: Diagnostic[];
   warnings: Diagnostic[];
 }

@@ -2,6 +2,7 @@
  * A problem in its clean form: names in Unicode's composed form, keywords in lower case, shorthands expanded,
  * references resolved. Fields keep the names that users write, so a field's path is also its place in the file.
  */
+import type { Diagnostic } from '../../errors.js';
 import type { UserFunction } from '../../expr/user-function.js';
 import type { Integrator } from '../../ode/system.js';
 
@@ -126,4 +127,6 @@ export interface Table {
   rows: number[];
   /** The columns other than time, with NaN for an empty cell. */
   columns: Map<string, number[]>;
+  /** The file's columns that hold no number, each with why it cannot be used. */
+  textColumns?: Map<string, Diagnostic>;
 }

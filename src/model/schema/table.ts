@@ -1,17 +1,27 @@
 /** Validates tables of data, and finds their columns by name. */
 import type { Diagnostic, Path } from '../../errors.js';
+import { ExpressionError } from '../../expr/syntax.js';
 import { formatCount, LIMITS } from '../../limits.js';
 import { quote } from '../../suggest.js';
 import { type Checker, describeValue, isMapping, type Mapping } from './checker.js';
 import { toName } from './names.js';
+import type { TableOrigin } from './source.js';
 import type { Table } from './spec.js';
 
 type Columns = Map<string, number[]>;
 
-/** The column of this name: as it is spelt, or else in any letter case if only one fits. */
-export function findColumn(table: { columns: Columns }, name: string): number[] | undefined {
-  const alike = [...table.columns.keys()].filter((key) => key.toLowerCase() === name.toLowerCase());
-  return table.columns.get(name) ?? (alike.length === 1 ? table.columns.get(alike[0]) : undefined);
+/** The values of the column of this name. It is an `ExpressionError` to ask for a column that holds only text. */
+export function findColumn(table: Table, name: string): number[] | undefined {
+  const values = lookUp(table.columns, name);
+  const text = values === undefined && table.textColumns ? lookUp(table.textColumns, name) : undefined;
+  if (text === undefined) return values;
+  throw new ExpressionError(`The column holds no numbers. ${text.file}: ${text.cause}`, text.remedy);
+}
+
+/** As the name is spelt, or else in any letter case if only one entry fits. */
+function lookUp<T>(entries: Map<string, T>, name: string): T | undefined {
+  const alike = [...entries.keys()].filter((key) => key.toLowerCase() === name.toLowerCase());
+  return entries.get(name) ?? (alike.length === 1 ? entries.get(alike[0]) : undefined);
 }
 
 /** `time` goes before `T`, which may be a torque or a temperature. */
@@ -46,7 +56,7 @@ export function readData(
   checker: Checker,
   value: unknown,
   path: Path,
-  origin?: { file: string; rows: number[] },
+  origin?: TableOrigin,
 ): Table | undefined {
   if (typeof value === 'string') {
     const remedy =
@@ -62,7 +72,7 @@ export function readData(
   const timeName = timeColumn([...columns.keys()]);
   const times = columns.get(timeName) ?? [];
   columns.delete(timeName);
-  if (times.length === 0 || columns.size === 0) {
+  if (times.length === 0 || columns.size + (origin?.textColumns.size ?? 0) === 0) {
     const cause =
       times.length === 0 ? 'The table has no rows.' : `The table has only the column "${timeName}".`;
     return checker.fail(path, cause, 'Give a column of times and at least one column of values.');

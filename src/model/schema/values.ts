@@ -78,5 +78,9 @@ export const bodyName = kind(z.string(), 'the name of a body', 'Write one of the
 export const jointName = kind(z.string(), 'the name of a joint', 'Write one of the names under "joints".');
 export const coordinate = kind(z.string(), 'a coordinate', 'Write an expression such as hinge.angle.');
 export const comparison = kind(z.string(), 'a comparison', 'Write a <= b, a >= b or a == b.');
-export const title = kind(z.union([z.string(), z.number()]), 'a title', 'Write it as text in quotes.');
+export const title = kind(
+  z.nullable(z.union([z.string(), z.number()])),
+  'a title',
+  'Write it as text in quotes.',
+);
 export const version = kind(z.number(), 'a format version', 'Write format: 1, or leave it out.');

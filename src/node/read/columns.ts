@@ -168,16 +168,7 @@ class Collector {
     ];
   }
 
-  private warningsFor(
-    { name, unit = '', written, isText, mistakes }: Column,
-    firstNaN?: number,
-  ): Diagnostic[] {
-    if (isText) {
-      const cause = `The column "${name}" holds no numbers, and was left out.`;
-      return [
-        this.at(mistakes[0].line ?? this.header.line, cause, 'If you need it, write numbers with no units.'),
-      ];
-    }
+  private warningsFor({ name, unit = '', written }: Column, firstNaN?: number): Diagnostic[] {
     const warnings: Diagnostic[] = [];
     const words = written.replace(/(?<=[a-z])(?=Deg)/, ' ');
     if ((IN_DEGREES.test(unit) || IN_DEGREES.test(words)) && !TEMPERATURE.test(`${written} ${unit}`)) {

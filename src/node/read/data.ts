@@ -42,7 +42,9 @@ export async function readDataFile(
     const remedy = "Make sure that the problem's time has the same unit.";
     source.warnings.push({ path, file, line: sheet.headerLine, cause, remedy });
   }
-  source.tables.set(name, { file, rows: sheet.rows });
+  const texts = sheet.columns.filter((column) => column.isText);
+  const textColumns = new Map(texts.map((column) => [column.name, column.mistakes[0]]));
+  source.tables.set(name, { file, rows: sheet.rows, textColumns });
   const cells = (values: number[]): (number | null)[] =>
     values.some(Number.isNaN) ? values.map((value) => (Number.isNaN(value) ? null : value)) : values;
   return Object.fromEntries(used.map((column) => [column.name, cells(column.values)]));

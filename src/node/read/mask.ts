@@ -18,8 +18,8 @@ const OPERATOR_BEFORE = /(?:[+*/−×·]|[^\s-] *-) *$/;
 const REACH = 12;
 
 export function mask(written: string): string {
-  // Text pasted from a page or a word processor has no-break spaces, which YAML takes for letters.
-  const text = written.replace(/[\u00a0\u2007\u202f]/g, ' ');
+  // Pasted text brings no-break spaces, which YAML takes for letters, and the fences of a Markdown block.
+  const text = written.replace(/[\u00a0\u2007\u202f]/g, ' ').replace(/^```/gm, '###');
   let masked = '';
   let done = 0;
   for (const { start, end } of expressionGroups(text)) {

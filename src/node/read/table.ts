@@ -23,6 +23,13 @@ export async function readTable(file: string): Promise<DataTable> {
   const numeric = columns.filter(({ isText }) => !isText);
   const mistakes = [...errors, ...numeric.flatMap((column) => column.mistakes)];
   if (mistakes.length > 0) throw new InputError(mistakes);
+  for (const {
+    name,
+    mistakes: [first],
+  } of columns.filter(({ isText }) => isText)) {
+    const cause = `The column "${name}" holds no numbers, and was left out.`;
+    warnings.push({ ...first, cause, remedy: 'If you need it, write numbers with no units.' });
+  }
   return { file, rows, columns: new Map(numeric.map(({ name, values }) => [name, values])), warnings };
 }
 

@@ -25,6 +25,8 @@ const READ_FAULTS = new Map<unknown, [cause: string, remedy: string]>([
 
 /** Bytes 0x80 to 0x9F. Some versions of Node decode Windows-1252 as Latin-1, which lacks them. */
 const WINDOWS_EXTRAS = '€\x81‚ƒ„…†‡ˆ‰Š‹Œ\x8dŽ\x8f\x90‘’“”•–—˜™š›œ\x9džŸ';
+/** A UTF-8 sequence, or else one byte above ASCII. */
+const NON_ASCII = /[\xc2-\xdf][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}|[\xf0-\xf4][\x80-\xbf]{3}|[\x80-\xff]/g;
 
 export function fileError(file: string, cause: string, remedy: string, line?: number): InputError {
   return new InputError([{ path: [], file, line, cause, remedy }]);
@@ -66,12 +68,15 @@ async function readUpTo(file: string, limit: number): Promise<Buffer | undefined
 }
 
 export function decode(bytes: Buffer, file: string): DecodedText {
-  const encoding = wideEncoding(bytes) ?? (isUtf8(bytes) ? 'utf-8' : 'windows-1252');
-  const text = withoutPadding(decodeAs(encoding, bytes)).replace(/\r(?!\n)/g, '\n');
-  if (text.includes('\0')) {
+  const known = wideEncoding(bytes) ?? (isUtf8(bytes) ? 'utf-8' : undefined);
+  const { decoded, encoding, warnings } =
+    known === undefined
+      ? decodeLegacy(bytes, file)
+      : { decoded: decodeAs(known, bytes), encoding: known, warnings: [] };
+  const text = withoutPadding(decoded).replace(/\r(?!\n)/g, '\n');
+  if (text.includes('\0'))
     throw fileError(file, 'This is not a text file.', 'Save it as plain text, in UTF-8.');
-  }
-  return { text, encoding, warnings: encoding === 'windows-1252' ? [codePageWarning(text, file)] : [] };
+  return { text, encoding, warnings };
 }
 
 /** By the byte-order mark, or else by the zero bytes that wide encodings put beside ASCII characters. */
@@ -89,9 +94,6 @@ function wideEncoding(bytes: Buffer): Encoding | undefined {
 
 function decodeAs(encoding: Encoding, bytes: Buffer): string {
   if (encoding === 'utf-8') return bytes.toString('utf8');
-  if (encoding === 'windows-1252') {
-    return bytes.toString('latin1').replace(/[\x80-\x9f]/g, (c) => WINDOWS_EXTRAS[c.charCodeAt(0) - 0x80]);
-  }
   if (encoding.startsWith('utf-16')) return new TextDecoder(encoding).decode(bytes);
   const characters = Array.from({ length: bytes.length >> 2 }, (_, i) => {
     const code = encoding === 'utf-32le' ? bytes.readUInt32LE(4 * i) : bytes.readUInt32BE(4 * i);
@@ -107,13 +109,25 @@ function withoutPadding(text: string): string {
   return text.slice(0, end).replace(/^(\ufeff|ï»¿)+/, '');
 }
 
-function codePageWarning(text: string, file: string): Diagnostic {
-  const first = text.search(/[\u0080-\uffff]/);
-  return {
-    path: [],
-    file,
-    line: text.slice(0, first).split('\n').length,
-    cause: `The file is not UTF-8. It was read as Windows-1252, which gives "${text[first] ?? ''}" here.`,
-    remedy: 'If that is wrong, save it as UTF-8.',
-  };
+/** No file says which code page it is in, so the reading comes with a warning. UTF-8 may have a few stray bytes. */
+function decodeLegacy(bytes: Buffer, file: string): { decoded: string } & Omit<DecodedText, 'text'> {
+  const raw = bytes.toString('latin1');
+  let balance = 0;
+  let firstStray: number | undefined;
+  for (const { 0: found, index } of raw.matchAll(NON_ASCII)) {
+    balance += found.length > 1 ? 1 : -1;
+    if (found.length === 1) firstStray ??= index;
+  }
+  const encoding = balance >= 0 ? 'utf-8' : 'windows-1252';
+  const decoded = raw.replace(NON_ASCII, (found) =>
+    encoding === 'utf-8' && found.length > 1 ? Buffer.from(found, 'latin1').toString() : fromWindows(found),
+  );
+  const line = raw.slice(0, firstStray).split('\n').length;
+  const cause = `This line is not UTF-8. It was read as Windows-1252, with a "${fromWindows(raw[firstStray ?? 0])}".`;
+  const remedy = 'If that is the wrong code page, save the file as UTF-8.';
+  return { decoded, encoding, warnings: [{ path: [], file, line, cause, remedy }] };
+}
+
+function fromWindows(latin1: string): string {
+  return latin1.replace(/[\x80-\x9f]/g, (character) => WINDOWS_EXTRAS[character.charCodeAt(0) - 0x80]);
 }

@@ -72,6 +72,17 @@ describe('content', () => {
     expect(bodies).toEqual({ a: { mass: 1, inertia: 2 }, b: { mass: 3, inertia: 2 }, c: bodies.a });
   });
 
+  test('a stray byte does not spoil a UTF-8 file, and gets a warning', async () => {
+    const bytes = Buffer.concat([Buffer.from('name: Öl für θ\nx: 30'), Buffer.of(0xb0)]);
+    const { content, source } = await readProblemFile(write('p.yaml', bytes));
+    expect(content).toEqual({ name: 'Öl für θ', x: '30°' });
+    expect(source.warnings).toMatchObject([{ line: 2, cause: expect.stringMatching(/Windows-1252/) }]);
+  });
+
+  test('a block pasted with its Markdown fences', async () => {
+    expect(await contentOf('```yaml\nname: x\n```\n')).toEqual({ name: 'x' });
+  });
+
   test('__proto__ stays a key', async () => {
     const content = await contentOf('__proto__: { polluted: 1 }');
     expect(Object.keys(content)).toEqual(['__proto__']);
