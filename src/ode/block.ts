@@ -1,8 +1,8 @@
 import type { Address, Heap } from '../kernel/heap.js';
 
-/** Blocks have even lengths, because the compiled loops take two numbers at a time. */
+/** The compiled loops take two numbers at a time, and at least once. */
 export function even(count: number): number {
-  return count + (count % 2);
+  return Math.max(2, count + (count % 2));
 }
 
 /** A workspace on the heap that is kept from run to run, and moves only when it has to grow. */

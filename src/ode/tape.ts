@@ -8,6 +8,8 @@ import type { Frame } from './frame.js';
 const CHECKPOINT_SHARE = 1 / 8;
 /** With fewer, recomputation would take time quadratic in the number of steps. */
 const MIN_CHECKPOINTS = 32;
+/** Half of what a heap can hold. */
+const MAX_NUMBERS = 2 ** 27;
 /** Bounds on the numbers in one chunk of records. */
 const CHUNK = { first: 2 ** 13, largest: 2 ** 21 };
 
@@ -84,7 +86,7 @@ export class Tape {
       this.spill = width;
       this.records.length = this.chunk = this.offset = 0;
     }
-    const numbers = Math.min(bytes / 8, 2 ** 30);
+    const numbers = Math.min(bytes / 8, MAX_NUMBERS);
     const capacity = Math.max(MIN_CHECKPOINTS, Math.floor((CHECKPOINT_SHARE * numbers) / vectorWidth));
     this.segmentLength = Math.max(1, Math.floor((numbers - capacity * vectorWidth) / (recordSize + width)));
     this.spacing = this.segmentLength;

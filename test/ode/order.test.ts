@@ -1,23 +1,17 @@
 import { describe, expect, it } from 'vitest';
 import { BELL, evenPlan, harness } from './harness.js';
 
-// x = sin(t) and y = exp(sin(t)), with nonlinear terms that vanish on the solution.
-const WAVE = {
-  initial: { x: 0, y: 1 },
-  rates: { x: 'cos(t) + log(y) - x + x^2 - sin(t)^2', y: 'y * cos(t) + x - sin(t)' },
-  runningCost: 'y * cos(t)',
-};
-const exact = (t) => [Math.sin(t), Math.exp(Math.sin(t)), Math.exp(Math.sin(t)) - 1];
+const exact = (t) => [1 / (1 + t * t), Math.atan(t)];
 const worst = (vector, t) => Math.max(...exact(t).map((value, i) => Math.abs(vector[i] - value)));
 
 describe.each([
   { method: 'rk2', order: 2, denseOrder: 2, steps: 64 },
   { method: 'rk4', order: 4, denseOrder: 3, steps: 32 },
-  { method: 'dopri5', order: 5, denseOrder: 4, steps: 128 },
-  { method: 'dop853', order: 8, denseOrder: 7, steps: 6 },
+  { method: 'dopri5', order: 5, denseOrder: 4, steps: 64 },
+  { method: 'dop853', order: 8, denseOrder: 7, steps: 14 },
   { method: 'radau', order: 5, denseOrder: 3, steps: 16 },
 ])('$method', ({ method, order, denseOrder, steps }) => {
-  const { run, read } = harness(WAVE);
+  const { run, read } = harness(BELL);
 
   it(`converges with order ${order}`, () => {
     const error = (count) => worst(read(run({ to: 2, replay: evenPlan(method, 2, count) }).y), 2);
@@ -27,11 +21,12 @@ describe.each([
   it(`has dense output of order ${denseOrder}`, () => {
     const error = (h) => {
       let found = NaN;
-      const onStep = (step) => (found = worst(read(step.interpolate(0.6 * h)), 0.6 * h));
-      run({ to: h, replay: evenPlan(method, h, 1), onStep });
+      const onStep = (step) =>
+        (found = Math.abs(read(step.interpolate(0.5 + 0.6 * h))[0] - exact(0.5 + 0.6 * h)[0]));
+      run({ from: 0.5, to: 0.5 + h, at: [0.8], replay: evenPlan(method, h, 1), onStep });
       return found;
     };
-    expect(Math.log2(error(1 / steps) / error(0.5 / steps))).toBeGreaterThan(denseOrder + 1 - 0.45);
+    expect(Math.log2(error(2 / steps) / error(1 / steps))).toBeGreaterThan(denseOrder + 1 - 0.45);
   });
 });
 

@@ -10,8 +10,12 @@ const LOOK_AHEAD = 100;
 const DIRECTION_FLOOR = 1e-4;
 /** Rejections by directions or integrals alone, after which their noise is measured. */
 const PATIENCE = 3;
+/** Once noise has explained most of an error, it is measured in this many more trials. */
+const SUSPICION = 8;
 /** By how much an error estimate may amplify the noise of the rates. */
 const NOISE_GAIN = 8;
+/** Steps below this share of |t| are closing in on a pole, where all is noise. That excuses nothing. */
+const POLE_STEP = 1e-10;
 
 /** The estimate of DOP853: e₅² / √(e₅² + e₃² / 100). */
 function sharpen(fine: number, coarse: number): number {
@@ -27,8 +31,8 @@ export class ErrorNorm {
   private duration = NaN;
   private hasCoarse = false;
   private strikes = 0;
-  /** Whether noise explained most of the error in the last trial. */
-  private noisy = false;
+  /** For how many more trials the noise is measured without waiting for rejections. */
+  private suspicion = 0;
 
   constructor(private readonly frame: Frame) {
     this.noise = new RateNoise(frame);
@@ -37,8 +41,7 @@ export class ErrorNorm {
   reset(duration: number): void {
     this.sizes = atLeast(this.sizes, this.frame.length).fill(0);
     this.duration = duration;
-    this.strikes = 0;
-    this.noisy = false;
+    this.strikes = this.suspicion = 0;
   }
 
   /** At most 1 if the step passes; NaN if it is not finite. `noise` is a relative error that is always allowed. */
@@ -50,15 +53,20 @@ export class ErrorNorm {
     const states = this.statesError(0);
     if (states > 1) return states;
 
-    let others = this.othersError(noise);
-    if (this.noisy || (others > 1 && ++this.strikes >= PATIENCE)) {
-      const withNoise = others;
-      this.discountNoise();
-      others = this.othersError(noise);
-      this.noisy = others < 0.5 * withNoise;
-      this.strikes = 0;
-    }
-    return Math.max(states, others);
+    const others = this.othersError(noise);
+    if (others > 1) this.strikes++;
+    if (this.suspicion === 0 && this.strikes < PATIENCE) return Math.max(states, others);
+    return Math.max(states, this.othersBeyondNoise(others, noise));
+  }
+
+  private othersBeyondNoise(withNoise: number, noise: number): number {
+    const { from, to } = this.frame;
+    if (to - from < POLE_STEP * Math.abs(to)) return withNoise;
+    this.discountNoise();
+    const error = this.othersError(noise);
+    this.suspicion = error < 0.5 * withNoise ? SUSPICION : Math.max(0, this.suspicion - 1);
+    this.strikes = 0;
+    return error;
   }
 
   /** The error of the directions and of all integrals. */
@@ -114,16 +122,17 @@ export class ErrorNorm {
     const { heap, start, end, rates, from, to } = this.frame;
     const { values } = heap;
     const h = to - from;
-    const switchesOn = values[start + i] === 0 && values[rates + i] === 0;
-    const horizon = switchesOn ? this.duration : Math.min(this.duration, LOOK_AHEAD * h);
-    const rate = Math.max(Math.abs(values[end + i] - values[start + i]) / h, Math.abs(values[rates + i]));
-    this.sizes[i] = Math.max(this.sizes[i], Math.abs(values[end + i]), horizon * rate);
+    const size = Math.abs(values[end + i]);
+    const rate = Math.abs(values[rates + i]);
+    const switchesOn = values[start + i] === 0 && rate === 0;
+    const ahead = switchesOn ? (size / h) * this.duration : rate * Math.min(this.duration, LOOK_AHEAD * h);
+    this.sizes[i] = Math.max(this.sizes[i], size, ahead);
   }
 
   /** Takes what rounding can explain off the error of everything but the states. */
   private discountNoise(): void {
     const { frame, noise } = this;
-    noise.measure(this.noisy);
+    noise.measure(this.suspicion > 0);
     const { values } = frame.heap;
     const gain = NOISE_GAIN * (frame.to - frame.from);
     for (let i = frame.system.stateCount; i < frame.length; i++) {

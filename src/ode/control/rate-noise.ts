@@ -1,12 +1,20 @@
-/** Measures the rounding noise of the rates: how far they move when their arguments move by a few ulps. */
+/**
+ * Measures the rounding noise of the rates, as their fourth difference over five points that lie close together
+ * on the step and are each moved by a few ulps. A smooth rate gives next to nothing. A jump among the points
+ * would pass for noise, so two places are tried and the lower result counts.
+ */
+import type { Address } from '../../kernel/heap.js';
 import { atLeast, Block } from '../block.js';
 import type { Frame } from '../frame.js';
 import { scatter } from './scales.js';
 
-const PROBES = 4;
-const STATE_ULPS = 8;
+/** The two places and the spacing of the points, as fractions of the step. */
+const PLACES = [0.31, 0.83];
+const SPACING = 1e-4;
+const DIFFERENCE = [0.5, -2, 3, -2, 0.5];
+const ULPS = 4;
 /** A measurement can miss noise that comes in whole ulps, so this share of the one before still counts. */
-const MEMORY = 0.5;
+const MEMORY = 0.85;
 
 export class RateNoise {
   /** The noise of each rate of the bundle. */
@@ -17,37 +25,42 @@ export class RateNoise {
     this.block = new Block(frame.heap);
   }
 
-  /** Measures at the end of the frame's step, whose scales must be known. */
+  /** Measures on the frame's step, whose scales must be known. */
   measure(remember: boolean): void {
-    const { frame } = this;
-    const { length, width, directions, heap } = frame;
-    const moved = this.block.reserve(3 * width);
-    const reference = moved + width;
-    const rates = reference + width;
-    const level = (this.level = atLeast(this.level, length));
-    for (let i = 0; i < length; i++) level[i] = remember ? MEMORY * level[i] : 0;
+    const { length, width, heap } = this.frame;
+    const first = this.block.reserve(4 * width);
+    const second = first + width;
+    this.difference(PLACES[0], first, second + width);
+    this.difference(PLACES[1], second, second + width);
 
-    const t = frame.time(1);
-    frame.probe(t, frame.end, reference, directions);
-    for (let probe = 1; probe <= PROBES; probe++) {
-      this.move(moved, probe);
-      frame.probe(t - probe * Number.EPSILON * Math.abs(t), moved, rates, directions);
-      const values = heap.values;
-      for (let i = 0; i < length; i++) {
-        const change = Math.abs(values[rates + i] - values[reference + i]);
-        if (change > level[i] && change < Infinity) level[i] = change;
-      }
+    const level = (this.level = atLeast(this.level, length));
+    for (let i = 0; i < length; i++) {
+      const found = Math.min(Math.abs(heap.values[first + i]), Math.abs(heap.values[second + i]));
+      level[i] = Math.max(Number.isFinite(found) ? found : 0, remember ? MEMORY * level[i] : 0);
     }
   }
 
-  private move(out: number, probe: number): void {
-    const { heap, end, length, scales, system } = this.frame;
-    heap.copy(end, out, length);
-    for (let first = 0; first < length; first += system.size) {
-      for (let i = first; i < first + system.stateCount; i++) {
-        const ulps = STATE_ULPS * scatter(probe * length + i);
-        heap.values[out + i] += ulps * Number.EPSILON * scales.magnitude[i];
-      }
+  /** `work` holds two bundles. */
+  private difference(place: number, out: Address, work: Address): void {
+    const { frame } = this;
+    const { heap, length } = frame;
+    const rates = work + frame.width;
+    heap.clear(out, length);
+    for (let point = 0; point < DIFFERENCE.length; point++) {
+      const fraction = place + point * SPACING;
+      this.placePoint(fraction, point, work);
+      frame.probe(frame.time(fraction), work, rates, frame.directions);
+      for (let i = 0; i < length; i++) heap.values[out + i] += DIFFERENCE[point] * heap.values[rates + i];
+    }
+  }
+
+  private placePoint(fraction: number, point: number, out: Address): void {
+    const { heap, start, end, length, scales, system } = this.frame;
+    const { values } = heap;
+    for (let i = 0; i < length; i++) {
+      const isState = i % system.size < system.stateCount;
+      const jitter = isState ? ULPS * Number.EPSILON * scatter(point * length + i) * scales.magnitude[i] : 0;
+      values[out + i] = values[start + i] + fraction * (values[end + i] - values[start + i]) + jitter;
     }
   }
 }

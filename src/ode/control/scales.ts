@@ -73,7 +73,9 @@ export class Scales {
     const values = heap.values;
     const first = vector * size;
     for (let i = first; i < first + stateCount; i++) {
-      magnitude[i] = Math.max(Math.abs(values[start + i]), Math.abs(values[end + i]));
+      const before = Math.abs(values[start + i]);
+      const after = Math.abs(values[end + i]);
+      magnitude[i] = before > after ? before : after;
     }
     if (!this.tolerances.groups) return;
 

@@ -8,6 +8,11 @@ import { Collocation } from './collocation.js';
 
 /** After more iterations than this, a longer step would hardly converge. */
 const SLOW_ITERATIONS = 14;
+/**
+ * The estimate is of order 3 and the step of order 5, so the estimate counts times DISCOUNT · ∛tolerance.
+ * RADAU5 takes 10, which leaves the error of a whole run at several times that of dop853.
+ */
+const DISCOUNT = 30;
 
 export class RadauStepper implements Stepper {
   readonly errorPower = 4;
@@ -33,8 +38,7 @@ export class RadauStepper implements Stepper {
     if (!collocation.solve(estimate)) return false;
     if (!estimate) return true;
     if (collocation.iterations > SLOW_ITERATIONS) frame.maxGrowth = 1;
-    // The estimate is of order 3, so a step of order 5 is better than it says, and more so the tighter it is.
-    const discount = Math.min(1, 10 * Math.cbrt(frame.scales.relative));
+    const discount = Math.min(1, DISCOUNT * Math.cbrt(frame.scales.relative));
     for (let first = 0; first < frame.length; first += frame.system.size) this.estimateError(first, discount);
     return true;
   }

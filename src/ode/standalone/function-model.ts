@@ -5,7 +5,13 @@ import { CONSTANT, Constants } from '../../kernel/constants.js';
 import { type Address, Heap } from '../../kernel/heap.js';
 import { differences } from './differences.js';
 import type { OdeModel, StateMap } from './model.js';
+import { checkKeys } from './options.js';
 import type { FunctionOde, OdeFunction } from './types.js';
+
+const DERIVATIVE_KEYS = ['rates', 'runningCost', 'terminalCost'].flatMap((name) => [
+  `${name}ByStates`,
+  `${name}ByParameters`,
+]);
 
 type Rows = ArrayLike<number>[];
 
@@ -147,6 +153,7 @@ function costParts(definition: FunctionOde, name: 'runningCost' | 'terminalCost'
 
 export function functionModel(definition: FunctionOde): OdeModel {
   const { initial, parameters = [], derivatives } = definition;
+  checkKeys(derivatives ?? {}, DERIVATIVE_KEYS);
   const constants = new Constants(new Heap(), new Graph().variables(parameters.length, CONSTANT));
   const scales = Array.from(initial, () => 1);
   const own: Part = {
