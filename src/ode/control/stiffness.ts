@@ -14,7 +14,7 @@ const STIFF_REACH = 2;
 /** Radau is tried only if at least this many explicit steps remain for each one that a radau step costs. */
 const WORTH_TRYING = 40;
 /** Radau is kept until it seems this many times slower, since the costs are rough and its steps are fewer. */
-const BENEFIT_OF_DOUBT = 4;
+const BENEFIT_OF_DOUBT = 8;
 const POWER_ITERATIONS = 6;
 const PERTURBATION = 1e-7;
 
