@@ -20,6 +20,8 @@ export const LIMITS = {
   values: 200_000,
   /** The most that `analysis.maxSteps` may be. */
   steps: 1_000_000_000,
+  /** Mistakes that are listed for a problem. The rest are counted. */
+  listedMistakes: 200,
   /** Mistakes of one kind that are listed for a data file. The rest are counted. */
   listedRows: 10,
 } as const;

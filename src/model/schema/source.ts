@@ -1,5 +1,7 @@
 /** Ties a definition to the file that it was read from, so that messages can give lines and columns. */
 import type { Diagnostic, Path } from '../../errors.js';
+import { LIMITS } from '../../limits.js';
+import { listed } from './listing.js';
 import { writtenPlace } from './rod.js';
 import type { Table } from './spec.js';
 
@@ -33,7 +35,8 @@ export function locate(definition: unknown, diagnostics: readonly Diagnostic[]):
   }
   const rank = ({ file, line }: Diagnostic): number =>
     file === source?.file ? (line ?? 0) : Number.MAX_SAFE_INTEGER;
-  return [...distinct.values()].sort((a, b) => rank(a) - rank(b));
+  const sorted = [...distinct.values()].sort((a, b) => rank(a) - rank(b));
+  return listed(sorted.slice(0, LIMITS.listedMistakes), sorted.length);
 }
 
 function place(diagnostic: Diagnostic, source: Source | undefined): Diagnostic {

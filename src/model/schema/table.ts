@@ -4,6 +4,7 @@ import { ExpressionError } from '../../expr/syntax.js';
 import { formatCount, LIMITS } from '../../limits.js';
 import { quote } from '../../suggest.js';
 import { type Checker, describeValue, isMapping, type Mapping } from './checker.js';
+import { RowMistakes } from './listing.js';
 import { toName } from './names.js';
 import type { TableOrigin } from './source.js';
 import type { Table } from './spec.js';
@@ -29,26 +30,6 @@ export function timeColumn(names: readonly string[]): string {
   const patterns = [/^t$/, /^time$/i, /^T$/];
   const found = patterns.map((pattern) => names.find((name) => pattern.test(name)));
   return found.find((name) => name !== undefined) ?? names[0];
-}
-
-/** Keeps the first few mistakes of one kind, and counts the rest. */
-export class RowMistakes {
-  private readonly listed: Diagnostic[] = [];
-  private count = 0;
-
-  add(describe: () => Diagnostic): void {
-    if (++this.count <= LIMITS.listedRows) this.listed.push(describe());
-  }
-
-  list(): Diagnostic[] {
-    const unlisted = this.count - this.listed.length;
-    if (unlisted === 0) return this.listed;
-    const last = this.listed[this.listed.length - 1];
-    return this.listed.with(-1, {
-      ...last,
-      remedy: `${last.remedy} ${formatCount(unlisted)} more like it follow.`,
-    });
-  }
 }
 
 /** `origin` is given if the table was read from a file. */

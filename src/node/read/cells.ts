@@ -15,6 +15,8 @@ export interface Row {
 export interface Grid {
   /** Each call starts again from the top. */
   rows(): Iterable<Row>;
+  /** At least the number of rows. */
+  length: number;
   /** A space stands for any run of white space. A workbook has no separator. */
   separator?: string;
   warnings: Diagnostic[];
@@ -45,6 +47,12 @@ export function isNumber(cell: Cell | undefined): boolean {
   return cell !== undefined && !Number.isNaN(toNumber(cell));
 }
 
+export function countOf(part: string, text: string): number {
+  let count = 0;
+  for (let at = text.indexOf(part); at >= 0; at = text.indexOf(part, at + 1)) count++;
+  return count;
+}
+
 export function withoutEmptyEnd(cells: Cell[]): Cell[] {
   while (cells.at(-1) === '') cells.pop();
   return cells;
@@ -56,10 +64,12 @@ export class DecimalMarks {
   private readonly doubtful = new Map<string, { text: string; line: number }>();
 
   see(text: string, line: number): void {
+    // The usual case, kept quick: one more decimal point says nothing new, unless it could group thousands.
+    const mayGroup = text.at(-4) === '.' && !this.doubtful.has('.');
+    if (this.certain.has('.') && !mayGroup && !text.includes(',')) return;
     const [point, comma] = [text.lastIndexOf('.'), text.lastIndexOf(',')];
     if (point === comma) return;
     const mark = point > comma ? '.' : ',';
-    if (this.certain.has(mark) && this.doubtful.has(mark)) return;
     if (READS_TWO_WAYS.test(text)) this.doubtful.set(mark, this.doubtful.get(mark) ?? { text, line });
     else if (text.indexOf(mark) === Math.max(point, comma)) this.certain.add(mark);
     else this.certain.add(mark === '.' ? ',' : '.');

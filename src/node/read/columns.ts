@@ -1,7 +1,7 @@
 /** Gathers the rows of a data file into columns of numbers, and notes what is wrong with them. */
 import type { Diagnostic } from '../../errors.js';
 import { formatCount, LIMITS } from '../../limits.js';
-import { RowMistakes } from '../../model/schema/table.js';
+import { RowMistakes } from '../../model/schema/listing.js';
 import { quote } from '../../suggest.js';
 import { DecimalMarks, type Grid, isNumber, type Row, toNumber } from './cells.js';
 import { findHeader, type Header, type Heading } from './header.js';
@@ -29,7 +29,9 @@ const IN_DEGREES = /°|(?<![a-z])(deg|degs|degrees?)(?![a-z])|^grad$/i;
 const TEMPERATURE = /(°|deg) ?[CF]\b/i;
 
 export function collectColumns(file: string, grid: Grid): Sheet {
+  checkSize(file, grid.length, 1);
   const header = readHeader(file, grid);
+  checkSize(file, grid.length, header.headings.length);
   const collector = new Collector(file, header, grid.separator);
   // A lone remark is held back: below the last row it is a footer, and above it a mistake.
   let remarks: Row[] = [];
@@ -51,9 +53,21 @@ export function collectColumns(file: string, grid: Grid): Sheet {
   return { ...sheet, warnings: [...grid.warnings, ...sheet.warnings] };
 }
 
+function checkSize(file: string, rows: number, columns: number): void {
+  const remedy = 'Keep only the rows and columns that you need.';
+  if (rows > LIMITS.dataRows) {
+    throw fileError(file, `The file passes the limit of ${formatCount(LIMITS.dataRows)} rows.`, remedy);
+  }
+  if (rows * columns > LIMITS.dataCells) {
+    throw fileError(file, `The file passes the limit of ${formatCount(LIMITS.dataCells)} cells.`, remedy);
+  }
+}
+
 function readHeader(file: string, grid: Grid): Header {
   const top: Row[] = [];
   for (const row of grid.rows()) {
+    // Of a long run of comments, the last may be the header.
+    if (row.isComment && top.length > TOP_ROWS / 2 && top[top.length - 1].isComment) top.pop();
     if (row.cells.length > LIMITS.dataColumns) {
       const cause = `Row ${row.line} passes the limit of ${formatCount(LIMITS.dataColumns)} columns.`;
       throw fileError(file, cause, 'Give each quantity a column, and each instant a row.', row.line);
@@ -84,7 +98,6 @@ class Collector {
   private readonly columns: { values: number[]; texts: RowMistakes; firstNaN?: number }[];
   private readonly layout = new RowMistakes();
   private readonly marks = new DecimalMarks();
-  private readonly mostRows: number;
 
   constructor(
     private readonly file: string,
@@ -92,14 +105,10 @@ class Collector {
     private readonly separator: string | undefined,
   ) {
     this.columns = header.headings.map(() => ({ values: [], texts: new RowMistakes() }));
-    this.mostRows = Math.min(LIMITS.dataRows, Math.floor(LIMITS.dataCells / this.columns.length));
   }
 
   add({ line, cells }: Row): void {
-    if (this.rows.push(line) > this.mostRows) {
-      const cause = `The file passes the limit of ${formatCount(this.mostRows)} rows for ${this.columns.length} columns.`;
-      throw fileError(this.file, cause, 'Keep only the rows and columns that you need.', line);
-    }
+    this.rows.push(line);
     this.checkWidth(line, cells.length);
     for (let i = 0; i < this.columns.length; i++) {
       const column = this.columns[i];

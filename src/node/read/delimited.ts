@@ -3,11 +3,12 @@
  * spaces or keep a commented header; finding those is most of the work here.
  */
 import { LIMITS } from '../../limits.js';
-import { type Cell, type Grid, isNumber, type Row, withoutEmptyEnd } from './cells.js';
+import { type Cell, countOf, type Grid, isNumber, type Row, withoutEmptyEnd } from './cells.js';
 
 /** In order of preference, where several fit equally well. */
 const SEPARATORS = ['\t', ';', '|', ',', ' '];
 const SAMPLE_ROWS = 500;
+const SAMPLE_LENGTH = 2 ** 18;
 /** Enough to see that a row passes the limit on columns. */
 const MOST_CELLS = LIMITS.dataColumns + 1;
 /** Line breaks within the quoted cells of one row. */
@@ -21,10 +22,11 @@ const SPACED_CELL = /"([^"]*)"|\S+(?: [([][^)\]]{0,30}[)\]])?/g;
 
 export function splitText(text: string): Omit<Grid, 'warnings'> {
   const declared = /^"?sep=(.)"?\r?\n/i.exec(text)?.[1];
-  const scores = SEPARATORS.map((separator) => fitOf(text, separator));
+  const top = text.slice(0, SAMPLE_LENGTH);
+  const scores = SEPARATORS.map((separator) => fitOf(top, separator));
   const best = Math.max(...scores);
-  const separator = declared ?? (best > 0 ? SEPARATORS[scores.indexOf(best)] : likelySeparator(text));
-  return { separator, rows: () => rowsOf(text, separator) };
+  const separator = declared ?? (best > 0 ? SEPARATORS[scores.indexOf(best)] : likelySeparator(top));
+  return { separator, length: countOf('\n', text), rows: () => rowsOf(text, separator) };
 }
 
 /**
@@ -56,11 +58,15 @@ function* rowsOf(text: string, separator: string): Generator<Row> {
     const first = ++line;
     let end = lineEnd(text, start);
     let record = text.slice(start, end);
+    if (record === '' || record === '\r') {
+      start = end + 1;
+      continue;
+    }
     const mark = COMMENT_MARK.exec(record)?.[0];
     if (mark === undefined && separator !== ' ' && record.includes('"')) {
       end = recordEnd(text, start, end, separator);
       record = text.slice(start, end);
-      line += record.split('\n').length - 1;
+      line += countOf('\n', record);
     }
     const cells = withoutEmptyEnd(splitRecord(record.slice(mark?.length), separator));
     if (cells.length > 0) yield { line: first, cells, isComment: mark !== undefined };

@@ -14,7 +14,7 @@ import {
 } from 'yaml';
 import { type Diagnostic, InputError, type Path } from '../../errors.js';
 import { type DecimalComma, decimalCommaAt, decimalCommaInList } from '../../expr/decimal-comma.js';
-import { formatCount, LIMITS } from '../../limits.js';
+import { formatBytes, formatCount, LIMITS } from '../../limits.js';
 import { spelling } from '../../model/schema/keys.js';
 import { quote } from '../../suggest.js';
 import { unmask } from './mask.js';
@@ -39,6 +39,7 @@ class TreeBuilder {
   readonly errors: Diagnostic[] = [];
   private readonly targets = new Map<Alias, ParsedNode | undefined>();
   private count = 0;
+  private characters = 0;
   private depth = 0;
 
   constructor(private readonly yaml: YamlFile) {
@@ -56,8 +57,13 @@ class TreeBuilder {
   }
 
   branch(written: ParsedNode | null, path: Path, start: number): Branch {
-    if (++this.count > LIMITS.values) this.stop(start, tooManyValues());
     const node = isAlias(written) ? this.resolve(written) : written;
+    if (isScalar(node)) this.characters += node.source.length;
+    if (++this.count > LIMITS.values) this.stop(start, tooManyValues());
+    if (this.characters > LIMITS.problemBytes) {
+      const cause = `With its aliases written out, the file passes the limit of ${formatBytes(LIMITS.problemBytes)}.`;
+      this.stop(start, { cause, remedy: 'Give a long expression a name, under "outputs".' });
+    }
     if (node === null) return { value: null, start };
     if (isScalar(node)) return { value: node.value, start, node };
     if (++this.depth > LIMITS.nesting) this.stop(start, tooDeep());

@@ -6,7 +6,7 @@ import { posix } from 'node:path';
 import { strFromU8, unzipSync } from 'fflate';
 import { formatBytes, LIMITS } from '../../limits.js';
 import { quote } from '../../suggest.js';
-import { type Cell, type Grid, isNumber, type Row, withoutEmptyEnd } from './cells.js';
+import { type Cell, countOf, type Grid, isNumber, type Row, withoutEmptyEnd } from './cells.js';
 import { fileError } from './text.js';
 import { attribute, type Tag, tagsOf, unescapeXml } from './xml.js';
 
@@ -37,9 +37,9 @@ export function splitWorkbook(bytes: Uint8Array, file: string): Grid {
     const cause = `The workbook has ${sheets.length} sheets, and ${quote(name)} was read.`;
     const warnings =
       sheets.length > 1 ? [{ path: [], file, cause, remedy: 'To read another, move it to the front.' }] : [];
-    return { rows: () => rowsOf(xml, lookups), warnings };
+    return { rows: () => rowsOf(xml, lookups), length: countOf('row>', xml), warnings };
   }
-  return { rows: () => [], warnings: [] };
+  return { rows: () => [], length: 0, warnings: [] };
 }
 
 /** The text of one part, or nothing if the archive lacks it. */

@@ -53,6 +53,17 @@ export function tooDeep(): Pick<Diagnostic, 'cause' | 'remedy'> {
 }
 
 export function parseYaml(text: string, file: string): YamlFile {
+  // The library makes an Error for each slip. In a file that is not YAML, their stack traces take most of the time.
+  const { stackTraceLimit } = Error;
+  Error.stackTraceLimit = 0;
+  try {
+    return onlyDocument(text, file);
+  } finally {
+    Error.stackTraceLimit = stackTraceLimit;
+  }
+}
+
+function onlyDocument(text: string, file: string): YamlFile {
   const lines = new LineCounter();
   const at: YamlFile['at'] = (offset) => {
     const { line, col } = lines.linePos(offset);

@@ -137,6 +137,7 @@ describe('refusals', () => {
     ['an alias inside its anchor', 'a: &a [*a]', /deeper than the limit/],
     ['aliases that multiply', ['a0: &a0 x', ...laughs].join('\n'), /limit of 200,000 values/],
     ['many aliases', `a: &a 1\nb: [${'*a,'.repeat(LIMITS.aliases + 1)}]`, /limit of 10,000 aliases/],
+    ['aliases of a long text', `a: &a ${'x'.repeat(1e5)}\nb: [${'*a,'.repeat(50)}]`, /limit of 4 MB/],
     ['deep lists', `a: ${'['.repeat(100_000)}`, /deeper than the limit/],
     ['deep blocks', `a:\n  ${'- '.repeat(100_000)}`, /deeper than the limit/],
   ])('%s', async (_, text, message) => {

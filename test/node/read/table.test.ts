@@ -63,6 +63,10 @@ describe('layouts', () => {
     expect(await columnsOf(text)).toEqual(columns);
   });
 
+  test('thousands of comments may stand above the header', async () => {
+    expect(await columnsOf(`${'# a note\n'.repeat(3000)}# t,x\n0,1\n`)).toEqual({ t: [0], x: [1] });
+  });
+
   test('rows are lines of the file', async () => {
     expect((await read('title\n\nt,x,note\n0,1,"a\nb"\n\n1,2\n')).rows).toEqual([4, 7]);
   });
@@ -120,6 +124,8 @@ describe('refusals', () => {
     ['t,x\n', /no rows of numbers/],
     ['', /empty/],
     [`t,x\n${'1,'.repeat(2000)}`, /limit of 1,000 columns/],
+    [`t,x\n${'0,1\n'.repeat(5_000_000)}`, /limit of 5,000,000 rows/],
+    [`${'x,'.repeat(1000)}\n${'0,1\n'.repeat(25_000)}`, /limit of 25,000,000 cells/],
     [Buffer.from('d0cf11e0a1b11ae1', 'hex'), /old \.xls/],
   ])('%#', async (text, message) => {
     expect((await refusal(() => read(text))).message).toMatch(message);
