@@ -31,8 +31,11 @@ export class Border<S extends Sample> {
     const { land } = this;
     if (this.detours++ >= MAX_DETOURS) return false;
     const heading = subtract(beyond, blocked.x);
-    const pull = norm(blocked.gradient);
     const limits = yield* this.limitsAhead(blocked, heading);
+    // The gradient can be infinite on the border, so the pull is taken a little way inside.
+    const back = advance(blocked.x, DEPTH / norm(heading), scaled(-1, heading), land.box);
+    const inside = (yield* land.evaluate(back)) ?? blocked;
+    const pull = norm(inside.gradient);
     for (const j of limits) land.lagrangian.keepInside(j, pull);
     if (limits.length > 0) return true;
 
@@ -40,7 +43,7 @@ export class Border<S extends Sample> {
       if (blocked.value > this.lastValue - WORTHWHILE * land.reference(blocked)) return false;
       this.lastValue = blocked.value;
     }
-    const normal = heading.length > 1 && (yield* this.measureNormal(blocked, heading));
+    const normal = heading.length > 1 && (yield* this.measureNormal(inside.x));
     if (!normal) return false;
     land.walls.push({ normal, offset: dot(normal, blocked.x) - MARGIN, stiffness: (4 * pull) / MARGIN });
     return true;
@@ -58,9 +61,7 @@ export class Border<S extends Sample> {
   }
 
   /** A plane that cuts axis i at the distance tᵢ has a normal in proportion to 1 / tᵢ. */
-  private *measureNormal(blocked: Spot<S>, heading: Vector): Task<Vector | undefined> {
-    const inside = advance(blocked.x, DEPTH / norm(heading), scaled(-1, heading), this.land.box);
-    const base = (yield* this.land.evaluate(inside)) ? inside : blocked.x;
+  private *measureNormal(base: Vector): Task<Vector | undefined> {
     const normal = new Float64Array(base.length);
     for (const i of base.keys()) {
       for (const sign of [-1, 1]) {

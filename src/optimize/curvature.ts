@@ -7,7 +7,8 @@
  * B s / √(sᵀB s) with sign −1. This is the compact form θ I − W M Wᵀ of Byrd, Lu, Nocedal and Zhu with M made
  * diagonal. Building it costs m²n operations, and it stays accurate when there are more pairs than variables.
  */
-import { addScaled, dot, scaled, type Vector } from './vectors.js';
+import type { Point } from './task.js';
+import { addScaled, dot, scaled, subtract, type Vector } from './vectors.js';
 
 export interface Term {
   sign: 1 | -1;
@@ -16,7 +17,8 @@ export interface Term {
 
 /**
  * How θ follows the pairs. `latest` is yᵀy / sᵀy of the newest pair, as published. `least` is the least such
- * value in memory, which a stiff direction or a kink cannot inflate.
+ * value in memory, which a stiff direction or a kink cannot inflate. That seldom changes, so old pairs are then
+ * forgotten several at a time, and most updates only add their own two terms.
  */
 export type Scaling = 'latest' | 'least';
 
@@ -40,12 +42,18 @@ export class Curvature {
     this.pairs = [];
   }
 
-  /** Takes in a pair with sᵀy > 0, and forgets the oldest once the memory is full. */
-  update(s: Vector, y: Vector): void {
+  /** Takes in the pair of a step, unless the function does not curve upward along it. */
+  learn(from: Point, to: Point): void {
+    const [s, y] = [subtract(to.x, from.x), subtract(to.gradient, from.gradient)];
+    if (!(dot(s, y) > Number.EPSILON * Math.abs(dot(s, from.gradient)))) return;
     const theta = dot(y, y) / dot(s, y);
+    const isLeast = this.scaling === 'least';
+    const keepsTerms = isLeast && !this.isEmpty && theta >= this.theta && this.pairs.length < this.memory;
     this.pairs.push({ s, y, theta });
-    if (this.pairs.length > this.memory) this.pairs.shift();
-    this.theta = this.scaling === 'latest' ? theta : Math.min(...this.pairs.map((pair) => pair.theta));
+    if (keepsTerms) return this.addTerms(s, y);
+
+    if (this.pairs.length > this.memory) this.pairs.splice(0, isLeast ? Math.ceil(this.memory / 8) : 1);
+    this.theta = isLeast ? Math.min(...this.pairs.map((pair) => pair.theta)) : theta;
     this.terms = [];
     for (const pair of this.pairs) this.addTerms(pair.s, pair.y);
   }

@@ -41,15 +41,6 @@ export class Descent<P extends Point> {
     private readonly rules: DescentRules,
   ) {}
 
-  /** Goes to another point, and learns the curvature on the way. */
-  moveTo(next: P): void {
-    const s = subtract(next.x, this.point.x);
-    const y = subtract(next.gradient, this.point.gradient);
-    const fall = -dot(s, this.point.gradient);
-    if (dot(s, y) > Number.EPSILON * Math.abs(fall)) this.curvature.update(s, y);
-    this.point = next;
-  }
-
   /** One iteration. */
   *step(): Task<Move> {
     const { point, box, curvature } = this;
@@ -62,9 +53,11 @@ export class Descent<P extends Point> {
     const length = maxNorm(direction);
     const minFailedStep = this.rules.borderDistance(point) / length;
     const { accepted, failedStep } = yield* this.searchLine(target, direction, minFailedStep);
-    if (accepted) this.moveTo(accepted.point);
+    if (accepted) {
+      curvature.learn(point, accepted.point);
+      this.point = accepted.point;
+    }
     if (failedStep <= minFailedStep) {
-      this.reach = Infinity;
       return { kind: 'blocked', beyond: advance(point.x, failedStep, direction, box) };
     }
     if (!accepted) return { kind: 'stuck' };

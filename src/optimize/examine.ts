@@ -39,7 +39,6 @@ const GAIN = 1e-7;
 export const SLOPE = 1e-6;
 /** Points this close count as one, in scaled variables. It decides where the value is near zero. */
 export const RADIUS = 1e-7;
-export const BORDER_DISTANCE = 1e-5;
 const MAX_TRIALS = 14;
 
 /** A probe that tells something new. `plane` is its gradient followed by its weighted α. */
@@ -103,7 +102,7 @@ function* probe<S extends Sample>(
   for (let trials = 0; trials < MAX_TRIALS; trials++) {
     const z = advance(center.x, step, direction, land.box);
     const spot = yield* land.evaluate(z);
-    if (!spot && (step <= BORDER_DISTANCE || step < 2 * short)) return { kind: 'blocked', beyond: z };
+    if (!spot && (step <= land.borderDistance || step < 2 * short)) return { kind: 'blocked', beyond: z };
     let isShort = false;
     if (spot) {
       const [change, slope] = [spot.value - center.value, dot(spot.gradient, direction)];

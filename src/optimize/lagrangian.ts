@@ -155,6 +155,11 @@ export class Lagrangian {
     return this.terms.flatMap((term, j) => (isNear(term, j) ? [j] : []));
   }
 
+  /** The least distance that the search keeps from a limit, in scaled variables; Infinity if it keeps none. */
+  get leastMargin(): number {
+    return Math.min(...this.terms.map(({ margin, slope }) => margin / slope || Infinity));
+  }
+
   /** Approaches inequality j from the inside from now on, against a gradient of length `pull`. */
   keepInside(j: number, pull: number): void {
     const term = this.terms[j];

@@ -24,6 +24,8 @@ export interface Wall {
   stiffness: number;
 }
 
+const BORDER_DISTANCE = 1e-5;
+
 export class Landscape<S extends Sample = Sample> {
   readonly lagrangian: Lagrangian;
   scales: Scales;
@@ -67,6 +69,11 @@ export class Landscape<S extends Sample = Sample> {
 
   get box(): Box {
     return this.scales.box;
+  }
+
+  /** A failure this close blocks the way. */
+  get borderDistance(): number {
+    return Math.min(BORDER_DISTANCE, this.lagrangian.leastMargin / 10);
   }
 
   *evaluate(z: Vector): Task<Spot<S> | undefined> {

@@ -37,7 +37,8 @@ export interface LineResult<T> {
 
 const DECREASE = 1e-3;
 const CURVATURE = 0.9;
-const NARROW = 0.1;
+/** The relative width of an interval that is too narrow to search. A weak search has to find its way past a kink. */
+const NARROW = { strong: 0.1, weak: 1e-4 };
 const SHRINK = 0.66;
 const [MIN_GROWTH, MAX_GROWTH] = [1.1, 4];
 const STEP_BACK = 0.3;
@@ -45,7 +46,8 @@ const MAX_TRIALS = 20;
 
 export function* lineSearch<T extends Trial>(request: LineRequest<T>): Task<LineResult<T>> {
   const { slope, maxStep, weak } = request;
-  let bracket = new Bracket(slope, maxStep);
+  const narrow = weak ? NARROW.weak : NARROW.strong;
+  let bracket = new Bracket(slope, maxStep, narrow);
   let step = request.firstStep;
   let failedStep = Infinity;
   let best: T | undefined;
@@ -54,7 +56,7 @@ export function* lineSearch<T extends Trial>(request: LineRequest<T>): Task<Line
     if (!trial) {
       failedStep = step;
       if (best || step <= request.minFailedStep) break;
-      bracket = new Bracket(slope, step);
+      bracket = new Bracket(slope, step, narrow);
       step *= STEP_BACK;
       continue;
     }
@@ -80,7 +82,11 @@ class Bracket {
   /** Until a trial has a sufficient decrease and a rising slope, the search works on φ(α) − μ α φ′(0). */
   private tilt: number;
 
-  constructor(slope: number, maxStep: number) {
+  constructor(
+    slope: number,
+    maxStep: number,
+    private readonly narrow: number,
+  ) {
     this.low = { step: 0, value: 0, slope };
     this.widths = [2 * maxStep, maxStep];
     this.tilt = DECREASE * slope;
@@ -112,7 +118,7 @@ class Bracket {
     const width = Math.abs(b - a);
     const isSlow = width >= SHRINK * this.widths[0];
     this.widths = [this.widths[1], width];
-    if (width <= NARROW * Math.max(a, b)) return undefined;
+    if (width <= this.narrow * Math.max(a, b)) return undefined;
     const isInside = step > Math.min(a, b) && step < Math.max(a, b);
     return isInside && !isSlow ? step : (a + b) / 2;
   }

@@ -25,7 +25,7 @@ export interface Program<S extends Sample> {
   sharpen(): boolean;
 }
 
-export interface IterationState<S> {
+interface IterationState<S> {
   iteration: number;
   evaluations: number;
   sample: S;
@@ -33,6 +33,8 @@ export interface IterationState<S> {
   /** The projected gradient's largest scaled component, relative to the start's. */
   optimality: number;
 }
+
+export type Observer<S> = (state: IterationState<S>) => void;
 
 export type Cause = 'noise' | 'kink' | 'gradient';
 

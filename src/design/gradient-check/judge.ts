@@ -49,7 +49,10 @@ function rule(
 ): Ruling {
   const allowed = OF_DERIVATIVE * size;
   const doubt = SAFETY * (fd?.error ?? 0);
-  const isZero = fd && fd.step >= sizeOf(parameter) / 1000 && size <= 2 * doubt;
+  // Zero within the error counts only if a long step, or a slope farther off, shows that error to be small.
+  const isSharp =
+    fd && (fd.step >= sizeOf(parameter) / 1000 || doubt <= OF_DERIVATIVE * Math.abs(sweep[0].value));
+  const isZero = isSharp && size <= 2 * doubt;
   if (adjoint !== undefined && !(Math.abs(adjoint - tangent) <= allowed) && !isZero) {
     return { verdict: 'disagree', note: 'The adjoint and the tangent differ.' };
   }

@@ -62,7 +62,7 @@ export class Neighbourhood {
   /** For each label, its differences from the longest step to the shortest. */
   sweep(parameter: Parameter): Difference[][] {
     const size = sizeOf(parameter);
-    const shortest = 1e-9 * Math.min(size, Math.max(Math.abs(parameter.value), 1e-4 * size));
+    const shortest = 1e-9 * Math.min(size, Math.max(Math.abs(parameter.value), Math.min(1e-4 * size, 1)));
     const rows: Difference[][] = [];
     for (let step = size / 10; step >= Math.max(shortest, 1e-14 * Math.abs(parameter.value)); step /= RATIO) {
       const row = this.difference(parameter, step);
