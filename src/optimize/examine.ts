@@ -12,8 +12,8 @@
  */
 import type { Curvature } from './curvature.js';
 import { Hull } from './hull.js';
-import type { Landscape, Spot } from './landscape.js';
-import type { Cause, Sample } from './program.js';
+import { GAIN, type Landscape, type Spot } from './landscape.js';
+import type { Sample } from './program.js';
 import type { Task } from './task.js';
 import {
   advance,
@@ -28,14 +28,13 @@ import {
 } from './vectors.js';
 
 export type Finding<S extends Sample> =
-  | { kind: 'minimum' | 'undecided'; isKink: boolean }
+  | { kind: 'minimum'; isKink: boolean }
   | { kind: 'better'; spot: Spot<S> }
   | { kind: 'blocked'; beyond: Vector }
-  /** The slopes promise a gain that the values do not show. */
-  | { kind: 'mismatch'; direction: Vector };
+  /** The slopes along `direction` promise a gain that no probe has found. */
+  | { kind: 'stall'; direction: Vector; isKink: boolean };
 
-/** A negligible gain and a negligible slope, relative to the value. */
-const GAIN = 1e-7;
+/** A negligible slope, relative to the reference. */
 export const SLOPE = 1e-6;
 /** Points this close count as one, in scaled variables. It decides where the value is near zero. */
 export const RADIUS = 1e-7;
@@ -68,20 +67,19 @@ export function* examine<S extends Sample>(
   });
 
   let isKink = false;
-  while (slopes.length <= 4 * n + 10) {
+  for (;;) {
     const { vector, weights } = hull.shortest();
-    const cancelled = dot(weights, Float64Array.from(slopes));
+    const cancelled = Math.min(dot(weights, Float64Array.from(slopes)), land.pull);
     if (norm(vector) <= SLOPE * Math.max(land.reference(center), cancelled))
       return { kind: 'minimum', isKink };
-    const found = yield* probe(land, center, vector, curvature);
-    if (!found) break;
+    const found = slopes.length <= 4 * n + 10 && (yield* probe(land, center, vector, curvature));
+    if (!found) return { kind: 'stall', direction: downhill(land, center, vector), isKink };
     if (found.kind !== 'probe') return found;
     hull.addPoint(found.plane);
     slopes.push(freeSlope(found.spot.gradient));
     const jump = norm(subtract(found.spot.gradient, center.gradient));
     isKink ||= found.step <= 100 * RADIUS && jump > 0.01 * land.variation;
   }
-  return { kind: 'undecided', isKink };
 }
 
 /** Searches the line against `shortest` for a plane that shortens it further, or for a real gain. */
@@ -114,7 +112,7 @@ function* probe<S extends Sample>(
 
       isShort = slope < 0;
       const promised = -step * Math.max(slope, firstSlope);
-      if (promised > 2 * gain + land.noise(center) && change >= -gain) return { kind: 'mismatch', direction };
+      if (promised > 2 * gain + land.noise(center) && change >= -gain) return undefined;
       if (isShort && step === toBound) return { kind: 'better', spot };
     }
     if (isShort) short = step;
@@ -148,26 +146,4 @@ function* pressOn<S extends Sample>(
     spot = next;
   }
   return { kind: 'better', spot };
-}
-
-/**
- * Tells a wrong gradient from noise. A finite difference misses a wrong slope by the same amount at any step,
- * whereas the miss that noise causes grows as the step shrinks.
- */
-export function* explainMismatch<S extends Sample>(
-  land: Landscape<S>,
-  center: Spot<S>,
-  direction: Vector,
-): Task<Cause> {
-  const firstSlope = dot(center.gradient, direction);
-  const longest = Math.min(1e-2, longestStep(center.x, direction, land.box));
-  let previous = NaN;
-  for (const step of [1, 1e-1, 1e-2, 1e-3, 1e-4].map((share) => share * longest)) {
-    const spot = yield* land.evaluate(advance(center.x, step, direction, land.box));
-    if (!spot) continue;
-    const miss = (spot.value - center.value) / step - (firstSlope + dot(spot.gradient, direction)) / 2;
-    if (miss > -0.1 * firstSlope && Math.abs(miss - previous) < 0.1 * miss) return 'gradient';
-    previous = miss;
-  }
-  return 'noise';
 }

@@ -13,6 +13,8 @@ const TARGET = 1e-8;
 export const FEASIBLE = 1e-6;
 /** The first penalty holds the objective's pull at this distance from a constraint, in scaled variables. */
 const FIRST_GIVE = 0.01;
+/** How many times its nominal precision a value may be off. */
+const NOISY = 1e4;
 const PENALTY_GROWTH = 10;
 const MAX_FUTILE_RAISES = 6;
 const MAX_UPDATES = 60;
@@ -89,7 +91,7 @@ export class Lagrangian {
   measure(j: number, sample: Sample, slope: number): void {
     const sides = Math.max(sample.sides[j], Math.abs(sample.constraints[j]));
     this.terms[j].slope = slope;
-    this.terms[j].size = Math.max(Math.min(sides, slope), Math.max(sides, slope) / 100) || 1;
+    this.terms[j].size = Math.max(Math.min(sides, slope), Math.max(sides, slope) / 10) || 1;
   }
 
   /** `pull` is the objective's slope in scaled variables. */
@@ -119,6 +121,14 @@ export class Lagrangian {
     return Math.max(0, ...this.terms.map((term, j) => term.violation(constraints[j])));
   }
 
+  /** About how far the sample is from meeting the constraints, in scaled variables. */
+  distance({ constraints }: Sample): number {
+    const distances = this.terms.map(
+      (term, j) => term.violation(constraints[j]) * Math.min(1, term.size / term.slope),
+    );
+    return Math.max(0, ...distances);
+  }
+
   /** Σ ρ · error²: about how much the next update will change the least value. */
   unrest({ constraints }: Sample): number {
     return this.terms.reduce((sum, term, j) => sum + term.penalty * term.error(constraints[j]) ** 2, 0);
@@ -132,6 +142,16 @@ export class Lagrangian {
   /** Whether ever higher penalties have ceased to bring the constraints closer. */
   get isExhausted(): boolean {
     return this.updates >= MAX_UPDATES || this.terms.some((term) => term.futileRaises >= MAX_FUTILE_RAISES);
+  }
+
+  /** Whether a constraint's error has stopped falling at a level that noise could explain. */
+  isNoisy({ constraints }: Sample, precision: number): boolean {
+    return this.terms.some((term, j) => {
+      const error = Math.abs(term.error(constraints[j]));
+      return (
+        error > term.lastError / 2 && error > TARGET * term.size && error <= NOISY * precision * term.size
+      );
+    });
   }
 
   update({ constraints }: Sample): void {

@@ -24,6 +24,8 @@ export interface Wall {
   stiffness: number;
 }
 
+/** A negligible gain, relative to the reference. */
+export const GAIN = 1e-7;
 const BORDER_DISTANCE = 1e-5;
 
 export class Landscape<S extends Sample = Sample> {
@@ -34,6 +36,10 @@ export class Landscape<S extends Sample = Sample> {
   best: Spot<S>;
   /** The steepest slope seen: about how much the function varies over a unit step. */
   variation = 0;
+  /** The objective's slope at the start, which no penalty inflates. */
+  readonly pull: number;
+  /** Noise that has been measured and that cannot be removed. */
+  noiseFloor = 0;
   private latest?: S;
 
   /** Undefined if the program fails at its start. */
@@ -55,7 +61,8 @@ export class Landscape<S extends Sample = Sample> {
     this.lagrangian = new Lagrangian(program.equalities);
     this.measure(sample, () => true);
     const scaledGradient = this.scales.scaleGradient(gradient);
-    this.lagrangian.begin(Math.max(norm(scaledGradient), 1e-3 * Math.abs(sample.objective)) || 1);
+    this.pull = Math.max(norm(scaledGradient), 1e-3 * Math.abs(sample.objective)) || 1;
+    this.lagrangian.begin(this.pull);
     this.first = this.best = {
       x: new Float64Array(gradient.length),
       value: sample.objective,
@@ -116,13 +123,13 @@ export class Landscape<S extends Sample = Sample> {
     return maxNorm(freeGradient(x, gradient, this.box));
   }
 
-  /** What gains are measured against: the value's size, unless most of that is a constant. */
+  /** What gains are measured against: the value's size, unless that is mostly a constant, or mere noise. */
   reference({ value }: Point): number {
-    return Math.min(Math.abs(value), this.variation);
+    return Math.max(Math.min(Math.abs(value), this.variation), this.noiseFloor / GAIN);
   }
 
   noise({ sample }: Spot<S>): number {
-    return this.program.precision() * this.lagrangian.magnitude(sample);
+    return Math.max(this.program.precision() * this.lagrangian.magnitude(sample), this.noiseFloor);
   }
 
   isFeasible({ sample }: Spot<S>): boolean {

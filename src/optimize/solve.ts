@@ -4,9 +4,10 @@
  */
 import { Border } from './border.js';
 import { LimitReached, type Budget } from './budget.js';
-import { examine, explainMismatch } from './examine.js';
-import { Landscape, type Spot } from './landscape.js';
-import type { Cause, Ending, Observer, Program, Sample, Solution } from './program.js';
+import { compareWithDifferences } from './diagnose.js';
+import { examine } from './examine.js';
+import { GAIN, Landscape, type Spot } from './landscape.js';
+import type { Ending, Observer, Program, Sample, Solution } from './program.js';
 import { Scales } from './scales.js';
 import type { Task } from './task.js';
 import { advance, maxNorm, subtract, type Vector } from './vectors.js';
@@ -14,6 +15,7 @@ import { FIRST_STEP, Walker } from './walker.js';
 
 /** A variable whose scale has grown this much is running away. */
 const RUNAWAY = 1e15;
+const MAX_RETURNS = 4;
 const MAX_RESUMPTIONS = 50;
 
 /** Gives undefined if the program fails at its start. */
@@ -33,7 +35,7 @@ class Search<S extends Sample> {
   private readonly firstSizes: Vector;
   private readonly idle = new Set<number>();
   private resumptions = 0;
-  private hasGoneBack = false;
+  private returns = 0;
 
   constructor(
     private readonly program: Program<S>,
@@ -83,32 +85,44 @@ class Search<S extends Sample> {
       this.walker.curvature.reset();
       return yield* this.refresh();
     }
+    if (this.walker.isAstray) return yield* this.goBack();
     if (this.walker.isOutgrown) return yield* this.rescale();
-    if (!land.lagrangian.isSettled(this.spot.sample) && !land.lagrangian.isExhausted) {
-      land.lagrangian.update(this.spot.sample);
-      return yield* this.refresh();
-    }
-    return this.walker.isAtZero
-      ? { status: 'converged', at: 'zero' }
-      : yield* this.conclude(move?.kind === 'stuck');
+    const isStuck = move?.kind === 'stuck';
+    if (!this.isLastRound && !isStuck) return yield* this.updateMultipliers();
+    if (this.isLastRound && this.walker.isAtZero) return { status: 'converged', at: 'zero' };
+    return yield* this.investigate(isStuck);
   }
 
-  private *conclude(isStuck: boolean): Task<Ending | undefined> {
+  /** Whether the multipliers are as good as they will get. */
+  private get isLastRound(): boolean {
+    const { lagrangian } = this.land;
+    return lagrangian.isSettled(this.spot.sample) || lagrangian.isExhausted;
+  }
+
+  private *updateMultipliers(): Task<Ending | undefined> {
+    const { lagrangian } = this.land;
+    if (lagrangian.isNoisy(this.spot.sample, this.program.precision()) && (yield* this.sharpen()))
+      return undefined;
+    lagrangian.update(this.spot.sample);
+    return yield* this.refresh();
+  }
+
+  private *investigate(isStuck: boolean): Task<Ending | undefined> {
     const { land, walker } = this;
     const finding = yield* examine(land, this.spot, walker.curvature);
     switch (finding.kind) {
       case 'minimum':
-        if (!land.isFeasible(this.spot)) return yield* this.goBack({ status: 'infeasible' });
+        if (!this.isLastRound) return yield* this.updateMultipliers();
+        if (!land.isFeasible(this.spot))
+          return land.isFeasible(land.best) ? yield* this.goBack() : { status: 'infeasible' };
         return yield* this.confirm({ status: 'converged', at: finding.isKink ? 'kink' : 'minimum' });
       case 'better':
         if (isStuck) walker.curvature.reset();
         return this.resume(finding.spot);
       case 'blocked':
         return yield* this.divert(finding.beyond);
-      case 'mismatch':
-        return yield* this.sharpen(yield* explainMismatch(land, this.spot, finding.direction));
-      case 'undecided':
-        return yield* this.sharpen(finding.isKink ? 'kink' : 'noise');
+      case 'stall':
+        return yield* this.treatStall(finding.direction, finding.isKink);
     }
   }
 
@@ -134,16 +148,16 @@ class Search<S extends Sample> {
     }
     const lead = spot.sample.objective - land.best.sample.objective;
     return lead > 1e-4 * land.lagrangian.magnitude(spot.sample) + land.noise(spot) + 1e-6 * land.variation
-      ? yield* this.goBack(ending)
+      ? yield* this.goBack()
       : ending;
   }
 
-  /** Soft penalties can lead away from a better feasible point. The search returns to it once, with stiffer ones. */
-  private *goBack(ending: Ending): Task<Ending | undefined> {
+  /** Soft penalties can lead away from a better point. The search returns to it, with stiffer ones. */
+  private *goBack(): Task<Ending | undefined> {
     const { land } = this;
-    if (!land.isFeasible(land.best)) return ending;
-    if (this.hasGoneBack) return { status: 'stalled', cause: 'kink' };
-    this.hasGoneBack = true;
+    if (this.returns++ >= MAX_RETURNS) {
+      return land.isFeasible(land.best) ? { status: 'stalled', cause: 'kink' } : { status: 'infeasible' };
+    }
     land.lagrangian.restart();
     this.walker.spot = land.best;
     this.walker.curvature.reset();
@@ -161,11 +175,24 @@ class Search<S extends Sample> {
     return (yield* this.border.divert(this.spot, beyond)) ? yield* this.refresh() : { status: 'border' };
   }
 
-  private *sharpen(cause: Cause): Task<Ending | undefined> {
-    const sharper = cause !== 'kink' && (yield* this.land.sharpen(this.spot));
-    if (!sharper) return { status: 'stalled', cause };
-    this.walker.spot = sharper;
-    return undefined;
+  /** More precise values may cure any stall. Failing that, noise that is negligible is accepted as a floor. */
+  private *treatStall(direction: Vector, isKink: boolean): Task<Ending | undefined> {
+    const { land } = this;
+    if (yield* this.sharpen()) return undefined;
+    const { isGradientWrong, noise } = yield* compareWithDifferences(land, this.spot, direction);
+    if (isGradientWrong) return { status: 'stalled', cause: 'gradient' };
+    if (noise > land.noise(this.spot) && noise > GAIN * land.reference(this.spot)) {
+      land.noiseFloor = 4 * noise;
+      return noise <= GAIN * land.pull ? undefined : { status: 'stalled', cause: 'noise' };
+    }
+    if (!this.isLastRound) return yield* this.updateMultipliers();
+    return { status: 'stalled', cause: isKink ? 'kink' : 'noise' };
+  }
+
+  private *sharpen(): Task<boolean> {
+    const sharper = yield* this.land.sharpen(this.spot);
+    if (sharper) this.walker.spot = sharper;
+    return sharper !== undefined;
   }
 
   /** Gives the variables that have grown their present size as their scale. */

@@ -17,6 +17,8 @@ const SHORTEST_STEP = 1e-11;
 const OUTGROWN = 30;
 /** A gain relative to the value at which the descent counts as slow. */
 const SLOW = 1e-12;
+/** A line search that takes more evaluations than this for a slow gain has as good as failed. */
+const LABORIOUS = 5;
 
 export class Walker<S extends Sample> {
   spot: Spot<S>;
@@ -48,6 +50,12 @@ export class Walker<S extends Sample> {
     return maxNorm(this.spot.x) > OUTGROWN;
   }
 
+  /** Whether the objective has overcome the penalties, and is leading far away from the constraints. */
+  get isAstray(): boolean {
+    const { lagrangian, best } = this.land;
+    return lagrangian.distance(this.spot.sample) > 1 + 2 * lagrangian.distance(best.sample);
+  }
+
   /** The value and the slope have all but vanished, and that slope would take the rest in a negligible step. */
   get isAtZero(): boolean {
     const { land, spot } = this;
@@ -65,15 +73,18 @@ export class Walker<S extends Sample> {
     for (let slowMoves = 0; slowMoves < 2;) {
       const before = this.spot;
       const isFlat = land.slope(before) <= (SLOPE / 10) * land.reference(before);
-      if (isFlat || this.isAtZero || this.isOutgrown) return undefined;
+      if (isFlat || this.isAtZero || this.isOutgrown || this.isAstray) return undefined;
       this.budget.allowIteration();
+      const { evaluations } = this.budget;
       const move = yield* descent.step();
       if (descent.point !== before) this.arriveAt(descent.point);
       if (move.kind !== 'moved') return move;
       unseenGain += move.gain - (before.value - this.spot.value);
       if (unseenGain > 4 * land.noise(before)) return { kind: 'stuck' };
       const isSlow = move.gain <= this.slowGain() || move.length <= SHORTEST_STEP;
-      if (!descent.isHeldBack) slowMoves = isSlow ? slowMoves + 1 : 0;
+      if (descent.isHeldBack) continue;
+      if (isSlow && this.budget.evaluations - evaluations > LABORIOUS) return { kind: 'stuck' };
+      slowMoves = isSlow ? slowMoves + 1 : 0;
     }
     return undefined;
   }
