@@ -2,7 +2,7 @@
 import { call, checkLimits, failedStart, readBox, type Bounds, type Differentiable } from './arguments.js';
 import { Budget, type Limits } from './budget.js';
 import type { Cause, ConstraintState, Ending, Sample } from './program.js';
-import { solve } from './solve.js';
+import { Search } from './search.js';
 import { finish } from './task.js';
 import { addScaled, scaled, type Vector } from './vectors.js';
 
@@ -57,13 +57,12 @@ export function minimize(
     sharpen: () => false,
   };
   const budget = new Budget(options);
-  const solution = finish(
-    solve(program, budget, ({ iteration, evaluations, sample }) =>
-      onIteration?.({ iteration, evaluations, x: [...sample.x], value: sample.objective }),
-    ),
+  const search = Search.open(program, budget, ({ iteration, evaluations, sample }) =>
+    onIteration?.({ iteration, evaluations, x: [...sample.x], value: sample.objective }),
   );
-  if (!solution) throw failedStart();
+  if (!search) throw failedStart();
 
+  const solution = finish(search.run());
   const { ending, best } = solution;
   const constraints = solution.constraints.map((state, j) => ({ value: best.constraints[j], ...state }));
   return {

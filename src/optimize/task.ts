@@ -19,3 +19,15 @@ export function finish<Result>(steps: Generator<unknown, Result, void>): Result 
     if (step.done) return step.value;
   }
 }
+
+/** The same steps, which yield `progress()` at each pause. */
+export function* yielding<Progress, Result>(
+  steps: Generator<unknown, Result, void>,
+  progress: () => Progress,
+): Generator<Progress, Result, void> {
+  for (;;) {
+    const step = steps.next();
+    if (step.done) return step.value;
+    yield progress();
+  }
+}

@@ -4,10 +4,13 @@ import type { Evaluator } from '../evaluator.js';
 import type { Series } from '../types.js';
 import { DesignSpace } from './design-space.js';
 import { LIMIT_MESSAGES } from './messages.js';
-import type { OptimizeOptions, OptimizeResult, Optimum, StartOutcome } from './types.js';
+import type { OptimizeOptions, OptimizeResult, Optimum, Report, StartOutcome } from './types.js';
 
 type End = Extract<StartOutcome, { result: unknown }>;
 type Failure = Extract<StartOutcome, { failure: unknown }>;
+
+/** The limits that end all starts at once. */
+const CUTS = ['interrupted', 'time-limit'] as const;
 
 /** The outcomes may come in any order. Throws a `RunError` if every start failed. */
 export function mergeStarts(
@@ -16,40 +19,50 @@ export function mergeStarts(
   options: OptimizeOptions = {},
 ): OptimizeResult {
   const space = new DesignSpace(evaluator, options);
-  const { starts: wanted = 1 } = options;
+  return withSeries(bestOf(outcomes, space, options), evaluator, space);
+}
+
+export function hasResult(outcome: StartOutcome): outcome is End {
+  return 'result' in outcome;
+}
+
+/** `cut` is the limit that kept other starts from running, if the outcomes do not show it. */
+export function bestOf(
+  outcomes: readonly StartOutcome[],
+  space: DesignSpace,
+  { starts: wanted = 1 }: OptimizeOptions,
+  cut = CUTS.find((limit) => outcomes.filter(hasResult).some(({ result }) => result.status === limit)),
+): Report {
   const inOrder = outcomes.toSorted((a, b) => a.index - b.index);
   const failures = inOrder.filter((outcome) => 'failure' in outcome);
-  const ends = inOrder.filter((outcome) => 'result' in outcome).sort(byMerit);
+  const ends = inOrder.filter(hasResult).sort(byMerit);
   if (ends.length === 0) throw noStart(failures[0], wanted);
+  if (wanted === 1) return { ...ends[0].result };
 
-  const best = { ...ends[0].result };
   const total = (count: 'evaluations' | 'failedEvaluations'): number =>
     ends.reduce((sum, { result }) => sum + result[count], failures.length);
-  if (wanted > 1) {
-    best.evaluations = total('evaluations');
-    best.failedEvaluations = total('failedEvaluations');
-    best.optima = distinctOptima(ends, space);
-    best.failedStarts = failures.map(({ index, failure }) => ({ start: index, message: failure.message }));
-    const cut = (['interrupted', 'time-limit'] as const).find((limit) =>
-      ends.some(({ result }) => result.status === limit),
-    );
-    if (cut) {
-      delete best.cause;
-      Object.assign(best, { status: cut, message: LIMIT_MESSAGES[cut] });
-    } else if (outcomes.length < wanted && space.names.length > 0) {
-      const shortfall = `Only ${outcomes.length} of the ${wanted} starts were found: few designs within the bounds run.`;
-      best.warnings = [...best.warnings, shortfall];
-    }
-  }
-
-  const request = {
-    ...space.runOptions,
-    parameters: space.overrides(space.vector(best.parameters)),
-    tolerance: best.tolerance,
+  const best = {
+    ...ends[0].result,
+    evaluations: total('evaluations'),
+    failedEvaluations: total('failedEvaluations'),
+    optima: distinctOptima(ends, space),
+    failedStarts: failures.map(({ index, failure }) => ({ start: index, message: failure.message })),
   };
+  if (cut) {
+    delete best.cause;
+    return { ...best, status: cut, message: LIMIT_MESSAGES[cut] };
+  }
+  if (outcomes.length >= wanted || space.names.length === 0) return best;
+  const shortfall = `Only ${outcomes.length} of the ${wanted} starts were found: few designs within the bounds run.`;
+  return { ...best, warnings: [...best.warnings, shortfall] };
+}
+
+export function withSeries(report: Report, evaluator: Evaluator, space: DesignSpace): OptimizeResult {
+  const parameters = space.overrides(space.vector(report.parameters));
+  const request = { ...space.runOptions, parameters, tolerance: report.tolerance };
   let series: Series | undefined;
   const get = (): Series => (series ??= evaluator.evaluate(request).result.series);
-  return Object.defineProperty(best, 'series', { get }) as OptimizeResult;
+  return Object.defineProperty(report, 'series', { get }) as OptimizeResult;
 }
 
 function noStart({ failure }: Failure, wanted: number): RunError {
@@ -63,7 +76,7 @@ function noStart({ failure }: Failure, wanted: number): RunError {
 /** Feasible designs first, by objective. Of two that are all but equal, the one that converged wins. */
 function byMerit({ result: a }: End, { result: b }: End): number {
   if (a.feasible !== b.feasible) return a.feasible ? -1 : 1;
-  const merit = ({ feasible, objective, status, constraints }: End['result']): number => {
+  const merit = ({ feasible, objective, status, constraints }: Report): number => {
     if (feasible) return status === 'converged' ? objective - 1e-6 * Math.abs(objective) : objective;
     const broken = Object.values(constraints).filter(({ satisfied }) => !satisfied);
     return broken.reduce(

@@ -1,16 +1,16 @@
 /** The search from one start, and its report. */
 import { Budget } from '../../optimize/budget.js';
 import type { Solution } from '../../optimize/program.js';
-import { solve } from '../../optimize/solve.js';
-import { finish, type Task } from '../../optimize/task.js';
+import { Search } from '../../optimize/search.js';
+import { finish, yielding, type Task } from '../../optimize/task.js';
 import type { Evaluator } from '../evaluator.js';
 import { DesignProgram, type DesignSample } from './design-program.js';
 import { DesignSpace } from './design-space.js';
 import { fitReport } from './fit.js';
 import { broken, describeEnding, fitWarnings } from './messages.js';
-import type { Iteration, OptimizeOptions, OptimizeResult, Start, StartOutcome, Steps } from './types.js';
+import type { Iteration, OptimizeOptions, Progress, Report, Start, StartOutcome, Steps } from './types.js';
 
-type Report = Omit<OptimizeResult, 'series'>;
+type CloseLook = Pick<Report, 'gradient' | 'fit'>;
 
 export function optimizeStart(
   evaluator: Evaluator,
@@ -26,16 +26,12 @@ export function* optimizeStartSteps(
   options: OptimizeOptions = {},
 ): Steps<StartOutcome> {
   const search = new StartSearch(evaluator, start, options);
-  const task = search.run();
-  for (;;) {
-    const step = task.next();
-    if (step.done) return step.value;
-    yield { start: start.index, evaluations: search.budget.evaluations };
-  }
+  return yield* yielding(search.run(), () => search.progress);
 }
 
-class StartSearch {
-  readonly budget: Budget;
+export class StartSearch {
+  private readonly budget: Budget;
+  private search?: Search<DesignSample>;
   private readonly space: DesignSpace;
   private readonly program: DesignProgram;
   private readonly history: Iteration[] = [];
@@ -50,24 +46,45 @@ class StartSearch {
     this.budget = new Budget(options);
   }
 
+  get progress(): Progress {
+    return { start: this.start.index, evaluations: this.budget.evaluations };
+  }
+
   *run(): Task<StartOutcome> {
     const { index } = this.start;
-    const solution = yield* solve(this.program, this.budget, ({ sample, ...state }) => {
-      const iteration = {
-        start: index,
-        ...state,
-        objective: sample.objective,
-        parameters: this.space.design(sample.x),
-      };
-      this.history.push(iteration);
-      this.options.onIteration?.(structuredClone(iteration));
-    });
-    if (solution) return { index, result: yield* this.report(solution) };
+    this.search = Search.open(
+      this.program,
+      this.budget,
+      ({ sample, iteration, evaluations, ...measures }) => {
+        const parameters = this.space.design(sample.x);
+        const entry = {
+          start: index,
+          iteration,
+          evaluations,
+          objective: sample.objective,
+          ...measures,
+          parameters,
+        };
+        this.history.push(entry);
+        this.options.onIteration?.({ ...entry, parameters: { ...parameters } });
+      },
+    );
+    if (this.search) {
+      const solution = yield* this.search.run();
+      return { index, result: this.report(solution, yield* this.lookCloser(solution)) };
+    }
+    yield;
     const { kind, message, time, elements } = this.program.lastFailure!;
     return { index, failure: { kind, message, time, elements } };
   }
 
-  private *report(solution: Solution<DesignSample>): Task<Report> {
+  /** The outcome if the search were interrupted now; undefined if no design has run. */
+  soFar(): StartOutcome | undefined {
+    const solution = this.search?.solution({ status: 'interrupted' });
+    return solution && { index: this.start.index, result: this.report(solution, {}) };
+  }
+
+  private report(solution: Solution<DesignSample>, closeLook: CloseLook): Report {
     const { space, program, budget } = this;
     const { ending, first, best } = solution;
     const constraints = this.constraintReports(solution);
@@ -76,7 +93,6 @@ class StartSearch {
       constraints,
       lastFailure: program.lastFailure,
     });
-    const closeLook = yield* this.lookCloser(solution);
     const result: Report = {
       status: ending.status,
       message,
@@ -90,7 +106,7 @@ class StartSearch {
       iterations: budget.iterations,
       variables: space.names,
       start: { parameters: space.design(first.x), objective: first.objective, outputs: first.result.outputs },
-      history: this.history,
+      history: [...this.history],
       constraints,
       onBounds: this.boundsReached(best),
       ...(solution.gradient && { gradient: space.named(solution.gradient) }),
@@ -103,7 +119,7 @@ class StartSearch {
   }
 
   /** One more run of the best design, for what the search itself did not need. */
-  private *lookCloser({ best, gradient }: Solution<DesignSample>): Task<Pick<Report, 'gradient' | 'fit'>> {
+  private *lookCloser({ best, gradient }: Solution<DesignSample>): Task<CloseLook> {
     const { evaluator, space, program, budget } = this;
     if ((gradient && !evaluator.isFit) || budget.exhausted()) return {};
     budget.evaluations++;

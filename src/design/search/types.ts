@@ -138,11 +138,19 @@ export interface OptimizeResult {
   readonly series: Series;
 }
 
+/** A result as it is stored or sent. */
+export type Report = Omit<OptimizeResult, 'series'>;
+
 /** What a search yields after each evaluation. */
 export interface Progress {
   start: number;
   /** Evaluations so far from this start. */
   evaluations: number;
+}
+
+export interface SearchProgress extends Progress {
+  /** The result if the search were interrupted now, or undefined if no design has run. It runs nothing. */
+  soFar(): Report | undefined;
 }
 
 /** A search that pauses after each evaluation. To end it early, abort its `signal` and keep calling `next`. */
@@ -156,5 +164,5 @@ export interface Start {
 
 /** The end of one start, as plain data that a worker can send back. */
 export type StartOutcome =
-  | { index: number; result: Omit<OptimizeResult, 'series'> }
+  | { index: number; result: Report }
   | { index: number; failure: Pick<RunError, 'kind' | 'message' | 'time' | 'elements'> };

@@ -126,13 +126,18 @@ describe('optimize', () => {
     const evaluator = fakeEvaluator(VALLEY);
     const controller = new AbortController();
     const steps = optimizeSteps(evaluator, { signal: controller.signal });
+    let progress;
     for (let evaluations = 1; evaluations <= 7; evaluations++) {
-      expect(steps.next().value).toEqual({ start: 0, evaluations });
+      progress = steps.next().value;
+      expect(progress).toMatchObject({ start: 0, evaluations });
+      expect(progress.soFar()).toMatchObject({ status: 'interrupted', evaluations });
       expect(evaluator.requests).toHaveLength(evaluations);
     }
+    const soFar = progress.soFar();
     controller.abort();
     const { done, value } = steps.next();
     expect([done, value.status, evaluator.requests.length]).toEqual([true, 'interrupted', 7]);
+    expect(value).toMatchObject({ objective: soFar.objective, parameters: soFar.parameters });
     expect(value.objective).toBeLessThan(value.start.objective);
   });
 

@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { optimize } from '../../../src/design/search/optimize.js';
+import { optimize, optimizeSteps } from '../../../src/design/search/optimize.js';
 import { chooseStarts, mergeStarts, optimizeStart } from '../../../src/design/search/starts.js';
 import { fakeEvaluator } from './fake-evaluator.js';
 
@@ -68,6 +68,21 @@ describe('many starts', () => {
     expect(() => optimize(fakeEvaluator({ ...WELLS, runs: () => false }), { starts: 3 })).toThrow(
       /No start within the bounds runs/,
     );
+  });
+
+  it('takes no further evaluation, wherever it is interrupted', () => {
+    for (let pauses = 5; pauses < 30; pauses++) {
+      const [evaluator, controller] = [fakeEvaluator(WELLS), new AbortController()];
+      const steps = optimizeSteps(evaluator, { starts: 4, signal: controller.signal });
+      const soFar = Array.from({ length: pauses }, () => steps.next().value.soFar()).at(-1);
+      const evaluations = evaluator.requests.length;
+      controller.abort();
+      expect(steps.next().value).toMatchObject({
+        status: 'interrupted',
+        objective: expect.closeTo(soFar.objective, 12),
+      });
+      expect(evaluator.requests).toHaveLength(evaluations);
+    }
   });
 
   it('keeps the finished starts when it is interrupted', () => {

@@ -18,18 +18,7 @@ const RUNAWAY = 1e15;
 const MAX_RETURNS = 4;
 const MAX_RESUMPTIONS = 50;
 
-/** Gives undefined if the program fails at its start. */
-export function* solve<S extends Sample>(
-  program: Program<S>,
-  budget: Budget,
-  observer?: Observer<S>,
-): Task<Solution<S> | undefined> {
-  const land = Landscape.open(program, budget);
-  yield;
-  return land && (yield* new Search(program, land, budget, observer).run());
-}
-
-class Search<S extends Sample> {
+export class Search<S extends Sample> {
   private readonly walker: Walker<S>;
   private readonly border: Border<S>;
   private readonly firstSizes: Vector;
@@ -37,7 +26,17 @@ class Search<S extends Sample> {
   private resumptions = 0;
   private returns = 0;
 
-  constructor(
+  /** Evaluates the start. Gives undefined if the program fails there. */
+  static open<S extends Sample>(
+    program: Program<S>,
+    budget: Budget,
+    observer?: Observer<S>,
+  ): Search<S> | undefined {
+    const land = Landscape.open(program, budget);
+    return land && new Search(program, land, budget, observer);
+  }
+
+  private constructor(
     private readonly program: Program<S>,
     private readonly land: Landscape<S>,
     budget: Budget,
@@ -55,6 +54,7 @@ class Search<S extends Sample> {
   *run(): Task<Solution<S>> {
     let ending: Ending | undefined;
     this.walker.report();
+    yield;
     try {
       ending = yield* this.refresh();
       while (!ending) ending = yield* this.round();
@@ -62,9 +62,14 @@ class Search<S extends Sample> {
       if (!(error instanceof LimitReached)) throw error;
       ending = { status: error.status };
     }
+    const isInfeasible = ending.status === 'border' && !this.land.isFeasible(this.land.best);
+    return this.solution(isInfeasible ? { status: 'infeasible' } : ending);
+  }
+
+  /** The outcome if the search ends now. It evaluates nothing. */
+  solution(ending: Ending): Solution<S> {
     const { land } = this;
     const { sample, weights, naturalGradient } = ending.status === 'converged' ? this.answer() : land.best;
-    if (ending.status === 'border' && !land.isFeasible(land.best)) ending = { status: 'infeasible' };
     return {
       ending,
       first: land.first.sample,
