@@ -34,6 +34,8 @@ export function inputError(path: Path, cause: string, remedy: string): InputErro
 }
 
 export type FailureKind =
+  /** These parameter values break a rule of the problem, as a negative mass does. */
+  | 'invalid-design'
   /** The joints, drivers and initial conditions cannot all hold at the start. */
   | 'assembly'
   /** The mechanism cannot follow its drivers any further. */

@@ -1,5 +1,6 @@
 /** From a syntax tree to the graph. */
-import { didYouMean } from '../suggest.js';
+import { suggest } from '../suggest.js';
+import type { Scalar } from './graph.js';
 import { add, div, neg, pow, sub } from './scalar.js';
 import { ExpressionError, type Operator, type Syntax } from './syntax.js';
 import { asScalar, asVector, BUILT_INS, CONSTANTS, isVector, mapValue, scaleValue } from './value.js';
@@ -44,18 +45,12 @@ export function evaluateFormula(syntax: Syntax, scope: Scope): Value {
   }
 }
 
-export function evaluateScalar(syntax: Syntax, scope: Scope): Exclude<Value, readonly unknown[]> {
+export function evaluateScalar(syntax: Syntax, scope: Scope): Scalar {
   return asScalar(evaluateFormula(syntax, scope), syntax.start);
 }
 
-/** "Did you mean …?" where a candidate is near, and the fallback where none is. */
-export function suggestion(name: string, candidates: Iterable<string>, fallback: string): string {
-  const near = didYouMean(name, [...candidates]);
-  return near === undefined ? fallback : `Did you mean "${near}"?`;
-}
-
 function unknownName({ name, start }: SyntaxOf<'name'>, scope: Scope): never {
-  const remedy = suggestion(name, [...scope.names(), ...CONSTANTS.keys()], 'Define it, or correct the name.');
+  const remedy = suggest(name, [...scope.names(), ...CONSTANTS.keys()]);
   throw new ExpressionError(`"${name}" is not defined.`, remedy, start);
 }
 
@@ -90,8 +85,7 @@ export function callBuiltIn(builtIn: BuiltIn | undefined, syntax: SyntaxOf<'call
   const { name, args, start } = syntax;
   if (!builtIn) {
     const known = [...BUILT_INS.keys(), ...(scope.functions?.() ?? [])];
-    const remedy = suggestion(name, known, `The functions are ${known.join(', ')}.`);
-    throw new ExpressionError(`There is no function "${name}".`, remedy, start);
+    throw new ExpressionError(`There is no function "${name}".`, suggest(name, known), start);
   }
   checkArity(syntax, ...builtIn.arity);
   const values = args.map((arg) => evaluateFormula(arg, scope));

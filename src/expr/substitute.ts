@@ -45,7 +45,7 @@ export function replacing(tags: number, replace: (variable: Node) => Scalar): Su
 export type NumericEvaluator = (x: Scalar) => number;
 
 /** Evaluates expressions without compiling them. A variable without a value is NaN. */
-export function evaluator(values: ReadonlyMap<Node, number>): NumericEvaluator {
+export function evaluator(values: { get(variable: Node): number | undefined }): NumericEvaluator {
   const substitution = new Substitution((node) =>
     node.op === 'variable' ? (values.get(node) ?? NaN) : undefined,
   );

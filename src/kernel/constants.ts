@@ -22,6 +22,8 @@ export class Constants {
   readonly pending: PendingAdjoints[] = [];
   /** Variables that steer a map, such as a weight or a switch, and have no derivative. */
   readonly controls = new Map<Node, Address>();
+  /** Set during `withFixedValues`. */
+  frozen = false;
   private directionCapacity = 0;
 
   constructor(
@@ -52,6 +54,16 @@ export class Constants {
   setDirection(direction: number, index: number, rate: number): void {
     this.heap.values[this.directions + direction * this.count + index] = rate;
     this.version++;
+  }
+
+  /** Tangents taken in `run` treat the constants as fixed, which gives derivatives by the inputs alone. */
+  withFixedValues(run: () => void): void {
+    this.frozen = true;
+    try {
+      run();
+    } finally {
+      this.frozen = false;
+    }
   }
 
   /** The adjoints that all maps have gathered since the last call. */

@@ -28,6 +28,9 @@ export function writesTo(first: Place, values: readonly Scalar[], add = false): 
 
 export class Invariants implements PendingAdjoints {
   readonly count: number;
+  /** The distance from one direction to the next, after `prepareTangents`. */
+  tangentStride = 0;
+  private zeros?: Address;
   private readonly graph = new Graph();
   private readonly variables: Node[];
   private readonly expressions: Scalar[];
@@ -64,6 +67,8 @@ export class Invariants implements PendingAdjoints {
   /** The derivatives along the constants' directions, one after another. */
   prepareTangents(directions: number): Address {
     const { constants, count } = this;
+    this.tangentStride = constants.frozen ? 0 : count;
+    if (constants.frozen) return (this.zeros ??= constants.heap.allocate(count));
     if (count === 0 || (this.tangentVersion === constants.version && directions <= this.tangentCount)) {
       return this.tangents;
     }

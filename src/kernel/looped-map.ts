@@ -129,7 +129,7 @@ export class LoopedMap implements DifferentiableMap {
     };
     for (let k = 1; k <= directions; k++) {
       heap.copy(x + k * xStride, at.inputs + shadow, this.inputCount);
-      heap.copy(rates + (k - 1) * invariants.count, at.invariants + shadow, invariants.count);
+      heap.copy(rates + (k - 1) * invariants.tangentStride, at.invariants + shadow, invariants.count);
       heap.clear(at.residuals + shadow, this.size);
       this.tangents.terms(t);
       this.backSolve(at.residuals + shadow, at.unknowns + shadow);

@@ -62,7 +62,7 @@ export class UnrolledMap implements DifferentiableMap {
         memo,
         x + k * xStride,
         out + k * outStride,
-        rates + (k - 1) * invariants.count,
+        rates + (k - 1) * invariants.tangentStride,
       );
     }
   }

@@ -6,7 +6,7 @@
  */
 import type { Frame } from '../frame.js';
 import type { Stepper } from '../stepper.js';
-import { type Odex, type OdexResult, Outcome, Solver } from './package.js';
+import { type OdexResult, Outcome, Solver } from 'odex';
 
 /** How many steps odex should take within one step. */
 const INNER_STEPS = 4;
@@ -64,7 +64,7 @@ export class OdexStepper implements Stepper {
     }
   }
 
-  private configure(firstStep: number): Odex {
+  private configure(firstStep: number): Solver {
     const { scales, start, directions, length, system } = this.frame;
     const odex = new Solver(length);
     scales.measure(start, start, directions, 0);

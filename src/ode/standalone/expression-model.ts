@@ -1,7 +1,8 @@
 /** Compiles an equation that is given as expressions. */
 import { type Diagnostic, InputError, type Path } from '../../errors.js';
 import { pullBack } from '../../expr/derivative.js';
-import { evaluateScalar, type Scope, suggestion } from '../../expr/formula.js';
+import { evaluateScalar, type Scope } from '../../expr/formula.js';
+import { suggest } from '../../suggest.js';
 import { Graph, type Node, type Scalar } from '../../expr/graph.js';
 import { parse } from '../../expr/parse.js';
 import { ExpressionError } from '../../expr/syntax.js';
@@ -48,7 +49,7 @@ class Reader {
   readRates(rates: ExpressionOde['rates'], states: string[]): Scalar[] {
     const known = new Set(states);
     for (const name of Object.keys(rates).filter((key) => !known.has(key))) {
-      const remedy = suggestion(name, states, 'Give it a value under initial.');
+      const remedy = suggest(name, states);
       this.mistakes.push({ path: ['rates', name], cause: `There is no state "${name}".`, remedy });
     }
     return states.map((name) => this.read(['rates', name], rates[name]));

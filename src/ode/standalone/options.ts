@@ -1,6 +1,6 @@
 /** Checks the options of a run, and fills in their defaults. */
 import { inputError, type Path } from '../../errors.js';
-import { suggestion } from '../../expr/formula.js';
+import { suggest } from '../../suggest.js';
 import { METHODS } from '../stepper.js';
 import type { RunRequest } from '../system.js';
 import type { OdeModel, Variables } from './model.js';
@@ -55,8 +55,8 @@ export function checkKeys(object: object, known: string[]): void {
 
 function checkChoice(path: Path, value: string | undefined, choices: string[]): void {
   if (value === undefined || choices.includes(value)) return;
-  const fallback = choices.length > 0 ? `Use one of ${choices.join(', ')}.` : 'Give all values as a list.';
-  throw inputError(path, `"${value}" is not known.`, suggestion(String(value), choices, fallback));
+  const remedy = choices.length > 0 ? suggest(String(value), choices) : 'Give all values as a list.';
+  throw inputError(path, `"${value}" is not known.`, remedy);
 }
 
 /** The defaults, with what was given in their place. */
