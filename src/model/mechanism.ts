@@ -1,0 +1,105 @@
+/** The moving parts of a problem, in one layout: bodies, joints, forces, drivers and their energies. */
+import type { Node, Scalar } from '../expr/graph.js';
+import { dot, mul, neg, sub, sum } from '../expr/scalar.js';
+import type { NumericEvaluator } from '../expr/substitute.js';
+import { ZERO, type Vector } from '../expr/vector.js';
+import { GROUND, readBodies, typicalLength, type Body } from './bodies.js';
+import { Coordinates, type Row } from './coordinates.js';
+import { Definitions } from './definitions.js';
+import { readForce, readPassive, type Force, type ForceContext, type Passive } from './forces.js';
+import { Guess } from './guess.js';
+import { readJoints, type Joint } from './joint-frames.js';
+import { Layout, type LayoutKind } from './layout.js';
+import { Linkage } from './linkage.js';
+import { OF_POSITIONS, OF_TIME, type Reader } from './reader.js';
+import { turn } from './rotation.js';
+import type { ForceSpec, Spec } from './schema/spec.js';
+import { MULTIPLIER } from './tags.js';
+import { windGuess } from './winding.js';
+
+export class Mechanism implements ForceContext {
+  readonly bodies: Map<string, Body>;
+  /** Without the ground. */
+  readonly moving: Body[];
+  readonly joints: Map<string, Joint>;
+  readonly gravity: Vector;
+  readonly coordinates: Coordinates;
+  readonly linkage: Linkage;
+  readonly passives = new Definitions<Passive>((name) => this.definePassive(name));
+  readonly forces = new Definitions<Force>((name) =>
+    readForce(this, name, this.forceSpec(name), () => this.passives.get(name, 0)),
+  );
+  /** The multiplier of each driver. */
+  readonly multipliers = new Map<string, Node>();
+
+  constructor(
+    private readonly spec: Spec,
+    time: Node,
+    readonly reader: Reader,
+    nominal: NumericEvaluator,
+    kind: LayoutKind,
+  ) {
+    this.bodies = readBodies(reader, spec, nominal);
+    this.joints = readJoints(reader, spec, this.bodies, nominal);
+    this.gravity = spec.gravity === undefined ? ZERO : reader.vector(['gravity'], spec.gravity);
+    const [bodies, joints] = [[...this.bodies.values()], [...this.joints.values()]];
+    this.moving = bodies.filter(({ name }) => name !== GROUND);
+    this.coordinates = new Coordinates(time, typicalLength(bodies, nominal));
+    const guess = new Guess(nominal);
+    windGuess(guess, spec, this.bodies, this.joints, reader);
+    const layout = new Layout(kind, bodies, joints, this.coordinates, guess);
+    this.linkage = new Linkage(layout, joints, this.coordinates, guess);
+    for (const name of spec.drivers.keys()) this.multipliers.set(name, time.graph.variable(MULTIPLIER));
+  }
+
+  /** Reads the elements whose expressions may name any part of the mechanism. */
+  complete(): void {
+    const { spec, reader, coordinates } = this;
+    for (const [name, joint] of spec.joints) {
+      if (joint.type !== 'equation') continue;
+      const zero = reader.scalar(['joints', name, 'zero'], joint.zero, OF_POSITIONS);
+      coordinates.constraints.push([coordinates.row(name, 'joint', zero)]);
+    }
+    for (const [name, driver] of spec.drivers) {
+      const coordinate = reader.scalar(['drivers', name, 'coordinate'], driver.coordinate, OF_POSITIONS);
+      const motion = reader.scalar(['drivers', name, 'motion'], driver.motion, OF_TIME);
+      const multiplier = this.multipliers.get(name) as Node;
+      const row: Row = { element: name, role: 'driver', value: sub(coordinate, motion), multiplier };
+      coordinates.constraints.push([row]);
+    }
+    for (const name of spec.forces.keys()) this.forces.find(name);
+  }
+
+  allForces(): Force[] {
+    return [...this.spec.forces.keys()].map((name) => this.forces.get(name, 0));
+  }
+
+  center(body: Body): Vector {
+    return this.linkage.point(body, body.center);
+  }
+
+  /** Σ ½ m v·v + ½ ω·I ω. */
+  kineticEnergy(): Scalar {
+    const doubled = this.moving.flatMap((body) => {
+      const velocity = this.coordinates.derVector(this.center(body));
+      const { omega } = this.linkage.layout.pose(body);
+      return [mul(body.mass, dot(velocity, velocity)), dot(omega, turn(body.inertia, omega))];
+    });
+    return mul(0.5, sum(doubled));
+  }
+
+  potentialEnergy(): Scalar {
+    const weights = this.moving.map((body) => neg(mul(body.mass, dot(this.gravity, this.center(body)))));
+    const springs = [...this.spec.forces.keys()].map((name) => this.passives.find(name)?.potential ?? 0);
+    return sum([...weights, ...springs]);
+  }
+
+  private forceSpec(name: string): ForceSpec {
+    return this.spec.forces.get(name) as ForceSpec;
+  }
+
+  private definePassive(name: string): Passive | undefined {
+    const spec = this.forceSpec(name);
+    return spec.type === 'spring' || spec.type === 'torsion' ? readPassive(this, name, spec) : undefined;
+  }
+}

@@ -1,0 +1,124 @@
+/** Builds the symbolic model of a problem, or lists all its mistakes. */
+import { InputError, type Diagnostic } from '../errors.js';
+import { dependsOn, postorder, type Scalar } from '../expr/graph.js';
+import { sub } from '../expr/scalar.js';
+import { isCurve, type Curve } from './curve.js';
+import { isFlat } from './flatness.js';
+import { readInitial, type InitialConditions } from './initial.js';
+import type { LayoutKind } from './layout.js';
+import { Mechanism } from './mechanism.js';
+import { Names } from './names.js';
+import type { Parameters } from './parameters.js';
+import { brokenRequirements, type Reader } from './reader.js';
+import { Reducers } from './reducers.js';
+import { readResults, type Results } from './results.js';
+import type { Spec } from './schema/spec.js';
+import { readSettings, type AnalysisSettings } from './settings.js';
+import { CONSTANT } from './tags.js';
+
+/** What is fixed when a model is built. */
+export interface Variant {
+  /** Fixed or derived parameters that can be changed too. */
+  freed: ReadonlySet<string>;
+  formulation: 'lagrange' | 'penalty';
+  coordinates: 'auto' | 'spatial';
+}
+
+export interface Model {
+  spec: Spec;
+  variant: Variant;
+  names: Names;
+  reader: Reader;
+  parameters: Parameters;
+  settings: AnalysisSettings;
+  mechanism: Mechanism;
+  initial: InitialConditions;
+  reducers: Reducers;
+  results: Results;
+  /** The data curves that the motion or an integral reads. */
+  curves: Curve[];
+}
+
+const RESULT_SECTIONS = new Set<unknown>(['outputs', 'minimize', 'constraints']);
+
+function curvesIn(values: readonly Scalar[]): Curve[] {
+  const curves = postorder(values).flatMap(({ op }) => (isCurve(op) ? [op] : []));
+  return [...new Map(curves.map((curve) => [curve.name, curve])).values()];
+}
+
+function requireCoverage(reader: Reader, { name, times, from, to }: Curve, duration: Scalar): void {
+  const cause = `The data ${name} goes from t = ${times[0]} to ${times.at(-1)}, which does not cover the run.`;
+  const remedy = 'Extend the data from 0 to analysis.duration, or shorten the run.';
+  for (const margin of [-from, sub(to, duration)]) {
+    reader.requireNonNegative(margin, ['data', name.split('.')[0]], cause, remedy);
+  }
+}
+
+function readModel(spec: Spec, variant: Variant, kind: LayoutKind): Model {
+  const names = new Names(spec, variant.freed);
+  const { reader, parameters } = names;
+  parameters.read();
+  const settings = readSettings(reader, spec.analysis);
+  const mechanism = (names.mechanism = new Mechanism(spec, names.time, reader, parameters.nominal, kind));
+  const reducers = (names.reducers = new Reducers(spec, names.graph, reader, names.data, settings.duration));
+  const results = readResults(spec, names, reducers);
+  mechanism.complete();
+  const initial = readInitial(reader, spec, mechanism.coordinates);
+
+  const moving = reader.fields.filter(({ path }) =>
+    ['joints', 'drivers', 'forces'].includes(path[0] as string),
+  );
+  const curves =
+    spec.data.size > 0 ? curvesIn([...moving.map(({ value }) => value), ...reducers.integrands.items]) : [];
+  for (const curve of curves) requireCoverage(reader, curve, settings.duration);
+  return {
+    spec,
+    variant,
+    names,
+    reader,
+    parameters,
+    settings,
+    mechanism,
+    initial,
+    reducers,
+    results,
+    curves,
+  };
+}
+
+/** The first field of parameters alone that is not a finite number. Those that use it are no news. */
+function notFinite({ reader, parameters }: Model): Diagnostic[] {
+  for (const { path, value } of reader.fields) {
+    if (RESULT_SECTIONS.has(path[0]) || dependsOn(value, ~CONSTANT)) continue;
+    const number = parameters.nominal(value);
+    const isBound = path[0] === 'parameters' && (path[2] === 'min' || path[2] === 'max');
+    if (isBound ? !Number.isNaN(number) : Number.isFinite(number)) continue;
+    const remedy = 'Look for a division by zero, or the root or logarithm of a negative number.';
+    return [{ path, cause: `This comes to ${number}.`, remedy }];
+  }
+  return [];
+}
+
+/** `earlier` holds the mistakes found in the problem's structure. They are reported along with those found here. */
+export function buildModel(spec: Spec, variant: Variant, earlier: readonly Diagnostic[] = []): Model {
+  // The penalty formulation softens every joint, so none may be built into the coordinates.
+  const isSoft = variant.formulation === 'penalty' && spec.analysis.type === 'dynamics';
+  let model = readModel(
+    spec,
+    variant,
+    variant.coordinates === 'spatial' ? 'spatial' : isSoft ? 'planar' : 'joints',
+  );
+  const found = [...earlier, ...model.reader.errors];
+  const broken = brokenRequirements(model.reader.requirements, model.parameters.nominal);
+  const errors = [...found, ...broken, ...(found.length > 0 ? [] : notFinite(model))];
+  if (errors.length > 0) throw new InputError(errors);
+
+  // A reaction is read from its joint's multipliers, so that joint needs all its equations.
+  const needsReactions = isSoft || model.mechanism.linkage.loaded.size > 0;
+  const kind = (): LayoutKind => model.mechanism.linkage.layout.kind;
+  if (needsReactions && kind() === 'joints') model = readModel(spec, variant, 'planar');
+  if (kind() === 'planar' && !isFlat(spec, model.names, model.mechanism))
+    model = readModel(spec, variant, 'spatial');
+  model.parameters.warnOfUnused();
+  return model;
+}

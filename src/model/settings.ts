@@ -1,0 +1,50 @@
+/** The numbers under `analysis`. */
+import type { Scalar } from '../expr/graph.js';
+import { sub } from '../expr/scalar.js';
+import { formatCount, LIMITS } from '../limits.js';
+import type { Reader } from './reader.js';
+import type { AnalysisSpec, Quantity } from './schema/spec.js';
+
+export const SETTING_NAMES = ['tolerance', 'step', 'maxStep', 'maxSteps', 'memory'] as const;
+export type SettingName = (typeof SETTING_NAMES)[number];
+
+export interface AnalysisSettings {
+  /** 0 for statics, and NaN if the problem gives none. */
+  duration: Scalar;
+  numbers: Partial<Record<SettingName, Scalar>>;
+  penalty: { alpha: Scalar; xi: Scalar; omega: Scalar };
+}
+
+/** The range of each setting that has one beyond being positive. */
+export const SETTING_RANGES: Partial<Record<SettingName, { least: number; most: number; remedy: string }>> = {
+  tolerance: { least: 1e-14, most: 0.1, remedy: 'Give a number from 1e-14 to 0.1; the default is 1e-8.' },
+  maxSteps: { least: 1, most: LIMITS.steps, remedy: `Give a number from 1 to ${formatCount(LIMITS.steps)}.` },
+};
+
+export function readSettings(reader: Reader, spec: AnalysisSpec): AnalysisSettings {
+  const positive = (keys: string[], quantity: Quantity): Scalar => {
+    const path = ['analysis', ...keys];
+    const value = reader.scalar(path, quantity);
+    const range = SETTING_RANGES[keys[0] as SettingName];
+    if (!range)
+      reader.requirePositive(value, path, `${keys.at(-1)} is not positive.`, 'Give a number above 0.');
+    for (const margin of range ? [sub(value, range.least), sub(range.most, value)] : []) {
+      reader.requireNonNegative(margin, path, `${keys[0]} is out of range.`, range?.remedy ?? '');
+    }
+    return value;
+  };
+  const numbers: AnalysisSettings['numbers'] = {};
+  for (const name of SETTING_NAMES)
+    if (spec[name] !== undefined) numbers[name] = positive([name], spec[name]);
+  const { alpha = 1e9, xi = 1, omega = 10 } = spec.penalty;
+  const given = spec.duration === undefined ? NaN : undefined;
+  return {
+    duration: spec.type === 'statics' ? 0 : (given ?? positive(['duration'], spec.duration as Quantity)),
+    numbers,
+    penalty: {
+      alpha: positive(['penalty', 'alpha'], alpha),
+      xi: positive(['penalty', 'xi'], xi),
+      omega: positive(['penalty', 'omega'], omega),
+    },
+  };
+}

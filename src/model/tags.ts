@@ -1,0 +1,15 @@
+/** What a variable of the model stands for, and so what an expression depends on. */
+export { CONSTANT } from '../kernel/constants.js';
+export const TIME = 2;
+export const POSITION = 4;
+export const VELOCITY = 8;
+export const ACCELERATION = 16;
+export const MULTIPLIER = 32;
+/** The value of a reducer. */
+export const REDUCED = 64;
+/** A solver's own input or control. */
+export const AUXILIARY = 128;
+/** `initial(…)`. Its variables are constants of a run, so only a `Reading`'s `uses` has this bit. */
+export const START = 256;
+
+export const SIGNAL = TIME | POSITION | VELOCITY | ACCELERATION | MULTIPLIER;
