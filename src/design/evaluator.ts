@@ -39,8 +39,6 @@ export interface Values {
 /** The rows of one `misfit`. */
 export interface Residuals {
   column: string;
-  /** The label of this misfit's own value. */
-  label: string;
   /** Signal minus data, for each row. */
   values: Float64Array;
   /** For each row, the derivatives in the order of `by`. Only the tangent method gives them. */

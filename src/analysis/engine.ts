@@ -1,0 +1,47 @@
+/** What all analyses of one model share. */
+import { tagsOf, type Scalar } from '../expr/graph.js';
+import { replacing } from '../expr/substitute.js';
+import type { DifferentiableMap } from '../kernel/map-definition.js';
+import type { Model } from '../model/model.js';
+import { ACCELERATION, MULTIPLIER } from '../model/tags.js';
+import { Equations, type System } from './equations.js';
+import { Rows } from './rows.js';
+import { lazy, Workspace } from './workspace.js';
+
+export class Engine extends Workspace {
+  /** The free parameters' values in the problem. */
+  readonly nominal: Float64Array;
+  readonly rows: Rows;
+  readonly equations: Equations;
+
+  /** The derivative of a run's vector: (q, v) → (v, q̈, integrands). Not for statics. */
+  readonly rates = lazy((): DifferentiableMap => {
+    const isDynamic = this.model.spec.analysis.type === 'dynamics';
+    const system = isDynamic ? this.equations.motion() : this.equations.following();
+    const integrands = isDynamic ? this.model.reducers.integrands.items : [];
+    return this.compile({ system, outputs: [...this.v, ...this.u, ...integrands] });
+  });
+
+  constructor(model: Model) {
+    super(model);
+    this.nominal = model.parameters.freeValues();
+    this.constants.set(this.nominal);
+    this.rows = new Rows(this);
+    this.equations = new Equations(this, this.rows);
+  }
+
+  /** A map from (q, v, t) to these signals. It solves for accelerations and multipliers only if they are needed. */
+  compileSignals(signals: readonly (Scalar | readonly Scalar[])[]): DifferentiableMap {
+    const atRest = replacing(this.model.spec.analysis.type === 'statics' ? ACCELERATION : 0, () => 0);
+    const outputs = signals.map((group) => atRest.all([group].flat()));
+    const system = this.systemFor(tagsOf(outputs.flat()));
+    return this.compile({ time: undefined, inputs: [...this.state, this.time], system, outputs });
+  }
+
+  private systemFor(tags: number): System | undefined {
+    if (!(tags & (ACCELERATION | MULTIPLIER))) return undefined;
+    const { type } = this.model.spec.analysis;
+    if (type === 'statics') return this.equations.balance();
+    return type === 'dynamics' || tags & MULTIPLIER ? this.equations.motion() : this.equations.following();
+  }
+}

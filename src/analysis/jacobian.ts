@@ -1,0 +1,77 @@
+/** The derivatives of some equations by the coordinates, as numbers: for ranks, branches and messages. */
+import { pullBack } from '../expr/derivative.js';
+import type { Scalar } from '../expr/graph.js';
+import type { Address } from '../kernel/heap.js';
+import type { DifferentiableMap } from '../kernel/map-definition.js';
+import { irregular, RowSpace } from '../linalg/row-space.js';
+import { POSITION, VELOCITY } from '../model/tags.js';
+import type { Workspace } from './workspace.js';
+
+/** An equation on positions, or one that is linear in the velocities. */
+export interface Equation {
+  value: Scalar;
+  onVelocities?: boolean;
+  /** The size of its gradient, where that is known beforehand. */
+  scale?: number;
+}
+
+/** Rows are divided by `norms`, and columns multiplied by the coordinates' scales. */
+export class Jacobian extends RowSpace {
+  readonly norms: Float64Array;
+  private readonly map: DifferentiableMap;
+  private readonly out: Address;
+
+  /** The constants must hold the problem's own values. */
+  constructor(
+    private readonly workspace: Workspace,
+    equations: readonly Equation[],
+  ) {
+    const { coordinates } = workspace.model.mechanism;
+    const indexOf = new Map(workspace.coordinates.map((coordinate, i) => [coordinate, i]));
+    const gradients = equations.map(({ value, onVelocities }) =>
+      pullBack([value], [1], onVelocities ? VELOCITY : POSITION),
+    );
+    const columns = gradients.map((row) =>
+      [...row.keys()].map((x) => indexOf.get(coordinates.of(x)) as number),
+    );
+    super(columns, workspace.n);
+    this.map = workspace.compile({ outputs: gradients.map((row) => [...row.values()]) });
+    this.out = workspace.heap.allocate(this.entries.length);
+    this.norms = new Float64Array(equations.length).fill(1);
+    const sizes = this.sizesNearGuess();
+    this.norms.set(equations.map(({ scale }, row) => scale ?? sizes[row]));
+  }
+
+  /** Fills `entries` at this state. */
+  at(t: number, y: Address): this {
+    const { heap, scales } = this.workspace;
+    this.map.value(t, y, this.out);
+    const { values } = heap;
+    let entry = 0;
+    for (let row = 0; row < this.columns.length; row++) {
+      for (const column of this.columns[row]) {
+        this.entries[entry] = (values[this.out + entry++] * scales[column]) / this.norms[row];
+      }
+    }
+    return this;
+  }
+
+  /** A gradient may vanish at the guess by chance, so this looks beside it too. Rounding noise counts as none. */
+  private sizesNearGuess(): number[] {
+    const { heap, coordinates, model } = this.workspace;
+    const y = this.workspace.vector();
+    const sizes = this.columns.map(() => 0);
+    for (const offset of [0, 0.1]) {
+      coordinates.forEach(
+        ({ start, scale }, i) => (heap.values[y + i] = start + offset * scale * irregular(i)),
+      );
+      this.at(0, y);
+      sizes.forEach((size, row) => {
+        const entries = this.entries.subarray(this.starts[row], this.starts[row + 1]);
+        sizes[row] = Math.max(size, entries.reduce((most, entry) => Math.max(most, Math.abs(entry)), 0) || 0);
+      });
+    }
+    const noise = 1e-13 * Math.min(1, model.mechanism.coordinates.length);
+    return sizes.map((size) => (size > noise && size < Infinity ? size : 1));
+  }
+}

@@ -1,0 +1,127 @@
+/** Signals at any instant of a path. Each is a solve of its own, so its derivatives owe nothing to earlier ones. */
+import type { Address } from '../../kernel/heap.js';
+import type { Mask } from '../../linalg/row-space.js';
+import { intervalOf } from '../../model/curve.js';
+import type { Engine } from '../engine.js';
+import type { Observer } from '../observer.js';
+import type { Projector } from '../projector.js';
+import { locked } from '../watch.js';
+import type { Bundle } from '../workspace.js';
+import type { Path } from './path.js';
+
+/** Within half this share of a crossing's period rounding takes over, and signals come from this far outside. */
+const SPACING = 0.01;
+
+interface Share {
+  time: number;
+  weight: number;
+}
+
+/** The weights of the polynomial through these times, at t. */
+function lagrange(times: readonly number[], t: number): Share[] {
+  const weight = (time: number): number =>
+    times.reduce(
+      (product, other) => (other === time ? product : (product * (t - other)) / (time - other)),
+      1,
+    );
+  return times.map((time) => ({ time, weight: weight(time) }));
+}
+
+export class Sampler {
+  evaluations = 0;
+  private path: Path = { knots: [], crossings: [], evaluations: 0 };
+  private times: number[] = [];
+  private readonly state: Bundle;
+  private readonly predicted: Address;
+  private readonly yBar: Address;
+
+  constructor(
+    private readonly engine: Engine,
+    private readonly projector: Projector,
+  ) {
+    this.state = engine.bundle();
+    [this.predicted, this.yBar] = [engine.vector(), engine.vector()];
+  }
+
+  use(path: Path): void {
+    this.path = path;
+    this.times = path.knots.map(({ t }) => t);
+    this.evaluations = 0;
+  }
+
+  /** The bundle of the state. */
+  stateAt(t: number, directions: number): Address {
+    const { heap, size, rows } = this.engine;
+    const y = this.state.for(directions);
+    const mask = this.predict(t);
+    heap.clear(y, (directions + 1) * size);
+    heap.copy(this.predicted, y, size);
+    rows.use(mask);
+    this.evaluations++;
+    if (!this.projector.apply(t, y, directions)) throw locked(this.engine, t, this.predicted, mask);
+    return y;
+  }
+
+  observe(observer: Observer, t: number, directions: number, timeRates?: ArrayLike<number>): Address {
+    const at = (time: number): Address =>
+      observer.observe(time, this.stateAt(time, directions), directions, timeRates);
+    const shares = this.sharesBesideCrossing(t);
+    if (!shares) return at(t);
+    const total = new Float64Array((directions + 1) * observer.count);
+    let out = 0;
+    for (const { time, weight } of shares) {
+      out = at(time);
+      total.forEach((sum, i) => (total[i] = sum + weight * this.engine.heap.values[out + i]));
+    }
+    this.engine.heap.values.set(total, out);
+    return out;
+  }
+
+  /** The adjoint of `observe` for the observer's present seeds. It returns the derivative by t, if asked. */
+  adjoint(observer: Observer, t: number, byTime: boolean): number {
+    const { heap, size } = this.engine;
+    const seeds = heap.read(observer.seeds, observer.count);
+    let timeBar = 0;
+    for (const { time, weight } of this.sharesBesideCrossing(t) ?? [{ time: t, weight: 1 }]) {
+      seeds.forEach((seed, i) => (heap.values[observer.seeds + i] = weight * seed));
+      heap.clear(this.yBar, size);
+      timeBar += observer.adjoint(time, this.stateAt(time, 0), this.yBar, byTime);
+      this.projector.adjoint(time, this.predicted, this.yBar);
+    }
+    return timeBar;
+  }
+
+  private sharesBesideCrossing(t: number): Share[] | undefined {
+    const crossing = this.path.crossings.find(
+      ({ time, period }) => Math.abs(t - time) < 0.5 * SPACING * period,
+    );
+    if (!crossing) return undefined;
+    const around = [-1, 1, -2, 2, -3, 3, -4, 4, -5, 5, -6, 6].map(
+      (k) => crossing.time + k * SPACING * crossing.period,
+    );
+    const within = around.filter((time) => time >= 0 && time <= this.times[this.times.length - 1]);
+    return within.length > 0 ? lagrange(within.slice(0, 6), t) : undefined;
+  }
+
+  /** Quintic Hermite interpolation between the knots. The velocities need no guess. */
+  private predict(t: number): Mask {
+    const { heap, n } = this.engine;
+    const index = intervalOf(this.times, t);
+    const [from, to] = [this.path.knots[index], this.path.knots[index + 1]];
+    const h = to.t - from.t;
+    const s = (t - from.t) / h;
+    const r = 1 - s;
+    const ends = [
+      [r ** 3 * (1 + 3 * s + 6 * s * s), h * r ** 3 * s * (1 + 3 * s), 0.5 * h * h * r ** 3 * s * s],
+      [s ** 3 * (1 + 3 * r + 6 * r * r), -h * s ** 3 * r * (1 + 3 * r), 0.5 * h * h * s ** 3 * r * r],
+    ];
+    for (let i = 0; i < n; i++) {
+      let q = 0;
+      for (let order = 0; order < 3; order++) {
+        q += ends[0][order] * from.x[order * n + i] + ends[1][order] * to.x[order * n + i];
+      }
+      heap.values[this.predicted + i] = q;
+    }
+    return from.mask;
+  }
+}

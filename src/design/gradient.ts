@@ -1,0 +1,57 @@
+/** Gradients of results, and sensitivities of signals. */
+import { inputError } from '../errors.js';
+import { suggest } from '../suggest.js';
+import type { CompiledEvaluator } from './compile-evaluator.js';
+import { withSeries } from './evaluation.js';
+import { centralDifferences } from './gradient-check/differences.js';
+import { sampleRun, signalsOf } from './series.js';
+import type { GradientOptions, GradientResult, SensitivityOptions, SensitivityResult } from './types.js';
+import { checkChoice } from './variant.js';
+
+function keyed<T>(keys: readonly string[], value: (key: string, index: number) => T): Record<string, T> {
+  return Object.fromEntries(keys.map((key, i) => [key, value(key, i)]));
+}
+
+export function gradient(evaluator: CompiledEvaluator, options: GradientOptions): GradientResult {
+  const method = checkChoice('method', options.method, ['adjoint', 'tangent', 'fd']) ?? 'adjoint';
+  const labels = evaluator.labels(options.of);
+  const by = options.by ?? evaluator.designVariables;
+  const evaluation = evaluator.evaluate({ ...options, method: method === 'fd' ? undefined : method });
+  const slopes =
+    method === 'fd'
+      ? centralDifferences(evaluator, labels, options)
+      : keyed(labels, (label) => evaluation.gradient({ [label]: 1 }));
+  const gradients = keyed(labels, (label) => keyed(by, (_, i) => slopes[label][i]));
+  return withSeries({ ...evaluation.result, method, gradients }, () => evaluation.result.series);
+}
+
+export function sensitivity(evaluator: CompiledEvaluator, options: SensitivityOptions): SensitivityResult {
+  const { variant, request, slopes } = evaluator.prepare({ ...options, method: 'tangent' });
+  const { signals } = variant.model.results;
+  const all = [...signalsOf(variant.model).keys()];
+  const labels = (options.of ?? all).flatMap((name) => {
+    if (all.includes(name)) return [name];
+    if (signals.has(name)) return [...(signals.get(name)?.keys() ?? [])];
+    throw inputError(['of'], `"${name}" is not an output that is a signal.`, suggest(name, all));
+  });
+
+  const bundles: Float64Array[] = [];
+  const t = evaluator.exclusively(() => {
+    const [simulator, observer] = [variant.simulator(), variant.signals()];
+    const keep = (out: number): number =>
+      bundles.push(simulator.engine.heap.read(out, (slopes.length + 1) * all.length));
+    return sampleRun(simulator, request, observer, options.samples, keep);
+  });
+  const column = (label: string, direction: number): number[] => {
+    const index = direction * all.length + all.indexOf(label);
+    return bundles.map((bundle) => bundle[index]);
+  };
+  const by = options.by ?? evaluator.designVariables;
+  return {
+    t,
+    signals: keyed(labels, (label) => column(label, 0)),
+    sensitivities: keyed(labels, (label) =>
+      keyed(by, (_, k) => column(label, k + 1).map((rate) => rate / slopes[k][1])),
+    ),
+  };
+}
