@@ -8,7 +8,7 @@ export const LIMITS = {
   dataRows: 5_000_000,
   dataColumns: 1000,
   dataCells: 25_000_000,
-  bodies: 1000,
+  bodies: 5000,
   /** Entries of any other section, and points of one body. */
   entries: 20_000,
   /** Brackets, calls, signs and powers inside one another. */

@@ -1,29 +1,31 @@
 /** Reads a problem file, with the data files that it names. */
 import { dirname, isAbsolute, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import type { Document } from 'yaml';
 import { LIMITS } from '../../limits.js';
 import { describeValue, isMapping } from '../../model/schema/checker.js';
 import type { ProblemDefinition } from '../../model/schema/schema.js';
 import { SOURCE, type Source } from '../../model/schema/source.js';
 import { offsetOf } from './position.js';
-import { decode, type Encoding, fileError, readBytes } from './text.js';
+import { decode, fileError, readBytes } from './text.js';
 import { buildTree } from './tree.js';
 import { parseYaml } from './yaml.js';
 
 export interface ProblemFile {
   text: string;
-  encoding: Encoding;
-  /** Its ranges are offsets into `text`. To change the file, splice `text` at those ranges. */
-  document: Document.Parsed;
   /** The file's content. Its data files are still names. */
   content: Record<string, unknown>;
   source: Source;
 }
 
-/** Reads a YAML or JSON problem. Its data files become tables, so the result is plain data. */
+/**
+ * Reads a YAML or JSON problem. Its data files become tables, so the result is plain data.
+ * If the files cannot be read as meant, it throws an `InputError` that lists every mistake in the problem.
+ */
 export async function readProblem(path: string | URL): Promise<ProblemDefinition> {
-  const { content, source } = await readProblemFile(path);
+  return definitionOf(await readProblemFile(path));
+}
+
+export async function definitionOf({ content, source }: ProblemFile): Promise<ProblemDefinition> {
   const definition: Record<string | symbol, unknown> = { ...content, [SOURCE]: source };
   if (isMapping(content.data)) {
     const { readDataFile } = await import('./data.js');
@@ -34,6 +36,11 @@ export async function readProblem(path: string | URL): Promise<ProblemDefinition
       entry[1] = (await readDataFile(dataPath(source.file, written), name, source)) ?? written;
     }
     definition.data = Object.fromEntries(entries);
+  }
+  if (source.errors.length > 0) {
+    // A misread definition must not get out. Compiling it throws these mistakes together with all others.
+    const { compileEvaluator } = await import('../../design/compile-evaluator.js');
+    compileEvaluator(definition as ProblemDefinition);
   }
   return definition as ProblemDefinition;
 }
@@ -47,7 +54,7 @@ export function dataPath(problemFile: string, written: string): string {
 export async function readProblemFile(path: string | URL): Promise<ProblemFile> {
   const file = path instanceof URL ? fileURLToPath(path) : path;
   const bytes = await readBytes(file, LIMITS.problemBytes, 'Keep long tables in data files.');
-  const { text, encoding, warnings } = decode(bytes, file);
+  const { text, warnings } = decode(bytes, file);
   const yaml = parseYaml(text, file);
   const { root, errors } = buildTree(yaml);
   if (!isMapping(root.value)) {
@@ -57,5 +64,5 @@ export async function readProblemFile(path: string | URL): Promise<ProblemFile> 
   }
   const position: Source['position'] = (at, offset) => yaml.at(offsetOf(text, root, at, offset));
   const source = { file, position, tables: new Map(), errors, warnings };
-  return { text, encoding, document: yaml.document, content: root.value, source };
+  return { text, content: root.value, source };
 }

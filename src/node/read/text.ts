@@ -4,12 +4,11 @@ import { open } from 'node:fs/promises';
 import { type Diagnostic, InputError } from '../../errors.js';
 import { formatBytes } from '../../limits.js';
 
-export type Encoding = 'utf-8' | 'utf-16le' | 'utf-16be' | 'utf-32le' | 'utf-32be' | 'windows-1252';
+type Encoding = 'utf-8' | 'utf-16le' | 'utf-16be' | 'utf-32le' | 'utf-32be';
 
 export interface DecodedText {
   /** Without a byte-order mark. Lines end in LF or CRLF. */
   text: string;
-  encoding: Encoding;
   warnings: Diagnostic[];
 }
 
@@ -68,15 +67,12 @@ async function readUpTo(file: string, limit: number): Promise<Buffer | undefined
 }
 
 export function decode(bytes: Buffer, file: string): DecodedText {
-  const known = wideEncoding(bytes) ?? (isUtf8(bytes) ? 'utf-8' : undefined);
-  const { decoded, encoding, warnings } =
-    known === undefined
-      ? decodeLegacy(bytes, file)
-      : { decoded: decodeAs(known, bytes), encoding: known, warnings: [] };
-  const text = withoutPadding(decoded).replace(/\r(?!\n)/g, '\n');
+  const encoding = wideEncoding(bytes) ?? (isUtf8(bytes) ? 'utf-8' : undefined);
+  const decoded = encoding ? { text: decodeAs(encoding, bytes), warnings: [] } : decodeLegacy(bytes, file);
+  const text = withoutPadding(decoded.text).replace(/\r(?!\n)/g, '\n');
   if (text.includes('\0'))
     throw fileError(file, 'This is not a text file.', 'Save it as plain text, in UTF-8.');
-  return { text, encoding, warnings };
+  return { text, warnings: decoded.warnings };
 }
 
 /** By the byte-order mark, or else by the zero bytes that wide encodings put beside ASCII characters. */
@@ -110,7 +106,7 @@ function withoutPadding(text: string): string {
 }
 
 /** No file says which code page it is in, so the reading comes with a warning. UTF-8 may have a few stray bytes. */
-function decodeLegacy(bytes: Buffer, file: string): { decoded: string } & Omit<DecodedText, 'text'> {
+function decodeLegacy(bytes: Buffer, file: string): DecodedText {
   const raw = bytes.toString('latin1');
   let balance = 0;
   let firstStray: number | undefined;
@@ -118,14 +114,14 @@ function decodeLegacy(bytes: Buffer, file: string): { decoded: string } & Omit<D
     balance += found.length > 1 ? 1 : -1;
     if (found.length === 1) firstStray ??= index;
   }
-  const encoding = balance >= 0 ? 'utf-8' : 'windows-1252';
-  const decoded = raw.replace(NON_ASCII, (found) =>
-    encoding === 'utf-8' && found.length > 1 ? Buffer.from(found, 'latin1').toString() : fromWindows(found),
+  const isMostlyUtf8 = balance >= 0;
+  const text = raw.replace(NON_ASCII, (found) =>
+    isMostlyUtf8 && found.length > 1 ? Buffer.from(found, 'latin1').toString() : fromWindows(found),
   );
   const line = raw.slice(0, firstStray).split('\n').length;
   const cause = `This line is not UTF-8. It was read as Windows-1252, with a "${fromWindows(raw[firstStray ?? 0])}".`;
   const remedy = 'If that is the wrong code page, save the file as UTF-8.';
-  return { decoded, encoding, warnings: [{ path: [], file, line, cause, remedy }] };
+  return { text, warnings: [{ path: [], file, line, cause, remedy }] };
 }
 
 function fromWindows(latin1: string): string {

@@ -146,7 +146,7 @@ describe('mistakes', () => {
   test('too many bodies', () => {
     const bodies = Object.fromEntries(Array.from({ length: LIMITS.bodies }, (_, i) => [`b${i}`, {}]));
     expect(messages({ bodies, joints: {} })).toEqual([]);
-    expect(messages({ bodies: { ...bodies, arm: {} } })).toEqual([expect.stringMatching(/limit is 1,000/)]);
+    expect(messages({ bodies: { ...bodies, arm: {} } })).toEqual([expect.stringMatching(/limit is 5,000/)]);
   });
 
   test('a forgotten await', () => {

@@ -94,13 +94,6 @@ describe('content', () => {
     const definition = await readProblem(pathToFileURL(write('p.yaml', 'data: { d: .\\swing.csv }')));
     expect(structuredClone(definition)).toEqual({ data: { d: { Time: [0, 1], Theta: [1.5, null] } } });
   });
-
-  test('the ranges of the document are offsets into the text', async () => {
-    const path = write('p.yaml', '\ufeffparameters:\r\n  k: { Value: max(1, 2), min: 0 }');
-    const { text, document } = await readProblemFile(path);
-    const { range, value } = document.getIn(['parameters', 'k', 'value'], true);
-    expect([text.slice(range[0], range[1]), value]).toEqual(['max(1, 2)', 'max(1, 2)']);
-  });
 });
 
 describe('places', () => {
