@@ -5,6 +5,7 @@
 import type * as z from 'zod/mini';
 import type { Diagnostic, Path } from '../../errors.js';
 import { didYouMean, quote, suggest } from '../../suggest.js';
+import type { Spec } from './spec.js';
 import { quantity, wordings } from './values.js';
 
 type Schema = z.core.$ZodType;
@@ -35,10 +36,16 @@ export function describeValue(value: unknown): string {
   return isMapping(value) ? 'a mapping of keys to values' : `a value of type ${typeof value}`;
 }
 
+/** The remedy for a key that has swallowed its value, as in `mass:1` or `mass = 1`. */
+export function colonHint(key: string): string | undefined {
+  return /:\S|=/.test(key) ? 'Write key: value, with a colon and a space.' : undefined;
+}
+
 export class Checker {
   readonly errors: Diagnostic[] = [];
   /** Names that were left out. What refers to them is left out too, with no further message. */
   readonly broken = new Set<string>();
+  readonly leftOver: Spec['leftOver'] = [];
 
   fail(path: Path, cause: string, remedy: string): undefined {
     this.errors.push({ path, cause, remedy });
@@ -136,7 +143,7 @@ export class Checker {
   }
 
   private unknownKey(path: Path, key: string, keys: string[]): void {
-    const hint = /:\S/.test(key) ? 'Put a space after the colon.' : KEY_HINTS.get(key.toLowerCase());
+    const hint = colonHint(key) ?? KEY_HINTS.get(key.toLowerCase());
     const cause = `Unknown key ${quote(key)}.`;
     if (hint === undefined) this.unknown([...path, key], cause, key, keys);
     else this.fail([...path, key], cause, hint);

@@ -20,8 +20,8 @@ export function readJoint(
   }
   const type = fields.type === 'translational' ? 'prismatic' : fields.type;
   const between = readPair(checker, frames, fields.between, path, type);
-  if (between === undefined || (fields.type === 'distance' && fields.length === undefined)) return undefined;
-  return { ...fields, type, between };
+  const isWhole = between !== undefined && (fields.type !== 'distance' || fields.length !== undefined);
+  return isWhole ? { ...fields, type, between } : leaveOut(checker, fields, path);
 }
 
 export function readDriver(checker: Checker, value: unknown, path: Path): DriverSpec | undefined {
@@ -40,24 +40,34 @@ export function readForce(
   switch (fields?.type) {
     case 'spring': {
       const between = readPair(checker, frames, fields.between, path, 'spring');
-      return between && { ...slack, restLength: 0, ...fields, type: 'spring', between };
+      if (between === undefined) break;
+      return { ...slack, restLength: 0, ...fields, type: 'spring', between };
     }
     case 'torsion': {
       const joint = readTurningJoint(checker, frames.joints, fields.joint, [...path, 'joint']);
-      return joint === undefined ? undefined : { ...slack, restAngle: 0, ...fields, type: 'torsion', joint };
+      if (joint === undefined) break;
+      return { ...slack, restAngle: 0, ...fields, type: 'torsion', joint };
     }
     case 'force': {
       const at = readPoint(checker, frames, fields.at, [...path, 'at']);
       if (at?.body === 'ground') return refuseGround(checker, [...path, 'at']);
-      return at && { type: 'force', at, value: fields.value ?? [0, 0, 0] };
+      if (at === undefined) break;
+      return { type: 'force', at, value: fields.value ?? [0, 0, 0] };
     }
     case 'torque': {
       const body = readBodyName(checker, frames, fields.body, [...path, 'body']);
       if (body === 'ground') return refuseGround(checker, [...path, 'body']);
-      return body === undefined ? undefined : { type: 'torque', body, value: fields.value ?? [0, 0, 0] };
+      if (body === undefined) break;
+      return { type: 'torque', body, value: fields.value ?? [0, 0, 0] };
     }
-    default:
-      return undefined;
+  }
+  return leaveOut(checker, fields ?? {}, path);
+}
+
+function leaveOut(checker: Checker, fields: object, path: Path): undefined {
+  for (const [key, value] of Object.entries(fields)) {
+    const isExpression = !['type', 'between', 'joint', 'at', 'body'].includes(key);
+    if (isExpression) checker.leftOver.push({ path: [...path, key], value });
   }
 }
 

@@ -3,7 +3,7 @@ import type { Path } from '../../errors.js';
 import { isName } from '../../expr/lex.js';
 import { formatCount, LIMITS } from '../../limits.js';
 import { quote } from '../../suggest.js';
-import type { Checker } from './checker.js';
+import { type Checker, colonHint } from './checker.js';
 
 /** Reserved names, each with what it stands for. */
 type Reserved = ReadonlyMap<string, string>;
@@ -96,9 +96,8 @@ export class Namespace {
       ];
     }
     if (this.reserved === undefined || isName(name)) return undefined;
-    const remedy = /:\S/.test(name)
-      ? 'Put a space after the colon.'
-      : `Use letters, digits and _, with no digit first, as in ${quote(toName(name))}.`;
+    const remedy =
+      colonHint(name) ?? `Use letters, digits and _, with no digit first, as in ${quote(toName(name))}.`;
     return [`${quote(name)} cannot be a name.`, remedy];
   }
 }

@@ -4,8 +4,6 @@
  *
  *     I = m (L² E − d dᵀ) / 12 + m r² (E + d dᵀ / L²) / 4
  */
-import type { Diagnostic } from '../../errors.js';
-import { isMapping, type Mapping } from './checker.js';
 import type { BodySpec, Quantity, VectorQuantity } from './spec.js';
 
 export interface Rod {
@@ -51,16 +49,4 @@ function sum(terms: string[]): string {
 function components(vector: VectorQuantity): string[] {
   if (typeof vector === 'string') return ['x', 'y', 'z'].map((axis) => `(${vector}).${axis}`);
   return [0, 1, 2].map((i) => term(vector[i] ?? 0));
-}
-
-/** Moves a diagnostic about something that a rod stands for to the field that the user wrote. */
-export function writtenPlace(definition: unknown, diagnostic: Diagnostic): Diagnostic {
-  const [section, name, field, point] = diagnostic.path;
-  const bodies = section === 'bodies' && isMapping(definition) ? definition.bodies : undefined;
-  const body = isMapping(bodies) ? bodies[name] : undefined;
-  if (!isMapping(body) || body.rod === undefined || field === undefined) return diagnostic;
-  const written = field === 'points' ? (body.points as Mapping | undefined)?.[point] : body[field];
-  if (written !== undefined || !['mass', 'center', 'inertia', 'points'].includes(String(field)))
-    return diagnostic;
-  return { ...diagnostic, path: [section, name, 'rod'], offset: undefined };
 }

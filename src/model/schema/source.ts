@@ -2,7 +2,7 @@
 import type { Diagnostic, Path } from '../../errors.js';
 import { LIMITS } from '../../limits.js';
 import { listed } from './listing.js';
-import { writtenPlace } from './rod.js';
+import { inRodTerms } from './rod-messages.js';
 import type { Table } from './spec.js';
 
 export type TableOrigin = Required<Pick<Table, 'file' | 'rows' | 'textColumns'>>;
@@ -28,14 +28,18 @@ export function sourceOf(definition: unknown): Source | undefined {
 export function locate(definition: unknown, diagnostics: readonly Diagnostic[]): Diagnostic[] {
   const source = sourceOf(definition);
   const distinct = new Map<string, Diagnostic>();
-  for (const diagnostic of diagnostics) {
-    const found = place(writtenPlace(definition, diagnostic), source);
+  for (const diagnostic of inRodTerms(definition, diagnostics)) {
+    const found = place(diagnostic, source);
     const key = JSON.stringify([found.path, found.offset, found.line, found.cause]);
     if (!distinct.has(key)) distinct.set(key, found);
   }
-  const rank = ({ file, line }: Diagnostic): number =>
-    file === source?.file ? (line ?? 0) : Number.MAX_SAFE_INTEGER;
-  const sorted = [...distinct.values()].sort((a, b) => rank(a) - rank(b));
+  const files = [...new Set([source?.file, ...diagnostics.map(({ file }) => file)])];
+  const sorted = [...distinct.values()].sort(
+    (a, b) =>
+      files.indexOf(a.file) - files.indexOf(b.file) ||
+      (a.line ?? 0) - (b.line ?? 0) ||
+      (a.column ?? 0) - (b.column ?? 0),
+  );
   return listed(sorted.slice(0, LIMITS.listedMistakes), sorted.length);
 }
 

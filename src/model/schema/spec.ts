@@ -2,7 +2,7 @@
  * A problem in its clean form: names in Unicode's composed form, keywords in lower case, shorthands expanded,
  * references resolved. Fields keep the names that users write, so a field's path is also its place in the file.
  */
-import type { Diagnostic } from '../../errors.js';
+import type { Diagnostic, Path } from '../../errors.js';
 import type { UserFunction } from '../../expr/user-function.js';
 import type { Integrator } from '../../ode/system.js';
 
@@ -31,6 +31,8 @@ export interface Spec {
   functions: Map<string, UserFunction>;
   /** Names that were left out for a mistake already reported. A point is listed as `body.point`. */
   broken: Set<string>;
+  /** The expressions of the joints and forces that were left out. They may hold mistakes of their own. */
+  leftOver: { path: Path; value: Quantity | VectorQuantity }[];
 }
 
 export interface ParameterSpec {

@@ -83,6 +83,7 @@ function readSpec(checker: Checker, given: Mapping): Spec {
     ),
     functions: section('functions', (entry, path) => readFunction(checker, entry, path)),
     broken: checker.broken,
+    leftOver: checker.leftOver,
   };
 }
 
