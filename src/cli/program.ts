@@ -1,18 +1,26 @@
 /** The `linkgrad` command. Declaring a command is cheap; each loads its code only when it runs. */
-import { readFileSync } from 'node:fs';
 import { Command, CommanderError } from 'commander';
-import { packagePath } from '../node/package-files.js';
+import { packageVersion } from '../node/output/version.js';
+import { addProblemCommands } from './commands/declare.js';
 import { EXIT_BAD_INPUT, fail } from './failure.js';
+import { addExamples } from './options.js';
 import { printJsonOnce, printMessage } from './print.js';
 
+const EXIT_STATUSES = `
+Exit status:
+  0  done
+  1  the run failed, the check did not agree or the search did not converge
+  2  a mistake in the file or on the command line`;
+
 function createProgram(): Command {
-  const { version, description } = JSON.parse(readFileSync(packagePath('package.json'), 'utf8'));
   const program = new Command('linkgrad')
-    .description(description)
-    .version(version)
+    .description('Simulate and optimize mechanisms, with exact gradients.')
+    .version(packageVersion())
     .exitOverride()
     .configureOutput({ outputError: (text) => printMessage(withoutPasswords(text.trimEnd())) });
-  return program;
+  addProblemCommands(program);
+  addExamples(program, 'init five-bar', 'optimize five-bar.yaml --out best', 'help optimize');
+  return program.addHelpText('after', EXIT_STATUSES);
 }
 
 /** A mistyped option is quoted back, and may hold the address of a queue. */

@@ -1,0 +1,79 @@
+/** The `optimize` command. */
+import type { OptimizeOptions } from '../../design/search/types.js';
+import type { ParameterValues } from '../../design/types.js';
+import { OutputError } from '../../node/output/output-error.js';
+import type { FileContents } from '../../node/output/write.js';
+import { EXIT_FAILED } from '../failure.js';
+import { given, type RunFlags, runOptions } from '../options.js';
+import { printMessage, printResult, printWarnings } from '../print.js';
+import { type Search, searchInThread } from '../search/in-thread.js';
+import { optimizeView } from '../views/optimize.js';
+
+type SearchFlags = Pick<
+  OptimizeOptions,
+  'fixed' | 'starts' | 'seed' | 'maxIterations' | 'maxEvaluations' | 'maxTime'
+>;
+type Flags = RunFlags & SearchFlags & { workers?: number; queue?: string };
+
+/** A report runs the mechanism again. After Ctrl-C it is made only if a run takes fewer seconds than this. */
+const QUICK_RUN = 0.5;
+
+export async function optimize(file: string, flags: Flags): Promise<void> {
+  const { fixed, starts, seed, maxIterations, maxEvaluations, maxTime, out } = flags;
+  const options = {
+    ...runOptions(flags),
+    ...given({ fixed, starts, seed, maxIterations, maxEvaluations, maxTime }),
+  };
+  const signal = interruption();
+  const began = performance.now();
+  const search = await searchInThread({ file, out, options }, signal);
+  const seconds = (performance.now() - began) / 1000;
+  if (search?.result.status !== 'converged') process.exitCode = EXIT_FAILED;
+  if (search === undefined) {
+    const message = 'The search was interrupted before any design had run.';
+    return printResult(flags, { status: 'interrupted', message }, () => [message]);
+  }
+
+  const { input, result } = search;
+  printWarnings(result.warnings);
+  printResult(flags, result, () => [input.definition.name?.toString(), ...optimizeView(result, seconds)]);
+  if (out === undefined) return;
+  const withReport = !signal.aborted || seconds / result.evaluations < QUICK_RUN;
+  await save(out, search, options, withReport);
+}
+
+/** Ctrl-C ends the search and not the process. It may come twice, since npm passes it on as well. */
+function interruption(): AbortSignal {
+  const controller = new AbortController();
+  for (const name of ['SIGINT', 'SIGTERM']) process.on(name, () => controller.abort());
+  return controller.signal;
+}
+
+async function save(
+  out: string,
+  search: Search,
+  options: OptimizeOptions,
+  withReport: boolean,
+): Promise<void> {
+  const { report, saveRun } = await import('../save.js');
+  const { optimizedFile } = await import('../../node/output/optimized-file.js');
+  const { input, result } = search;
+  const values: ParameterValues = { ...options.parameters };
+  for (const name of [...result.variables, ...(options.fixed ?? [])]) values[name] = result.parameters[name];
+
+  const design = async (): Promise<FileContents> => {
+    const { formulation, coordinates } = options;
+    const { text, warnings } = optimizedFile(input, values, out, { formulation, coordinates });
+    printWarnings(warnings);
+    return { 'optimized.yaml': text };
+  };
+  const run = { command: 'optimize', file: input.file, definition: input.definition, options, result };
+  try {
+    await saveRun(out, run, withReport ? [design, report(run)] : [design]);
+  } catch (error) {
+    const settings = Object.entries(values).map(([name, value]) => `--set ${name}=${value}`);
+    if (error instanceof OutputError) printMessage(`\nTo go on from this design: ${settings.join(' ')}`);
+    throw error;
+  }
+  if (!withReport) printMessage('No report was made. For one, run "simulate --out" on optimized.yaml.');
+}

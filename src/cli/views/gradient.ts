@@ -1,0 +1,45 @@
+import type { CheckGradientResult, DerivativeCheck } from '../../design/gradient-check/types.js';
+import type { GradientMethod, GradientResult } from '../../design/types.js';
+import { type Cell, numberText, table } from '../table.js';
+import { resultEntries, statsLine } from './simulate.js';
+
+const METHODS: Record<GradientMethod, string> = {
+  adjoint: 'the adjoint',
+  tangent: 'the tangent method',
+  fd: 'finite differences',
+};
+
+export function gradientView(result: GradientResult): string[] {
+  const gradients = Object.entries(result.gradients);
+  const rows = Object.keys(gradients[0]?.[1] ?? {}).map((name) => [
+    name,
+    result.parameters[name],
+    ...gradients.map(([, gradient]) => gradient[name]),
+  ]);
+  return [
+    table(['result', 'value'], resultEntries(result)),
+    table(['parameter', 'value', ...gradients.map(([name]) => `∂ ${name}`)], rows),
+    `Derivatives by ${METHODS[result.method]}. ${statsLine(result.stats)}`,
+  ];
+}
+
+export function gradientCheckView({ checks, values, message }: CheckGradientResult): string[] {
+  const header = ['parameter', 'adjoint', 'tangent', 'difference', '±', 'step', 'gap', 'verdict'];
+  const tables = Object.entries(values).map(([name, value]) => {
+    const own = checks.filter((check) => check.result === name);
+    const notes = own.filter((check) => check.note).map((check) => `${check.parameter}: ${check.note}`);
+    return [`${name} = ${numberText(value, 10)}`, table(header, own.map(checkRow)), ...notes].join('\n');
+  });
+  return [...tables, message];
+}
+
+function checkRow(check: DerivativeCheck): Cell[] {
+  const derivatives = [check.adjoint, check.tangent, check.fd].map((value) => numberText(value, 9));
+  const sizes = [check.fdError, check.step, check.relativeError].map(magnitude);
+  const oneSided = check.scheme !== undefined && check.scheme !== 'central';
+  return [check.parameter, ...derivatives, ...sizes, check.verdict + (oneSided ? ` (${check.scheme})` : '')];
+}
+
+function magnitude(value: number | undefined): string {
+  return value && Number.isFinite(value) ? value.toExponential(0).replace('+', '') : numberText(value);
+}

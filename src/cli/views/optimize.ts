@@ -1,0 +1,85 @@
+import type { FitReport, OptimizeResult } from '../../design/search/types.js';
+import { type Cell, counted, durationText, numberText, table } from '../table.js';
+import { resultEntries } from './simulate.js';
+
+type Result = Omit<OptimizeResult, 'series'>;
+
+const SHOWN_OPTIMA = 10;
+/** Past this many variables, the tables that grow sideways leave them to `--json`. */
+const MOST_COLUMNS = 8;
+
+export function optimizeView(result: Result, seconds: number): string[] {
+  return [
+    optimaTable(result),
+    variableTable(result),
+    resultTable(result),
+    constraintTable(result),
+    ...(result.fit ? fitTables(result.fit) : []),
+    `${result.message}\n${effort(result, seconds)}`,
+  ];
+}
+
+function variableTable({ variables, start, parameters, onBounds, fit }: Result): string {
+  const rows = variables.map((name): Cell[] => [
+    name,
+    start.parameters[name],
+    parameters[name],
+    fit ? numberText(fit.standardErrors[name], 2) : '',
+    onBounds[name] ?? '',
+  ]);
+  return table(['variable', 'start', 'best', 'standard error', 'on bound'], rows);
+}
+
+function resultTable(result: Result): string {
+  const before = new Map(resultEntries(result.start));
+  const rows = resultEntries(result).map(([name, value]) => [name, before.get(name), value]);
+  return table(['result', 'start', 'best'], rows);
+}
+
+function constraintTable({ constraints }: Result): string {
+  const rows = Object.entries(constraints).map(([name, constraint]): Cell[] => {
+    const { value, relation, limit, satisfied, active, multiplier } = constraint;
+    const state = satisfied ? (active ? 'active' : 'inactive') : 'violated';
+    return [name, value, relation, limit, state, numberText(multiplier, 4)];
+  });
+  return table(['constraint', 'value', '', 'limit', 'state', 'multiplier'], rows);
+}
+
+function fitTables({ residuals, correlations }: FitReport): string[] {
+  const errors = residuals.map(({ column, rows, rms, largest }) => [
+    column,
+    rows,
+    numberText(rms, 4),
+    numberText(largest, 4),
+  ]);
+  return [table(['data', 'rows', 'rms residual', 'largest'], errors), correlationTable(correlations)];
+}
+
+function correlationTable(correlations: FitReport['correlations']): string {
+  const names = Object.keys(correlations);
+  if (names.length < 2 || names.length > MOST_COLUMNS) return '';
+  const rows = names.map((a, i) => [a, ...names.map((b, j) => (j < i ? correlations[a][b].toFixed(3) : ''))]);
+  return table(['correlation', ...names], rows.slice(1));
+}
+
+function optimaTable({ optima = [], variables }: Result): string {
+  const shown = variables.length > MOST_COLUMNS ? [] : variables;
+  const rows = optima.slice(0, SHOWN_OPTIMA).map((optimum, i): Cell[] => {
+    const { objective, starts, status, feasible, parameters } = optimum;
+    const state = feasible || status === 'infeasible' ? status : `${status}, infeasible`;
+    return [i + 1, objective, starts.length, state, ...shown.map((name) => numberText(parameters[name], 4))];
+  });
+  const rest = optima.length > SHOWN_OPTIMA ? `\nand ${optima.length - SHOWN_OPTIMA} more; see --json.` : '';
+  return table(['optimum', 'objective', 'starts', 'status', ...shown], rows) + rest;
+}
+
+function effort(result: Result, seconds: number): string {
+  const { iterations, evaluations, failedEvaluations, optima, failedStarts = [] } = result;
+  const starts = optima?.reduce((count, optimum) => count + optimum.starts.length, failedStarts.length);
+  const failed = (count: number): string => (count > 0 ? ` (${count} failed)` : '');
+  const searches =
+    starts === undefined
+      ? counted(iterations, 'iteration')
+      : counted(starts, 'start') + failed(failedStarts.length);
+  return `${searches}, ${counted(evaluations, 'evaluation')}${failed(failedEvaluations)}, ${durationText(seconds)}.`;
+}

@@ -1,0 +1,47 @@
+/** `optimized.yaml`: the user's own file with new values. */
+import { realpathSync } from 'node:fs';
+import { basename, dirname, isAbsolute, join, relative, sep } from 'node:path';
+import { saveDesign } from '../../design/save-design.js';
+import type { ParameterValues, RunOptions } from '../../design/types.js';
+import { isMapping, type Mapping } from '../../model/schema/checker.js';
+import type { ProblemDefinition } from '../../model/schema/index.js';
+import { dataPath } from '../read/problem.js';
+import { contentOf, rewriteYaml } from './rewrite-yaml.js';
+
+/** A problem as it was when the run began. */
+export interface ProblemInput {
+  file: string;
+  text: string;
+  definition: ProblemDefinition;
+}
+
+/** The text of a file in `folder` that holds the problem with `values` for some of its parameters. */
+export function optimizedFile(
+  input: ProblemInput,
+  values: ParameterValues,
+  folder: string,
+  options?: RunOptions,
+): { text: string; warnings: string[] } {
+  const { definition, fault } = saveDesign(input.definition, values, options);
+  const content = contentOf(input.text);
+  for (const key of ['parameters', 'bodies'] as const) if (key in content) content[key] = definition[key];
+  if (isMapping(content.data)) content.data = movedData(content.data, input.file, folder);
+  const warnings = fault === undefined ? [] : [`optimized.yaml does not repeat this design. ${fault}`];
+  return { text: rewriteYaml(input.text, content), warnings };
+}
+
+/** The `data` section of `file`, with its paths leading from `folder`. */
+function movedData(data: Mapping, file: string, folder: string): Mapping {
+  const move = (written: unknown): unknown =>
+    typeof written === 'string' && !isAbsolute(written)
+      ? pathFrom(folder, dataPath(file, written)).replaceAll(sep, '/')
+      : written;
+  return Object.fromEntries(Object.entries(data).map(([name, written]) => [name, move(written)]));
+}
+
+/** Through a linked folder, `..` may lead to either parent; only an absolute path is safe there. */
+function pathFrom(folder: string, target: string): string {
+  const real = join(realpathSync(dirname(target)), basename(target));
+  const path = relative(folder, target);
+  return path === relative(realpathSync(folder), real) ? path : real;
+}
