@@ -1,9 +1,12 @@
 /** The files that `--out` writes for one run: the report, and its numbers for other programs. */
+import { readFileSync } from 'node:fs';
 import type { SimulateResult } from '../design/types.js';
 import { csvTable } from '../report/csv.js';
 import type { ReportInput } from '../report/input.js';
+import { Report } from '../report/report.js';
 import { matFile } from './matlab/mat-file.js';
 import { variableNames } from './matlab/names.js';
+import { packagePath } from './package-files.js';
 
 type Column = [name: string, values: number[]];
 type Run = Pick<SimulateResult, 'objective' | 'outputs' | 'parameters' | 'series'>;
@@ -13,8 +16,8 @@ function signalColumns({ series }: Run): Column[] {
 }
 
 function resultColumns({ objective, outputs }: Run): Column[] {
-  return Object.entries({ objective, ...outputs }).flatMap(([name, value]): Column[] => {
-    if (value === undefined) return [];
+  const results = objective === undefined ? outputs : { objective, ...outputs };
+  return Object.entries<number | number[]>(results).flatMap(([name, value]): Column[] => {
     if (typeof value === 'number') return [[name, [value]]];
     return value.map((component, i) => [`${name}.${'xyz'[i]}`, [component]]);
   });
@@ -40,6 +43,14 @@ function resultsMat(run: Run): Uint8Array {
 
 /** The contents of `report.html`, `results.csv` and `results.mat`, by file name. Nothing is written. */
 export async function reportFiles(input: ReportInput): Promise<Record<string, string | Uint8Array>> {
-  if (input.command === 'gradcheck') return {};
-  return { 'results.csv': resultsCsv(input.result), 'results.mat': resultsMat(input.result) };
+  const report = new Report(input);
+  const run =
+    'series' in input.result ? input.result : report.recorder.simulate(report.design, input.options?.samples);
+  return {
+    'report.html': report.html((name) =>
+      readFileSync(packagePath('dist', 'report', 'page', `${name}.js`), 'utf8'),
+    ),
+    'results.csv': resultsCsv(run),
+    'results.mat': resultsMat(run),
+  };
 }

@@ -2,3 +2,4 @@
 export { barPlot, type BarPlotOptions } from './plot/bars.js';
 export { contourPlot, type ContourPlotOptions } from './plot/contour.js';
 export { linePlot, type Curve, type LinePlotOptions } from './plot/lines.js';
+export { drawMechanism, type DrawingOptions } from './draw-mechanism.js';

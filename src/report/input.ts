@@ -2,6 +2,7 @@
 import type { CheckGradientResult } from '../design/gradient-check/types.js';
 import type { OptimizeResult } from '../design/search/types.js';
 import type { GradientResult, RunOptions, SimulateResult } from '../design/types.js';
+import type { ProblemDefinition } from '../model/schema/index.js';
 
 export type CommandResult =
   | { command: 'simulate'; result: SimulateResult }
@@ -11,7 +12,7 @@ export type CommandResult =
 
 export type ReportInput = CommandResult & {
   /** The problem, as given to `compile`. */
-  definition: object;
+  definition: ProblemDefinition;
   /** The options that gave the result. */
   options?: RunOptions & { samples?: number; fixed?: string[] };
 };

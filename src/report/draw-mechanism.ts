@@ -1,0 +1,57 @@
+/** The library's drawing of a problem. */
+import type { ParameterValues, RunOptions } from '../design/types.js';
+import { inputError } from '../errors.js';
+import type { ProblemDefinition } from '../model/schema/index.js';
+import { fitCamera } from './drawing/camera.js';
+import { drawStage } from './drawing/drawing.js';
+import { keyEntries, type KeyEntry } from './drawing/look.js';
+import { segment } from './drawing/symbols.js';
+import { tag, type Content } from './markup.js';
+import { heading } from './plot/axes.js';
+import { Recorder, runOptions } from './recorder.js';
+import { circlePath, stroke, svg, type Pixel } from './svg.js';
+
+export interface DrawingOptions extends RunOptions {
+  /** The instant to draw; 0 by default. */
+  time?: number;
+  /** The parameter values of an earlier design, to draw in grey behind. `{}` is the problem's own design. */
+  before?: ParameterValues;
+  title?: string;
+  /** Whether to name the colours. True by default. */
+  legend?: boolean;
+  /** In pixels. By default the height suits the mechanism. */
+  width?: number;
+  height?: number;
+}
+
+function keySample({ mark, color }: KeyEntry, [x, y]: Pixel): Content {
+  if (mark === 'ring') return stroke(circlePath([x, y], 3.5), color, 1.2);
+  return stroke(segment(x - 6, y, x + 6, y), color, mark === 'bar' ? 7 : 1.6);
+}
+
+/** Simulates the problem and draws it, with the paths of its output points, as an SVG document. */
+export function drawMechanism(definition: ProblemDefinition, options: DrawingOptions = {}): string {
+  const { time = 0, before, title, legend = true, width = 560, height } = options;
+  const recorder = new Recorder(definition, runOptions({ ...options, parameters: undefined }));
+  const design = options.parameters ?? {};
+  const samples = recorder.samplesFor(recorder.simulate(design).stats.steps);
+  const { scene } = recorder.record(design, samples);
+  const ghost = before && recorder.record(before, samples).scene;
+  const end = scene.t[scene.t.length - 1];
+  if (!(time >= 0 && time <= end * (1 + 1e-12))) {
+    throw inputError(['time'], `${time} is outside the run.`, `Give a time from 0 to ${end}.`);
+  }
+
+  const entries = (legend ? keyEntries(scene, ghost && 'before') : []).map((entry) => ({
+    label: entry.label,
+    sample: (center: Pixel) => keySample(entry, center),
+  }));
+  const head = heading(title, entries, width);
+  const camera = fitCamera(ghost ? [scene, ghost] : [scene], width, height && height - head.height);
+  const picture = tag(
+    'g',
+    { transform: `translate(0 ${head.height})` },
+    drawStage({ scene, ghost }, camera, time),
+  );
+  return svg(width, head.height + camera.height, title ?? 'Drawing of the mechanism', head.content, picture);
+}

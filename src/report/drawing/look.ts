@@ -1,0 +1,51 @@
+/** The colours and sizes that the drawing and the 3D view share. */
+import { boundingBox, distance } from '../scene/geometry.js';
+import type { Scene } from '../scene/scene.js';
+
+const BODY_COLORS = ['#3b7fc4', '#eb9a2d', '#36a883', '#8d6cc0', '#35b0c4', '#a8844a', '#dc74ad', '#7d9a3c'];
+
+export const TRACE = '#c0392b';
+export const TARGET = '#111820';
+export const SPRING = '#4a5866';
+export const LOAD = '#b0215f';
+export const GROUND_FILL = '#dde3e9';
+/** An earlier design, behind the one on show. */
+export const GHOST = '#a3adb8';
+
+/** Body 0 is the ground. */
+export function bodyColor(body: number): string {
+  return BODY_COLORS[(body + BODY_COLORS.length - 1) % BODY_COLORS.length];
+}
+
+export interface KeyEntry {
+  label: string;
+  color: string;
+  mark: 'bar' | 'line' | 'ring';
+}
+
+/** What the colours mean. Bodies are named while each has a colour of its own. */
+export function keyEntries(scene: Scene, ghostLabel?: string): KeyEntry[] {
+  const named = scene.bodies.length - 1 <= BODY_COLORS.length ? scene.bodies.slice(1) : [];
+  const entries = named.map(({ name }, i): KeyEntry => ({
+    label: name,
+    color: bodyColor(i + 1),
+    mark: 'bar',
+  }));
+  if (scene.traces.length > 0 && scene.t.length > 1) {
+    const names = scene.traces.length > 3 ? 'output points' : scene.traces.map(({ name }) => name).join(', ');
+    entries.push({ label: `path of ${names}`, color: TRACE, mark: 'line' });
+  }
+  if (scene.targets.length > 0) entries.push({ label: 'targets', color: TARGET, mark: 'ring' });
+  if (ghostLabel) entries.push({ label: ghostLabel, color: GHOST, mark: 'bar' });
+  return entries;
+}
+
+/** The half-width of a link that suits the scene: `wanted`, unless the links are too short for that. */
+export function linkRadius(scene: Scene, wanted: number): number {
+  const lengths = scene.bodies
+    .filter(({ outline }) => outline.length > 1)
+    .map(({ outline }) => distance(...boundingBox(outline)))
+    .sort((a, b) => a - b);
+  const typical = lengths[Math.floor(lengths.length / 4)] ?? Infinity;
+  return Math.max(wanted / 4, Math.min(wanted, typical / 9));
+}

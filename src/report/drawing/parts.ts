@@ -1,0 +1,205 @@
+/** The parts of a drawing that move: bodies, joints, springs and loads, at one instant. */
+import type { Pose } from '../../design/types.js';
+import { shorten } from '../format.js';
+import { tag, type Content } from '../markup.js';
+import { cross, dot, norm, rotate } from '../scene/geometry.js';
+import {
+  GROUND,
+  position,
+  type Anchor,
+  type Scene,
+  type SceneBody,
+  type SceneJoint,
+  type SceneLoad,
+  type SceneSpring,
+} from '../scene/scene.js';
+import { circlePath, INK, stroke, text, through, type Pixel } from '../svg.js';
+import type { Camera } from './camera.js';
+import { bodyColor, GHOST, LOAD, SPRING, TRACE } from './look.js';
+import * as symbol from './symbols.js';
+
+const { placed, shape, segment } = symbol;
+
+const MARKS = { revolute: symbol.pin, spherical: symbol.ball, universal: symbol.cardan, fixed: symbol.weld };
+
+/** The convex hull, by Andrew's monotone chain. */
+function hull(points: readonly Pixel[]): Pixel[] {
+  const bend = (a: Pixel, b: Pixel, c: Pixel): number =>
+    (b[0] - a[0]) * (c[1] - a[1]) - (b[1] - a[1]) * (c[0] - a[0]);
+  const side = (ordered: Pixel[]): Pixel[] => {
+    const kept: Pixel[] = [];
+    for (const point of ordered) {
+      while (kept.length > 1 && bend(kept[kept.length - 2], kept[kept.length - 1], point) <= 0) kept.pop();
+      kept.push(point);
+    }
+    return kept.slice(0, -1);
+  };
+  const sorted = points.toSorted((a, b) => a[0] - b[0] || a[1] - b[1]);
+  return [...side(sorted), ...side(sorted.toReversed())];
+}
+
+const titled = (name: string, ...content: Content[]): Content =>
+  tag('g', {}, tag('title', {}, name), content);
+
+class Painter {
+  private readonly u: number;
+  private readonly ink: string;
+
+  constructor(
+    private readonly scene: Scene,
+    private readonly frame: readonly Pose[],
+    private readonly camera: Camera,
+    private readonly isGhost: boolean,
+  ) {
+    this.u = camera.unit;
+    this.ink = this.tint(INK);
+  }
+
+  paint(): Content {
+    const { bodies, joints, springs, loads, traces } = this.scene;
+    const plates = bodies.map((body, i) => body.outline.length > 1 && this.link(body, i));
+    const wheels = bodies.map((body, i) => body.outline.length === 1 && this.wheel(body, i));
+    const structure = [
+      joints.map((joint) => this.guide(joint)),
+      springs.map((spring) => this.spring(spring)),
+      joints.map((joint) => this.block(joint)),
+      wheels,
+      plates,
+    ];
+    const marks = joints.map((joint) => this.mark(joint));
+    if (this.isGhost) return [structure, marks];
+    return [
+      structure,
+      bodies.map(
+        ({ center }, body) =>
+          center && placed(this.at({ body, point: center }), 0, symbol.centerOfMass(this.u, INK)),
+      ),
+      springs.map(({ ends }) =>
+        ends.map((end) => shape(circlePath(this.at(end), 0.36 * this.u), SPRING, 'none')),
+      ),
+      joints.map((joint) => this.drive(joint)),
+      loads.map((load) => this.load(load)),
+      marks,
+      traces.map(({ name, at }) =>
+        titled(name, shape(circlePath(this.at(at), 0.45 * this.u), TRACE, '#fff', 1)),
+      ),
+    ];
+  }
+
+  private tint(color: string): string {
+    return this.isGhost ? GHOST : color;
+  }
+
+  private fill(body: number): string {
+    return this.isGhost ? '#e6eaee' : bodyColor(body);
+  }
+
+  private at(anchor: Anchor): Pixel {
+    return this.camera.project(position(this.frame, anchor));
+  }
+
+  /** Draws a symbol that runs from one anchor to another. */
+  private between(from: Anchor, to: Anchor, draw: (length: number) => Content): Content {
+    const [[x1, y1], [x2, y2]] = [this.at(from), this.at(to)];
+    return placed([x1, y1], Math.atan2(y2 - y1, x2 - x1), draw(Math.hypot(x2 - x1, y2 - y1)));
+  }
+
+  private axisAngle({ first, axis }: SceneJoint): number {
+    return this.camera.angle(rotate(this.frame[first.body].orientation, axis));
+  }
+
+  /** A bar, or a plate with a rim: the hull of the body's points, widened by its stroke. */
+  private link({ name, outline }: SceneBody, body: number): Content {
+    const d = `${through(hull(outline.map((point) => this.at({ body, point }))))}z`;
+    return titled(
+      name,
+      tag('path', { d, fill: this.fill(body), 'fill-opacity': 0.22 }),
+      stroke(d, this.tint(SPRING), 1.7 * this.u + 1.8),
+      stroke(d, this.fill(body), 1.7 * this.u),
+    );
+  }
+
+  /** A body with a single point is a disc with a spoke, unless it is the block of a sliding joint. */
+  private wheel({ name, outline }: SceneBody, body: number): Content {
+    if (this.scene.joints.some(({ rail, second }) => rail && second.body === body)) return undefined;
+    const turn = this.camera.angle(rotate(this.frame[body].orientation, this.camera.view.right));
+    const radius = 2.6 * this.u;
+    const disc = shape(
+      circlePath([0, 0], radius) + segment(0, 0, radius, 0),
+      this.fill(body),
+      this.tint(SPRING),
+    );
+    return titled(name, placed(this.at({ body, point: outline[0] }), turn, disc));
+  }
+
+  /** The rail of a sliding joint, or the rod of a distance joint. */
+  private guide(joint: SceneJoint): Content {
+    const { name, type, first, second, rail } = joint;
+    const [u, ink] = [this.u, this.tint(SPRING)];
+    if (type === 'distance')
+      return titled(name, stroke(through([this.at(first), this.at(second)]), ink, 0.45 * u));
+    if (!rail) return undefined;
+    const ends = rail.map((point) => this.at({ body: first.body, point }));
+    const angle = this.axisAngle(joint);
+    const half = Math.hypot(ends[1][0] - ends[0][0], ends[1][1] - ends[0][1]) / 2 + 4.4 * u;
+    const middle: Pixel = [(ends[0][0] + ends[1][0]) / 2, (ends[0][1] + ends[1][1]) / 2];
+    const upright = Math.cos(angle) < -1e-6 ? angle + Math.PI : angle;
+    if (first.body === GROUND) return placed(middle, upright, symbol.hatching(-half, half, 2 * u + 1, ink));
+    const rod = shape(symbol.box(-half, -0.4 * u, half, 0.4 * u), this.fill(first.body), ink, 0.9);
+    return placed(middle, upright, rod);
+  }
+
+  private block(joint: SceneJoint): Content {
+    if (!joint.rail) return undefined;
+    const { u } = this;
+    const outline = symbol.box(-3.2 * u, -2 * u, 3.2 * u, 2 * u);
+    const block = shape(outline, this.fill(joint.second.body), this.tint(SPRING));
+    return titled(joint.name, placed(this.at(joint.second), this.axisAngle(joint), block));
+  }
+
+  private mark({ name, type, first, second, hasTorsion }: SceneJoint): Content {
+    const { u, ink } = this;
+    if (type === 'distance') return [first, second].map((end) => placed(this.at(end), 0, symbol.pin(u, ink)));
+    const draw = type in MARKS ? MARKS[type as keyof typeof MARKS] : undefined;
+    return titled(name, placed(this.at(second), 0, hasTorsion && symbol.spiral(u, ink), draw?.(u, ink)));
+  }
+
+  private spring({ name, ends, hasCoil, hasCylinder }: SceneSpring): Content {
+    const draw = (length: number): Content =>
+      symbol.strut(length, this.u, hasCoil, hasCylinder, this.tint(SPRING));
+    return titled(name, this.between(ends[0], ends[1], draw));
+  }
+
+  private drive(joint: SceneJoint): Content {
+    const { type, first, second, axis, drive } = joint;
+    if (drive === undefined) return undefined;
+    if (type === 'prismatic') {
+      const angle = this.axisAngle(joint) + (drive < 0 ? Math.PI : 0);
+      return placed(this.at(second), angle, symbol.arrow(3.6 * this.u, 3.6 * this.u + 20, LOAD));
+    }
+    const { right, up } = this.camera.view;
+    const facing = dot(rotate(this.frame[first.body].orientation, axis), cross(right, up));
+    return placed(this.at(second), 0, symbol.turningArrow(this.u, drive * facing, LOAD));
+  }
+
+  private load({ name, type, at, direction }: SceneLoad): Content {
+    const [x, y] = this.at(at);
+    const { right, up } = this.camera.view;
+    const label = (place: Pixel): Content =>
+      text(place, shorten(name, 14), { fill: LOAD, 'font-size': 11, 'text-anchor': 'middle' });
+    if (type === 'torque') {
+      const arc = symbol.turningArrow(this.u, dot(direction, cross(right, up)), LOAD);
+      return [placed([x, y], 0, arc), label([x, y - 2.2 * this.u - 13])];
+    }
+    if (norm(direction) === 0)
+      return [stroke(circlePath([x, y], 1.4 * this.u), LOAD, 1.4), label([x, y - 2 * this.u - 7])];
+    const angle = this.camera.angle(direction);
+    const [dx, dy] = [Math.cos(angle), Math.sin(angle)];
+    const labelAt: Pixel = [x + 32 * dx, y + 34 * dy + (dy > 0.5 ? 12 : -8)];
+    return [placed([x, y], angle, symbol.arrow(0, 36, LOAD)), label(labelAt)];
+  }
+}
+
+export function movingParts(scene: Scene, frame: readonly Pose[], camera: Camera, isGhost: boolean): Content {
+  return new Painter(scene, frame, camera, isGhost).paint();
+}

@@ -1,0 +1,75 @@
+/** Play, pause and the time slider. */
+import { boundingBox, distance } from '../scene/geometry.js';
+import { outlineAnchors, pathOf, reach, type Scene } from '../scene/scene.js';
+import { find } from './dom.js';
+
+/** How long a run should take to watch: the fastest point crosses the picture in about a second and a half. */
+function watchingSeconds(scene: Scene): number {
+  const lengths = outlineAnchors(scene).map((anchor) => {
+    const path = pathOf(scene, anchor);
+    return path.slice(1).reduce((sum, point, i) => sum + distance(point, path[i]), 0);
+  });
+  const crossings = Math.max(0, ...lengths) / (distance(...boundingBox(reach(scene))) || 1);
+  return Math.max(5, Math.min(60, Math.max(1.5 * crossings, scene.t.length / 100)));
+}
+
+export class Player {
+  time = 0;
+  private duration = 0;
+  private readonly seconds: number;
+  private request?: number;
+  private readonly button = find<HTMLButtonElement>('#play');
+  private readonly slider = find<HTMLInputElement>('#time');
+  private readonly speed = find<HTMLSelectElement>('#speed');
+  private readonly clock = find('#clock');
+
+  constructor(
+    scene: Scene,
+    private readonly onSeek: (time: number) => void,
+  ) {
+    this.seconds = watchingSeconds(scene);
+    find('#transport').hidden = scene.t.length < 2;
+    this.button.addEventListener('click', () => (this.request === undefined ? this.play() : this.pause()));
+    this.slider.addEventListener('input', () => this.stopAt(this.slider.valueAsNumber));
+  }
+
+  setDuration(duration: number): void {
+    this.duration = duration;
+    this.slider.max = String(duration);
+    this.seek(this.time);
+  }
+
+  play(): void {
+    if (this.duration === 0) return;
+    let last = performance.now();
+    const advance = (now: number): void => {
+      const elapsed = Math.max(0, Math.min(0.25, (now - last) / 1000));
+      last = now;
+      this.seek(
+        (this.time + (elapsed * Number(this.speed.value) * this.duration) / this.seconds) % this.duration,
+      );
+      this.request = requestAnimationFrame(advance);
+    };
+    this.request = requestAnimationFrame(advance);
+    this.button.textContent = 'Pause';
+  }
+
+  stopAt(time: number): void {
+    this.pause();
+    this.seek(time);
+  }
+
+  private pause(): void {
+    if (this.request !== undefined) cancelAnimationFrame(this.request);
+    this.request = undefined;
+    this.button.textContent = 'Play';
+  }
+
+  private seek(time: number): void {
+    this.time = Math.max(0, Math.min(time, this.duration));
+    const decimals = Math.max(0, Math.min(12, 3 - Math.ceil(Math.log10(this.duration || 1))));
+    this.slider.value = String(this.time);
+    this.clock.textContent = `t = ${this.time.toFixed(decimals)}`;
+    this.onSeek(this.time);
+  }
+}

@@ -1,0 +1,219 @@
+/** A scene as solids that can be posed at any time. `u` is the radius of a link. */
+import * as three from 'three';
+import type { Pose, Vector3 } from '../../../design/types.js';
+import { bodyColor, GHOST, LOAD, SPRING, TARGET, TRACE } from '../../drawing/look.js';
+import {
+  add,
+  cross,
+  distance,
+  dot,
+  mean,
+  norm,
+  rotate,
+  rotateBack,
+  subtract,
+  times,
+  unit,
+} from '../../scene/geometry.js';
+import {
+  frameAt,
+  GROUND,
+  pathOf,
+  position,
+  type Anchor,
+  type Scene,
+  type SceneBody,
+  type SceneJoint,
+  type SceneSpring,
+} from '../../scene/scene.js';
+import { skyward } from '../../scene/views.js';
+import { aim, arrow, coil, curledArrow, cylinder, hull, polyline, sphere } from './solids.js';
+
+const STEEL = '#c9d1d9';
+const BASE = '#8794a1';
+const ORIGIN: Vector3 = [0, 0, 0];
+
+/** The two points that are farthest apart. */
+function span(points: readonly Vector3[]): [Vector3, Vector3] {
+  const farthest = (from: Vector3): Vector3 =>
+    points.reduce((a, b) => (distance(b, from) > distance(a, from) ? b : a));
+  const first = farthest(points[0]);
+  return [first, farthest(first)];
+}
+
+export class Model {
+  readonly root = new three.Group();
+  private readonly bodies: three.Group[];
+  private readonly followers: ((frame: Pose[]) => void)[] = [];
+
+  constructor(
+    private readonly scene: Scene,
+    private readonly u: number,
+    private readonly isGhost: boolean,
+  ) {
+    this.bodies = scene.bodies.map(() => new three.Group());
+    this.root.add(...this.bodies);
+    scene.bodies.forEach((body, i) => this.addBody(body, i));
+    scene.joints.forEach((joint) => this.addJoint(joint));
+    scene.springs.forEach((spring) => this.addSpring(spring));
+    this.addSupports();
+    for (const { at } of scene.traces) this.root.add(polyline(pathOf(scene, at), isGhost ? GHOST : TRACE));
+    if (!isGhost) this.addMarks();
+  }
+
+  pose(time: number): void {
+    const frame = frameAt(this.scene, time);
+    frame.forEach(({ position: origin, orientation: [e0, e1, e2, e3] }, i) => {
+      this.bodies[i].position.set(...origin);
+      this.bodies[i].quaternion.set(e1, e2, e3, e0);
+    });
+    for (const follow of this.followers) follow(frame);
+  }
+
+  private solid(color: string, shapes: three.BufferGeometry[], opacity: number = 1): three.Group {
+    const look = this.isGhost ? { color: GHOST, opacity: 0.35 * opacity } : { color, opacity };
+    const transparent = look.opacity < 1;
+    const material = new three.MeshPhongMaterial({
+      ...look,
+      transparent,
+      depthWrite: !transparent,
+      shininess: 40,
+    });
+    return new three.Group().add(...shapes.map((shape) => new three.Mesh(shape, material)));
+  }
+
+  /** Fixes a solid to a body, with its y axis along a direction in that body's frame. */
+  private fix(
+    { body, point }: Anchor,
+    along: Vector3,
+    color: string,
+    ...shapes: three.BufferGeometry[]
+  ): void {
+    this.bodies[body].add(aim(this.solid(color, shapes), point, along));
+  }
+
+  private bar(body: number, [from, to]: [Vector3, Vector3], radius: number, color: string): void {
+    const shape = new three.CapsuleGeometry(radius, distance(from, to), 6, 20);
+    this.fix({ body, point: mean([from, to]) }, subtract(to, from), color, shape);
+  }
+
+  /** Stretches a solid, made for the distance that it is given, between two moving points. */
+  private stretch(ends: [Anchor, Anchor], make: (length: number) => three.Object3D): void {
+    const lengths = this.scene.frames.map((frame) =>
+      distance(position(frame, ends[0]), position(frame, ends[1])),
+    );
+    const length = Math.max(this.u, ...lengths);
+    const object = make(length);
+    this.root.add(object);
+    this.followers.push((frame) => {
+      const [from, to] = ends.map((end) => position(frame, end));
+      aim(object, from, subtract(to, from)).scale.y = Math.max(1e-6, distance(from, to) / length);
+    });
+  }
+
+  /** A ball, a bar, or a frame of bars with a clear skin. A sliding joint gives a small body its block. */
+  private addBody({ outline }: SceneBody, body: number): void {
+    const [u, color] = [this.u, bodyColor(body)];
+    if (outline.length === 0) return;
+    if (outline.length === 1) {
+      const isBlock = this.scene.joints.some(({ rail, second }) => rail && second.body === body);
+      if (!isBlock) this.fix({ body, point: outline[0] }, ORIGIN, color, sphere(3 * u));
+      return;
+    }
+    const [first, last] = span(outline);
+    const line = unit(subtract(last, first));
+    const aside = outline.filter((point) => norm(cross(subtract(point, first), line)) > 0.5 * u);
+    this.bar(body, [first, last], u, color);
+    if (aside.length === 0) return;
+    for (const point of aside) for (const end of [first, last]) this.bar(body, [end, point], 0.7 * u, color);
+    this.bodies[body].add(this.solid(color, [hull(outline, 0.4 * u)], 0.35));
+  }
+
+  private addJoint(joint: SceneJoint): void {
+    const { type, first, second, axis, drive, hasTorsion } = joint;
+    const { u } = this;
+    if (type === 'revolute')
+      this.fix(first, axis, STEEL, cylinder(1.5 * u, 2.8 * u), cylinder(0.55 * u, 5 * u));
+    if (type === 'spherical') this.fix(first, axis, STEEL, sphere(1.7 * u));
+    if (type === 'fixed') this.fix(first, axis, SPRING, new three.BoxGeometry(2.3 * u, 2.3 * u, 2.3 * u));
+    if (type === 'planar')
+      this.bodies[first.body].add(aim(this.solid(BASE, [cylinder(9 * u, 0.2 * u)], 0.4), first.point, axis));
+    if (type === 'universal') {
+      const pins = [cylinder(0.6 * u, 5.4 * u), cylinder(0.6 * u, 5.4 * u).rotateX(Math.PI / 2)];
+      this.fix(first, axis, STEEL, sphere(1.3 * u), ...pins);
+    }
+    if (type === 'distance') {
+      this.stretch([first, second], (length) =>
+        this.solid(SPRING, [cylinder(0.5 * u, length).translate(0, length / 2, 0)]),
+      );
+      for (const end of [first, second]) this.fix(end, axis, STEEL, sphere(1.3 * u));
+    }
+    if (joint.rail) this.addSlide(joint, joint.rail);
+    if (hasTorsion) this.fix(first, axis, SPRING, coil(5 * u, 2.2 * u, 0.2 * u).translate(0, -2.5 * u, 0));
+    if (drive === undefined || this.isGhost) return;
+    this.fix(
+      first,
+      times(axis, drive),
+      LOAD,
+      ...(type === 'prismatic' ? arrow(9 * u, 0.3 * u) : curledArrow(3.6 * u, 0.25 * u)),
+    );
+  }
+
+  private addSlide({ type, first, second, axis }: SceneJoint, rail: [Vector3, Vector3]): void {
+    const { u } = this;
+    const ends: [Vector3, Vector3] = [add(rail[0], times(axis, -5 * u)), add(rail[1], times(axis, 5 * u))];
+    const isFixed = first.body === GROUND;
+    this.bar(first.body, ends, 0.55 * u, isFixed ? STEEL : bodyColor(first.body));
+    if (isFixed)
+      for (const point of ends)
+        this.fix({ ...first, point }, axis, BASE, new three.BoxGeometry(3.4 * u, u, 3.4 * u));
+    const [start] = this.scene.frames;
+    const along = rotateBack(start[second.body].orientation, rotate(start[first.body].orientation, axis));
+    const block =
+      type === 'prismatic' ? new three.BoxGeometry(3.6 * u, 5 * u, 3.6 * u) : cylinder(1.9 * u, 5 * u);
+    this.fix(second, along, bodyColor(second.body), block);
+  }
+
+  private addSpring({ ends, hasCoil, hasCylinder }: SceneSpring): void {
+    const { u } = this;
+    this.stretch(ends, (length) => {
+      const damper = [
+        cylinder(0.3 * u, length).translate(0, length / 2, 0),
+        cylinder(0.85 * u, 0.4 * length).translate(0, 0.4 * length, 0),
+      ];
+      return this.solid(SPRING, [
+        ...(hasCoil ? [coil(length, 1.4 * u, 0.22 * u)] : []),
+        ...(hasCylinder ? damper : []),
+      ]);
+    });
+    for (const end of ends) this.fix(end, ORIGIN, SPRING, sphere(0.8 * u));
+  }
+
+  /** A pedestal under each ground point, or over it if what it holds hangs down. */
+  private addSupports(): void {
+    const { u } = this;
+    const sky = skyward(this.scene);
+    for (const { point, holds, toward } of this.scene.ground) {
+      const pedestal = [
+        cylinder(2.2 * u, 3.6 * u, 0.7 * u).translate(0, -1.8 * u, 0),
+        new three.BoxGeometry(6 * u, 0.6 * u, 6 * u).translate(0, -3.9 * u, 0),
+      ];
+      const along = times(sky, dot(toward, sky) < -0.35 ? -1 : 1);
+      this.fix({ body: GROUND, point }, along, BASE, ...(holds ? pedestal : [sphere(0.6 * u)]));
+    }
+  }
+
+  private addMarks(): void {
+    const { u, scene } = this;
+    for (const { at } of scene.traces) this.fix(at, ORIGIN, TRACE, sphere(1.15 * u));
+    for (const point of scene.targets) this.fix({ body: GROUND, point }, ORIGIN, TARGET, sphere(0.55 * u));
+    for (const { type, at, direction } of scene.loads.filter((load) => norm(load.direction) > 0)) {
+      const object = this.solid(
+        LOAD,
+        type === 'force' ? arrow(11 * u, 0.3 * u) : curledArrow(4.2 * u, 0.25 * u),
+      );
+      this.root.add(object);
+      this.followers.push((frame) => aim(object, position(frame, at), direction));
+    }
+  }
+}

@@ -1,0 +1,160 @@
+/**
+ * Reads outputs, objective and constraints for the points that they follow and the places where they want
+ * them. A target is whatever a point is compared with: in `a - b`, `a == b`, `distance(a, b)` or `misfit(a, b)`.
+ */
+import type { Series, Vector3 } from '../../design/types.js';
+import { parse, parseComparison } from '../../expr/parse.js';
+import type { Syntax } from '../../expr/syntax.js';
+import { partsOf } from '../../expr/walk.js';
+import { findColumn } from '../../model/schema/table.js';
+import type { PointReference, Quantity, Spec, VectorQuantity } from '../../model/schema/spec.js';
+
+/** The value of an expression of parameters, or undefined if it is not one. */
+export type Constant = (expression: string) => number | Vector3 | undefined;
+
+const MARKS_ON_A_PATH = 20;
+
+/** Part of an expression, with the text that its offsets refer to. */
+interface Part {
+  node: Syntax;
+  text: string;
+}
+
+/** A point or one coordinate of it, perhaps at one instant. */
+interface Subject extends PointReference {
+  axis?: number;
+  instant?: string;
+}
+
+export interface Target {
+  of: PointReference;
+  /** At least two of the three are given. */
+  coordinates: (number | undefined)[];
+}
+
+export function expressionText(value: Quantity | VectorQuantity): string {
+  return typeof value === 'object' ? `[${value.join(', ')}]` : String(value);
+}
+
+/** The two things that an expression compares, if it is a comparison. */
+function sides(node: Syntax): Syntax[] {
+  if (node.kind === 'call' && (node.name === 'distance' || node.name === 'misfit')) return node.args;
+  const isDifference = node.kind === 'chain' && node.rest.length === 1 && node.rest[0].operator === '-';
+  return isDifference ? [node.first, node.rest[0].operand] : [];
+}
+
+const source = ({ node, text }: Part): string => text.slice(node.start, node.end);
+
+class GoalFinder {
+  readonly points = new Map<string, PointReference>();
+  readonly targets = new Map<string, Target>();
+  private readonly outputs = new Map<string, Part>();
+
+  constructor(
+    private readonly spec: Spec,
+    private readonly series: Series,
+    private readonly constant: Constant,
+  ) {
+    const read = (text: string): Part => ({ node: parse(text), text });
+    for (const [name, value] of spec.outputs) this.outputs.set(name, read(expressionText(value)));
+    if (spec.minimize !== undefined) this.visit(read(String(spec.minimize)));
+    for (const output of this.outputs.values()) this.visit(output);
+    for (const text of spec.constraints.values()) {
+      const { left, relation, right } = parseComparison(text);
+      if (relation === '==') this.compare({ node: left, text }, { node: right, text });
+    }
+  }
+
+  private visit({ node: whole, text }: Part): void {
+    for (const node of partsOf(whole)) {
+      const subject = node.kind === 'member' ? this.subject({ node, text }) : undefined;
+      if (subject) this.points.set(`${subject.body}.${subject.point}`, subject);
+      const [a, b] = sides(node);
+      if (b) this.compare({ node: a, text }, { node: b, text });
+    }
+  }
+
+  /** An output's name stands for its expression. */
+  private expand(part: Part): Part {
+    const output = part.node.kind === 'name' ? this.outputs.get(part.node.name) : undefined;
+    return output ? this.expand(output) : part;
+  }
+
+  private subject(part: Part): Subject | undefined {
+    const { node, text } = this.expand(part);
+    if (node.kind === 'call' && ['at', 'initial', 'final'].includes(node.name)) {
+      const inner = this.subject({ node: node.args[0], text });
+      const instant = node.name === 'at' ? source({ node: node.args[1], text }) : node.name;
+      return inner && { ...inner, instant };
+    }
+    if (node.kind !== 'member') return undefined;
+    if (node.object.kind === 'name' && this.spec.bodies.has(node.object.name)) {
+      const isPoint = node.name === 'center' || this.spec.bodies.get(node.object.name)?.points.has(node.name);
+      return isPoint ? { body: node.object.name, point: node.name } : undefined;
+    }
+    const inner = this.subject({ node: node.object, text });
+    return inner && { ...inner, axis: 'xyz'.indexOf(node.name) };
+  }
+
+  private compare(a: Part, b: Part): void {
+    const [first, second] = [this.subject(a), this.subject(b)];
+    if (first && !second) this.aim(first, b);
+    if (second && !first) this.aim(second, a);
+  }
+
+  private aim(subject: Subject, goal: Part): void {
+    if (this.aimAtSignal(subject, source(goal))) return;
+    const { node, text } = this.expand(goal);
+    if (node.kind === 'vector') {
+      return node.items.forEach((item, axis) => this.aim({ ...subject, axis }, { node: item, text }));
+    }
+    if (node.kind === 'member' && node.object.kind === 'name') {
+      const table = this.spec.data.get(node.object.name);
+      const column = table && findColumn(table, node.name);
+      if (column)
+        return column.forEach((value, i) => this.note({ ...subject, instant: `${table.times[i]}` }, value));
+    }
+    const value = node.kind === 'number' ? node.value : this.constant(source({ node, text }));
+    if (typeof value === 'number') this.note(subject, value);
+    else value?.forEach((component, axis) => this.note({ ...subject, axis }, component));
+  }
+
+  /** An output that moves is a target that moves. It is marked at even intervals. */
+  private aimAtSignal(subject: Subject, name: string): boolean {
+    const { t, signals } = this.series;
+    if (subject.axis === undefined) {
+      return (
+        Object.hasOwn(signals, `${name}.x`) &&
+        [...'xyz'].every((letter, axis) => this.aimAtSignal({ ...subject, axis }, `${name}.${letter}`))
+      );
+    }
+    if (!Object.hasOwn(signals, name)) return false;
+    for (let mark = 0; mark <= MARKS_ON_A_PATH; mark++) {
+      const i = Math.round((mark * (t.length - 1)) / MARKS_ON_A_PATH);
+      this.note({ ...subject, instant: `${t[i]}` }, signals[name][i]);
+    }
+    return true;
+  }
+
+  private note({ body, point, axis, instant }: Subject, value: number): void {
+    if (axis === undefined || Number.isNaN(value)) return;
+    const key = `${body}.${point} ${instant}`;
+    const target = this.targets.get(key) ?? { of: { body, point }, coordinates: [] };
+    target.coordinates[axis] = value;
+    this.targets.set(key, target);
+  }
+}
+
+/** `spec` must be one that compiles. */
+export function findGoals(
+  spec: Spec,
+  series: Series,
+  constant: Constant,
+): { points: PointReference[]; targets: Target[] } {
+  const { points, targets } = new GoalFinder(spec, series, constant);
+  const isPlace = ({ coordinates }: Target): boolean => coordinates.filter(Number.isFinite).length >= 2;
+  return {
+    points: [...points.values()].map(({ body, point }) => ({ body, point })),
+    targets: [...targets.values()].filter(isPlace),
+  };
+}
