@@ -1,0 +1,98 @@
+/** The `sweep` command. */
+import { compileEvaluator } from '../../design/compile-evaluator.js';
+import type { StudyRow, SweepResult, SweepSearch, SweepSettings } from '../../design/study/types.js';
+import type { ParameterValues } from '../../design/types.js';
+import { inputError } from '../../errors.js';
+import type { ProblemDefinition } from '../../model/schema/index.js';
+import { prepareFolder } from '../../node/output/folder.js';
+import { readProblem } from '../../node/read/problem.js';
+import { sweep, SWEEP_FILE } from '../../node/study/sweep.js';
+import { gradientColumns, parameterColumns, resultColumns } from '../../report/study/csv.js';
+import { given, type RunFlags, runOptions } from '../options.js';
+import { printResult, printWarnings } from '../print.js';
+import { numberText, table } from '../table.js';
+import { attend, conclude, countsText, outcomeBlocks, type PlaceFlags } from './attend.js';
+import { interruption } from './interruption.js';
+
+type Flags = RunFlags &
+  PlaceFlags &
+  SweepSearch &
+  Pick<SweepSettings, 'vary' | 'samples' | 'seed' | 'of' | 'gradient' | 'by'> & {
+    rows?: string;
+    optimize?: boolean;
+  };
+
+function searchOf({ optimize, starts, maxIterations, maxEvaluations }: Flags): SweepSearch | undefined {
+  const search = given({ starts, maxIterations, maxEvaluations });
+  if (optimize) return search;
+  if (Object.keys(search).length === 0) return undefined;
+  const cause = '--starts, --max-iterations and --max-evaluations belong to a search.';
+  throw inputError([], cause, 'Add --optimize, or leave them out.');
+}
+
+async function rowsOf(
+  problem: ProblemDefinition,
+  { rows: file, out }: Flags,
+): Promise<ParameterValues[] | undefined> {
+  if (file === undefined) return undefined;
+  const { readRows } = await import('./rows-file.js');
+  const parameters = compileEvaluator(problem).parameters();
+  const { rows, warnings } = await readRows(
+    file,
+    parameters.map(({ name }) => name),
+  );
+  printWarnings(warnings);
+  if (out !== undefined) prepareFolder(out, [SWEEP_FILE], [file]);
+  return rows;
+}
+
+function rowTable(rows: readonly StudyRow[]): string {
+  const { parameters = {}, results = {}, gradients = {} } = rows.find((row) => row.results) ?? rows[0] ?? {};
+  const [of, by] = [Object.keys(gradients), Object.keys(Object.values(gradients)[0] ?? {})];
+  const columns = [
+    ...parameterColumns(Object.keys(parameters)),
+    ...resultColumns(Object.keys(results)),
+    ...gradientColumns({ of, by }),
+  ];
+  const cells = rows.map((row) => [
+    String(row.run),
+    ...columns.map((column) => column.value(row)),
+    row.broken?.join(' ') ?? '',
+    row.status === 'ok' ? '' : row.status,
+  ]);
+  return table(['Run', ...columns.map(({ name }) => name), 'Breaks', 'Status'], cells);
+}
+
+function rangeTable({ ranges }: SweepResult): string {
+  const rows = Object.entries(ranges).map(([name, { min, max }]) => [name, min, max]);
+  return table(['Result', 'Least', 'Greatest'], rows);
+}
+
+function bestText({ best }: SweepResult): string | undefined {
+  if (!best) return undefined;
+  const values = Object.entries(best.parameters).map(([name, value]) => `${name}=${numberText(value)}`);
+  return `The least objective is ${numberText(best.results?.objective)}, in run ${best.run}: ${values.join(' ')}`;
+}
+
+export async function sweepCommand(file: string, flags: Flags): Promise<void> {
+  const { vary, samples, seed, of, gradient, by, out } = flags;
+  const optimize = searchOf(flags);
+  const problem = await readProblem(file);
+  const rows = await rowsOf(problem, flags);
+  const settings = { ...runOptions(flags), vary, samples, seed, rows, of, gradient, by, optimize };
+  // With --out the rows go into the CSV file, and are not kept for printing.
+  const onRow = out === undefined ? undefined : (): void => undefined;
+  const signal = interruption();
+  const result = await attend('runs', flags, (place) =>
+    sweep(problem, { ...settings, ...place, signal, onRow }),
+  );
+
+  printWarnings(result.warnings);
+  printResult(flags, result, () => [
+    problem.name?.toString(),
+    result.rows ? rowTable(result.rows) : rangeTable(result),
+    ...outcomeBlocks(result),
+    [countsText(result, 'run'), bestText(result)].filter(Boolean).join('\n'),
+  ]);
+  conclude(result, out, SWEEP_FILE);
+}

@@ -1,0 +1,58 @@
+/** Runs batches on this machine. */
+import { availableParallelism } from 'node:os';
+import { setImmediate } from 'node:timers/promises';
+import { checkWhole } from '../../design/study/checks.js';
+import type { Runner } from '../../design/study/study.js';
+import { packagePath } from '../package-files.js';
+import { type Batch, type BatchResult, batchSteps, type Executor, finishResponsively } from './batch.js';
+
+const BATCH_TIME = 40;
+const MOST_THREADS = 1024;
+
+export interface ThreadData {
+  /** The study, from `studyText`. */
+  text: string;
+  /** Shared memory, since a thread that is computing takes no messages. */
+  stopFlag: Int32Array;
+}
+
+export function threadCount(workers: number | undefined, least: number): number {
+  return checkWhole(workers ?? availableParallelism(), least, ['workers'], MOST_THREADS);
+}
+
+export function inThisThread(runner: Runner): Executor {
+  let stopped = false;
+  return {
+    batchTime: BATCH_TIME,
+    capacity: () => 1,
+    async run(batch) {
+      await setImmediate();
+      return finishResponsively(batchSteps(runner, batch, () => stopped));
+    },
+    stop: () => void (stopped = true),
+    close: async () => void (stopped = true),
+  };
+}
+
+export async function onThreads(text: string, threads: number): Promise<Executor> {
+  const { Piscina } = await import('piscina');
+  const stopFlag = new Int32Array(new SharedArrayBuffer(4));
+  const pool = new Piscina<Batch, BatchResult>({
+    filename: packagePath('dist', 'node', 'study', 'thread.js'),
+    workerData: { text, stopFlag } satisfies ThreadData,
+    minThreads: threads,
+    maxThreads: threads,
+    // The caller's own flags, such as --input-type, need not suit a thread.
+    execArgv: [],
+    recordTiming: false,
+  });
+  // The batch of a thread that dies is rejected, and that is where its error is reported.
+  pool.on('error', () => undefined);
+  return {
+    batchTime: BATCH_TIME,
+    capacity: () => 2 * threads,
+    run: (batch) => pool.run(batch),
+    stop: () => void Atomics.store(stopFlag, 0, 1),
+    close: () => pool.destroy(),
+  };
+}

@@ -1,0 +1,179 @@
+/** Runs a study's batches on the workers of a queue. */
+import { randomUUID } from 'node:crypto';
+import { hostname } from 'node:os';
+import type { Queue } from 'bullmq';
+import type { Redis } from 'ioredis';
+import { InputError, inputError } from '../../../errors.js';
+import { type Batch, type BatchResult, type Executor, NOTHING_DONE } from '../batch.js';
+import { packageVersion } from '../version.js';
+import { type Address, safeMessage } from './address.js';
+import { connect, type Connection } from './connection.js';
+import {
+  briefly,
+  HEARTBEAT,
+  type JobData,
+  type Member,
+  PREFIX,
+  queueName,
+  repliesKey,
+  type Reply,
+  rollCall,
+  signOff,
+  STUDY_LIFE,
+  studyKey,
+} from './protocol.js';
+
+/** In heartbeats: how long the server may be silent, and how long all workers may be of another version. */
+const PATIENCE = { silence: 20, otherVersion: 5 };
+const RESUME = 'Run the study again; with "out" it resumes.';
+
+type Notify = (message: string) => void;
+
+export async function onQueue(address: Address, text: string, notify?: Notify): Promise<Executor> {
+  return new QueueExecutor(await connect(address), address, text, notify);
+}
+
+class QueueExecutor implements Executor {
+  readonly batchTime = 200;
+  private readonly member: Member = {
+    id: randomUUID(),
+    role: 'study',
+    version: packageVersion(),
+    host: hostname(),
+    threads: 0,
+  };
+  private readonly redis: Redis;
+  /** A connection of its own, since waiting for replies blocks it. */
+  private readonly listener: Redis;
+  private readonly queue: Queue<JobData>;
+  private readonly timer: NodeJS.Timeout;
+  private readonly pending = new Map<
+    number,
+    { resolve(result: BatchResult): void; reject(error: Error): void }
+  >();
+  private readonly strangers = new Set<string>();
+  private tickets = 0;
+  /** Of all workers together, or undefined before the first roll call. */
+  private threads?: number;
+  private silentBeats = 0;
+  private strangerBeats = 0;
+  private failure?: Error;
+
+  constructor(
+    { redis, bullmq }: Connection,
+    private readonly address: Address,
+    text: string,
+    private readonly notify: Notify | undefined,
+  ) {
+    this.redis = redis;
+    this.listener = redis.duplicate().on('error', () => undefined);
+    // The commands of one connection keep their order, so the study is there before its first job.
+    this.watch(redis.set(studyKey(this.member.id), text, 'PX', STUDY_LIFE));
+    this.queue = new bullmq.Queue(queueName(this.member.version), {
+      connection: redis,
+      prefix: PREFIX,
+      defaultJobOptions: { removeOnComplete: true, removeOnFail: true, attempts: Number.MAX_SAFE_INTEGER },
+      streams: { events: { maxLen: 100 } },
+    });
+    this.queue.on('error', () => undefined);
+    this.timer = setInterval(() => this.watch(this.beat()), HEARTBEAT);
+    this.watch(this.beat());
+    this.watch(this.listen());
+  }
+
+  capacity(): number {
+    return 2 * Math.max(1, this.threads ?? 1);
+  }
+
+  run(batch: Batch): Promise<BatchResult> {
+    if (this.failure) return Promise.reject(this.failure);
+    const ticket = this.tickets++;
+    this.watch(
+      this.queue.add('batch', { study: this.member.id, ticket, batch }, { jobId: this.jobId(ticket) }),
+    );
+    return new Promise((resolve, reject) => this.pending.set(ticket, { resolve, reject }));
+  }
+
+  stop(): void {
+    for (const { resolve } of this.pending.values()) resolve(NOTHING_DONE);
+  }
+
+  async close(): Promise<void> {
+    const { redis, queue, member } = this;
+    clearInterval(this.timer);
+    this.listener.disconnect();
+    const tidying = Promise.all([
+      redis.del(studyKey(member.id), repliesKey(member.id)),
+      signOff(redis, member),
+      ...[...this.pending.keys()].map((ticket) => queue.remove(this.jobId(ticket))),
+    ]);
+    await briefly(tidying.finally(() => queue.close()));
+    redis.disconnect();
+  }
+
+  private jobId(ticket: number): string {
+    return `${this.member.id}-${ticket}`;
+  }
+
+  /** If the operation fails, so does the study. */
+  private watch(operation: Promise<unknown>): void {
+    operation.catch((error) => {
+      const cause = `The Redis server at ${this.address.shown} failed: ${safeMessage(error, this.address)}.`;
+      this.failure ??= error instanceof InputError ? error : inputError(['queue'], cause, RESUME);
+      for (const { reject } of this.pending.values()) reject(this.failure);
+    });
+  }
+
+  /** A stream, unlike a list, loses nothing if the connection breaks during a read. */
+  private async listen(): Promise<void> {
+    const key = repliesKey(this.member.id);
+    for (let last = '0'; ;) {
+      const entries = (await this.listener.xread('BLOCK', HEARTBEAT, 'STREAMS', key, last))?.[0][1] ?? [];
+      for (const [id, [, text]] of entries) {
+        this.accept(JSON.parse(text));
+        last = id;
+      }
+      if (entries.length > 0) await this.listener.xdel(key, ...entries.map(([id]) => id));
+    }
+  }
+
+  private accept(reply: Reply): void {
+    if ('error' in reply) {
+      throw inputError(['queue'], reply.error, 'Look at that machine, or run the study without the queue.');
+    }
+    this.pending.get(reply.ticket)?.resolve(reply.result);
+    this.pending.delete(reply.ticket);
+  }
+
+  private async beat(): Promise<void> {
+    if (++this.silentBeats > PATIENCE.silence) throw new Error('it has stopped answering');
+    const [isStored, members] = await Promise.all([
+      this.redis.pexpire(studyKey(this.member.id), STUDY_LIFE),
+      rollCall(this.redis, this.member),
+      this.redis.pexpire(repliesKey(this.member.id), STUDY_LIFE),
+    ]);
+    this.silentBeats = 0;
+    if (!isStored) throw new Error('it no longer holds the study, as after a restart or a long pause');
+    this.countWorkers(members.filter(({ role }) => role === 'worker'));
+  }
+
+  private countWorkers(workers: readonly Member[]): void {
+    const { version } = this.member;
+    const strangers = workers.filter((worker) => worker.version !== version);
+    const mismatch = (worker: Member): string =>
+      `The worker on ${worker.host} has linkgrad ${worker.version}, and this study needs ${version}.`;
+    for (const worker of strangers.filter(({ id }) => !this.strangers.has(id))) {
+      this.strangers.add(worker.id);
+      this.notify?.(`${mismatch(worker)} It gets no runs.`);
+    }
+    const threads = workers.reduce((sum, w) => sum + (w.version === version ? w.threads : 0), 0);
+    if (threads === 0 && this.threads !== 0) {
+      this.notify?.(`Waiting for a worker. Start one with: linkgrad worker --queue ${this.address.shown}`);
+    }
+    this.threads = threads;
+    this.strangerBeats = threads === 0 && strangers.length > 0 ? this.strangerBeats + 1 : 0;
+    if (this.strangerBeats > PATIENCE.otherVersion) {
+      throw inputError(['queue'], mismatch(strangers[0]), 'Install the same version on every machine.');
+    }
+  }
+}

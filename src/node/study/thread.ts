@@ -1,0 +1,14 @@
+/** What a worker thread runs. It compiles the problem once, and then takes batches. */
+import { Piscina } from 'piscina';
+import { parseStudy, type Runner, runnerOf } from '../../design/study/study.js';
+import { finish } from '../../optimize/task.js';
+import { type Batch, type BatchResult, batchSteps } from './batch.js';
+import type { ThreadData } from './executors.js';
+
+const { text, stopFlag } = Piscina.workerData as ThreadData;
+let runner: Runner | undefined;
+
+export default function runBatch(batch: Batch): BatchResult {
+  runner ??= runnerOf(parseStudy(text));
+  return finish(batchSteps(runner, batch, () => Atomics.load(stopFlag, 0) === 1));
+}
