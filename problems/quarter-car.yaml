@@ -8,7 +8,7 @@ name: Quarter-car suspension, tuned for ride
 gravity: [0, -9.81]
 
 parameters:
-  k: { value: 25000, min: 8000, max: 60000 } # spring, N/m
+  k: { value: 25000, min: 12000, max: 60000 } # spring, N/m; a softer one would sag under load
   c: { value: 2500, min: 300, max: 6000 } # damper, N s/m
   bodyMass: 320
   wheelMass: 40

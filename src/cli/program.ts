@@ -5,6 +5,7 @@ import { addProblemCommands } from './commands/declare.js';
 import { EXIT_BAD_INPUT, fail } from './failure.js';
 import { addExamples } from './options.js';
 import { printJsonOnce, printMessage } from './print.js';
+import { addStudyCommands } from './study/commands.js';
 
 const EXIT_STATUSES = `
 Exit status:
@@ -19,6 +20,7 @@ function createProgram(): Command {
     .exitOverride()
     .configureOutput({ outputError: (text) => printMessage(withoutPasswords(text.trimEnd())) });
   addProblemCommands(program);
+  addStudyCommands(program);
   addExamples(program, 'init five-bar', 'optimize five-bar.yaml --out best', 'help optimize');
   return program.addHelpText('after', EXIT_STATUSES);
 }

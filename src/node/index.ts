@@ -3,3 +3,4 @@ export type { MatlabConnection, MatlabOptions, MatlabPlotOptions } from './matla
 export { MatlabError } from './matlab/interpreter.js';
 export { readProblem } from './read/problem.js';
 export { reportFiles } from './report-files.js';
+export * from './study/index.js';

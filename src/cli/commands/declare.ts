@@ -10,6 +10,7 @@ import {
   parsePositive,
   wholeNumber,
 } from '../options.js';
+import { addWorkerOptions } from '../study/commands.js';
 
 const analyses = (): Promise<typeof import('./analyses.js')> => import('./analyses.js');
 
@@ -89,7 +90,7 @@ function addDerivativeOptions(command: Command): Command {
 }
 
 function addSearchOptions(command: Command): Command {
-  return command
+  command
     .optionsGroup('The search:')
     .option('--fixed <a,b>', 'design variables to hold at their values', parseNames)
     .option('--max-iterations <count>', 'most iterations from each start', wholeNumber(0))
@@ -97,4 +98,5 @@ function addSearchOptions(command: Command): Command {
     .option('--max-time <seconds>', 'most time for the whole search', parsePositive)
     .option('--starts <count>', 'search from this many designs within the bounds', parseCount)
     .option('--seed <number>', 'fixes the choice of starts (default: 1)', wholeNumber(0));
+  return addWorkerOptions(command);
 }

@@ -7,6 +7,8 @@ import { EXIT_FAILED } from '../failure.js';
 import { given, type RunFlags, runOptions } from '../options.js';
 import { printMessage, printResult, printWarnings } from '../print.js';
 import { type Search, searchInThread } from '../search/in-thread.js';
+import type { SearchJob } from '../search/messages.js';
+import { interruption } from '../study/interruption.js';
 import { optimizeView } from '../views/optimize.js';
 
 type SearchFlags = Pick<
@@ -26,7 +28,9 @@ export async function optimize(file: string, flags: Flags): Promise<void> {
   };
   const signal = interruption();
   const began = performance.now();
-  const search = await searchInThread({ file, out, options }, signal);
+  const job = { file, out, options };
+  const isStudy = (starts ?? 1) > 1 || flags.queue !== undefined;
+  const search = await (isStudy ? searchAsStudy(job, flags, signal) : searchInThread(job, signal));
   const seconds = (performance.now() - began) / 1000;
   if (search?.result.status !== 'converged') process.exitCode = EXIT_FAILED;
   if (search === undefined) {
@@ -42,11 +46,16 @@ export async function optimize(file: string, flags: Flags): Promise<void> {
   await save(out, search, options, withReport);
 }
 
-/** Ctrl-C ends the search and not the process. It may come twice, since npm passes it on as well. */
-function interruption(): AbortSignal {
-  const controller = new AbortController();
-  for (const name of ['SIGINT', 'SIGTERM']) process.on(name, () => controller.abort());
-  return controller.signal;
+/** Many starts run as a study, on its workers. */
+async function searchAsStudy(
+  { file, options }: SearchJob,
+  flags: Flags,
+  signal: AbortSignal,
+): Promise<Search> {
+  const { loadProblem } = await import('../load.js');
+  const { optimizeFromStarts } = await import('../study/starts.js');
+  const { input } = await loadProblem('optimize', file, flags.out);
+  return { input, result: await optimizeFromStarts(input.definition, { ...options, signal }, flags) };
 }
 
 async function save(

@@ -1,6 +1,8 @@
 /** The thread that reads a problem and searches it, and keeps the command told of the best design so far. */
 import { parentPort, workerData } from 'node:worker_threads';
+import type { Evaluator } from '../../design/evaluator.js';
 import { optimizeSteps } from '../../design/search/optimize.js';
+import type { OptimizeOptions, OptimizeResult } from '../../design/search/types.js';
 import { loadProblem } from '../load.js';
 import { packFailure, type SearchJob, type SearchMessage } from './messages.js';
 
@@ -12,21 +14,25 @@ function post(message: SearchMessage): void {
   parentPort?.postMessage(message);
 }
 
-async function search({ file, out, options }: SearchJob): Promise<void> {
-  const { input, evaluator } = await loadProblem('optimize', file, out);
-  post({ type: 'loaded', input });
-
+function search(evaluator: Evaluator, options: OptimizeOptions): OptimizeResult {
   const steps = optimizeSteps(evaluator, options);
   let due = 0;
-  let step = steps.next();
-  for (; !step.done; step = steps.next()) {
+  for (;;) {
+    const step = steps.next();
+    if (step.done) return step.value;
     const now = performance.now();
     const result = now >= due ? step.value.soFar() : undefined;
     if (result === undefined) continue;
     post({ type: 'progress', result });
     due = now + Math.max(LEAST_INTERVAL, (performance.now() - now) / MOST_SHARE);
   }
-  post({ type: 'done', result: step.value });
 }
 
-await search(workerData).catch((error) => post({ type: 'failed', failure: packFailure(error) }));
+try {
+  const { file, out, options }: SearchJob = workerData;
+  const { input, evaluator } = await loadProblem('optimize', file, out);
+  post({ type: 'loaded', input });
+  post({ type: 'done', result: evaluator.refusingInvalid(options, () => search(evaluator, options)) });
+} catch (error) {
+  post({ type: 'failed', failure: packFailure(error) });
+}
