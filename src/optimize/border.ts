@@ -36,7 +36,7 @@ export class Border<S extends Sample> {
     const back = advance(blocked.x, DEPTH / norm(heading), scaled(-1, heading), land.box);
     const inside = (yield* land.evaluate(back)) ?? blocked;
     const pull = norm(inside.gradient);
-    for (const j of limits) land.lagrangian.keepInside(j, pull);
+    for (const j of limits) land.lagrangian.keepInside(j, blocked.sample, pull);
     if (limits.length > 0) return true;
 
     if (land.walls.length === 0) {

@@ -20,6 +20,7 @@ const MAX_FUTILE_RAISES = 6;
 const MAX_UPDATES = 60;
 /** Distances in scaled variables. */
 const FIRST_MARGIN = 1e-2;
+const FINAL_MARGIN = 1e-4;
 
 class Term {
   multiplier = 0;
@@ -30,18 +31,25 @@ class Term {
   size = 1;
   /** How far inside an inequality the search aims, because points just outside it fail. */
   margin = 0;
+  /** Whether points fail even a little inside the limit, so that the margin can shrink no more. */
+  isMarginFinal = false;
   lastError = Infinity;
   futileRaises = 0;
 
   constructor(readonly isEquality: boolean) {}
 
+  /** An inequality aims inside by the error that it may keep, so that in the end it holds outright. */
+  private get shift(): number {
+    return this.isEquality ? 0 : Math.max(this.margin, TARGET * this.size);
+  }
+
   /** (w − λ) / ρ: zero only where the constraint holds and λ is its multiplier. */
   error(c: number): number {
-    return this.isEquality ? c : Math.max(c + this.margin, -this.multiplier / this.penalty);
+    return this.isEquality ? c : Math.max(c + this.shift, -this.multiplier / this.penalty);
   }
 
   weight(c: number): number {
-    const weight = this.multiplier + this.penalty * (c + this.margin);
+    const weight = this.multiplier + this.penalty * (c + this.shift);
     return this.isEquality ? weight : Math.max(0, weight);
   }
 
@@ -50,7 +58,7 @@ class Term {
   }
 
   get hasWideMargin(): boolean {
-    return this.margin > FEASIBLE * this.size;
+    return this.margin > FEASIBLE * this.size && !this.isMarginFinal;
   }
 
   isSettled(c: number): boolean {
@@ -181,16 +189,19 @@ export class Lagrangian {
   }
 
   /** Approaches inequality j from the inside from now on, against a gradient of length `pull`. */
-  keepInside(j: number, pull: number): void {
-    const term = this.terms[j];
+  keepInside(j: number, { constraints }: Sample, pull: number): void {
+    const [term, depth] = [this.terms[j], -constraints[j]];
     if (term.margin > 0) term.penalty *= PENALTY_GROWTH;
-    term.keepInside(term.margin || FIRST_MARGIN * term.slope, pull / term.slope);
+    const aimsAtFailure = term.margin > 0 && depth > term.margin / 2 && depth < FINAL_MARGIN * term.slope;
+    term.isMarginFinal ||= aimsAtFailure;
+    term.keepInside(aimsAtFailure ? 4 * depth : term.margin || FIRST_MARGIN * term.slope, pull / term.slope);
   }
 
   /** `weights` are those that the sample was evaluated with. */
   states({ constraints }: Sample, weights: Vector): ConstraintState[] {
     return this.terms.map((term, j) => {
-      const active = term.isEquality || constraints[j] >= -10 * FEASIBLE * term.size;
+      const c = constraints[j] + (term.isMarginFinal ? term.margin : 0);
+      const active = term.isEquality || c >= -10 * FEASIBLE * term.size;
       return {
         satisfied: term.violation(constraints[j]) <= FEASIBLE,
         active,

@@ -95,15 +95,18 @@ describe('minimize', () => {
     expectNear(result.x, [0.2, 0.4], 0.02);
   });
 
-  it('converges from the inside on a constraint beyond which everything fails', () => {
-    const result = run({
-      f: 'x1^2 + x2^2 + 0*sqrt(x1 + 2*x2 - 1)',
-      atLeast: ['x1 + 2*x2 - 1'],
-      start: [3, 0.2],
-    });
-    expect(result).toMatchObject({ reason: 'converged', inequalities: [{ active: true }] });
-    expectNear([...result.x, result.inequalities[0].multiplier], [0.2, 0.4, 0.4], 1e-4);
-  });
+  it.each([0, 1e-5])(
+    'converges from the inside on a constraint where points fail, up to %s within it',
+    (gap) => {
+      const result = run({
+        f: `x1^2 + x2^2 + 0*sqrt(x1 + 2*x2 - 1 - ${gap})`,
+        atLeast: ['x1 + 2*x2 - 1'],
+        start: [3, 0.2],
+      });
+      expect(result).toMatchObject({ reason: 'converged', inequalities: [{ active: true }] });
+      expectNear([...result.x, result.inequalities[0].multiplier], [0.2, 0.4, 0.4], 1e-4);
+    },
+  );
 
   it('says when nothing is feasible, and returns the nearest point', () => {
     const result = run({

@@ -1,8 +1,8 @@
 /** Compares the adjoint, the tangent and finite differences, all on one sequence of steps. */
 import { InputError, inputError } from '../../errors.js';
 import type { Evaluation, EvaluationRequest, Evaluator } from '../evaluator.js';
-import { runOptionsOf } from '../search/trial-runs.js';
-import { judge } from './judge.js';
+import { runOptionsOf, TIGHTEST_TOLERANCE, unlessFailed } from '../search/trial-runs.js';
+import { excuse, judge } from './judge.js';
 import { Neighbourhood, parametersBy, sizeOf } from './neighbours.js';
 import type { CheckGradientOptions, CheckGradientResult, DerivativeCheck } from './types.js';
 
@@ -21,7 +21,7 @@ export function checkGradient(evaluator: Evaluator, options: CheckGradientOption
   const adjoints = adjointGradients(evaluator, labels, { ...request, replay: base.plan });
   const sweeps = parameters.map((parameter) => around.sweep(parameter));
 
-  const checks = labels.flatMap((result, k) => {
+  const judged = labels.flatMap((result, k) => {
     const value = around.values[k];
     const variation = Math.max(
       Math.abs(value),
@@ -32,6 +32,9 @@ export function checkGradient(evaluator: Evaluator, options: CheckGradientOption
       return judge({ result, parameter, value, ...derivatives, scale: variation / sizeOf(parameter) });
     });
   });
+  const isDisputed = judged.some(({ verdict }) => verdict === 'disagree');
+  const tighter = isDisputed ? tighterGradients(evaluator, labels, request) : undefined;
+  const checks = tighter ? judged.map((check, i) => excuse(check, tighter[i])) : judged;
   const noAdjoint =
     'This integrator has no adjoint, so the check compares the tangent with finite differences.';
   return {
@@ -39,7 +42,7 @@ export function checkGradient(evaluator: Evaluator, options: CheckGradientOption
     checks,
     values: Object.fromEntries(labels.map((label, k) => [label, around.values[k]])),
     parameters: base.result.parameters,
-    evaluations: around.runs + (adjoints ? 2 : 1),
+    evaluations: around.runs + (adjoints ? 2 : 1) + (isDisputed ? 1 : 0),
     warnings: [...base.result.warnings, ...(adjoints ? [] : [noAdjoint])],
   };
 }
@@ -60,6 +63,19 @@ function adjointGradients(
     if (error instanceof InputError) return undefined;
     throw error;
   }
+}
+
+/** The tangent derivatives at a hundredth of the tolerance, in the order of the checks. */
+function tighterGradients(
+  evaluator: Evaluator,
+  labels: readonly string[],
+  request: EvaluationRequest,
+): number[] | undefined {
+  const tolerance = Math.max(evaluator.tolerance(request) / 100, TIGHTEST_TOLERANCE);
+  const tighter = unlessFailed(() =>
+    gradients(evaluator.evaluate({ ...request, tolerance, method: 'tangent' }), labels),
+  );
+  return tighter?.flatMap((gradient) => [...gradient]);
 }
 
 function conclude(checks: readonly DerivativeCheck[]): Pick<CheckGradientResult, 'verdict' | 'message'> {

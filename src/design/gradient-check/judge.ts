@@ -42,6 +42,18 @@ export function judge(evidence: Evidence): DerivativeCheck {
   };
 }
 
+/**
+ * A gap that is no larger than the change from a tighter tolerance shows no mistake in a derivative.
+ * It is usual for a result that is itself an error of integration, such as a drift of energy.
+ */
+export function excuse(check: DerivativeCheck, tighterTangent: number): DerivativeCheck {
+  const { verdict, tangent, adjoint = tangent, fd = tangent } = check;
+  const gap = Math.max(Math.abs(adjoint - tangent), Math.abs(fd - tangent));
+  if (verdict !== 'disagree' || !(gap <= 2 * Math.abs(tighterTangent - tangent))) return check;
+  const note = 'The gap is within the integration error of the derivative. Tighten the tolerance.';
+  return { ...check, verdict: 'inconclusive', note };
+}
+
 function rule(
   { parameter, adjoint, tangent, sweep }: Evidence,
   fd: Estimate | undefined,

@@ -5,6 +5,7 @@ import type { Box, Vector } from '../../optimize/vectors.js';
 import type { ConstraintInfo, Evaluation, Evaluator, Values } from '../evaluator.js';
 import type { SimulateResult } from '../types.js';
 import type { DesignSpace } from './design-space.js';
+import { TIGHTEST_TOLERANCE } from './trial-runs.js';
 
 export interface DesignSample extends Sample {
   result: SimulateResult;
@@ -12,8 +13,6 @@ export interface DesignSample extends Sample {
   /** The left and right side of each constraint. */
   comparisons: [number, number][];
 }
-
-const TIGHTEST_TOLERANCE = 1e-12;
 
 export class DesignProgram implements Program<DesignSample> {
   readonly box: Box;

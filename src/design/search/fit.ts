@@ -6,16 +6,11 @@
  *
  * It assumes that the errors of the rows are independent, with variances in proportion to 1 / W.
  */
-import { addScaled, dot, maxNorm, norm, scaled, type Vector } from '../../optimize/vectors.js';
+import { maxNorm, norm, scaled, type Vector } from '../../optimize/vectors.js';
 import type { Residuals } from '../evaluator.js';
 import type { Parameter } from '../types.js';
+import { singularDirections, type Direction } from './singular-directions.js';
 import type { FitReport } from './types.js';
-
-/** A combination of variables, and how strongly it moves the residuals. */
-interface Direction {
-  vector: Vector;
-  strength: number;
-}
 
 /** A variable's column of √W J, split into its length and a unit vector. */
 interface Column {
@@ -26,8 +21,10 @@ interface Column {
 
 /** Two variables with a correlation of 0.999 leave a direction of this strength. */
 const WEAK = 0.03;
-/** The part that a variable must have in a direction to count as involved, squared. */
-const INVOLVED = 1e-3;
+/** Variables whose errors along the weak directions correlate by this much are in one group. */
+const LINKED = 0.03;
+/** A direction with no effect counts as this many times the precision, so that its rounding involves no variable. */
+const NULL = 100;
 
 /** `variables` have the values of the fit. Effects below `precision`, relative to the largest, count as none. */
 export function fitReport(
@@ -49,15 +46,14 @@ export function fitReport(
   const columns = all.filter((column) => effect(column) > precision * Math.max(...all.map(effect)));
 
   const free = columns.filter(({ variable: { value, min, max } }) => value > min && value < max);
-  const directions = singularDirections(free);
+  const directions = singularDirections(free.map(({ unit }) => unit));
   const seen = directions.filter(({ strength }) => strength > precision);
   const degreesOfFreedom = residuals.length - seen.length;
   const deviation = degreesOfFreedom > 0 ? norm(residuals) / Math.sqrt(degreesOfFreedom) : NaN;
   const unseen = directions.filter((direction) => !seen.includes(direction));
-  const determined = [...free.keys()].filter((i) => overlap(unseen, i, i) < INVOLVED && degreesOfFreedom > 0);
-
-  const inverse = seen.map(({ vector, strength }) => ({ vector: scaled(1 / strength, vector), strength }));
-  const spread = (i: number): number => Math.sqrt(overlap(inverse, i, i));
+  const spread = (i: number): number => Math.sqrt(covariance(seen, i, i));
+  const isDetermined = (i: number): boolean => covariance(unseen, i, i, NULL * precision) < spread(i) ** 2;
+  const determined = degreesOfFreedom > 0 ? [...free.keys()].filter(isDetermined) : [];
   const byName = <T>(entry: (i: number) => T): Record<string, T> =>
     Object.fromEntries(determined.map((i) => [free[i].variable.name, entry(i)]));
   return {
@@ -68,7 +64,7 @@ export function fitReport(
       ...byName((i) => (deviation * spread(i)) / free[i].length),
     },
     correlations: byName((i) =>
-      byName((j) => (i === j ? 1 : overlap(inverse, i, j) / (spread(i) * spread(j)))),
+      byName((j) => (i === j ? 1 : covariance(seen, i, j) / (spread(i) * spread(j)))),
     ),
     indistinguishable: [
       ...confusedGroups(columns, deviation, precision),
@@ -90,9 +86,12 @@ function sizeOf({ value, min, max }: Parameter): number {
   return Math.max(Math.abs(value), max - min < Infinity ? (max - min) / 100 : 0) || 1;
 }
 
-/** Entry (i, j) of Σ v vᵀ. */
-function overlap(directions: readonly Direction[], i: number, j: number): number {
-  return directions.reduce((sum, { vector }) => sum + vector[i] * vector[j], 0);
+/** Entry (i, j) of Σ v vᵀ / strength², with no strength taken as less than `floor`. */
+function covariance(directions: readonly Direction[], i: number, j: number, floor = 0): number {
+  return directions.reduce(
+    (sum, { vector, strength }) => sum + (vector[i] * vector[j]) / Math.max(strength, floor) ** 2,
+    0,
+  );
 }
 
 /** Variables are confused along a direction that has no effect, or so little that one of them could be doubled. */
@@ -101,12 +100,16 @@ function confusedGroups(columns: readonly Column[], deviation: number, precision
     columns.some(
       ({ variable, length }, i) => deviation * Math.abs(vector[i]) > strength * length * sizeOf(variable),
     );
-  const weak = singularDirections(columns).filter(
+  const directions = singularDirections(columns.map(({ unit }) => unit));
+  const weak = directions.filter(
     (direction) => direction.strength <= precision || (direction.strength < WEAK && isLoose(direction)),
   );
+  const strong = directions.filter((direction) => !weak.includes(direction));
+  const doubt = (i: number, j: number): number => covariance(weak, i, j, NULL * precision);
   let groups: number[][] = [];
-  for (const i of columns.keys()) {
-    const linked = groups.filter((group) => group.some((j) => Math.abs(overlap(weak, i, j)) >= INVOLVED));
+  for (const i of [...columns.keys()].filter((k) => doubt(k, k) > covariance(strong, k, k))) {
+    const isLinked = (j: number): boolean => doubt(i, j) ** 2 >= LINKED ** 2 * doubt(i, i) * doubt(j, j);
+    const linked = groups.filter((group) => group.some(isLinked));
     groups = [
       ...groups.filter((group) => !linked.includes(group)),
       [...linked.flat(), i].sort((a, b) => a - b),
@@ -115,37 +118,4 @@ function confusedGroups(columns: readonly Column[], deviation: number, precision
   return groups
     .filter((group) => group.length > 1)
     .map((group) => group.map((i) => columns[i].variable.name));
-}
-
-/**
- * The singular values and right singular vectors of the unit columns, by one-sided Jacobi rotations.
- * A matrix library would serve, but every search would pay for loading it.
- */
-function singularDirections(columns: readonly Column[]): Direction[] {
-  const images = columns.map(({ unit }) => unit.slice());
-  const vectors: Vector[] = columns.map((_, i) => Float64Array.from(columns, (_, k) => (k === i ? 1 : 0)));
-  for (let sweep = 0, isDone = false; sweep < 40 && !isDone; sweep++) {
-    isDone = true;
-    for (let i = 0; i < images.length; i++) {
-      for (let j = 0; j < i; j++) {
-        const [aa, bb, ab] = [
-          dot(images[i], images[i]),
-          dot(images[j], images[j]),
-          dot(images[i], images[j]),
-        ];
-        if (Math.abs(ab) <= 1e-13 * Math.sqrt(aa * bb) || Math.min(aa, bb) < 1e-28) continue;
-        isDone = false;
-        const angle = Math.atan((2 * ab) / (aa - bb)) / 2;
-        for (const set of [images, vectors]) [set[i], set[j]] = rotate(set[i], set[j], angle);
-      }
-    }
-  }
-  return vectors.map((vector, i) => ({ vector, strength: norm(images[i]) }));
-}
-
-function rotate(a: Vector, b: Vector, angle: number): [Vector, Vector] {
-  const [first, second] = [scaled(Math.cos(angle), a), scaled(Math.cos(angle), b)];
-  addScaled(first, Math.sin(angle), b);
-  addScaled(second, -Math.sin(angle), a);
-  return [first, second];
 }

@@ -2,6 +2,9 @@
 import { RunError } from '../../errors.js';
 import type { RunOptions } from '../types.js';
 
+/** A tolerance is never tightened beyond this, where rounding takes over. */
+export const TIGHTEST_TOLERANCE = 1e-12;
+
 /** The settings of a single run, without whatever else the options hold. */
 export function runOptionsOf(options: RunOptions): RunOptions {
   const { parameters, tolerance, integrator, formulation, coordinates, step, maxStep, maxSteps, memory } =

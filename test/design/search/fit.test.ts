@@ -51,6 +51,16 @@ describe('fitReport', () => {
     expect(fit.standardErrors.d).toBeCloseTo(Math.sqrt((0.1 / 2) * (31 / 35)), 10);
   });
 
+  it('gives no error for a variable with even a small part in an undetermined combination', () => {
+    const fit = fitReport(
+      [misfit((t) => [t, t + 0.002, 1])],
+      [...'abc'].map((name) => variable(name)),
+      1e-7,
+    );
+    expect(fit.indistinguishable).toEqual([['a', 'b', 'c']]);
+    expect(fit.standardErrors).toEqual({ a: null, b: null, c: null });
+  });
+
   it('names variables that only exact data could tell apart', () => {
     const report = (errors) =>
       fitReport([misfit((t) => [t, t + 1e-3 * t * t], 1, errors)], [variable('a'), variable('b')], 1e-7);
