@@ -5,11 +5,11 @@ import type { ProblemDefinition } from '../model/schema/index.js';
 import { fitCamera } from './drawing/camera.js';
 import { drawStage } from './drawing/drawing.js';
 import { keyEntries, type KeyEntry } from './drawing/look.js';
-import { segment } from './drawing/symbols.js';
+import { crosshair, segment } from './drawing/symbols.js';
 import { tag, type Content } from './markup.js';
 import { heading } from './plot/axes.js';
 import { Recorder, runOptions } from './recorder.js';
-import { circlePath, stroke, svg, type Pixel } from './svg.js';
+import { stroke, svg, type Pixel } from './svg.js';
 
 export interface DrawingOptions extends RunOptions {
   /** The instant to draw; 0 by default. */
@@ -25,7 +25,7 @@ export interface DrawingOptions extends RunOptions {
 }
 
 function keySample({ mark, color }: KeyEntry, [x, y]: Pixel): Content {
-  if (mark === 'ring') return stroke(circlePath([x, y], 3.5), color, 1.2);
+  if (mark === 'cross') return stroke(crosshair([x, y], 4), color, 1.3);
   return stroke(segment(x - 6, y, x + 6, y), color, mark === 'bar' ? 7 : 1.6);
 }
 

@@ -212,7 +212,7 @@ export class Report {
     const { type, formulation } = this.recorder.spec.analysis;
     const rows = [
       ['Analysis', type === 'dynamics' ? `${type}, ${this.options.formulation ?? formulation}` : type],
-      ['Method', stats.integrators.join(', ') || '–'],
+      ...(stats.integrators.length > 0 ? [['Integrator', stats.integrators.join(', ')]] : []),
       ['Tolerance', this.recorder.evaluator.tolerance(this.options)],
       ['Steps', String(stats.steps)],
       ['Largest joint error', formatNumber(stats.maxConstraintError, 2)],

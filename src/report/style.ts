@@ -27,7 +27,7 @@ figcaption { padding: 4px 4px 0; }
 .cards { display: grid; gap: 14px; grid-template-columns: repeat(auto-fit, minmax(min(100%, 370px), 1fr)); }
 section > .cards:first-child { margin-top: 14px; }
 .cards > .wide { grid-column: 1 / -1; }
-figure svg { display: block; width: 100%; max-width: 560px; height: auto; margin: 0 auto; }
+figure svg { display: block; min-width: min(100%, 460px); max-width: 100%; height: auto; margin: 0 auto; }
 .facts { display: grid; gap: 14px; margin: 14px 0 0; grid-template-columns: repeat(auto-fit, minmax(150px, 1fr)); }
 .facts dt { color: var(--muted); font-size: 12px; overflow-wrap: anywhere; }
 .facts dd { margin: 0; font-size: 20px; font-weight: 600; overflow-wrap: anywhere; }

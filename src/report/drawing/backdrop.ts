@@ -1,14 +1,14 @@
 /** The parts of a drawing that do not move: the grid, the ground, the paths of points and the targets. */
 import type { Vector3 } from '../../design/types.js';
 import { formatNumber, shorten } from '../format.js';
-import { tag, type Content } from '../markup.js';
+import type { Content } from '../markup.js';
 import { multiples, roundStep } from '../plot/scale.js';
 import { AXES, dot, norm } from '../scene/geometry.js';
 import { pathOf, type GroundPoint, type Scene } from '../scene/scene.js';
 import { circlePath, FAINT, GRID, MUTED, stroke, text, through, type Pixel } from '../svg.js';
 import type { Camera } from './camera.js';
 import { GHOST, GROUND_FILL, SPRING, TARGET, TRACE } from './look.js';
-import { arrow, hatching, placed, segment, shape, support } from './symbols.js';
+import { arrow, crosshair, hatching, placed, segment, shape, support } from './symbols.js';
 
 const SMALL = { 'font-size': 11, 'text-anchor': 'middle' };
 
@@ -53,7 +53,15 @@ function pointer({ view, angle }: Camera, [x, y]: Pixel, direction: Vector3, nam
 
 /** A grid with coordinates if the scene is planar, and the three axes if it is not. */
 export function bearings(scene: Scene, camera: Camera): Content {
-  const gravity = pointer(camera, [camera.width - 38, 38], scene.gravity, 'g');
+  const gravity = pointer(
+    camera,
+    [
+      camera.width - (dot(scene.gravity, camera.view.right) > 0 ? 38 : 12),
+      dot(scene.gravity, camera.view.up) < 0 ? 6 : 38,
+    ],
+    scene.gravity,
+    'g',
+  );
   if (scene.plane) return [grid(camera), gravity];
   return [AXES.map((axis, i) => pointer(camera, [40, camera.height - 36], axis, 'xyz'[i])), gravity];
 }
@@ -90,9 +98,7 @@ export function traces(scene: Scene, camera: Camera, isGhost: boolean): Content 
 }
 
 export function targets(scene: Scene, camera: Camera): Content {
-  const radius = scene.targets.length > 60 ? 1.5 : Math.max(2.4, 0.5 * camera.unit);
-  const rings = scene.targets.map((target) =>
-    stroke(circlePath(camera.project(target), radius), TARGET, 1.2),
-  );
-  return tag('g', { class: 'targets' }, rings);
+  const radius = scene.targets.length > 60 ? 2 : Math.max(3, 0.65 * camera.unit);
+  const marks = scene.targets.map((target) => crosshair(camera.project(target), radius));
+  return stroke(marks.join(''), TARGET, 1.3, { class: 'targets' });
 }

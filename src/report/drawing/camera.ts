@@ -7,6 +7,9 @@ import { cornerView } from '../scene/views.js';
 import type { Pixel } from '../svg.js';
 import { linkRadius } from './look.js';
 
+/** The strip along the bottom that is kept for the numbers of the grid. */
+const AXIS_LABELS = 12;
+
 export interface Camera {
   view: View;
   width: number;
@@ -26,10 +29,11 @@ export function fitCamera(scenes: readonly Scene[], width: number, fixedHeight?:
   const points = scenes.flatMap(reach);
   const range = (axis: Vector3): Range => extent([points.map((point) => dot(point, axis))]);
   const [[left, right], [bottom, top]] = [range(view.right), range(view.up)];
-  const margin = Math.max(36, Math.min(54, 0.08 * width));
-  const natural = ((width - 2 * margin) * (top - bottom)) / (right - left || 1) + 2 * margin;
+  const margin = Math.max(40, Math.min(54, 0.08 * width));
+  const spare = 2 * margin + AXIS_LABELS;
+  const natural = ((width - 2 * margin) * (top - bottom)) / (right - left || 1) + spare;
   const height = fixedHeight ?? Math.round(Math.max(180, Math.min(natural, Math.max(0.65 * width, 340))));
-  const fitted = Math.min((width - 2 * margin) / (right - left), (height - 2 * margin) / (top - bottom));
+  const fitted = Math.min((width - 2 * margin) / (right - left), (height - spare) / (top - bottom));
   const scale = Number.isFinite(fitted) && fitted > 0 ? fitted : width / 4;
   const wanted = Math.max(4.5, Math.min(7.5, width / 95));
   return {
@@ -40,7 +44,7 @@ export function fitCamera(scenes: readonly Scene[], width: number, fixedHeight?:
     unit: scale * linkRadius(scenes[0], wanted / scale),
     project: (point) => [
       width / 2 + scale * (dot(point, view.right) - (left + right) / 2),
-      height / 2 - scale * (dot(point, view.up) - (bottom + top) / 2),
+      (height - AXIS_LABELS) / 2 - scale * (dot(point, view.up) - (bottom + top) / 2),
     ],
     angle: (direction) => Math.atan2(-dot(direction, view.up), dot(direction, view.right)),
   };

@@ -16,7 +16,7 @@ export interface Stage {
 export function drawInstant({ scene, ghost }: Stage, camera: Camera, time: number): Content {
   return [
     ghost &&
-      tag('g', { class: 'ghost', opacity: 0.75 }, movingParts(ghost, frameAt(ghost, time), camera, true)),
+      tag('g', { class: 'ghost', opacity: 0.9 }, movingParts(ghost, frameAt(ghost, time), camera, true)),
     groundPoints(scene, camera, false),
     movingParts(scene, frameAt(scene, time), camera, false),
   ];

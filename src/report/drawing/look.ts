@@ -10,7 +10,7 @@ export const SPRING = '#4a5866';
 export const LOAD = '#b0215f';
 export const GROUND_FILL = '#dde3e9';
 /** An earlier design, behind the one on show. */
-export const GHOST = '#a3adb8';
+export const GHOST = '#97a2ae';
 
 /** Body 0 is the ground. */
 export function bodyColor(body: number): string {
@@ -20,7 +20,7 @@ export function bodyColor(body: number): string {
 export interface KeyEntry {
   label: string;
   color: string;
-  mark: 'bar' | 'line' | 'ring';
+  mark: 'bar' | 'line' | 'cross';
 }
 
 /** What the colours mean. Bodies are named while each has a colour of its own. */
@@ -35,7 +35,7 @@ export function keyEntries(scene: Scene, ghostLabel?: string): KeyEntry[] {
     const names = scene.traces.length > 3 ? 'output points' : scene.traces.map(({ name }) => name).join(', ');
     entries.push({ label: `path of ${names}`, color: TRACE, mark: 'line' });
   }
-  if (scene.targets.length > 0) entries.push({ label: 'targets', color: TARGET, mark: 'ring' });
+  if (scene.targets.length > 0) entries.push({ label: 'targets', color: TARGET, mark: 'cross' });
   if (ghostLabel) entries.push({ label: ghostLabel, color: GHOST, mark: 'bar' });
   return entries;
 }

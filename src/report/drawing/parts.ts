@@ -2,7 +2,7 @@
 import type { Pose } from '../../design/types.js';
 import { shorten } from '../format.js';
 import { tag, type Content } from '../markup.js';
-import { cross, dot, norm, rotate } from '../scene/geometry.js';
+import { boundingBox, cross, distance, dot, norm, rotate } from '../scene/geometry.js';
 import {
   GROUND,
   position,
@@ -13,7 +13,7 @@ import {
   type SceneLoad,
   type SceneSpring,
 } from '../scene/scene.js';
-import { circlePath, INK, stroke, text, through, type Pixel } from '../svg.js';
+import { circlePath, INK, px, stroke, text, through, type Pixel } from '../svg.js';
 import type { Camera } from './camera.js';
 import { bodyColor, GHOST, LOAD, SPRING, TRACE } from './look.js';
 import * as symbol from './symbols.js';
@@ -57,7 +57,9 @@ class Painter {
 
   paint(): Content {
     const { bodies, joints, springs, loads, traces } = this.scene;
-    const plates = bodies.map((body, i) => body.outline.length > 1 && this.link(body, i));
+    const size = (body: number): number => distance(...boundingBox(bodies[body].outline));
+    const largestFirst = [...bodies.keys()].sort((a, b) => size(b) - size(a));
+    const plates = largestFirst.map((i) => bodies[i].outline.length > 1 && this.link(bodies[i], i));
     const wheels = bodies.map((body, i) => body.outline.length === 1 && this.wheel(body, i));
     const structure = [
       joints.map((joint) => this.guide(joint)),
@@ -108,15 +110,12 @@ class Painter {
     return this.camera.angle(rotate(this.frame[first.body].orientation, axis));
   }
 
-  /** A bar, or a plate with a rim: the hull of the body's points, widened by its stroke. */
+  /** A bar or a plate: the hull of the body's points, widened by its stroke. What lies behind shows through a little. */
   private link({ name, outline }: SceneBody, body: number): Content {
     const d = `${through(hull(outline.map((point) => this.at({ body, point }))))}z`;
-    return titled(
-      name,
-      tag('path', { d, fill: this.fill(body), 'fill-opacity': 0.22 }),
-      stroke(d, this.tint(SPRING), 1.7 * this.u + 1.8),
-      stroke(d, this.fill(body), 1.7 * this.u),
-    );
+    const edge = stroke(d, this.tint(SPRING), 1.7 * this.u + 2);
+    const face = shape(d, this.fill(body), this.fill(body), px(1.7 * this.u));
+    return titled(name, tag('g', { opacity: 0.82 }, edge, face));
   }
 
   /** A body with a single point is a disc with a spoke, unless it is the block of a sliding joint. */
@@ -165,8 +164,11 @@ class Painter {
   }
 
   private spring({ name, ends, hasCoil, hasCylinder }: SceneSpring): Content {
+    const [from, to] = ends.map((end) => position(this.scene.frames[0], end));
+    const pixels = distance(from, to) * this.camera.scale;
+    const turns = hasCoil ? Math.round(Math.max(5, Math.min(20, pixels / (2.4 * this.u)))) : 0;
     const draw = (length: number): Content =>
-      symbol.strut(length, this.u, hasCoil, hasCylinder, this.tint(SPRING));
+      symbol.strut(length, this.u, turns, hasCylinder, this.tint(SPRING));
     return titled(name, this.between(ends[0], ends[1], draw));
   }
 

@@ -58,6 +58,10 @@ export function weld(u: number, ink: string): Content {
   return shape(box(-0.5 * u, -0.5 * u, 0.5 * u, 0.5 * u), ink, ink);
 }
 
+export function crosshair([x, y]: Pixel, radius: number): string {
+  return segment(x - radius, y, x + radius, y) + segment(x, y - radius, x, y + radius);
+}
+
 export function centerOfMass(u: number, ink: string): Content {
   const r = px(0.62 * u);
   const quarters = `M0 0H${r}A${r} ${r} 0 0 1 0 ${r}V${-r}A${r} ${r} 0 0 0 ${-r} 0z`;
@@ -65,13 +69,13 @@ export function centerOfMass(u: number, ink: string): Content {
 }
 
 /** A coil from x = `from` to `to` at height `y`, with straight ends. */
-function coil(from: number, to: number, y: number, amplitude: number): string {
+function coil(from: number, to: number, y: number, amplitude: number, turns: number): string {
   const lead = 0.14 * (to - from);
-  const turns = Array.from({ length: 14 }, (_, i): Pixel => [
-    from + lead + ((i + 0.5) * (to - from - 2 * lead)) / 14,
+  const corners = Array.from({ length: 2 * turns }, (_, i): Pixel => [
+    from + lead + ((i + 0.5) * (to - from - 2 * lead)) / (2 * turns),
     y + (i % 2 === 0 ? amplitude : -amplitude),
   ]);
-  return through([[from, y], [from + lead, y], ...turns, [to - lead, y], [to, y]]);
+  return through([[from, y], [from + lead, y], ...corners, [to - lead, y], [to, y]]);
 }
 
 function dashpot(from: number, to: number, y: number, half: number): string {
@@ -83,21 +87,19 @@ function dashpot(from: number, to: number, y: number, half: number): string {
   return segment(from, y, closed, y) + cylinder + piston;
 }
 
-/** A spring, a damper, or the two side by side, from the origin to x = `length`. */
-export function strut(
-  length: number,
-  u: number,
-  hasCoil: boolean,
-  hasCylinder: boolean,
-  ink: string,
-): Content {
-  if (!hasCylinder) return stroke(coil(0, length, 0, 1.1 * u), ink, 1.5);
-  if (!hasCoil) return stroke(dashpot(0, length, 0, u), ink, 1.5);
+/** A spring, a damper, or the two side by side, from the origin to x = `length`. With no turns there is no spring. */
+export function strut(length: number, u: number, turns: number, hasCylinder: boolean, ink: string): Content {
+  if (!hasCylinder) return stroke(coil(0, length, 0, 1.1 * u, turns), ink, 1.5);
+  if (turns === 0) return stroke(dashpot(0, length, 0, u), ink, 1.5);
   const half = Math.min(0.32 * length, 14 * u);
   const [from, to, y] = [length / 2 - half, length / 2 + half, 1.3 * u];
   const yokes =
     segment(0, 0, from, 0) + segment(from, -y, from, y) + segment(to, -y, to, y) + segment(to, 0, length, 0);
-  return stroke(yokes + coil(from, to, -y, 0.85 * u) + dashpot(from, to, y, 0.75 * u), ink, 1.4);
+  return stroke(
+    yokes + coil(from, to, -y, 0.85 * u, Math.min(turns, 9)) + dashpot(from, to, y, 0.75 * u),
+    ink,
+    1.4,
+  );
 }
 
 export function spiral(u: number, ink: string): Content {

@@ -2,7 +2,7 @@
 import type { CheckResult, Pose, Series, Vector3 } from '../../design/types.js';
 import type { PointReference, Quantity, Spec, VectorQuantity } from '../../model/schema/spec.js';
 import { boundingBox, distance, mean, subtract, toGlobal, toLocal, unit } from './geometry.js';
-import { expressionText, findGoals, type Constant, type Target } from './goals.js';
+import { attachments, expressionText, findGoals, type Constant, type Target } from './goals.js';
 import { sceneJoint } from './joints.js';
 import {
   GROUND,
@@ -75,12 +75,10 @@ class SceneBuilder {
 
   /** The centre of a body without mass is only a default, so it is left out unless something refers to it. */
   private bodies(traced: readonly PointReference[]): SceneBody[] {
-    const references = [...this.spec.joints.values(), ...this.spec.forces.values()].flatMap((element) => {
-      if (element.type === 'force') return [element.at];
-      return 'between' in element && element.type !== 'perpendicular' ? element.between : [];
-    });
     const usedCenters = new Set(
-      [...references, ...traced].filter(({ point }) => point === 'center').map(({ body }) => body),
+      [...attachments(this.spec), ...traced]
+        .filter(({ point }) => point === 'center')
+        .map(({ body }) => body),
     );
     const moving = [...this.spec.bodies].map(([name, { points }]): SceneBody => {
       const local = (point: string): Vector3 => this.anchor({ body: name, point }).point;
@@ -139,7 +137,8 @@ class SceneBuilder {
   }
 
   private groundPoints(bodies: SceneBody[], joints: SceneJoint[], springs: SceneSpring[]): GroundPoint[] {
-    const named = Object.entries({ ...this.state.ground, center: ORIGIN });
+    const own = [...this.spec.ground.points.keys()];
+    const named = [...own, 'center'].map((name) => [name, this.state.ground[name] ?? ORIGIN] as const);
     const places = named.filter(
       ([, point], i) => named.findIndex(([, other]) => distance(point, other) === 0) === i,
     );

@@ -36,6 +36,14 @@ export function expressionText(value: Quantity | VectorQuantity): string {
   return typeof value === 'object' ? `[${value.join(', ')}]` : String(value);
 }
 
+/** The points that joints and forces act at. */
+export function attachments({ joints, forces }: Spec): PointReference[] {
+  return [...joints.values(), ...forces.values()].flatMap((element) => {
+    if (element.type === 'force') return [element.at];
+    return 'between' in element && element.type !== 'perpendicular' ? element.between : [];
+  });
+}
+
 /** The two things that an expression compares, if it is a comparison. */
 function sides(node: Syntax): Syntax[] {
   if (node.kind === 'call' && (node.name === 'distance' || node.name === 'misfit')) return node.args;
@@ -43,6 +51,7 @@ function sides(node: Syntax): Syntax[] {
   return isDifference ? [node.first, node.rest[0].operand] : [];
 }
 
+const read = (text: string): Part => ({ node: parse(text), text });
 const source = ({ node, text }: Part): string => text.slice(node.start, node.end);
 
 class GoalFinder {
@@ -55,7 +64,6 @@ class GoalFinder {
     private readonly series: Series,
     private readonly constant: Constant,
   ) {
-    const read = (text: string): Part => ({ node: parse(text), text });
     for (const [name, value] of spec.outputs) this.outputs.set(name, read(expressionText(value)));
     if (spec.minimize !== undefined) this.visit(read(String(spec.minimize)));
     for (const output of this.outputs.values()) this.visit(output);
@@ -109,6 +117,7 @@ class GoalFinder {
       return node.items.forEach((item, axis) => this.aim({ ...subject, axis }, { node: item, text }));
     }
     if (node.kind === 'member' && node.object.kind === 'name') {
+      if (node.object.name === 'ground') return this.aimAtGround(subject, node.name);
       const table = this.spec.data.get(node.object.name);
       const column = table && findColumn(table, node.name);
       if (column)
@@ -117,6 +126,13 @@ class GoalFinder {
     const value = node.kind === 'number' ? node.value : this.constant(source({ node, text }));
     if (typeof value === 'number') this.note(subject, value);
     else value?.forEach((component, axis) => this.note({ ...subject, axis }, component));
+  }
+
+  /** A ground point that something is attached to is part of the mechanism, and no target. */
+  private aimAtGround(subject: Subject, name: string): void {
+    const place = this.spec.ground.points.get(name);
+    const isAttached = attachments(this.spec).some(({ body, point }) => body === 'ground' && point === name);
+    if (place !== undefined && !isAttached) this.aim(subject, read(expressionText(place)));
   }
 
   /** An output that moves is a target that moves. It is marked at even intervals. */

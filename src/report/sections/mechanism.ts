@@ -9,6 +9,7 @@ import { Markup, tag, type Content } from '../markup.js';
 import type { Labelled } from '../page-data.js';
 import type { Scene } from '../scene/scene.js';
 
+const MOST_TALL_SLIDERS = 7;
 const SPEEDS = [0.1, 0.25, 0.5, 1, 2, 4];
 
 export function colorKey(scene: Scene): Content {
@@ -75,7 +76,7 @@ export function livePanel(variables: readonly Parameter[], objective: number | u
   const readout = tag('output', { id: 'objective' }, formatNumber(objective, 8));
   return tag(
     'fieldset',
-    { id: 'live', class: 'card', disabled: true },
+    { id: 'live', class: variables.length > MOST_TALL_SLIDERS ? 'card compact' : 'card', disabled: true },
     tag('h3', {}, 'Try a design'),
     tag('p', { class: 'objective', hidden: !hasObjective }, tag('span', {}, 'Objective'), readout),
     tag('div', { class: 'variable note' }, columns),

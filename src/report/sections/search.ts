@@ -84,7 +84,7 @@ export function fitCards(fit: FitReport | undefined, parameters: OptimizeResult[
       name,
       parameters[name],
       formatNumber(error, 2),
-      closest ? `${closest[1].toFixed(2)} with ${closest[0]}` : '–',
+      closest ? `${formatNumber(closest[1], 3)} with ${closest[0]}` : '–',
     ];
   });
   const doubts = fit.indistinguishable.map((names) =>

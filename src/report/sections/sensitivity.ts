@@ -91,6 +91,22 @@ function errorFigures(result: string, checks: readonly DerivativeCheck[]): Conte
   });
 }
 
+/** A double has about sixteen digits. */
+function gapFigure(checks: readonly DerivativeCheck[]): Content {
+  const worst = checks.toSorted((a, b) => b.relativeError - a.relativeError).slice(0, MOST_BARS);
+  const isSingle = checks.every(({ result }) => result === checks[0].result);
+  const plot = barPlot({
+    title: 'Agreement of the three methods',
+    xLabel: 'digits in common',
+    width: 460,
+    names: worst.map(({ result, parameter }) => (isSingle ? parameter : `${result}, ${parameter}`)),
+    bars: [
+      { values: worst.map(({ relativeError }) => Math.max(0, Math.min(16, -Math.log10(relativeError)))) },
+    ],
+  });
+  return figure(plot, 'The worst first. Finite differences are the least exact, and set the limit.');
+}
+
 export function checkSection({ checks }: CheckGradientResult): Content {
   const rows = checks.map((check) => [
     `∂ ${check.result} / ∂ ${check.parameter}`,
@@ -112,9 +128,12 @@ export function checkSection({ checks }: CheckGradientResult): Content {
     'Verdict',
   ];
   const results = [...new Set(checks.map(({ result }) => result))];
-  return section(
-    'Gradient check',
-    wideCard('Each derivative, three ways', table(header, rows)),
-    results.map((result) => errorFigures(result, checks)),
-  );
+  return [
+    section(
+      '',
+      results.map((result) => errorFigures(result, checks)),
+      gapFigure(checks),
+    ),
+    section('', wideCard('Each derivative, three ways', table(header, rows))),
+  ];
 }

@@ -2,7 +2,7 @@
 
 export const MECHANISM_STYLE = `
 .stage { display: grid; gap: 14px; margin-top: 14px; grid-template-columns: minmax(0, 1fr); }
-.stage:has(#live) { grid-template-columns: minmax(0, 1fr) 350px; }
+.stage:has(#live) { grid-template-columns: minmax(0, 1fr) 370px; }
 .viewer { display: flex; flex-direction: column; gap: 8px; }
 #view { position: relative; flex: auto; overflow: hidden; }
 #view svg { display: block; max-width: 100%; height: auto; margin: 0 auto; }
@@ -16,7 +16,8 @@ export const MECHANISM_STYLE = `
 #compare input { margin: 0; accent-color: var(--muted); }
 .key i { flex: none; width: 16px; height: 7px; border-radius: 4px; background: currentColor; }
 .key i.line { height: 2px; }
-.key i.ring { width: 9px; height: 9px; border: 1.5px solid; border-radius: 50%; background: none; }
+.key i.cross { width: 9px; height: 9px; border-radius: 0; background: linear-gradient(currentColor 0 0) center / 1px 9px,
+  linear-gradient(currentColor 0 0) center / 9px 1px; background-repeat: no-repeat; }
 
 button, select, input { color: inherit; font: inherit; font-size: 13px; accent-color: var(--accent); }
 button, select, input[type=number] { padding: 5px 10px; border: 1px solid #c3ccd5; border-radius: 5px; background: #fff; }
@@ -40,6 +41,12 @@ output { font-variant-numeric: tabular-nums; white-space: nowrap; }
 .variable input[type=number] { padding: 1px 5px; }
 .variable input:user-invalid { border-color: var(--bad); }
 .variable input[type=range] { grid-column: 1 / -1; height: 16px; margin: 3px 0 0; }
+.compact .variable { grid-template-columns: 62px minmax(0, 1fr) 80px 80px; column-gap: 6px; font-size: 12px; }
+.compact .variable > :first-child { grid-area: 1 / 1; }
+.compact .variable > :nth-child(2) { grid-area: 1 / 3; appearance: textfield; font-size: 12px; }
+.compact .variable > :nth-child(3) { grid-area: 1 / 4; }
+.compact .variable input[type=range] { grid-area: 1 / 2; margin: 0; }
+.compact ::-webkit-inner-spin-button { display: none; }
 #readings { max-height: 150px; margin-top: 4px; overflow-y: auto; }
 #readings thead { display: none; }
 #readings td { padding-block: 2px; font-size: 12px; }
@@ -49,7 +56,7 @@ output { font-variant-numeric: tabular-nums; white-space: nowrap; }
 
 .signal h3 { display: flex; justify-content: space-between; gap: 12px; margin-bottom: 0; }
 .signal output { color: var(--accent); }
-.signal svg { max-width: none; cursor: col-resize; touch-action: pan-y; user-select: none; }
+.signal svg { width: 100%; cursor: col-resize; touch-action: pan-y; user-select: none; }
 #signals:has(> :nth-child(4):last-child) { grid-template-columns: repeat(auto-fit, minmax(min(100%, 460px), 1fr)); }
 .range { display: grid; grid-template-columns: 62px minmax(70px, 1fr) 62px; align-items: center; gap: 6px; }
 td:has(.range) { width: 55%; }

@@ -19,7 +19,8 @@ export function resultsCard(results: Results, start?: Results): Content {
   const names = [...designs[0]].filter(([, value]) => value !== undefined).map(([name]) => name);
   const rows = names.map((name) => [name, ...designs.map((design) => formatValue(design.get(name) ?? NaN))]);
   return (
-    rows.length > 0 && card('Results', table(start ? ['Name', 'Start', 'End'] : ['Name', 'Value'], rows))
+    Object.keys(results.outputs).length > 0 &&
+    card('Results', table(start ? ['Name', 'Start', 'End'] : ['Name', 'Value'], rows))
   );
 }
 

@@ -16,30 +16,36 @@ import type { MechanismView } from '../flat-view.js';
 import { Model } from './model.js';
 import { aim, arrow, dispose, label, vector } from './solids.js';
 
-const FIELD_OF_VIEW = 28;
+const FIELD_OF_VIEW = 24;
+const TRIAD_PIXELS = 84;
 
-/** A grid under the mechanism, with the directions of the axes at one corner. */
-function floor([low, high]: [Vector3, Vector3], sky: Vector3, size: number, step: number): three.Group {
+/** A grid under the mechanism. */
+function floor([low, high]: [Vector3, Vector3], sky: Vector3, size: number, step: number): three.Object3D {
   const middle = mean([low, high]);
   const depth = Math.abs(dot(subtract(high, low), sky)) / 2 + 0.06 * size;
   const across = AXES.filter((axis) => dot(axis, sky) === 0);
   const cells =
-    Math.ceil(Math.max(0.4 * size, ...across.map((axis) => dot(subtract(high, low), axis))) / step) + 2;
+    Math.ceil(Math.max(0.4 * size, ...across.map((axis) => dot(subtract(high, low), axis))) / step) + 1;
   const center = add(middle, times(sky, -depth));
-  const grid = aim(new three.GridHelper(cells * step, cells, '#dde3e9', '#dde3e9'), center, sky);
-  const corner = across.reduce((point, axis) => add(point, times(axis, step * (1 - cells / 2))), center);
+  return aim(new three.GridHelper(cells * step, cells, '#dde3e9', '#dde3e9'), center, sky);
+}
+
+/** The three axes, each of unit length. */
+function triad(): three.Group {
   const material = new three.MeshBasicMaterial({ color: FAINT });
   const axes = AXES.flatMap((axis, i) => [
-    ...arrow(0.1 * size, 0.002 * size).map((shape) => aim(new three.Mesh(shape, material), corner, axis)),
-    label('xyz'[i], add(corner, times(axis, 0.125 * size)), 0.042 * size, MUTED),
+    ...arrow(1, 0.03).map((shape) => aim(new three.Mesh(shape, material), [0, 0, 0], axis)),
+    label('xyz'[i], times(axis, 1.3), 0.66, MUTED),
   ]);
-  return new three.Group().add(grid, ...axes);
+  return new three.Group().add(...axes);
 }
 
 export class SpaceView implements MechanismView {
   private readonly renderer: three.WebGLRenderer;
   private readonly camera = new three.PerspectiveCamera(FIELD_OF_VIEW);
   private readonly world = new three.Scene();
+  private readonly axes = triad();
+  private readonly axesCamera = new three.OrthographicCamera(-1.6, 1.6, 1.6, -1.6, -2, 2);
   private content = new three.Group();
   private models: Model[] = [];
   private controls?: OrbitControls;
@@ -51,6 +57,7 @@ export class SpaceView implements MechanismView {
   ) {
     this.renderer = new three.WebGLRenderer({ canvas, context });
     this.renderer.setClearColor('#fff');
+    this.renderer.autoClear = false;
     const lamp = new three.DirectionalLight('#fff', 1.9);
     lamp.position.set(-0.5, 1, 1);
     this.camera.add(lamp, lamp.target);
@@ -90,7 +97,14 @@ export class SpaceView implements MechanismView {
   }
 
   private render(): void {
-    this.renderer.render(this.world, this.camera);
+    const { renderer, container } = this;
+    renderer.clear();
+    renderer.setViewport(0, 0, container.clientWidth, container.clientHeight);
+    renderer.render(this.world, this.camera);
+    renderer.clearDepth();
+    renderer.setViewport(0, 0, TRIAD_PIXELS, TRIAD_PIXELS);
+    this.axesCamera.quaternion.copy(this.camera.quaternion);
+    renderer.render(this.axes, this.axesCamera);
   }
 
   /** Stands the camera where it sees every point with some room to spare, and hands it to the reader. */
@@ -100,7 +114,7 @@ export class SpaceView implements MechanismView {
     const slope = Math.tan((FIELD_OF_VIEW * Math.PI) / 360);
     const range = points.reduce((farthest, point) => {
       const offset = subtract(point, center);
-      const half = (axis: Vector3): number => Math.abs(dot(offset, axis)) + 0.12 * size;
+      const half = (axis: Vector3): number => Math.abs(dot(offset, axis)) + 0.08 * size;
       return Math.max(
         farthest,
         dot(offset, eye) + Math.max(half(up), half(right) / this.camera.aspect) / slope,

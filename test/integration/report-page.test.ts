@@ -1,0 +1,180 @@
+import { spawnSync } from 'node:child_process';
+import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { pathToFileURL } from 'node:url';
+import { chromium } from 'playwright-core';
+import { afterAll, afterEach, beforeAll, describe, expect, it } from 'vitest';
+
+const folder = mkdtempSync(join(tmpdir(), 'linkgrad-page-'));
+const caseFile = (name) => `test/cases/${name}.yaml`;
+let browser, page, complaints;
+
+function linkgrad(...args) {
+  const { stdout, stderr } = spawnSync(process.execPath, ['dist/cli/main.js', ...args, '--json'], {
+    encoding: 'utf8',
+  });
+  expect(stdout, stderr).not.toBe('');
+  return JSON.parse(stdout);
+}
+
+/** Opens the report of a command. Every request and every error that the page makes is a complaint. */
+async function open(args, { width = 1100, beforeScripts = () => {} } = {}) {
+  const out = mkdtempSync(join(folder, 'out-'));
+  linkgrad(...args, '--out', out);
+  const url = pathToFileURL(join(out, 'report.html')).href;
+  const context = await browser.newContext({
+    viewport: { width, height: 800 },
+    offline: true,
+    reducedMotion: 'reduce',
+  });
+  complaints = [];
+  context.on('request', (request) => {
+    if (request.url() !== url && !request.url().startsWith('blob:')) complaints.push(request.url());
+  });
+  context.on('console', (message) => message.type() === 'error' && complaints.push(message.text()));
+  context.on('weberror', (error) => complaints.push(error.error().message));
+  page = await context.newPage();
+  page.setDefaultTimeout(90_000);
+  await page.addInitScript(beforeScripts);
+  await page.goto(url);
+  await settled();
+}
+
+const settled = () => page.waitForFunction(() => document.querySelector('#live')?.ariaBusy !== 'true');
+const numberIn = async (selector) => Number(await page.locator(selector).getAttribute('data-value'));
+const picture = () =>
+  page.$eval('#view', (view) => view.querySelector('canvas')?.toDataURL() ?? view.innerHTML);
+
+async function slide(name, value) {
+  await page.getByRole('slider', { name, exact: true }).fill(String(value));
+  await settled();
+}
+
+async function expectAnimation() {
+  const still = await picture();
+  await page.click('#play');
+  await page.waitForFunction(() => document.querySelector('#time').valueAsNumber > 0.1);
+  await page.click('#play');
+  const paused = await picture();
+  expect(paused === still).toBe(false);
+  await page.waitForTimeout(150);
+  expect((await picture()) === paused).toBe(true);
+}
+
+beforeAll(async () => {
+  const executablePath = process.env.CHROMIUM ?? '/usr/bin/chromium';
+  browser = await chromium.launch({ executablePath, args: ['--enable-unsafe-swiftshader'] });
+});
+afterEach(async () => {
+  await page.context().close();
+  expect(complaints).toEqual([]);
+});
+afterAll(async () => {
+  await browser.close();
+  rmSync(folder, { recursive: true });
+});
+
+describe('the animation', () => {
+  it('plays and pauses, with a cursor on each signal', async () => {
+    await open(['simulate', caseFile('zero-length-spring')]);
+    await expectAnimation();
+    await page.locator('#time').fill('2.5');
+    const [cursor, area] = await Promise.all(
+      ['.cursor', '.plot-area'].map((part) => page.locator(part).boundingBox()),
+    );
+    expect((cursor.x + cursor.width / 2 - area.x) / area.width).toBeCloseTo(0.5, 2);
+    // x = sin(2 t) / 2
+    expect(await page.textContent('.signal output')).toBe('−0.4795');
+    await page.locator('.plot-area').scrollIntoViewIfNeeded();
+    const box = await page.locator('.plot-area').boundingBox();
+    await page.mouse.click(box.x + 0.2 * box.width, box.y + 20);
+    expect(Number(await page.inputValue('#time'))).toBeCloseTo(1, 1);
+  });
+
+  it('is in 3D for a spatial mechanism, and can be orbited', async () => {
+    await open(['simulate', caseFile('spatial-slider-crank')]);
+    await expectAnimation();
+    const before = await picture();
+    await page.locator('canvas').dragTo(page.locator('canvas'), { targetPosition: { x: 60, y: 60 } });
+    expect((await picture()) === before).toBe(false);
+  });
+
+  it('falls back to the drawing without WebGL', async () => {
+    const beforeScripts = () => void (HTMLCanvasElement.prototype.getContext = () => null);
+    await open(['simulate', caseFile('spatial-slider-crank')], { beforeScripts });
+    expect(await page.locator('#view svg').count()).toBe(1);
+    await expectAnimation();
+  });
+});
+
+describe('the live part', () => {
+  it.each([
+    ['five-bar', 'L01', 2.5, ['--set', 'L2=1.9', '--tolerance', '1e-6']],
+    ['spatial-slider-crank', 'speed', 4, []],
+    ['eighteen-points', 'px', 0.75, []],
+  ])("gives the command line's objective and gradient for %s", async (name, variable, value, options) => {
+    await open(['simulate', caseFile(name), ...options]);
+    await slide(variable, value);
+    const args = [caseFile(name), ...options, '--set', `${variable}=${value}`];
+    expect((await numberIn('#objective')) / linkgrad('simulate', ...args).objective).toBeCloseTo(1, 9);
+    const slope = linkgrad('gradient', ...args).gradients.objective[variable];
+    expect((await numberIn(`[data-name=${variable}] output`)) / slope).toBeCloseTo(1, 8);
+  });
+
+  it('says that a design cannot assemble, shows no number for it, and recovers', async () => {
+    await open(['simulate', caseFile('path-synthesis')]);
+    const objective = await page.textContent('#objective');
+    await slide('r1', 30);
+    expect(await page.textContent('#status')).toContain('cannot assemble');
+    expect(await page.textContent('#objective')).toBe('–');
+    await page.click('#reset');
+    await settled();
+    expect(await page.textContent('#objective')).toBe(objective);
+  });
+
+  it('optimizes from the sliders, and saves a file that gives the same objective', async () => {
+    await open(['gradient', caseFile('eighteen-points')]);
+    await slide('px', 0.6);
+    await page.click('#optimize');
+    await settled();
+    const objective = await numberIn('#objective');
+    const optimum = linkgrad('optimize', caseFile('eighteen-points'), '--set', 'px=0.6');
+    expect(objective / optimum.objective).toBeCloseTo(1, 4);
+
+    const [download] = await Promise.all([page.waitForEvent('download'), page.click('#save')]);
+    const saved = join(folder, download.suggestedFilename());
+    await download.saveAs(saved);
+    expect(linkgrad('simulate', saved).objective / objective).toBeCloseTo(1, 6);
+  });
+
+  it('goes on animating during a search, which can be stopped', async () => {
+    const slow = join(folder, 'slow.yaml');
+    writeFileSync(slow, readFileSync(caseFile('five-bar'), 'utf8').replace('duration: 5', 'duration: 40'));
+    await open(['simulate', slow, '--tolerance', '1e-11']);
+    const start = await numberIn('#objective');
+    await page.evaluate(async () => {
+      for (const id of ['#optimize', '#play']) document.querySelector(id).click();
+      while (document.querySelector('#time').valueAsNumber === 0) await new Promise(requestAnimationFrame);
+      document.querySelector('#optimize').click();
+    });
+    await settled();
+    expect(await page.textContent('#status')).toMatch(/interrupt/i);
+    expect(await numberIn('#objective')).toBeLessThanOrEqual(start);
+  });
+});
+
+it.each(['optimize', 'gradcheck'])('the report of %s fits a phone', async (command) => {
+  await open([command, caseFile('motor-torque')], { width: 360 });
+  expect(await page.evaluate(() => document.documentElement.scrollWidth)).toBe(360);
+});
+
+it("a user's title stays text", async () => {
+  const name = '</script><!--<script><img src=x onerror="document.title = 1"> & </title>';
+  const file = join(folder, 'title.yaml');
+  writeFileSync(file, readFileSync(caseFile('at-rest'), 'utf8').replace(/^name: .*/, `name: '${name}'`));
+  await open(['simulate', file]);
+  await slide('push', 1);
+  expect([await page.title(), await page.textContent('h1')]).toEqual([name, name]);
+  expect(await numberIn('#objective')).toBeCloseTo((1 - Math.cos(100)) / 100, 6);
+});
