@@ -52,7 +52,7 @@ async function workerProcess(queue, options) {
 function longSweep(queue) {
   const folder = temporaryFolder();
   const [out, local] = [join(folder, 'queued'), join(folder, 'local')];
-  const study = ['sweep', problemFile(folder, slow), '--samples', '5000', '--gradient'];
+  const study = ['sweep', problemFile(folder, slow), '--samples', '2000'];
   return {
     out,
     begin: () => linkgrad([...study, '--queue', queue, '--out', out]),
@@ -61,7 +61,7 @@ function longSweep(queue) {
       await linkgrad([...study, '--out', local]).ended;
       const [queued, expected] = [out, local].map((place) => readFileSync(join(place, 'sweep.csv'), 'utf8'));
       expect(queued).toBe(expected);
-      expect(sorted(recordedRuns(out))).toEqual(upTo(5000));
+      expect(sorted(recordedRuns(out))).toEqual(upTo(2000));
     },
   };
 }

@@ -7,7 +7,7 @@ import { percent } from '../../report/study/outcomes.js';
 import { EXIT_FAILED } from '../failure.js';
 import { printMessage } from '../print.js';
 import { ProgressBar } from '../progress.js';
-import { counted, table } from '../table.js';
+import { counted } from '../table.js';
 
 export type PlaceFlags = Pick<StudyOptions, 'workers' | 'queue' | 'out'>;
 
@@ -34,22 +34,16 @@ export async function attend<Result>(
   }
 }
 
-/** The tables of what went wrong, as blocks of text. */
+/** What went wrong, as blocks of text. */
 export function outcomeBlocks({ finished, reasons, broken }: StudyCounts & Outcomes): string[] {
-  const share = (count: number): string[] => [formatCount(count), percent(count / finished)];
-  const statuses = Object.entries(reasons).map(([status, { count, reason }]) => [
-    status,
-    ...share(count),
-    reason,
-  ]);
-  const constraints = Object.entries(broken).filter(([, count]) => count > 0);
-  return [
-    table(['Status', 'Runs', 'Share', 'First reason'], statuses),
-    table(
-      ['Broken constraint', 'Runs', 'Share'],
-      constraints.map(([name, count]) => [name, ...share(count)]),
-    ),
-  ];
+  const share = (count: number): string => `${counted(count, 'run')} (${percent(count / finished)})`;
+  const statuses = Object.entries(reasons).map(
+    ([status, { count, reason }]) => `${status}: ${share(count)}. The first:\n  ${reason}`,
+  );
+  const constraints = Object.entries(broken)
+    .filter(([, count]) => count > 0)
+    .map(([name, count]) => `The constraint ${name} is broken in ${share(count)}.`);
+  return [statuses.join('\n'), constraints.join('\n')];
 }
 
 export function countsText({ finished, resumed, failed }: StudyCounts & Outcomes, noun: string): string {

@@ -139,7 +139,9 @@ export class RunRecord {
 
   close(): void {
     try {
-      if (this.isKept) this.attempt(() => fsyncSync(this.file));
+      if (this.isKept) fsyncSync(this.file);
+    } catch {
+      // The results are worth more than their record, and a resumed study makes again whatever is lost.
     } finally {
       closeSync(this.file);
     }
@@ -189,7 +191,7 @@ export class RunRecord {
     } catch (error) {
       if (!(error instanceof Error && 'syscall' in error)) throw error;
       throw new OutputError(
-        `Cannot record the runs in ${this.path}: ${fileFailure(error)}. Mend that and run the study again.`,
+        `Cannot record the runs in ${this.path}: ${fileFailure(error)}. Once that is mended, the study can resume.`,
       );
     }
   }

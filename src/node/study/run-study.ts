@@ -7,13 +7,17 @@ import type { StudyCounts } from '../../design/study/types.js';
 import { inputError, RunError } from '../../errors.js';
 import { formatCount } from '../../limits.js';
 import { prepareFolder } from '../output/folder.js';
-import type { Executor } from './batch.js';
+import { OutputError } from '../output/output-error.js';
+import type { BatchResult, Executor } from './batch.js';
 import { dispatch } from './dispatch.js';
 import { inThisThread, onThreads, threadCount } from './executors.js';
 import type { StudyOptions } from './options.js';
 import { parseAddress } from './queue/address.js';
 import { recordName, recordsIn, RunRecord } from './record.js';
 import { packageVersion } from './version.js';
+
+/** How many milliseconds an interrupted study waits for the runs under way. */
+const GRACE = 500;
 
 export interface StudyTask extends Study {
   /** The number of runs. It is no part of the study, so a larger sample builds on a smaller one. */
@@ -26,8 +30,8 @@ export interface StudyRuns<R extends Run> {
   counts: StudyCounts;
   /** Read from the record as they are needed, so they take no memory. */
   inOrder: Iterable<R>;
-  /** Searches that the signal stopped short, with their best designs so far. */
-  cutShort: R[];
+  /** Searches that the signal stopped short, with their best designs so far, or that the disk did not take. */
+  unrecorded: R[];
 }
 
 /** What a function computes also depends on values outside its text, and these show in a run's results. */
@@ -90,32 +94,40 @@ async function startExecutor(task: StudyTask, missing: number, options: StudyOpt
   return inThisThread(runnerOf(task));
 }
 
-/** Returns the lines of searches that were stopped short. */
+/** Returns the lines of the searches that are not in the record. */
 async function fill(record: RunRecord, task: StudyTask, options: StudyOptions): Promise<string[]> {
-  const { signal, onProgress } = options;
-  const onTick = (): void => onProgress?.({ finished: record.finished, runs: record.count });
-  const count = record.count - record.finished;
-  const cutShort: string[] = [];
+  const { signal, onProgress, onNotice } = options;
+  // Any start may hold the best design, so none is given up: not for a full disk, and not in a hurry to stop.
+  const isSearch = task.plan.kind === 'starts';
+  const unrecorded: string[] = [];
+  let isRecording = true;
+  let finished = record.finished;
+
+  function onResult(runs: number[], { lines, cutShort }: BatchResult): void {
+    try {
+      if (isRecording) record.append(runs, lines);
+    } catch (error) {
+      if (!(isSearch && error instanceof OutputError)) throw error;
+      onNotice?.(`${error.message} The search goes on without a record.`);
+      isRecording = false;
+    }
+    if (!isRecording) unrecorded.push(...lines);
+    if (cutShort !== undefined) unrecorded.push(cutShort);
+    finished += runs.length;
+  }
+
+  const onTick = (): void => onProgress?.({ finished, runs: task.count });
+  const count = task.count - finished;
   onTick();
-  if (count === 0 || signal?.aborted) return cutShort;
+  if (count === 0 || signal?.aborted) return unrecorded;
   const executor = await startExecutor(task, count, options);
   try {
-    await dispatch(executor, {
-      runs: record.missing(),
-      count,
-      signal,
-      // A start that is under way may hold the best design, and returns it after its current evaluation.
-      grace: task.plan.kind === 'starts' ? Infinity : 500,
-      onTick,
-      onResult(finished, result) {
-        record.append(finished, result.lines);
-        if (result.cutShort !== undefined) cutShort.push(result.cutShort);
-      },
-    });
+    const grace = isSearch ? Infinity : GRACE;
+    await dispatch(executor, { runs: record.missing(), count, signal, grace, onTick, onResult });
   } finally {
     await executor.close();
   }
-  return cutShort;
+  return unrecorded;
 }
 
 /** Makes the study's runs, and returns what `conclude` makes of them. */
@@ -129,11 +141,11 @@ export async function runStudy<R extends Run, Result>(
   try {
     announce(record, options);
     const resumed = record.finished;
-    const cutShort = await fill(record, task, options);
+    const unrecorded = await fill(record, task, options);
     return conclude({
       counts: { runs: task.count, finished: record.finished, resumed },
       inOrder: record.inOrder<R>(),
-      cutShort: cutShort.map((line): R => JSON.parse(line)),
+      unrecorded: unrecorded.map((line): R => JSON.parse(line)),
     });
   } finally {
     record.close();

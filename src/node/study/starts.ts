@@ -64,8 +64,8 @@ export async function optimizeStarts(
     const starts = await finishResponsively(chooseStartsSteps(evaluator, { ...search, signal: stopper }));
     const plan: StartsPlan = { kind: 'starts', starts, options: search };
     const task = { problem, plan, count: starts.length, evaluator };
-    const collect = ({ inOrder, cutShort }: StudyRuns<StartRun>): StartOutcome[] =>
-      [...inOrder, ...cutShort].map(({ outcome }) => outcome);
+    const collect = ({ inOrder, unrecorded }: StudyRuns<StartRun>): StartOutcome[] =>
+      [...inOrder, ...unrecorded].map(({ outcome }) => outcome);
     const outcomes = stopper.aborted ? [] : await runStudy(task, { ...options, signal }, collect);
 
     // A start that is stopped at once gives its first design, and marks the whole search as cut short.

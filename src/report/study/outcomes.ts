@@ -41,6 +41,10 @@ export function outcomeSection({ finished, reasons, broken }: Tally): Content {
       card('Runs that did not succeed', table(['Status', 'Runs', 'Share', 'First reason'], statuses)),
     constraints.length > 0 &&
       finished > 0 &&
-      card('Runs that break a constraint', table(['Constraint', 'Runs', 'Share'], constraints)),
+      card(
+        'Runs that break a constraint',
+        table(['Constraint', 'Runs', 'Share'], constraints),
+        note('Runs that failed are not counted here.'),
+      ),
   );
 }

@@ -1,7 +1,7 @@
 /** The report of a scatter study. */
 import type { ScatterResult, Spread } from '../../design/study/types.js';
 import { formatNumber } from '../format.js';
-import { card, type Fact, facts, figure, note, notice, page, section, table, wideCard } from '../frame.js';
+import { type Fact, facts, figure, note, notice, page, section, table, wideCard } from '../frame.js';
 import type { Content } from '../markup.js';
 import { barPlot } from '../plot/bars.js';
 import { type Curve, linePlot } from '../plot/lines.js';
@@ -92,7 +92,7 @@ function parameterTable({ parameters }: ScatterResult): Content {
     plusMinus === undefined ? 'normal' : `uniform ± ${formatNumber(plusMinus)}`,
     sigma,
   ]);
-  return card('Parameters', table(['Parameter', 'Nominal', 'Distribution', 'Sigma'], rows));
+  return wideCard('Parameters', table(['Parameter', 'Nominal', 'Distribution', 'Sigma'], rows));
 }
 
 function rejectedFacts(result: ScatterResult): Fact[] {

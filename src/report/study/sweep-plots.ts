@@ -33,7 +33,7 @@ function distinct(rows: readonly StudyRow[], { name }: PlotAxis): number[] {
 }
 
 /** A search that did not converge, or a design that breaks a constraint. */
-function isDoubtful({ results, reason, broken }: StudyRow): boolean {
+export function isDoubtful({ results, reason, broken }: StudyRow): boolean {
   return results !== undefined && (reason !== undefined || broken !== undefined);
 }
 

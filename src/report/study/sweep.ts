@@ -8,7 +8,7 @@ import { card, type Fact, facts, figure, note, page, section, table } from '../f
 import type { Content } from '../markup.js';
 import { type Column, gradientColumns, parameterColumns, resultColumns } from './csv.js';
 import { outcomeFacts, outcomeNotices, outcomeSection } from './outcomes.js';
-import { type Plot, type PlotAxis, type PlotData, plotsOf, tradeOff } from './sweep-plots.js';
+import { isDoubtful, type Plot, type PlotAxis, type PlotData, plotsOf, tradeOff } from './sweep-plots.js';
 
 /** In one section. */
 const MOST_PLOTS = 24;
@@ -43,15 +43,23 @@ function tradeOffs(data: PlotData, results: readonly Column[]): Plot[] {
   return others.length > 1 ? [tradeOff(data, others[0], others[1]), ...againstObjective] : againstObjective;
 }
 
+function plotNotes({ finished, failed }: SweepResult, rows: readonly StudyRow[]): Content {
+  return [
+    rows.length < finished && note(`The plots show ${formatCount(rows.length)} of the runs, spread evenly.`),
+    failed > 0 && note('Runs that failed are grey on a map, and gaps in a curve.'),
+    rows.some(isDoubtful) &&
+      note('Runs that break a constraint or did not converge are red on a curve. A map does not mark them.'),
+  ];
+}
+
 function plotSections({ plan, result, rows }: SweepReportInput): Content {
   if (!rows.some((row) => row.results)) return undefined;
   const data = { rows, axes: plotAxes(plan.points), isGrid: plan.points.kind === 'grid', best: result.best };
   const plotted = (columns: readonly Column[]): Plot[] => columns.flatMap((column) => plotsOf(data, column));
   const results = resultColumns(plan.results);
-  const thinned = `The plots show ${formatCount(rows.length)} of the runs, spread evenly.`;
   return [
     plotSection(plan.search ? 'Results at the optimum' : 'Results', plotted(results)),
-    rows.length < result.finished && note(thinned),
+    plotNotes(result, rows),
     plan.search && plotSection('Trade-off', tradeOffs(data, results)),
     plan.search && plotSection('Optimized variables', plotted(parameterColumns(plan.search.variables))),
     plotSection('Gradients', plotted(gradientColumns(plan.gradient))),

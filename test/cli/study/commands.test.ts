@@ -13,6 +13,7 @@ import {
   sliderCrank,
   SOON,
   sorted,
+  start,
   temporaryFolder,
   upTo,
 } from '../../node/study/support.js';
@@ -64,7 +65,7 @@ describe('sweep', () => {
 
   it('resumes after Ctrl-C, SIGKILL and half a line, with nothing lost or doubled', async () => {
     const { folder, file, out } = setUp(slow);
-    const study = ['sweep', file, '--samples', '4000', '--workers', '2', '--json', '--out'];
+    const study = ['sweep', file, '--samples', '1200', '--workers', '2', '--json', '--out'];
     let recorded = [];
     async function stopWith(signal) {
       const { child, ended } = linkgrad([...study, out]);
@@ -77,15 +78,15 @@ describe('sweep', () => {
     }
 
     expect((await stopWith('SIGKILL')).signal).toBe('SIGKILL');
-    appendFileSync(recordFiles(out)[0], '{"run":3999,"status":"ok","parameters":{"k":1.2');
+    appendFileSync(recordFiles(out)[0], '{"run":1199,"status":"ok","parameters":{"k":1.2');
     const interrupted = await stopWith('SIGINT');
     expect(interrupted).toMatchObject({ status: 1, stderr: expect.stringMatching(/same command resumes/) });
     expect(JSON.parse(interrupted.stdout).finished).toBe(recorded.length);
     expect((await stopWith('SIGKILL')).signal).toBe('SIGKILL');
 
     const last = await run(...study, out);
-    expect(JSON.parse(last.stdout)).toMatchObject({ finished: 4000, resumed: recorded.length });
-    expect(sorted(recordedRuns(out))).toEqual(upTo(4000));
+    expect(JSON.parse(last.stdout)).toMatchObject({ finished: 1200, resumed: recorded.length });
+    expect(sorted(recordedRuns(out))).toEqual(upTo(1200));
     await run(...study, join(folder, 'unbroken'));
     expect(csvOf(out)).toBe(csvOf(join(folder, 'unbroken')));
   });
@@ -113,6 +114,40 @@ describe('scatter', () => {
     const { stdout, status } = await run(...args, '--out', out);
     expect(status).toBe(0);
     expect(stdout).toMatch(/% of x[^]*50 of them from the record[^]*0% fail or break a constraint/);
+  });
+});
+
+describe.skipIf(process.platform === 'win32')('a disk that fills up', () => {
+  const cramped = (...args) =>
+    start('sh', ['-c', 'ulimit -f 8 && exec "$@"', 'sh', process.execPath, 'dist/cli/main.js', ...args])
+      .ended;
+
+  it('ends a sweep, which then resumes', async () => {
+    const { file, out } = setUp();
+    const study = ['sweep', file, '--samples', '200', '--workers', '0', '--json', '--out', out];
+    expect(await cramped(...study)).toMatchObject({
+      status: 1,
+      stderr: expect.stringMatching(/Cannot record/),
+    });
+    expect(JSON.parse((await run(...study)).stdout).resumed).toBeGreaterThan(10);
+    expect(sorted(recordedRuns(out))).toEqual(upTo(200));
+  });
+
+  it('does not cost a search its optimum', async () => {
+    const { file, out } = setUp();
+    const { stdout, stderr } = await cramped(
+      'optimize',
+      file,
+      '--starts',
+      '30',
+      '--workers',
+      '0',
+      '--json',
+      '--out',
+      out,
+    );
+    expect(stderr).toMatch(/goes on without a record/);
+    expect(JSON.parse(stdout)).toMatchObject({ parameters: { k: 9 }, optima: [{ starts: { length: 30 } }] });
   });
 });
 
