@@ -61,7 +61,8 @@ export class Descent<P extends Point> {
       return { kind: 'blocked', beyond: advance(point.x, failedStep, direction, box) };
     }
     if (!accepted) return { kind: 'stuck' };
-    this.isHeldBack = failedStep < Infinity || this.reach < length;
+    const limit = this.reach < length ? Math.min(failedStep, this.reach / length) : failedStep;
+    this.isHeldBack = accepted.step >= limit / 10;
     this.reach = Math.min(2 * this.reach, (failedStep - accepted.step) * length);
     return { kind: 'moved', gain: -accepted.value, length: accepted.step * length };
   }

@@ -32,7 +32,7 @@ export type Finding<S extends Sample> =
   | { kind: 'better'; spot: Spot<S> }
   | { kind: 'blocked'; beyond: Vector }
   /** The slopes along `direction` promise a gain that no probe has found. */
-  | { kind: 'stall'; direction: Vector; isKink: boolean };
+  | { kind: 'stall'; direction: Vector };
 
 /** A negligible slope, relative to the reference. */
 export const SLOPE = 1e-6;
@@ -73,7 +73,7 @@ export function* examine<S extends Sample>(
     if (norm(vector) <= SLOPE * Math.max(land.reference(center), cancelled))
       return { kind: 'minimum', isKink };
     const found = slopes.length <= 4 * n + 10 && (yield* probe(land, center, vector, curvature));
-    if (!found) return { kind: 'stall', direction: downhill(land, center, vector), isKink };
+    if (!found) return { kind: 'stall', direction: downhill(land, center, vector) };
     if (found.kind !== 'probe') return found;
     hull.addPoint(found.plane);
     slopes.push(freeSlope(found.spot.gradient));

@@ -36,7 +36,7 @@ interface IterationState<S> {
 
 export type Observer<S> = (state: IterationState<S>) => void;
 
-export type Cause = 'noise' | 'kink' | 'gradient';
+export type Cause = 'noise' | 'kink' | 'jump' | 'gradient';
 
 export type Ending =
   | { status: 'converged'; at: 'minimum' | 'zero' | 'kink' }

@@ -4,7 +4,7 @@
  */
 import { Border } from './border.js';
 import { LimitReached, type Budget } from './budget.js';
-import { compareWithDifferences } from './diagnose.js';
+import { diagnose } from './diagnose.js';
 import { examine } from './examine.js';
 import { GAIN, Landscape, type Spot } from './landscape.js';
 import type { Ending, Observer, Program, Sample, Solution } from './program.js';
@@ -127,7 +127,7 @@ export class Search<S extends Sample> {
       case 'blocked':
         return yield* this.divert(finding.beyond);
       case 'stall':
-        return yield* this.treatStall(finding.direction, finding.isKink);
+        return yield* this.treatStall(finding.direction);
     }
   }
 
@@ -180,18 +180,16 @@ export class Search<S extends Sample> {
     return (yield* this.border.divert(this.spot, beyond)) ? yield* this.refresh() : { status: 'border' };
   }
 
-  /** More precise values may cure any stall. Failing that, noise that is negligible is accepted as a floor. */
-  private *treatStall(direction: Vector, isKink: boolean): Task<Ending | undefined> {
+  /** More precise values may cure a stall. Failing that, noise that is negligible is accepted as a floor. */
+  private *treatStall(direction: Vector): Task<Ending | undefined> {
     const { land } = this;
-    if (yield* this.sharpen()) return undefined;
-    const { isGradientWrong, noise } = yield* compareWithDifferences(land, this.spot, direction);
-    if (isGradientWrong) return { status: 'stalled', cause: 'gradient' };
-    if (noise > land.noise(this.spot) && noise > GAIN * land.reference(this.spot)) {
+    const { cause, noise = Infinity } = yield* diagnose(land, this.spot, direction);
+    if (cause !== 'jump' && (yield* this.sharpen())) return undefined;
+    if (noise <= GAIN * land.pull) {
       land.noiseFloor = 4 * noise;
-      return noise <= GAIN * land.pull ? undefined : { status: 'stalled', cause: 'noise' };
+      return undefined;
     }
-    if (!this.isLastRound) return yield* this.updateMultipliers();
-    return { status: 'stalled', cause: isKink ? 'kink' : 'noise' };
+    return cause === 'kink' && !this.isLastRound ? yield* this.updateMultipliers() : { status: 'stalled', cause };
   }
 
   private *sharpen(): Task<boolean> {

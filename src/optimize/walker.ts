@@ -6,7 +6,7 @@ import { RADIUS, SLOPE } from './examine.js';
 import type { Landscape, Spot } from './landscape.js';
 import type { Observer, Sample } from './program.js';
 import type { Task } from './task.js';
-import { maxNorm } from './vectors.js';
+import { clamp, maxNorm } from './vectors.js';
 
 /** Evaluations cost far more than the model does, so it remembers much. */
 const MEMORY = 60;
@@ -24,6 +24,8 @@ export class Walker<S extends Sample> {
   spot: Spot<S>;
   readonly curvature = new Curvature(MEMORY, 'least');
   private readonly firstSlope: number;
+  /** The longest first trial. Beside a kink, the model aims much farther than any step succeeds. */
+  private trusted = LONGEST_FIRST_TRIAL;
   private readonly rules: DescentRules;
 
   constructor(
@@ -36,7 +38,7 @@ export class Walker<S extends Sample> {
     this.rules = {
       firstTheta: (point) => land.slope(point) / FIRST_STEP,
       steps: (direction, toBounds) => ({
-        firstStep: Math.min(1, LONGEST_FIRST_TRIAL / maxNorm(direction)),
+        firstStep: Math.min(1, this.trusted / maxNorm(direction)),
         maxStep: Math.min(toBounds, OUTGROWN / maxNorm(direction)),
       }),
       noise: () => land.noise(this.spot),
@@ -68,6 +70,7 @@ export class Walker<S extends Sample> {
   *descend(): Task<Move | undefined> {
     const { land } = this;
     const descent = new Descent((z) => land.evaluate(z), this.spot, land.box, this.curvature, this.rules);
+    this.trusted = LONGEST_FIRST_TRIAL;
     // Gains within the noise are taken on the word of the slopes, until they add up and the values lack them.
     let unseenGain = 0;
     for (let slowMoves = 0; slowMoves < 2;) {
@@ -82,6 +85,7 @@ export class Walker<S extends Sample> {
       unseenGain += move.gain - (before.value - this.spot.value);
       if (unseenGain > 4 * land.noise(before)) return { kind: 'stuck' };
       const isSlow = move.gain <= this.slowGain() || move.length <= SHORTEST_STEP;
+      this.trusted = clamp(10 * move.length, this.trusted / 3, LONGEST_FIRST_TRIAL);
       if (descent.isHeldBack) continue;
       if (isSlow && this.budget.evaluations - evaluations > LABORIOUS) return { kind: 'stuck' };
       slowMoves = isSlow ? slowMoves + 1 : 0;

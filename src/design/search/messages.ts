@@ -22,7 +22,10 @@ const CONVERGED = {
 const STALLED: Record<StallCause, string> = {
   noise:
     'The line search failed, most likely on integration noise that a tighter tolerance did not remove. ' +
-    'Look for a jump in a force or in the objective, or shorten a run that is chaotic.',
+    'Smooth any force that switches abruptly, or shorten a run that is chaotic.',
+  jump:
+    'The line search failed at a jump in the objective or a constraint, as when the mechanism assembles on ' +
+    'another branch or an event falls outside the run. Bounds or other starts may avoid it.',
   kink:
     'The line search failed, most likely at a kink in the objective or a constraint. ' +
     'A smooth form (rms for peak, a square for abs) may get further.',

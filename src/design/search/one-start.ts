@@ -162,7 +162,7 @@ export class StartSearch {
       : [];
     if (best.tolerance < first.tolerance) {
       warnings.push(
-        `Integration noise held up the search, so it tightened the tolerance to ${best.tolerance}.`,
+        `The search tightened the tolerance to ${best.tolerance}, to get clear of integration noise.`,
       );
     }
     if (!feasible && status !== 'infeasible') {

@@ -53,8 +53,8 @@ export type OptimizeStatus =
   | 'time-limit'
   | 'interrupted';
 
-/** Integration noise, a kink in the objective, or a gradient that disagrees with finite differences. */
-export type StallCause = 'noise' | 'kink' | 'gradient';
+/** Integration noise, a kink or a jump in the objective, or a gradient that disagrees with finite differences. */
+export type StallCause = 'noise' | 'kink' | 'jump' | 'gradient';
 
 export interface ConstraintReport {
   relation: Relation;

@@ -162,11 +162,12 @@ describe('optimize', () => {
     const result = optimize(fakeEvaluator({ ...VALLEY, noise: (tolerance) => 1e6 * tolerance }));
     expect(result.status).toBe('converged');
     expect(result.tolerance).toBeLessThan(1e-8);
-    expect(result.warnings.join()).toMatch(/noise.*tightened/);
+    expect(result.warnings.join()).toMatch(/tightened.*noise/);
     expect(result.parameters.a).toBeCloseTo(1, 2);
   });
 
   it.each([
+    ['jump', { objective: 'a + 9*max(0, (1 - a) / abs(1 - a))', variables: { a: [2.345] } }, /at a jump/],
     ['noise', { noise: () => 0.1 }, /integration noise/],
     ['gradient', { distort: ([a, b]) => Float64Array.of(-a, b) }, /disagrees with finite differences/],
     ['gradient', { distort: ([a, b]) => Float64Array.of(a + 1, b) }, /disagrees with finite differences/],
