@@ -3,7 +3,8 @@
 //
 // No buffer can do better than a constant force over the whole stroke: m v² / (2 stroke) = 4000 N.
 //
-//   npm install linkgrad tsx
+// Run it in a project that has linkgrad installed:
+//
 //   npx tsx buffer-stop.mts
 //
 // Units: metres, kilograms and seconds.

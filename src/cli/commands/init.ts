@@ -57,6 +57,6 @@ function copy({ files }: Example, folder: string): string[] {
 
 function nextSteps(path: string): string {
   const file = /^[\w./\\:-]+$/.test(path) ? path : `"${path}"`;
-  if (path.endsWith('ts')) return `  npm install linkgrad tsx\n  npx tsx ${file}`;
+  if (path.endsWith('ts')) return `  npx tsx ${file}`;
   return `  linkgrad check ${file}\n  linkgrad optimize ${file} --out best`;
 }

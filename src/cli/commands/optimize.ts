@@ -5,7 +5,7 @@ import { OutputError } from '../../node/output/output-error.js';
 import type { FileContents } from '../../node/output/write.js';
 import { EXIT_FAILED } from '../failure.js';
 import { given, type RunFlags, runOptions } from '../options.js';
-import { printMessage, printResult, printWarnings } from '../print.js';
+import { printJsonOnce, printMessage, printResult, printWarnings } from '../print.js';
 import { type Search, searchInThread } from '../search/in-thread.js';
 import type { SearchJob } from '../search/messages.js';
 import { interruption } from '../study/interruption.js';
@@ -35,7 +35,8 @@ export async function optimize(file: string, flags: Flags): Promise<void> {
   if (search?.result.status !== 'converged') process.exitCode = EXIT_FAILED;
   if (search === undefined) {
     const message = 'The search was interrupted before any design had run.';
-    return printResult(flags, { status: 'interrupted', message }, () => [message]);
+    if (flags.json) printJsonOnce({ error: { kind: 'interrupted', message } });
+    return printMessage(`error: ${message}`);
   }
 
   const { input, result } = search;
