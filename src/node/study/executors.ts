@@ -3,11 +3,15 @@ import { availableParallelism } from 'node:os';
 import { setImmediate } from 'node:timers/promises';
 import { checkWhole } from '../../design/study/checks.js';
 import type { Runner } from '../../design/study/study.js';
+import { inputError } from '../../errors.js';
 import { packagePath } from '../package-files.js';
 import { type Batch, type BatchResult, batchSteps, type Executor, finishResponsively } from './batch.js';
 
 const BATCH_TIME = 40;
 const MOST_THREADS = 1024;
+
+/** With less than 2048 MB, V8 collects garbage long before a heap has grown fourfold, so memory stays level. */
+const HEAP = { maxYoungGenerationSizeMb: 12, maxOldGenerationSizeMb: 2000 };
 
 export interface ThreadData {
   /** The study, from `studyText`. */
@@ -34,6 +38,12 @@ export function inThisThread(runner: Runner): Executor {
   };
 }
 
+function explain(error: NodeJS.ErrnoException): never {
+  if (error.code !== 'ERR_WORKER_OUT_OF_MEMORY') throw error;
+  const remedy = 'Run with 0 workers, or allow more with NODE_OPTIONS=--max-old-space-size=MEGABYTES.';
+  throw inputError(['workers'], 'A worker thread ran out of memory.', remedy);
+}
+
 export async function onThreads(text: string, threads: number): Promise<Executor> {
   const { Piscina } = await import('piscina');
   const stopFlag = new Int32Array(new SharedArrayBuffer(4));
@@ -45,13 +55,14 @@ export async function onThreads(text: string, threads: number): Promise<Executor
     // The caller's own flags, such as --input-type, need not suit a thread.
     execArgv: [],
     recordTiming: false,
+    resourceLimits: HEAP,
   });
   // The batch of a thread that dies is rejected, and that is where its error is reported.
   pool.on('error', () => undefined);
   return {
     batchTime: BATCH_TIME,
     capacity: () => 2 * threads,
-    run: (batch) => pool.run(batch),
+    run: (batch) => pool.run(batch).catch(explain),
     stop: () => void Atomics.store(stopFlag, 0, 1),
     close: () => pool.destroy(),
   };
