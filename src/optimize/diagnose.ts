@@ -23,7 +23,9 @@ export function* diagnose<S extends Sample>(
     const changes: number[] = [];
     for (const step of steps) {
       const spot = step <= room && (yield* land.evaluate(advance(center.x, step, direction, land.box)));
-      changes.push(spot ? spot.value - center.value - (step * (slope + dot(spot.gradient, direction))) / 2 : NaN);
+      changes.push(
+        spot ? spot.value - center.value - (step * (slope + dot(spot.gradient, direction))) / 2 : NaN,
+      );
     }
     return changes;
   }
@@ -31,12 +33,16 @@ export function* diagnose<S extends Sample>(
   const changes = yield* unexplained(LONG_STEPS);
   const misses = changes.map((change, k) => change / LONG_STEPS[k]);
   const leastMiss = Math.max(-0.1 * slope, GAIN * land.pull);
-  if (misses.some((miss, k) => miss > leastMiss && isAlike(miss, misses[k + 1]))) return { cause: 'gradient' };
+  if (misses.some((miss, k) => miss > leastMiss && isAlike(miss, misses[k + 1])))
+    return { cause: 'gradient' };
   const [jump, ...others] = changes.slice(-3);
-  if (jump > 1e3 * land.noise(center) && others.every((other) => isAlike(jump, other))) return { cause: 'jump' };
+  if (jump > 1e3 * land.noise(center) && others.every((other) => isAlike(jump, other)))
+    return { cause: 'jump' };
 
   const noise = Math.max(...(yield* unexplained(SHORT_STEPS)).map((change) => Math.abs(change) || 0));
-  return noise > Math.max(land.noise(center), GAIN * land.reference(center)) ? { cause: 'noise', noise } : { cause: 'kink' };
+  return noise > Math.max(land.noise(center), GAIN * land.reference(center))
+    ? { cause: 'noise', noise }
+    : { cause: 'kink' };
 }
 
 function isAlike(a: number, b: number): boolean {

@@ -189,7 +189,9 @@ export class Search<S extends Sample> {
       land.noiseFloor = 4 * noise;
       return undefined;
     }
-    return cause === 'kink' && !this.isLastRound ? yield* this.updateMultipliers() : { status: 'stalled', cause };
+    return cause === 'kink' && !this.isLastRound
+      ? yield* this.updateMultipliers()
+      : { status: 'stalled', cause };
   }
 
   private *sharpen(): Task<boolean> {
