@@ -21,6 +21,8 @@ export function checkGradient(evaluator: Evaluator, options: CheckGradientOption
   const adjoints = adjointGradients(evaluator, labels, { ...request, replay: base.plan });
   const sweeps = parameters.map((parameter) => around.sweep(parameter));
 
+  // An integrator without an adjoint is outside code, which keeps control of its own steps.
+  const mismatch = adjoints ? 0 : evaluator.tolerance(request);
   const judged = labels.flatMap((result, k) => {
     const value = around.values[k];
     const variation = Math.max(
@@ -29,7 +31,7 @@ export function checkGradient(evaluator: Evaluator, options: CheckGradientOption
     );
     return parameters.map((parameter, i) => {
       const derivatives = { adjoint: adjoints?.[k][i], tangent: tangents[k][i], sweep: sweeps[i][k] };
-      return judge({ result, parameter, value, ...derivatives, scale: variation / sizeOf(parameter) });
+      return judge({ result, parameter, value, ...derivatives, mismatch, scale: variation / sizeOf(parameter) });
     });
   });
   const isDisputed = judged.some(({ verdict }) => verdict === 'disagree');

@@ -13,6 +13,8 @@ export interface Evidence {
   sweep: readonly Difference[];
   /** The size of derivative that would matter for this result and parameter. */
   scale: number;
+  /** The relative error of runs that cannot take exactly the same steps; 0 if they can. */
+  mismatch: number;
 }
 
 type Ruling = Pick<DerivativeCheck, 'verdict' | 'note'>;
@@ -25,8 +27,10 @@ const SAFETY = 5;
 const TELLING = 1e-3;
 
 export function judge(evidence: Evidence): DerivativeCheck {
-  const { result, parameter, value, adjoint, tangent, sweep, scale } = evidence;
+  const { result, parameter, value, adjoint, tangent, sweep, mismatch } = evidence;
   const fd = chooseStep(sweep, value);
+  if (fd) fd.error += mismatch * evidence.scale;
+  const scale = Math.max(evidence.scale, slopeChange(sweep, sizeOf(parameter)));
   const derivatives = [adjoint, tangent, fd?.value].filter((derivative) => derivative !== undefined);
   const size = Math.max(...derivatives.map(Math.abs), (OF_SCALE / OF_DERIVATIVE) * scale);
   const spread = Math.max(...derivatives) - Math.min(...derivatives);
@@ -40,6 +44,12 @@ export function judge(evidence: Evidence): DerivativeCheck {
     ...rule(evidence, fd, size),
     sweep: sweep.map(({ step, value }) => ({ step, value, error: Math.abs(value - tangent) })),
   };
+}
+
+/** How much the derivative changes over the parameter's size. At an optimum, nothing else gives it a scale. */
+function slopeChange(sweep: readonly Difference[], size: number): number {
+  const difference = sweep.find(({ step }) => step <= size / 500);
+  return difference ? Math.abs(difference.bend) * Math.min(size / difference.step, 1000) : 0;
 }
 
 /**

@@ -4,6 +4,7 @@ import { describe, expect, it } from 'vitest';
 import { compileEvaluator } from '../../../src/design/compile-evaluator.js';
 import { checkGradient } from '../../../src/design/gradient-check/check-gradient.js';
 import { centralDifferences } from '../../../src/design/gradient-check/differences.js';
+import { optimize } from '../../../src/design/search/optimize.js';
 import { readProblem } from '../../../src/node/read/problem.js';
 
 const pathOf = (name) => fileURLToPath(new URL(`../../cases/${name}`, import.meta.url));
@@ -26,6 +27,11 @@ describe('differences on mechanisms', () => {
       }
     },
   );
+
+  it('confirm the vanishing gradient at an optimum', async () => {
+    const evaluator = await load('path-synthesis');
+    expect(checkGradient(evaluator, { parameters: optimize(evaluator).parameters }).verdict).toBe('agree');
+  });
 
   it('catch a gradient that is wrong in its fifth digit', async () => {
     const evaluator = await load('five-bar');

@@ -112,7 +112,7 @@ describe('optimize on mechanisms', () => {
   });
 
   it('minimizes a peak, to a design that no neighbour beats', () => {
-    const problem = compile({ ...crankRocker(1), minimize: 'peak(abs(motor.effort))' });
+    const problem = compile({ ...crankRocker(1), minimize: 'peak(motor.effort) - trough(motor.effort)' });
     const { status, message, objective, parameters } = problem.optimize({ fixed: ['coupler', 'rocker'] });
     expect([status, message]).toEqual(['converged', expect.stringContaining('kink')]);
     for (let angle = 0; angle < 2 * Math.PI; angle += 0.2) {
