@@ -58,7 +58,7 @@ function makeBands(values: readonly ArrayLike<number>[], chosen: ScaleKind | und
   const [low, high] = extent(values, kind);
   const decades = kind === 'log' ? Math.log10(high / low) : Infinity;
   const ticks = makeScale([low, high], { kind, ticks: 10 }).ticks.map((tick) => tick.value);
-  const halves = decades >= 2.2 && decades < 6 ? [ticks[0] / 10, ...ticks].map((value) => 3 * value) : [];
+  const halves = decades >= 2.6 && decades < 6 ? [ticks[0] / 10, ...ticks].map((value) => 3 * value) : [];
   const inner = [...ticks, ...halves].filter((value) => value > low && value < high).sort((a, b) => a - b);
   const levels = [least, ...inner];
   return levels.map((from, i) => ({ from, color: rampColor(i / Math.max(1, levels.length - 1)) }));

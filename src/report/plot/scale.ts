@@ -66,12 +66,15 @@ function linearScale(data: Range, count: number, margin: number, whole: boolean)
 
 function logTicks([low, high]: Range, count: number): Scale['ticks'] {
   const stride = Math.ceil((high - low) / count);
-  const factors = high - low < 2.2 ? [1, 2, 5] : [1];
+  const factors = high - low < 2.6 ? [1, 2, 5] : [1];
   const powers = multiples([Math.floor(low), high], stride);
   const values = powers.flatMap((power) => factors.map((factor) => Number(`${factor}e${power}`)));
   return values
     .filter((value) => Math.log10(value) >= low - 1e-9 && Math.log10(value) <= high + 1e-9)
-    .map((value) => ({ value, label: formatNumber(value) }));
+    .map((value) => ({
+      value,
+      label: value < 1e4 ? formatNumber(value) : value.toExponential().replace('+', ''),
+    }));
 }
 
 function logScale(data: Range, count: number, margin: number): Scale {

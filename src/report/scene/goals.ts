@@ -12,7 +12,7 @@ import type { PointReference, Quantity, Spec, VectorQuantity } from '../../model
 /** The value of an expression of parameters, or undefined if it is not one. */
 export type Constant = (expression: string) => number | Vector3 | undefined;
 
-const MARKS_ON_A_PATH = 20;
+const MARKS_ON_A_PATH = 12;
 
 /** Part of an expression, with the text that its offsets refer to. */
 interface Part {
