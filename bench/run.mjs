@@ -5,7 +5,7 @@ import { cpus, release, totalmem, type } from 'node:os';
 import { fromRoot } from './support/paths.mjs';
 
 /** Each is a script in this folder, and has a process to itself. */
-const SECTIONS = ['gradient', 'adjoint', 'size', 'startup'];
+const SECTIONS = ['gradient', 'adjoint', 'size', 'startup', 'studies', 'reading'];
 
 const node = (...args) => spawnSync(process.execPath, args, { cwd: fromRoot('.'), stdio: 'inherit' }).status;
 
