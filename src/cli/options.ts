@@ -27,7 +27,7 @@ export function addRunOptions(command: Command): Command {
     new Option('--memory <megabytes>', 'most that the adjoint may store').argParser(parsePositive),
   ];
   command
-    .argument('<file>', 'the problem, in YAML or JSON')
+    .argument('<file>', 'the problem, in YAML or JSON', parseFile)
     .option('--set <name=value>', 'give a parameter another value (repeatable)', parseSetting)
     .option('--json', 'print one JSON object instead of tables');
   for (const option of analysisOptions) {
@@ -106,9 +106,17 @@ export function parseNames(text: string, earlier: string[] = []): string[] {
   return [...new Set([...earlier, ...names])];
 }
 
+function parseFile(path: string): string {
+  if (!/\.[cm]?[jt]s$/i.test(path)) return path;
+  throw new InvalidArgumentError(
+    'It is a program. Give a YAML or JSON file, or run the program with "npx tsx".',
+  );
+}
+
 /** `name=value`. Of two values for one name, the later holds. */
 function parseSetting(text: string, earlier: ParameterValues = {}): ParameterValues {
   const [, name, value] = /^\s*([^=]*?)\s*=(.*)$/s.exec(text) ?? [];
   if (!name) throw new InvalidArgumentError('Write name=value with no spaces, as in --set k=120.');
+  if (value.includes('=')) throw new InvalidArgumentError('Give each parameter its own --set.');
   return { ...earlier, [name.normalize()]: parseNumber(value) };
 }

@@ -84,6 +84,7 @@ describe('failures', () => {
     [[], /Usage/],
     [['simulat', SPRING], /Did you mean simulate/],
     [['simulate'], /missing required argument/],
+    [['simulate', 'buffer-stop.mts'], /It is a program/],
     [['simulate', 'none.yaml'], /none.yaml: There is no such file/],
     [['simulate', SPRING, '--set', 'kk=1'], /Did you mean "k"/],
     [['optimize', SPRING, '--fixed', 'kk'], /Did you mean "k"/],

@@ -39,6 +39,7 @@ describe('run options', () => {
     ['--set', '=1', /name=value/],
     ['--set', 'k=', /invalid/],
     ['--set', 'k=1,5', /comma/],
+    ['--set', 'k=1,m=2', /its own --set/],
     ['--set', 'k=1/0', /finite/],
     ['--set', 'k=[1, 2]', /one finite number/],
     ['--set', 'k=m', /"m" is not a number/],
