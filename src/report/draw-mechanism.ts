@@ -1,4 +1,5 @@
 /** The library's drawing of a problem. */
+import { runOptionsOf } from '../design/search/trial-runs.js';
 import type { ParameterValues, RunOptions } from '../design/types.js';
 import { inputError } from '../errors.js';
 import type { ProblemDefinition } from '../model/schema/index.js';
@@ -8,7 +9,7 @@ import { keyEntries, type KeyEntry } from './drawing/look.js';
 import { crosshair, segment } from './drawing/symbols.js';
 import { tag, type Content } from './markup.js';
 import { heading } from './plot/axes.js';
-import { Recorder, runOptions } from './recorder.js';
+import { Recorder } from './recorder.js';
 import { stroke, svg, type Pixel } from './svg.js';
 
 export interface DrawingOptions extends RunOptions {
@@ -32,7 +33,7 @@ function keySample({ mark, color }: KeyEntry, [x, y]: Pixel): Content {
 /** Simulates the problem and draws it, with the paths of its output points, as an SVG document. */
 export function drawMechanism(definition: ProblemDefinition, options: DrawingOptions = {}): string {
   const { time = 0, before, title, legend = true, width = 560, height } = options;
-  const recorder = new Recorder(definition, runOptions({ ...options, parameters: undefined }));
+  const recorder = new Recorder(definition, runOptionsOf({ ...options, parameters: undefined }));
   const design = options.parameters ?? {};
   const samples = recorder.samplesFor(recorder.simulate(design).stats.steps);
   const { scene } = recorder.record(design, samples);

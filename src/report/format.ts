@@ -11,6 +11,11 @@ export function formatNumber(value: number | null | undefined, digits: number = 
   return text.replaceAll('-', '−');
 }
 
+/** A number as a number field takes it. */
+export function fieldText(value: number): string {
+  return formatNumber(value).replaceAll('−', '-');
+}
+
 /** A number, or a vector in brackets. */
 export function formatValue(value: number | readonly number[], digits?: number): string {
   if (typeof value === 'number') return formatNumber(value, digits);

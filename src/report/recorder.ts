@@ -53,24 +53,6 @@ function listSignals({ signals, reduced, measured }: Series): Signal[] {
     }));
 }
 
-/** Leaves out whatever else the options of a command hold, such as callbacks. */
-export function runOptions(options: RunOptions): RunOptions {
-  const { parameters, tolerance, integrator, formulation, coordinates, step, maxStep, maxSteps, memory } =
-    options;
-  const picked = {
-    parameters,
-    tolerance,
-    integrator,
-    formulation,
-    coordinates,
-    step,
-    maxStep,
-    maxSteps,
-    memory,
-  };
-  return Object.fromEntries(Object.entries(picked).filter(([, value]) => value !== undefined));
-}
-
 /** A `design` gives values to parameters, over those in the options. */
 export class Recorder {
   readonly evaluator: Evaluator;

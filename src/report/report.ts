@@ -1,12 +1,12 @@
 /** The report of one command, as a page that stands alone. */
+import { runOptionsOf, unlessFailed } from '../design/search/trial-runs.js';
 import type { Parameter, ParameterValues, RunOptions } from '../design/types.js';
-import { RunError } from '../errors.js';
 import { formatNumber } from './format.js';
 import { card, facts, notice, page, section, table, type Fact } from './frame.js';
 import type { ReportInput } from './input.js';
 import { Markup, tag, type Content } from './markup.js';
 import type { Labelled, PageData } from './page-data.js';
-import { Recorder, runOptions, type Recording } from './recorder.js';
+import { Recorder, type Recording } from './recorder.js';
 import { livePanel, viewer } from './sections/mechanism.js';
 import { convergenceFigures, fitCards, optimaCard, searchFacts } from './sections/search.js';
 import { checkSection, gradientSection, rankingFigure, VERDICT_TONES } from './sections/sensitivity.js';
@@ -36,16 +36,6 @@ function jsonScript(id: string, value: unknown): Content {
   return tag('script', { id, type: 'application/json' }, new Markup(text.replaceAll('<', '\\u003c')));
 }
 
-/** Undefined if the run fails. */
-function unlessFailed<Value>(run: () => Value): Value | undefined {
-  try {
-    return run();
-  } catch (error) {
-    if (error instanceof RunError) return undefined;
-    throw error;
-  }
-}
-
 export class Report {
   readonly recorder: Recorder;
   /** The design variables of the result. */
@@ -58,7 +48,7 @@ export class Report {
 
   constructor(private readonly input: ReportInput) {
     const { command, result } = input;
-    this.options = runOptions({
+    this.options = runOptionsOf({
       ...input.options,
       ...(command === 'optimize' && { tolerance: result.tolerance }),
     });
@@ -176,9 +166,9 @@ export class Report {
     const parameters = this.recorder.evaluator.parameters(this.recorder.optionsFor(this.design).parameters);
     return [
       command === 'gradient' && gradientSection(result, parameters),
-      section('Design', variablesCard(this.variables, search?.start.parameters)),
       section(
-        '',
+        'Design',
+        variablesCard(this.variables, search?.start.parameters),
         resultsCard(command === 'gradcheck' ? recording : result, search?.start),
         constraintsCard(recording, search?.constraints),
         fitCards(search?.fit, result.parameters),

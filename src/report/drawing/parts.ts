@@ -140,10 +140,11 @@ class Painter {
     if (!rail) return undefined;
     const ends = rail.map((point) => this.at({ body: first.body, point }));
     const angle = this.axisAngle(joint);
-    const half = Math.hypot(ends[1][0] - ends[0][0], ends[1][1] - ends[0][1]) / 2 + 4.4 * u;
+    const half = Math.hypot(ends[1][0] - ends[0][0], ends[1][1] - ends[0][1]) / 2;
     const middle: Pixel = [(ends[0][0] + ends[1][0]) / 2, (ends[0][1] + ends[1][1]) / 2];
     const upright = Math.cos(angle) < -1e-6 ? angle + Math.PI : angle;
-    if (first.body === GROUND) return placed(middle, upright, symbol.hatching(-half, half, 2 * u + 1, ink));
+    if (first.body === GROUND)
+      return placed(middle, upright, symbol.hatching(-half - 4.4 * u, half + 4.4 * u, 2 * u + 1, ink));
     const rod = shape(symbol.box(-half, -0.4 * u, half, 0.4 * u), this.fill(first.body), ink, 0.9);
     return placed(middle, upright, rod);
   }

@@ -42,7 +42,7 @@ export function support(u: number, fill: string, ink: string): Content {
 }
 
 export function pin(u: number, ink: string): Content {
-  return shape(circlePath(ORIGIN, 0.62 * u), '#fff', ink, 1.4);
+  return shape(circlePath(ORIGIN, 0.62 * u), '#fff', ink, px(Math.min(1.4, 0.25 * u)));
 }
 
 export function ball(u: number, ink: string): Content {
@@ -65,7 +65,10 @@ export function crosshair([x, y]: Pixel, radius: number): string {
 export function centerOfMass(u: number, ink: string): Content {
   const r = px(0.62 * u);
   const quarters = `M0 0H${r}A${r} ${r} 0 0 1 0 ${r}V${-r}A${r} ${r} 0 0 0 ${-r} 0z`;
-  return [shape(circlePath(ORIGIN, r), '#fff', ink, 0.8), shape(quarters, ink, 'none')];
+  return [
+    shape(circlePath(ORIGIN, r), '#fff', ink, px(Math.min(0.8, 0.15 * u))),
+    shape(quarters, ink, 'none'),
+  ];
 }
 
 /** A coil from x = `from` to `to` at height `y`, with straight ends. */

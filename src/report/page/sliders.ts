@@ -1,6 +1,6 @@
 /** A slider, a number field and a derivative for each design variable. */
 import type { ParameterValues } from '../../design/types.js';
-import { formatNumber } from '../format.js';
+import { fieldText, formatNumber } from '../format.js';
 import { find } from './dom.js';
 
 interface Row {
@@ -9,8 +9,6 @@ interface Row {
   field: HTMLInputElement;
   slope: HTMLElement;
 }
-
-const fieldText = (value: number): string => String(Number(value.toPrecision(7)));
 
 export class Sliders {
   private readonly rows: Row[];

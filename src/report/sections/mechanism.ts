@@ -3,7 +3,7 @@ import type { Parameter } from '../../design/types.js';
 import { fitCamera } from '../drawing/camera.js';
 import { stageSvg } from '../drawing/drawing.js';
 import { keyEntries } from '../drawing/look.js';
-import { formatNumber } from '../format.js';
+import { fieldText, formatNumber } from '../format.js';
 import { note } from '../frame.js';
 import { Markup, tag, type Content } from '../markup.js';
 import type { Labelled } from '../page-data.js';
@@ -63,7 +63,14 @@ function slider(variable: Parameter): Content {
     'div',
     { class: 'variable', 'data-name': name },
     tag('span', { class: 'name', title: name }, name),
-    tag('input', { type: 'number', step: 'any', min, max, 'aria-label': `Value of ${name}` }),
+    tag('input', {
+      type: 'number',
+      step: 'any',
+      min,
+      max,
+      value: fieldText(value),
+      'aria-label': `Value of ${name}`,
+    }),
     tag('output', { title: `Derivative of the objective by ${name}`, 'aria-live': 'off' }),
     tag('input', { type: 'range', step: 'any', ...sliderRange(variable), value, 'aria-label': name }),
   );

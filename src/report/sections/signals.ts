@@ -31,9 +31,10 @@ function curves({ name, values, measured }: Signal, shown: Labelled, before?: La
 }
 
 /** Undefined if there is nothing to plot. */
-export function signalFigures(shown: Labelled, before?: Labelled, width: number = 560): Content {
+export function signalFigures(shown: Labelled, before?: Labelled, chosenWidth?: number): Content {
   const { signals, scene } = shown.recording;
   if (scene.t.length < 2 || signals.length === 0) return undefined;
+  const width = chosenWidth ?? (signals.length > 2 ? 380 : 560);
   const figures = signals.slice(0, MOST_PLOTS).map((signal) => {
     const plot = linePlot({ xLabel: 'time', curves: curves(signal, shown, before), width, height: 230 });
     const caption = tag('h3', {}, tag('span', { title: signal.name }, signal.name), tag('output'));

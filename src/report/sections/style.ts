@@ -31,6 +31,7 @@ output { font-variant-numeric: tabular-nums; white-space: nowrap; }
 #speed { padding-inline: 4px; }
 
 #live { display: flex; flex-direction: column; }
+#live[aria-busy=true] :is(output, #readings) { opacity: .4; transition: opacity 0s .3s; }
 .objective { display: flex; justify-content: space-between; align-items: baseline; margin: 0 0 6px; color: var(--muted); }
 #objective { color: var(--ink); font-size: 20px; font-weight: 600; }
 .variables { max-height: 360px; overflow-y: auto; }
@@ -38,15 +39,15 @@ output { font-variant-numeric: tabular-nums; white-space: nowrap; }
 .variables .variable { padding: 4px 0 3px; border-top: 1px solid var(--rule); font-size: 13px; }
 .variable > :nth-child(3) { text-align: right; }
 .variable .name, .signal h3 span { overflow: hidden; font-weight: 600; text-overflow: ellipsis; white-space: nowrap; }
-.variable input[type=number] { padding: 1px 5px; }
+.variable input[type=number] { padding: 1px 5px; appearance: textfield; }
 .variable input:user-invalid { border-color: var(--bad); }
 .variable input[type=range] { grid-column: 1 / -1; height: 16px; margin: 3px 0 0; }
 .compact .variable { grid-template-columns: 62px minmax(0, 1fr) 80px 80px; column-gap: 6px; font-size: 12px; }
 .compact .variable > :first-child { grid-area: 1 / 1; }
-.compact .variable > :nth-child(2) { grid-area: 1 / 3; appearance: textfield; font-size: 12px; }
+.compact .variable > :nth-child(2) { grid-area: 1 / 3; font-size: 12px; }
 .compact .variable > :nth-child(3) { grid-area: 1 / 4; }
 .compact .variable input[type=range] { grid-area: 1 / 2; margin: 0; }
-.compact ::-webkit-inner-spin-button { display: none; }
+.variable ::-webkit-inner-spin-button { display: none; }
 #readings { max-height: 150px; margin-top: 4px; overflow-y: auto; }
 #readings thead { display: none; }
 #readings td { padding-block: 2px; font-size: 12px; }

@@ -111,7 +111,7 @@ export class Model {
     });
   }
 
-  /** A ball, a bar, or a frame of bars with a clear skin. A sliding joint gives a small body its block. */
+  /** A ball, a bar, a frame of bars with a clear skin or, with many points, a solid. A slider's block comes with its joint. */
   private addBody({ outline }: SceneBody, body: number): void {
     const [u, color] = [this.u, bodyColor(body)];
     if (outline.length === 0) return;
@@ -123,6 +123,10 @@ export class Model {
     const [first, last] = span(outline);
     const line = unit(subtract(last, first));
     const aside = outline.filter((point) => norm(cross(subtract(point, first), line)) > 0.5 * u);
+    if (aside.length > 2) {
+      this.bodies[body].add(this.solid(color, [hull(outline, 0.6 * u)], 0.85));
+      return;
+    }
     this.bar(body, [first, last], u, color);
     if (aside.length === 0) return;
     for (const point of aside) for (const end of [first, last]) this.bar(body, [end, point], 0.7 * u, color);
