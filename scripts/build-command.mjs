@@ -10,7 +10,11 @@ const require = createRequire$(import.meta.url);`;
 
 export async function buildCommand() {
   const { metafile } = await build({
-    entryPoints: ['src/cli/main.ts', 'src/cli/search/thread.ts'],
+    entryPoints: [
+      'src/cli/main.ts',
+      'src/cli/search/thread.ts',
+      { in: 'src/node/study/thread.ts', out: 'study/thread' },
+    ],
     outdir: 'dist/cli',
     outbase: 'src/cli',
     chunkNames: 'chunks/[name]-[hash]',

@@ -19,6 +19,7 @@ export class StatusLine {
   private readonly redraws: boolean;
   private due: number;
   private drawn = false;
+  private kept = false;
 
   constructor(
     private readonly stream: ProgressStream = process.stderr,
@@ -37,6 +38,20 @@ export class StatusLine {
     // A line that wraps could not be cleared.
     const width = (this.stream.columns || 80) - 1;
     this.stream.write(this.redraws ? CLEAR_LINE + line.slice(0, width) : `${line}\n`);
+  }
+
+  /** Prints a line that stays, above the status. */
+  keep(line: string): void {
+    this.clear();
+    this.stream.write(`${printable(line)}\n`);
+    this.kept = true;
+    if (this.redraws) this.due = 0;
+  }
+
+  /** Clears the status, and sets the lines that stay apart from what follows. */
+  finish(): void {
+    this.clear();
+    if (this.kept) this.stream.write('\n');
   }
 
   /** Call this before printing anything else. */

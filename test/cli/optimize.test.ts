@@ -54,6 +54,7 @@ describe('optimize', () => {
     );
     expect(status).toBe(0);
     expect(stdout).toMatch(/\nk +150 +321\.89/);
+    expect(stderr).toMatch(/^iteration 0: objective 1\.94999\d\niteration 1: /);
     expect(stderr).toMatch(/best.report\.html\n$/);
   });
 

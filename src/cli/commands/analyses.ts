@@ -6,12 +6,25 @@ import { loadProblem } from '../load.js';
 import { given, type RunFlags, runOptions } from '../options.js';
 import { type CommandName, outputNames } from '../output-names.js';
 import { printResult, printWarnings } from '../print.js';
+import { StatusLine } from '../progress.js';
+import { numberText } from '../table.js';
 import { checkView } from '../views/check.js';
 import { gradientCheckView, gradientView } from '../views/gradient.js';
 import { modesView } from '../views/modes.js';
 import { simulateView } from '../views/simulate.js';
 
 type Flags = RunFlags & Pick<GradientOptions, 'of' | 'by' | 'method' | 'samples'>;
+
+/** Shows how far in time the run has come, where the call tells. */
+function withProgress<Result>(run: (onStep: GradientOptions['onStep']) => Result): Result {
+  const status = new StatusLine();
+  status.show(() => 'running');
+  try {
+    return run(({ time }) => status.show(() => `running, at t = ${numberText(time, 4)}`));
+  } finally {
+    status.clear();
+  }
+}
 
 async function analyse<Result extends { warnings: string[] }>(
   command: CommandName,
@@ -25,7 +38,7 @@ async function analyse<Result extends { warnings: string[] }>(
   const { input, evaluator } = await loadProblem(command, file, out);
   const { definition } = input;
 
-  const result = call(createProblem(evaluator), options);
+  const result = withProgress((onStep) => call(createProblem(evaluator), { ...options, onStep }));
   printWarnings(result.warnings);
   printResult(flags, result, () => [definition.name?.toString(), ...view(result)]);
 

@@ -12,91 +12,86 @@ import {
 } from '../options.js';
 import { addWorkerOptions } from '../study/commands.js';
 
+const REPORT = 'a report and the results';
+
 const analyses = (): Promise<typeof import('./analyses.js')> => import('./analyses.js');
 
 export function addProblemCommands(program: Command): void {
-  const command = (name: string, description: string, outputs: string, ...examples: string[]): Command => {
-    const declared = addRunOptions(program.command(name).description(description));
-    return addExamples(addOutOption(declared, outputs), ...examples);
-  };
-  const reports = 'a report and the results';
+  for (const add of [addInit, addCheck, addSimulate, addGradient, addGradcheck, addOptimize, addModes]) {
+    add(program);
+  }
+}
 
-  addExamples(program.command('init'), 'init', 'init quarter-car', 'init --list')
+function problemCommand(program: Command, name: string, outputs: string): Command {
+  return addOutOption(addRunOptions(program.command(name)), outputs);
+}
+
+function derivativeCommand(program: Command, name: string): Command {
+  return problemCommand(program, name, REPORT)
+    .option('--of <a,b>', 'results to differentiate (default: objective)', parseNames)
+    .option('--by <a,b>', 'parameters (default: the design variables)', parseNames);
+}
+
+function addInit(program: Command): void {
+  const command = program
+    .command('init')
     .description('write a commented problem file to start from')
     .argument('[example]', 'which example', 'four-bar')
     .option('--list', 'list the examples')
     .option('--out <folder>', 'write into this folder', '.')
     .option('--json', 'print one JSON object instead of text')
     .action(async (example, flags) => (await import('./init.js')).init(example, flags));
+  addExamples(command, 'init', 'init quarter-car', 'init --list');
+}
 
-  command(
-    'check',
-    'find mistakes, count the freedoms and assemble',
-    'result.json',
-    'check five-bar.yaml',
-  ).action(async (file, flags) => (await analyses()).check(file, flags));
+function addCheck(program: Command): void {
+  const command = problemCommand(program, 'check', 'result.json')
+    .description('find mistakes, count the freedoms and assemble')
+    .action(async (file, flags) => (await analyses()).check(file, flags));
+  addExamples(command, 'check five-bar.yaml');
+}
 
-  command(
-    'simulate',
-    'run once and print the results',
-    reports,
-    'simulate five-bar.yaml --set L01=2 --out run',
-  )
+function addSimulate(program: Command): void {
+  const command = problemCommand(program, 'simulate', REPORT)
+    .description('run once and print the results')
     .option('--samples <count>', 'instants in results.csv and results.mat', wholeNumber(2))
     .action(async (file, flags) => (await analyses()).simulate(file, flags));
+  addExamples(command, 'simulate five-bar.yaml --set L01=2 --out run');
+}
 
-  addDerivativeOptions(
-    command(
-      'gradient',
-      'differentiate results by parameters',
-      reports,
-      'gradient five-bar.yaml --of objective,speed',
-    ),
-  )
-    .addOption(choice('--method <name>', 'how', ['adjoint', 'tangent', 'fd']))
+function addGradient(program: Command): void {
+  const command = derivativeCommand(program, 'gradient')
+    .description('differentiate results by parameters')
+    .addOption(choice('--method <name>', 'how to differentiate', ['adjoint', 'tangent', 'fd']))
     .action(async (file, flags) => (await analyses()).gradient(file, flags));
-
-  addDerivativeOptions(
-    command(
-      'gradcheck',
-      'compare gradients with finite differences',
-      reports,
-      'gradcheck five-bar.yaml --by L01,L02',
-    ),
-  ).action(async (file, flags) => (await analyses()).gradcheck(file, flags));
-
-  addSearchOptions(
-    command(
-      'optimize',
-      'find the design that minimizes the objective',
-      `optimized.yaml, ${reports}`,
-      'optimize five-bar.yaml --out best',
-      'optimize four-bar.yaml --starts 32 --seed 1',
-    ),
-  ).action(async (file, flags) => (await import('./optimize.js')).optimize(file, flags));
-
-  command(
-    'modes',
-    'find natural frequencies and mode shapes',
-    'result.json',
-    'modes quarter-car.yaml',
-  ).action(async (file, flags) => (await analyses()).modes(file, flags));
+  addExamples(command, 'gradient five-bar.yaml --of objective,speed');
 }
 
-function addDerivativeOptions(command: Command): Command {
-  return command
-    .option('--of <a,b>', 'results to differentiate (default: objective)', parseNames)
-    .option('--by <a,b>', 'parameters (default: the design variables)', parseNames);
+function addGradcheck(program: Command): void {
+  const command = derivativeCommand(program, 'gradcheck')
+    .description('compare gradients with finite differences')
+    .action(async (file, flags) => (await analyses()).gradcheck(file, flags));
+  addExamples(command, 'gradcheck five-bar.yaml --by L01,L02');
 }
 
-function addSearchOptions(command: Command): Command {
-  command
+function addOptimize(program: Command): void {
+  const command = problemCommand(program, 'optimize', `optimized.yaml, ${REPORT}`)
+    .description('find the design that minimizes the objective')
     .optionsGroup('The search:')
     .option('--fixed <a,b>', 'design variables to hold at their values', parseNames)
     .option('--max-iterations <count>', 'most iterations from each start', wholeNumber(0))
     .option('--max-evaluations <count>', 'most runs from each start', parseCount)
     .option('--max-time <seconds>', 'most time for the whole search', parsePositive)
     .option('--starts <count>', 'search from this many designs within the bounds', parseCount)
-    .option('--seed <number>', 'fixes the choice of starts (default: 1)', wholeNumber(0));
-  return addWorkerOptions(command);
+    .option('--seed <number>', 'fixes the choice of starts (default: 1)', wholeNumber(0))
+    .action(async (file, flags) => (await import('./optimize.js')).optimize(file, flags));
+  addWorkerOptions(command);
+  addExamples(command, 'optimize five-bar.yaml --out best', 'optimize four-bar.yaml --starts 32 --seed 1');
+}
+
+function addModes(program: Command): void {
+  const command = problemCommand(program, 'modes', 'result.json')
+    .description('find natural frequencies and mode shapes')
+    .action(async (file, flags) => (await analyses()).modes(file, flags));
+  addExamples(command, 'modes quarter-car.yaml');
 }

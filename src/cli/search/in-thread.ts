@@ -3,6 +3,7 @@
  * Ctrl-C stop the search in the middle of an evaluation.
  */
 import { Worker } from 'node:worker_threads';
+import type { Iteration } from '../../design/search/types.js';
 import type { ProblemInput } from '../../node/output/optimized-file.js';
 import { packagePath } from '../../node/package-files.js';
 import { StatusLine } from '../progress.js';
@@ -18,6 +19,7 @@ export interface Search {
 export function searchInThread(job: SearchJob, signal: AbortSignal): Promise<Search | undefined> {
   const thread = new Worker(packagePath('dist', 'cli', 'search', 'thread.js'), { workerData: job });
   const status = new StatusLine();
+  status.show(() => 'running the starting design');
   let input: ProblemInput;
   let best: Search | undefined;
 
@@ -25,23 +27,35 @@ export function searchInThread(job: SearchJob, signal: AbortSignal): Promise<Sea
     signal.addEventListener('abort', () => resolve(best));
     thread.on('error', reject);
     thread.on('message', (message: SearchMessage) => {
-      if (message.type === 'loaded') input = message.input;
-      else if (message.type === 'failed') reject(unpackFailure(message.failure));
-      else {
-        best = { input, result: message.result };
-        if (message.type === 'done') resolve(best);
-        else status.show(() => progressText(message.result));
+      switch (message.type) {
+        case 'loaded':
+          input = message.input;
+          return;
+        case 'milestone':
+          return status.keep(milestoneText(message.iteration));
+        case 'progress':
+          best = { input, result: message.result };
+          return status.show(() => progressText(message.result));
+        case 'done':
+          return resolve({ input, result: message.result });
+        case 'failed':
+          return reject(unpackFailure(message.failure));
       }
     });
   });
   return ending.finally(() => {
     thread.removeAllListeners('message');
     void thread.terminate();
-    status.clear();
+    status.finish();
   });
 }
 
-function progressText({ iterations, evaluations, objective, start, feasible }: SearchResult): string {
-  const value = `objective ${numberText(objective)}, from ${numberText(start.objective, 4)}`;
-  return `iteration ${iterations}, ${counted(evaluations, 'evaluation')}: ${value}${feasible ? '' : ', infeasible'}`;
+function milestoneText({ iteration, objective, violation }: Iteration): string {
+  const broken = violation > 0 ? `, constraints missed by ${numberText(violation, 2)}` : '';
+  return `iteration ${iteration}: objective ${numberText(objective)}${broken}`;
+}
+
+function progressText({ iterations, evaluations, objective, feasible }: SearchResult): string {
+  const best = `best ${numberText(objective)}${feasible ? '' : ', infeasible'}`;
+  return `${counted(iterations, 'iteration')}, ${counted(evaluations, 'evaluation')}, ${best} (Ctrl-C stops here)`;
 }

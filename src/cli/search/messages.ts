@@ -1,5 +1,5 @@
 /** What the command and its search thread tell each other. */
-import type { OptimizeOptions, OptimizeResult } from '../../design/search/types.js';
+import type { Iteration, OptimizeOptions, OptimizeResult } from '../../design/search/types.js';
 import { InputError, RunError } from '../../errors.js';
 import type { ProblemInput } from '../../node/output/optimized-file.js';
 
@@ -13,6 +13,7 @@ export interface SearchJob {
 
 export type SearchMessage =
   | { type: 'loaded'; input: ProblemInput }
+  | { type: 'milestone'; iteration: Iteration }
   | { type: 'progress'; result: SearchResult }
   | { type: 'done'; result: SearchResult }
   | { type: 'failed'; failure: Failure };

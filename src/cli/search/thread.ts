@@ -2,7 +2,7 @@
 import { parentPort, workerData } from 'node:worker_threads';
 import type { Evaluator } from '../../design/evaluator.js';
 import { optimizeSteps } from '../../design/search/optimize.js';
-import type { OptimizeOptions, OptimizeResult } from '../../design/search/types.js';
+import type { Iteration, OptimizeOptions, OptimizeResult } from '../../design/search/types.js';
 import { loadProblem } from '../load.js';
 import { packFailure, type SearchJob, type SearchMessage } from './messages.js';
 
@@ -14,8 +14,13 @@ function post(message: SearchMessage): void {
   parentPort?.postMessage(message);
 }
 
+/** The milestones are the iterations 0, 1, 2, 5, 10, 20, 50 and so on. */
+function onIteration(iteration: Iteration): void {
+  if (/^(0|[125]0*)$/.test(String(iteration.iteration))) post({ type: 'milestone', iteration });
+}
+
 function search(evaluator: Evaluator, options: OptimizeOptions): OptimizeResult {
-  const steps = optimizeSteps(evaluator, options);
+  const steps = optimizeSteps(evaluator, { ...options, onIteration });
   let due = 0;
   for (;;) {
     const step = steps.next();
