@@ -7,7 +7,7 @@ import { inputError } from '../../errors.js';
 import { packagePath } from '../package-files.js';
 import { type Batch, type BatchResult, batchSteps, type Executor, finishResponsively } from './batch.js';
 
-const BATCH_TIME = 40;
+const BATCH_TIME = 80;
 const MOST_THREADS = 1024;
 
 /** With less than 2048 MB, V8 collects garbage long before a heap has grown fourfold, so memory stays level. */
