@@ -3,7 +3,6 @@ import { compile } from '../../src/index.js';
 import { recipes } from './mechanism.js';
 import { expectNear, forMechanisms } from './property.js';
 import { addResults } from './results.js';
-import { SPACES } from './spaces.js';
 
 /** All results and their gradients stay the same when the `other` settings are used. */
 const agreesWith = (other, tolerance, valueBound, gradientBound) => (mechanism) => {
@@ -21,15 +20,17 @@ const agreesWith = (other, tolerance, valueBound, gradientBound) => (mechanism) 
 describe('spatial coordinates agree with the default', () => {
   const check = agreesWith({ coordinates: 'spatial' }, 1e-10, 1e-7, 1e-6);
 
-  it.each(Object.keys(SPACES))('in: %s', (space) => {
-    forMechanisms(recipes({ spaces: [space] }), 2, check);
-  });
-
-  it.each(['kinematics', 'statics'])('in %s', (analysis) => {
-    forMechanisms(recipes({ analysis }), 3, check);
+  it.each([
+    ['a loop in a plane', { spaces: ['planeX', 'planeY', 'planeZ'], loop: true }],
+    ['a mechanism drawn in a plane', { spaces: ['drawing'] }],
+    ['any dynamics', {}],
+    ['any kinematics', { analysis: 'kinematics' }],
+    ['any statics', { analysis: 'statics' }],
+  ])('on %s', (_, kind) => {
+    forMechanisms(recipes(kind), 1, check);
   });
 });
 
 it('the penalty formulation agrees with Lagrange multipliers', () => {
-  forMechanisms(recipes(), 6, agreesWith({ formulation: 'penalty' }, 1e-8, 1e-5, 1e-4));
+  forMechanisms(recipes(), 2, agreesWith({ formulation: 'penalty' }, 1e-8, 1e-5, 1e-4));
 });

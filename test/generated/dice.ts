@@ -2,7 +2,7 @@ import { norm, unit } from './vectors.js';
 
 const MODULUS = 2 ** 31 - 1;
 
-/** The dimensions of a mechanism, drawn from one seed. fast-check chooses, and shrinks, only its structure. */
+/** The dimensions of a mechanism, drawn from one seed. fast-check chooses the seed and the structure. */
 export class Dice {
   constructor(private state) {}
 

@@ -1,10 +1,10 @@
-import { describe, it } from 'vitest';
+import { describe, expect, it } from 'vitest';
 import { compileEvaluator } from '../../src/design/compile-evaluator.js';
 import { COORDINATES } from './coordinates.js';
 import { FORCES } from './forces.js';
 import { recipes } from './mechanism.js';
 import { expectNear, forMechanisms } from './property.js';
-import { addResults } from './results.js';
+import { addResults, REDUCERS } from './results.js';
 import { JOINT_TYPES, SPACES } from './spaces.js';
 import { dot, norm } from './vectors.js';
 
@@ -34,8 +34,8 @@ function differences(evaluator, labels, direction, request) {
   );
 }
 
-function checkGradients(mechanism, settings = {}) {
-  const labels = addResults(mechanism, { timesVary: !settings.step });
+function checkGradients(mechanism, reducers, settings = {}) {
+  const labels = addResults(mechanism, { reducers, timesVary: !settings.step });
   Object.assign(mechanism.definition.analysis, { tolerance: 1e-9, ...settings });
   const evaluator = compileEvaluator(mechanism.definition);
   const gradientsOf = (run) => labels.map((label) => [...run.gradient({ [label]: 1 })]);
@@ -53,44 +53,49 @@ function checkGradients(mechanism, settings = {}) {
   });
 }
 
-const hasJoint = (type) => (recipe) =>
-  recipe.closure === type || recipe.links.some(({ joint }) => joint === type);
+/** Compiling is what takes the time, so each mechanism covers several features. */
+const FEATURES = [
+  { space: 'space', joint: 'free', driver: 'euler', force: 'torque', reducers: 'instants' },
+  { space: 'space', joint: 'spherical', loop: true, body: 'massless', reducers: 'integrals' },
+  { space: 'planeZ', joint: 'revolute', loop: true, force: 'torsion', reducers: 'samples' },
+  { space: 'sphere', joint: 'revolute', loop: true, force: 'spring', reducers: 'instants' },
+  { space: 'drawing', joint: 'universal', body: 'particle', settings: { integrator: 'rk4', step: 0.004 } },
+  { space: 'planeX', joint: 'planar', driver: 'center', force: 'force', settings: { integrator: 'radau' } },
+  { space: 'oblique', joint: 'fixed', loop: true, settings: { integrator: 'dopri5' } },
+  { space: 'space', joint: 'perpendicular', settings: { integrator: 'rk2', step: 0.001 } },
+  { space: 'planeZ', joint: 'equation', settings: { coordinates: 'spatial' } },
+  { space: 'planeY', joint: 'prismatic', driver: 'travel', analysis: 'kinematics', reducers: 'integrals' },
+  { space: 'space', joint: 'distance', driver: 'distance', analysis: 'kinematics', reducers: 'instants' },
+  { space: 'planeZ', joint: 'revolute', driver: 'angle', analysis: 'kinematics', reducers: 'samples' },
+  { space: 'space', joint: 'cylindrical', force: 'torsion', analysis: 'statics' },
+];
+
+const hasFeatures =
+  ({ joint, body, driver, force }) =>
+  (recipe) =>
+    [recipe.closure, ...recipe.links.map((link) => link.joint)].includes(joint) &&
+    (!body || recipe.links.some((link) => link.body === body)) &&
+    (!driver || recipe.driver === driver) &&
+    (!force || recipe.forces.includes(force));
 
 describe('on one step sequence, adjoint and tangent agree to 1e-9 and finite differences to 1e-6', () => {
-  it.each(['free', ...JOINT_TYPES])('with a joint of type %s', (type) => {
-    forMechanisms(recipes({ where: hasJoint(type) }), 1, checkGradients);
+  it.each(FEATURES.map((features) => [JSON.stringify(features), features]))('with %s', (_, features) => {
+    const { space, loop, analysis, reducers, settings } = features;
+    const matching = recipes({ spaces: [space], loop, analysis, where: hasFeatures(features) });
+    forMechanisms(matching, 1, (mechanism) => checkGradients(mechanism, reducers, settings));
   });
 
-  it.each(Object.keys(COORDINATES))('with a driver on: %s', (kind) => {
-    forMechanisms(recipes({ where: ({ driver }) => driver === kind }), 1, checkGradients);
-  });
-
-  it('with every type of force', () => {
-    const where = (recipe) =>
-      recipe.forces.length === Object.keys(FORCES).length && hasJoint('revolute')(recipe);
-    forMechanisms(recipes({ where }), 2, checkGradients);
-  });
-
-  it.each(['massless', 'particle'])('with a %s body', (kind) => {
-    const where = ({ links }) => links.some(({ body }) => body === kind);
-    forMechanisms(recipes({ where }), 2, checkGradients);
-  });
-
-  it.each(Object.keys(SPACES))('with a loop in: %s', (space) => {
-    forMechanisms(recipes({ spaces: [space], loop: true }), 1, checkGradients);
-  });
-
-  it.each(['kinematics', 'statics'])('in %s', (analysis) => {
-    forMechanisms(recipes({ analysis }), 6, checkGradients);
+  it.each(['dynamics', 'kinematics', 'statics'])('on any mechanism in %s', (analysis) => {
+    forMechanisms(recipes({ analysis }), 1, checkGradients);
   });
 
   it.each([
-    { coordinates: 'spatial' },
-    { integrator: 'dopri5' },
-    { integrator: 'radau' },
-    { integrator: 'rk4', step: 0.004 },
-    { integrator: 'rk2', step: 0.001 },
-  ])('with %o', (settings) => {
-    forMechanisms(recipes(), 2, (mechanism) => checkGradients(mechanism, settings));
+    ['joint', JOINT_TYPES],
+    ['driver', Object.keys(COORDINATES)],
+    ['force', Object.keys(FORCES)],
+    ['reducers', Object.keys(REDUCERS)],
+    ['space', Object.keys(SPACES)],
+  ])('and the features cover every kind of %s', (feature, kinds) => {
+    expect(FEATURES.map((features) => features[feature])).toEqual(expect.arrayContaining(kinds));
   });
 });

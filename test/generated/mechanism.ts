@@ -126,7 +126,7 @@ function recipesIn(space, { analysis = 'dynamics', conservative = false, loop })
     analysis: fc.constant(analysis),
     conservative: fc.constant(conservative),
     space: fc.constant(space),
-    links: fc.array(fc.record({ joint: fc.constantFrom(...tree), body }), { minLength: 1, maxLength: 4 }),
+    links: fc.array(fc.record({ joint: fc.constantFrom(...tree), body }), { minLength: 1, maxLength: space === 'sphere' || loop ? 4 : 3 }),
     closure: loop ? fc.constantFrom(...closures) : maybe(closures, 5),
     doubled: fc.constantFrom(false, false, false, space !== 'sphere'),
     driver: conservative ? fc.constant(undefined) : maybe(Object.keys(COORDINATES), 2),

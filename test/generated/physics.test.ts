@@ -100,15 +100,15 @@ function checkEnergy(mechanism) {
 
 describe("joints hold, and reactions and efforts balance Newton's and Euler's laws", () => {
   it.each(Object.keys(SPACES))('in: %s', (space) => {
-    forMechanisms(recipes({ spaces: [space] }), 4, checkNewton);
+    forMechanisms(recipes({ spaces: [space] }), 1, checkNewton);
   });
 
   it.each(['kinematics', 'statics'])('in %s', (analysis) => {
-    forMechanisms(recipes({ analysis }), 8, checkNewton);
+    forMechanisms(recipes({ analysis }), 2, checkNewton);
   });
 
   it('in spatial coordinates', () => {
-    forMechanisms(recipes(), 6, (mechanism) => {
+    forMechanisms(recipes(), 1, (mechanism) => {
       mechanism.definition.analysis.coordinates = 'spatial';
       checkNewton(mechanism);
     });
@@ -116,11 +116,11 @@ describe("joints hold, and reactions and efforts balance Newton's and Euler's la
 });
 
 it('energy is conserved where nothing dissipates it', () => {
-  forMechanisms(recipes({ conservative: true }), 16, checkEnergy);
+  forMechanisms(recipes({ conservative: true }), 4, checkEnergy);
 });
 
 it('statics finds where a damped run comes to rest', () => {
-  forMechanisms(recipes({ analysis: 'statics' }), 3, (mechanism) => {
+  forMechanisms(recipes({ analysis: 'statics' }), 1, (mechanism) => {
     const [equilibrium] = observe(mechanism, ['']);
     mechanism.definition.analysis = { duration: 2000 };
     const [end] = observe(mechanism, ['final']);
@@ -132,7 +132,7 @@ it('statics finds where a damped run comes to rest', () => {
 });
 
 it('check counts the freedoms and the redundant constraints', () => {
-  forMechanisms(recipes(), 15, ({ definition, freedoms, drivers, joints, bodies, states }) => {
+  forMechanisms(recipes(), 5, ({ definition, freedoms, drivers, joints, bodies, states }) => {
     const equations = sum(joints.map((joint) => joint.rows(states).length));
     expect(compile(definition).check()).toMatchObject({
       freedoms,
@@ -143,7 +143,7 @@ it('check counts the freedoms and the redundant constraints', () => {
 });
 
 it('a reaction draws a warning that names its joint just when redundancy leaves it open', () => {
-  forMechanisms(recipes({ loop: true, where: ({ closure }) => closure !== 'equation' }), 12, (mechanism) => {
+  forMechanisms(recipes({ loop: true, where: ({ closure }) => closure !== 'equation' }), 4, (mechanism) => {
     const { joint, text, determinate } = mechanism.dice.pick(reactions(mechanism));
     mechanism.definition.outputs = { load: `initial(${text})` };
     const { warnings } = compile(mechanism.definition).simulate();

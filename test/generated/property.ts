@@ -13,7 +13,7 @@ function seedOfTest() {
   return letters.reduce((hash, letter) => (31 * hash + letter.charCodeAt(0)) | 0, SEED);
 }
 
-/** Checks `runs` mechanisms. A failure prints the smallest failing problem that was found, ready to save as JSON. */
+/** Checks `runs` mechanisms. A failure prints the problem, ready to save as JSON. */
 export function forMechanisms(recipes, runs, check) {
   const property = fc.property(recipes, (recipe) => {
     const mechanism = build(recipe);

@@ -56,36 +56,46 @@ function signalKinds(draft) {
   return draft.analysis === 'statics' ? atRest : [...atRest, ...moving];
 }
 
-function overTime(draft, signal, timesVary) {
-  const { dice, duration, definition } = draft;
-  const time = (role, value) => draft.vary(role, value, timesVary ? 0.6 : 0);
-  const t = [0, 0.1, 0.25, 0.35];
-  definition.analysis.duration = time('duration', duration);
-  definition.data = { log: { t, value: t.map(() => dice.around(1)) } };
-  // The added wave keeps a signal that happens to be constant from having many equal peaks.
-  const wave = () => `${signal()} + sin(${dice.between(7, 9)} * t)`;
-  const moved = signal();
-  return {
-    area: `integral((${moved} - initial(${moved}))^2)`,
-    average: `mean(${signal()})`,
-    level: `rms(${wave()})`,
+/** The reducers in three groups. Each gives three outputs from `signal()`, which draws a new signal each time. */
+export const REDUCERS = {
+  integrals(_, signal) {
+    const moved = signal();
+    return {
+      area: `integral((${moved} - initial(${moved}))^2)`,
+      average: `mean(${signal()})`,
+      level: `rms(${signal()} + t)`,
+    };
+  },
+  instants: (draft, signal, time) => ({
     first: `initial(${signal()})`,
     last: `final(${signal()})`,
-    between: `at(${signal()}, ${time('when', dice.between(0.05, 0.35))})`,
-    highest: `peak(${wave()})`,
-    lowest: `trough(${wave()})`,
-    mismatch: `misfit(${signal()}, log.value)`,
-  };
+    between: `at(${signal()}, ${time('when', draft.dice.between(0.05, 0.35))})`,
+  }),
+  samples({ dice, definition }, signal) {
+    const t = [0, 0.1, 0.25, 0.35];
+    definition.data = { log: { t, value: t.map(() => dice.around(1)) } };
+    // The added wave keeps a signal that happens to be constant from having many equal peaks.
+    const wave = () => `${signal()} + sin(${dice.between(7, 9)} * t)`;
+    return {
+      highest: `peak(${wave()})`,
+      lowest: `trough(${wave()})`,
+      mismatch: `misfit(${signal()}, log.value)`,
+    };
+  },
+};
+
+function overTime(draft, signal, { reducers = draft.dice.pick(Object.keys(REDUCERS)), timesVary = true }) {
+  const time = (role, value) => draft.vary(role, value, timesVary ? 1 : 0);
+  draft.definition.analysis.duration = time('duration', draft.duration);
+  return REDUCERS[reducers](draft, signal, time);
 }
 
 /** Adds outputs and an objective that combines them, and gives the names of all these results. */
-export function addResults(draft, { timesVary = true } = {}) {
+export function addResults(draft, options = {}) {
   const kinds = signalKinds(draft);
   const signal = () => draft.dice.pick(kinds)() ?? signal();
-  const outputs =
-    draft.analysis === 'statics'
-      ? { one: signal(), two: signal(), three: signal(), four: signal() }
-      : overTime(draft, signal, timesVary);
+  const atRest = () => ({ one: signal(), two: signal(), three: signal() });
+  const outputs = draft.analysis === 'statics' ? atRest() : overTime(draft, signal, options);
   const [a, b, c] = Object.keys(outputs);
   draft.definition.outputs = outputs;
   draft.definition.minimize = `sqrt(1 + ${a}^2) + ${draft.vary('weight', 0.3, 1)} * ${b} * ${c}`;
