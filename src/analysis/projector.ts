@@ -17,7 +17,8 @@ export class Projector {
   /** The iteration ends with a step below this. What is left is about its square. */
   lastStep = 1e-6;
   private readonly positions: DifferentiableMap;
-  private readonly velocities: DifferentiableMap;
+  /** The last solve of `apply`, whose pivots are those of the projected state. */
+  readonly velocities: DifferentiableMap;
   private readonly other: Bundle;
   private readonly iterates: Iterate[] = [];
   private readonly bar: Address;
@@ -30,11 +31,6 @@ export class Projector {
     this.velocities = engine.equations.velocityStep(metric);
     this.other = engine.bundle();
     this.bar = engine.vector();
-  }
-
-  /** Where 1 / the pivot of each row is, after `apply`. */
-  get inversePivots(): Int32Array {
-    return this.velocities.inversePivots;
   }
 
   /** Moves the bundle in place, and leaves its integrals alone. False if the iteration does not converge. */

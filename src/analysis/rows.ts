@@ -59,6 +59,8 @@ export class Rows {
     }));
     this.jacobian = new Jacobian(workspace, equations);
     this.norms = this.jacobian.norms;
+    // The mass matrix is singular without the rows that define coordinates.
+    this.all.forEach(({ role }, row) => role === 'internal' && this.jacobian.pinned.add(row));
     this.residuals = workspace.compile({ outputs: groups.map((rows) => rows.map(({ value }) => value)) });
     this.out = heap.allocate(this.all.length);
   }

@@ -113,8 +113,7 @@ export class Watch {
     }
     for (let row = 0; row < rows.motionCount; row++) {
       if (mask[row] || !(Math.abs(heap.values[errors + row]) > allowed * rows.norms[row])) continue;
-      const withRow = mask.map((kept, i) => (i === row ? 1 : kept));
-      const elements = rows.elements(rows.jacobian.at(t, y).dependency(mask, withRow));
+      const elements = rows.elements(rows.jacobian.at(t, y).dependency(mask, mask.with(row, 1)));
       if (direction > 0) throw overConstrained(t, elements);
       const cause = `By ${atTime(t)}, ${listed(elements)} no longer agree, though they did at the start.`;
       const remedy =

@@ -7,6 +7,9 @@ import { asScalar, asVector, BUILT_INS, CONSTANTS, isVector, mapValue, scaleValu
 import type { BuiltIn, Value } from './value.js';
 import { minus, plus, vector } from './vector.js';
 
+/** After this many mistakes in one sum, only the first is reported. */
+const MOST_MISTAKES = 20;
+
 export type SyntaxOf<Kind> = Extract<Syntax, { kind: Kind }>;
 
 /** The names that an expression can use beyond the built-in ones. Each lookup gives undefined for a stranger. */
@@ -15,6 +18,8 @@ export interface Scope {
   /** `owner.name`, where the owner is not a vector. */
   member?(owner: string, syntax: SyntaxOf<'member'>): Value | undefined;
   call?(syntax: SyntaxOf<'call'>): Value | undefined;
+  /** Takes a mistake in one term of a sum or product, so that the other terms are still read. */
+  report?(error: ExpressionError): void;
   /** What to suggest for a misspelt name or function. */
   names(): Iterable<string>;
   functions?(): Iterable<string>;
@@ -25,11 +30,11 @@ export function evaluateFormula(syntax: Syntax, scope: Scope): Value {
     case 'number':
       return syntax.value;
     case 'name':
-      return scope.name(syntax) ?? CONSTANTS.get(syntax.name) ?? unknownName(syntax, scope);
+      return scope.name(syntax) ?? CONSTANTS.get(syntax.name.toLowerCase()) ?? unknownName(syntax, scope);
     case 'member':
       return evaluateMember(syntax, scope);
     case 'call':
-      return scope.call?.(syntax) ?? callBuiltIn(BUILT_INS.get(syntax.name), syntax, scope);
+      return scope.call?.(syntax) ?? evaluateCall(syntax, scope);
     case 'vector':
       return evaluateVector(syntax, scope);
     case 'negate':
@@ -37,12 +42,27 @@ export function evaluateFormula(syntax: Syntax, scope: Scope): Value {
     case 'power':
       return pow(evaluateScalar(syntax.base, scope), evaluateScalar(syntax.exponent, scope));
     case 'chain':
-      return syntax.rest.reduce(
-        (left, { operator, operand }) =>
-          combine(left, operator, evaluateFormula(operand, scope), operand.start),
-        evaluateFormula(syntax.first, scope),
-      );
+      return evaluateChain(syntax, scope);
   }
+}
+
+function evaluateChain({ first, rest }: SyntaxOf<'chain'>, scope: Scope): Value {
+  const mistakes: ExpressionError[] = [];
+  const values = [first, ...rest.map(({ operand }) => operand)].map((term) => {
+    try {
+      return evaluateFormula(term, scope);
+    } catch (error) {
+      if (!(error instanceof ExpressionError) || mistakes.push(error) >= MOST_MISTAKES)
+        throw mistakes[0] ?? error;
+      return NaN;
+    }
+  });
+  for (const mistake of mistakes.slice(1)) scope.report?.(mistake);
+  if (mistakes.length > 0) throw mistakes[0];
+  return rest.reduce(
+    (left, { operator, operand }, i) => combine(left, operator, values[i + 1], operand.start),
+    values[0],
+  );
 }
 
 export function evaluateScalar(syntax: Syntax, scope: Scope): Scalar {
@@ -52,6 +72,13 @@ export function evaluateScalar(syntax: Syntax, scope: Scope): Scalar {
 function unknownName({ name, start }: SyntaxOf<'name'>, scope: Scope): never {
   const remedy = suggest(name, [...scope.names(), ...CONSTANTS.keys()]);
   throw new ExpressionError(`"${name}" is not defined.`, remedy, start);
+}
+
+/** Functions may be written in any letter case. */
+function evaluateCall(syntax: SyntaxOf<'call'>, scope: Scope): Value {
+  const name = syntax.name.toLowerCase();
+  const own = name === syntax.name ? undefined : scope.call?.({ ...syntax, name });
+  return own ?? callBuiltIn(BUILT_INS.get(name), syntax, scope);
 }
 
 function evaluateMember(syntax: SyntaxOf<'member'>, scope: Scope): Value {
@@ -85,7 +112,11 @@ export function callBuiltIn(builtIn: BuiltIn | undefined, syntax: SyntaxOf<'call
   const { name, args, start } = syntax;
   if (!builtIn) {
     const known = [...BUILT_INS.keys(), ...(scope.functions?.() ?? [])];
-    throw new ExpressionError(`There is no function "${name}".`, suggest(name, known), start);
+    throw new ExpressionError(
+      `There is no function "${name}".`,
+      name === 'ln' ? 'The natural logarithm is log(…).' : suggest(name, known),
+      start,
+    );
   }
   checkArity(syntax, ...builtIn.arity);
   const values = args.map((arg) => evaluateFormula(arg, scope));

@@ -32,7 +32,7 @@ export class LoopedMap implements DifferentiableMap {
   readonly inputCount: number;
   readonly outputCount: number;
   readonly memoSize = 0;
-  readonly inversePivots: Int32Array;
+  private readonly inversePivots: Int32Array;
   private readonly heap: Heap;
   private readonly invariants: Invariants;
   private readonly size: number;
@@ -108,6 +108,10 @@ export class LoopedMap implements DifferentiableMap {
       terms: this.compile(this.termLoops, (shape, i) => shape.block(assembled(i))),
       outputs: this.compile(this.outputLoops, (shape) => shape.block(shape.values)),
     };
+  }
+
+  inversePivot(row: number): number {
+    return this.heap.values[this.inversePivots[row]];
   }
 
   value(t: number, x: Address, out: Address): void {

@@ -11,7 +11,6 @@ export class UnrolledMap implements DifferentiableMap {
   readonly inputCount: number;
   readonly outputCount: number;
   readonly memoSize: number;
-  readonly inversePivots: Int32Array;
   private readonly heap: Heap;
   private readonly ownMemo: Address;
   private readonly ownOutput: Address;
@@ -31,7 +30,10 @@ export class UnrolledMap implements DifferentiableMap {
     this.memoSize = program.memoSize;
     this.ownMemo = this.heap.allocate(this.memoSize);
     this.ownOutput = this.heap.allocate(this.outputCount);
-    this.inversePivots = Int32Array.from(definition.system?.multipliers ?? [], (_, i) => this.ownMemo + i);
+  }
+
+  inversePivot(row: number, memo: Address = this.ownMemo): number {
+    return this.heap.values[memo + row];
   }
 
   value(t: number, x: Address, out: Address, memo: Address = this.ownMemo): void {

@@ -46,46 +46,66 @@ const floatBytes = new Uint8Array(float.buffer);
 
 /** A growing list of bytes. */
 export class Code {
-  readonly bytes: number[] = [];
+  private buffer = new Uint8Array(64);
+  private length = 0;
+
+  get bytes(): Uint8Array<ArrayBuffer> {
+    return this.buffer.subarray(0, this.length);
+  }
 
   /** An instruction, or any one byte, followed by unsigned immediates. */
-  op(code: number, ...immediates: number[]): this {
-    this.bytes.push(code);
-    for (const value of immediates) this.unsigned(value);
+  op(code: number, first?: number, second?: number, third?: number): this {
+    this.push(code);
+    if (first !== undefined) this.unsigned(first);
+    if (second !== undefined) this.unsigned(second);
+    if (third !== undefined) this.unsigned(third);
     return this;
   }
 
   unsigned(value: number): this {
-    for (; value >= 0x80; value >>>= 7) this.bytes.push((value & 0x7f) | 0x80);
-    this.bytes.push(value);
+    for (; value >= 0x80; value >>>= 7) this.push((value & 0x7f) | 0x80);
+    this.push(value);
     return this;
   }
 
   i32(value: number): this {
-    this.bytes.push(OP.i32Const);
-    for (; value >= 0x40 || value < -0x40; value >>= 7) this.bytes.push((value & 0x7f) | 0x80);
-    this.bytes.push(value & 0x7f);
+    this.push(OP.i32Const);
+    for (; value >= 0x40 || value < -0x40; value >>= 7) this.push((value & 0x7f) | 0x80);
+    this.push(value & 0x7f);
     return this;
   }
 
   f64(value: number): this {
     float[0] = value;
-    this.bytes.push(OP.f64Const, ...floatBytes);
-    return this;
+    return this.op(OP.f64Const).append(floatBytes);
   }
 
-  append(bytes: readonly number[]): this {
-    for (const byte of bytes) this.bytes.push(byte);
+  append(bytes: ArrayLike<number>): this {
+    this.reserve(bytes.length);
+    this.buffer.set(bytes, this.length);
+    this.length += bytes.length;
     return this;
   }
 
   /** A list, led by its length. */
-  list(bytes: readonly number[]): this {
+  list(bytes: ArrayLike<number>): this {
     return this.unsigned(bytes.length).append(bytes);
   }
 
   name(text: string): this {
     return this.list([...text].map((letter) => letter.charCodeAt(0)));
+  }
+
+  private push(byte: number): void {
+    if (this.length === this.buffer.length) this.reserve(1);
+    this.buffer[this.length++] = byte;
+  }
+
+  private reserve(count: number): void {
+    if (this.length + count <= this.buffer.length) return;
+    const larger = new Uint8Array(2 * (this.length + count));
+    larger.set(this.buffer);
+    this.buffer = larger;
   }
 }
 
@@ -141,7 +161,7 @@ function encode(functions: WasmFunction[], imports: WasmImport[]): Uint8Array<Ar
   section(module, SECTION.function, declared);
   section(module, SECTION.export, exported);
   section(module, SECTION.code, functions.map(functionBody));
-  return Uint8Array.from(module.bytes);
+  return module.bytes;
 }
 
 /** Compiles the functions against the heap's memory, and returns them in order. */

@@ -30,6 +30,8 @@ export class RowSpace {
   /** The entries of A, row after row, in the order of `columns`. The owner fills them. */
   readonly entries: Float64Array;
   readonly starts: number[] = [0];
+  /** Rows that are never dropped. They must be independent among themselves. */
+  readonly pinned = new Set<number>();
   private readonly ldl: SparseLdl;
   private readonly slots: Int32Array;
   private readonly diagonals: Int32Array;
@@ -60,13 +62,18 @@ export class RowSpace {
     const mask = candidates.slice();
     const suspects = [...change.keys()].sort((a, b) => change[b] - change[a]);
     for (const row of suspects.slice(0, dependent || 0)) mask[row] = 0;
+    for (const row of this.pinned) {
+      if (mask[row] || !candidates[row]) continue;
+      const needed = this.needed(mask, mask.with(row, 1));
+      [mask[largestAt(needed)], mask[row]] = [0, 1];
+    }
     return dependent > 0 ? this.improved(mask, candidates) : mask;
   }
 
   /** Swaps rows while that enlarges the volume that the kept rows span. Returns `mask` itself if none does. */
   improved(mask: Mask, candidates: Mask): Mask {
     for (let swaps = 0; swaps < mask.length; swaps++) {
-      const needed = this.dependency(mask, candidates).map((share, row) => share * mask[row]);
+      const needed = this.needed(mask, candidates);
       const weak = largestAt(needed);
       if (!(Math.abs(needed[weak]) > SWAP_ABOVE)) break;
       const motion = this.solve([], (row) => (row === weak ? 1 : 0)).motion;
@@ -122,6 +129,13 @@ export class RowSpace {
   pivots(mask: Mask, softness = 0): Float64Array {
     this.factor(mask, softness);
     return Float64Array.from(mask, (_, row) => -1 / this.work[this.diagonals[this.width + row]]);
+  }
+
+  /** How much the dropped candidates need of each row that could give way. */
+  private needed(mask: Mask, candidates: Mask): Float64Array {
+    return this.dependency(mask, candidates).map((share, row) =>
+      mask[row] && !this.pinned.has(row) ? share : 0,
+    );
   }
 
   private times(row: number, x: Float64Array): number {

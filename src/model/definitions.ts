@@ -5,6 +5,9 @@ import { partsOf } from '../expr/walk.js';
 import { AlreadyReported } from './reader.js';
 import type { Quantity, VectorQuantity } from './schema/spec.js';
 
+/** Names are read in order of use, so only a circle or a chain of forces comes near this. */
+const MAX_DEPTH = 100;
+
 export class Definitions<T> {
   private readonly known = new Map<string, T | undefined>();
   private readonly open = new Set<string>();
@@ -16,6 +19,10 @@ export class Definitions<T> {
   find(name: string, offset = 0): T | undefined {
     if (this.known.has(name)) return this.known.get(name);
     if (this.open.has(name)) throw this.circle(name, offset);
+    if (this.open.size >= MAX_DEPTH) {
+      const cause = `"${name}" is at the end of more than ${MAX_DEPTH} definitions that wait for each other, as in a circular definition.`;
+      throw new ExpressionError(cause, 'Give one of them a value that does not use the others.', offset);
+    }
     this.open.add(name);
     const value = this.define(name);
     this.open.delete(name);

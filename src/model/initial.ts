@@ -30,7 +30,11 @@ function readEquation(
   target: Quantity | VectorQuantity,
 ): { values: Scalar[]; isVelocity: boolean } | undefined {
   const path: Path = ['initial', text];
-  const [left, right] = [reader.any(path, text, OF_STATE), reader.any(path, target, OF_STATE)];
+  const reported = reader.errors.length;
+  const left = reader.any(path, text, OF_STATE);
+  // An offset would point into the value, and these mistakes are in the key.
+  for (const error of reader.errors.slice(reported)) delete error.offset;
+  const right = reader.any(path, target, OF_STATE);
   if (!left || !right) return undefined;
   return reader.attempt(path, () => {
     if (!(left.uses & POSITION)) {

@@ -9,7 +9,7 @@ import type { LayoutKind } from './layout.js';
 import { Mechanism } from './mechanism.js';
 import { Names } from './names.js';
 import type { Parameters } from './parameters.js';
-import { brokenRequirements, type Reader } from './reader.js';
+import { ANYTHING, brokenRequirements, type Reader } from './reader.js';
 import { Reducers } from './reducers.js';
 import { readResults, type Results } from './results.js';
 import type { Spec } from './schema/spec.js';
@@ -64,6 +64,7 @@ function readModel(spec: Spec, variant: Variant, kind: LayoutKind): Model {
   const results = readResults(spec, names, reducers);
   mechanism.complete();
   const initial = readInitial(reader, spec, mechanism.coordinates);
+  for (const { path, value } of spec.leftOver) reader.any(path, value, ANYTHING);
 
   const moving = reader.fields.filter(({ path }) =>
     ['joints', 'drivers', 'forces'].includes(path[0] as string),

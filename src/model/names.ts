@@ -5,6 +5,7 @@ import { apply } from '../expr/scalar.js';
 import { ExpressionError } from '../expr/syntax.js';
 import { asBuiltIn } from '../expr/user-function.js';
 import { asVector, mapValue, type BuiltIn, type Value } from '../expr/value.js';
+import { LIMITS } from '../limits.js';
 import { suggest } from '../suggest.js';
 import { GROUND } from './bodies.js';
 import { Data } from './data.js';
@@ -85,7 +86,15 @@ export class Names implements Vocabulary {
       throw new ExpressionError(`"${owner}" has no "${syntax.name}".`, remedy, syntax.nameStart);
     }
     field.use(offer.uses, syntax);
-    return offer.build(this.built(), syntax.start);
+    if (!this.mechanism) {
+      const remedy = 'Give the point a name under "parameters", and use that in both places.';
+      throw new ExpressionError(
+        `"${field.textOf(syntax)}" cannot be used to describe the bodies and joints.`,
+        remedy,
+        syntax.start,
+      );
+    }
+    return offer.build(this.mechanism, syntax.start);
   }
 
   call(syntax: SyntaxOf<'call'>, field: Field): Value | undefined {
@@ -99,6 +108,8 @@ export class Names implements Vocabulary {
   }
 
   names(): string[] {
+    // Each suggestion looks through all names, and mistakes past the limit are not shown.
+    if (this.reader.errors.length > LIMITS.listedMistakes) return [];
     const { parameters, outputs, bodies, joints, drivers, forces, data } = this.spec;
     const named = [parameters, outputs, bodies, joints, drivers, forces, data].flatMap((section) => [
       ...section.keys(),

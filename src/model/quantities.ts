@@ -64,6 +64,10 @@ function springOffers(name: string): Offers {
 /** Undefined if `owner` is no part of the mechanism. */
 export function offersOf(spec: Spec, owner: string): Map<string, Offer> | undefined {
   const body = owner === GROUND ? spec.ground : spec.bodies.get(owner);
+  if (body === spec.ground)
+    return new Map(
+      bodyOffers(owner, body.points.keys()).map(([name, offer]) => [name, { ...offer, uses: 0 }]),
+    );
   if (body) return new Map(bodyOffers(owner, body.points.keys()));
   const joint = spec.joints.get(owner);
   if (joint) return new Map(jointOffers(owner, joint.type));

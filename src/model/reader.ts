@@ -60,7 +60,7 @@ export class Field implements Scope {
   uses = 0;
 
   constructor(
-    private readonly vocabulary: Vocabulary,
+    private readonly reader: Reader,
     readonly path: Path,
     readonly text: string,
     readonly allowance: Allowance,
@@ -77,7 +77,7 @@ export class Field implements Scope {
 
   /** Reads a part of the expression under its own allowance, without adding to this field's uses. */
   read(syntax: Syntax, allowance: Allowance): Reading {
-    const inner = new Field(this.vocabulary, this.path, this.text, allowance);
+    const inner = new Field(this.reader, this.path, this.text, allowance);
     return { value: evaluateFormula(syntax, inner), uses: inner.uses };
   }
 
@@ -86,23 +86,27 @@ export class Field implements Scope {
   }
 
   name(syntax: SyntaxOf<'name'>): Value | undefined {
-    return this.vocabulary.name(syntax, this);
+    return this.reader.vocabulary.name(syntax, this);
   }
 
   member(owner: string, syntax: SyntaxOf<'member'>): Value | undefined {
-    return this.vocabulary.member(owner, syntax, this);
+    return this.reader.vocabulary.member(owner, syntax, this);
   }
 
   call(syntax: SyntaxOf<'call'>): Value | undefined {
-    return this.vocabulary.call(syntax, this);
+    return this.reader.vocabulary.call(syntax, this);
+  }
+
+  report(error: ExpressionError): void {
+    this.reader.report(this.path, error);
   }
 
   names(): Iterable<string> {
-    return this.vocabulary.names();
+    return this.reader.vocabulary.names();
   }
 
   functions(): Iterable<string> {
-    return this.vocabulary.functions();
+    return this.reader.vocabulary.functions();
   }
 }
 
@@ -121,7 +125,7 @@ export class Reader {
   /** Everything read, with its place: to find unused variables, and the source of a NaN. */
   readonly fields: { path: Path; value: Scalar }[] = [];
 
-  constructor(private readonly vocabulary: Vocabulary) {}
+  constructor(readonly vocabulary: Vocabulary) {}
 
   /** Undefined if `read` found a mistake. */
   attempt<T>(path: Path, read: () => T): T | undefined {
@@ -130,14 +134,18 @@ export class Reader {
     } catch (error) {
       if (error instanceof AlreadyReported) return undefined;
       if (!(error instanceof ExpressionError)) throw error;
-      this.errors.push({ path, offset: error.offset, cause: error.message, remedy: error.remedy });
+      this.report(path, error);
       return undefined;
     }
   }
 
+  report(path: Path, { offset, message, remedy }: ExpressionError): void {
+    this.errors.push({ path, offset, cause: message, remedy });
+  }
+
   /** A part of the expression `text`. It throws on a mistake. */
   syntax(path: Path, text: string, syntax: Syntax, allowance: Allowance): Reading {
-    const reading = new Field(this.vocabulary, path, text, allowance).read(syntax, allowance);
+    const reading = new Field(this, path, text, allowance).read(syntax, allowance);
     for (const value of components(reading.value)) this.fields.push({ path, value });
     return reading;
   }

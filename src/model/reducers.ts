@@ -177,11 +177,17 @@ export class Reducers {
   }
 
   private checkRows({ name, file, table, times, rows, emptyCells }: Column, field: Field): void {
-    for (const i of new Set([0, times.length - 1])) {
-      const cause = `Row ${rows[i]} of ${file ?? `"${table}"`} is at t = ${times[i]}, outside the run.`;
-      const remedy = 'The run goes from 0 to analysis.duration: lengthen it, or shift or remove such rows.';
-      this.requireWithinRun(times[i], field, cause, remedy);
-    }
+    const duration = typeof this.duration === 'number' ? this.duration : Infinity;
+    const outside = [...times.keys()].filter((i) => times[i] < 0 || times[i] > duration * (1 + 1e-12));
+    const more = outside.length > 1 ? `, as are ${formatCount(outside.length - 1)} more` : '';
+    const i = outside[0] ?? times.length - 1;
+    const where = `Row ${rows[i]} of ${file ?? `"${table}"`} is at t = ${times[i]}, outside the run${more}.`;
+    this.requireWithinRun(
+      times[i],
+      field,
+      where,
+      'The run goes from 0 to analysis.duration: lengthen it, or shift or remove such rows.',
+    );
     if (emptyCells === 0) return;
     const cause = `misfit(…) skips ${formatCount(emptyCells)} empty cell${emptyCells === 1 ? '' : 's'} of ${name}.`;
     this.reader.warnings.push({ path: ['data', table], cause, remedy: 'Fill them if they should count.' });

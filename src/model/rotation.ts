@@ -68,7 +68,10 @@ export function eulerOf(matrix: Matrix): Euler {
   ];
   const diagonal = rows.map((row, i) => row[i] as number);
   const largest = Math.max(...diagonal);
-  return mapEuler(rows[diagonal.indexOf(largest)], (x) => (x as number) / (2 * Math.sqrt(largest)));
+  return mapEuler(
+    rows[diagonal.indexOf(largest)] ?? rows[0],
+    (x) => (x as number) / (2 * Math.sqrt(largest)),
+  );
 }
 
 /** 0, 1 or 2 if the vector is a constant along that coordinate axis. */

@@ -159,6 +159,18 @@ export class Frame {
     return stepper.advance(estimate);
   }
 
+  /** The rounding error of the evaluations since the last trial began, where that is unusual. */
+  noise(): number {
+    return this.system.regimes?.noise(this.directions) ?? 0;
+  }
+
+  /** Whether the last trial has changed the regime, so that the step must start again. */
+  changesRegime(): boolean {
+    if (!this.system.regimes?.reconsider()) return false;
+    this.hasSlope = false;
+    return true;
+  }
+
   /** Records the end and projects it. False if that fails. */
   project(): boolean {
     const { projection, size } = this.system;
@@ -169,8 +181,13 @@ export class Frame {
 
   /** Takes a step of given length, with no error control. */
   stepTo(stepper: Stepper, to: number): void {
-    if (this.attempt(stepper, to, false) && this.isFinite(this.end) && this.project()) return;
-    throw this.failure(stepper, false, `The step from t = ${this.from} to ${to} is too long.`);
+    this.finish(stepper, this.attempt(stepper, to, false));
+  }
+
+  /** Ends a step without error control, whose attempt gave `finished`. */
+  finish(stepper: Stepper, finished: boolean): void {
+    if (finished && this.isFinite(this.end) && this.project()) return;
+    throw this.failure(stepper, false, `The step from t = ${this.from} to ${this.to} is too long.`);
   }
 
   /** Makes the end of this step the start of the next. */

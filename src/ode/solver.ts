@@ -100,12 +100,15 @@ export class Solver {
 
   private integrate(request: RunRequest, schedule: Schedule): StepPlan {
     const { main } = this;
+    const { regimes } = this.system;
     const plan: StepPlan = { times: [request.from], methods: [], regimes: [] };
     for (let index = 0, t = request.from; t < request.to; index++, t = main.to) {
       if (index >= request.maxSteps) throw this.stepLimit(t, request);
-      const regime = this.enterRegime(t, request.replay?.regimes[index]);
+      regimes?.use(request.replay?.regimes[index] ?? regimes.choose(t, main.start));
       main.begin(t, request.adjointBytes === undefined ? undefined : this.tape.extend(index));
+      regimes?.clearNoise();
       const method = schedule.step(index);
+      const regime = regimes?.current ?? 0;
       plan.times.push(main.to);
       plan.methods.push(method);
       plan.regimes.push(regime);
@@ -113,14 +116,6 @@ export class Solver {
       main.moveOn();
     }
     return plan;
-  }
-
-  private enterRegime(t: number, recorded: number | undefined): number {
-    const { regimes } = this.system;
-    if (!regimes) return 0;
-    const regime = recorded ?? regimes.choose(t, this.main.start);
-    regimes.use(regime);
-    return regime;
   }
 
   private stepLimit(t: number, { maxSteps, to }: RunRequest): IntegrationError {

@@ -34,12 +34,21 @@ export interface Stepper {
 interface MethodEntry {
   /** How many evaluations, the one at the start included, a step leaves in its record. */
   stages: number;
+  /** The share of a step that lies furthest from all its evaluations. */
+  clearing: number;
   create(frame: Frame): Stepper;
 }
 
 function explicit(tableau: Tableau): MethodEntry {
   const stages = Math.max(tableau.stages, tableau.error?.weights.length ?? 0);
-  return { stages, create: (frame) => new ExplicitStepper(frame, tableau) };
+  const nodes = [...tableau.c.slice(0, stages), 1].sort((a, b) => a - b);
+  const gaps = nodes.slice(1).map((node, i) => node - nodes[i]);
+  const widest = gaps.indexOf(Math.max(...gaps));
+  return {
+    stages,
+    clearing: nodes[widest] + gaps[widest] / 2,
+    create: (frame) => new ExplicitStepper(frame, tableau),
+  };
 }
 
 export const METHODS: Record<Method, MethodEntry> = {
@@ -47,6 +56,6 @@ export const METHODS: Record<Method, MethodEntry> = {
   dop853: explicit(dop853),
   rk2: explicit(rk2),
   rk4: explicit(rk4),
-  radau: { stages: 4, create: (frame) => new RadauStepper(frame) },
-  odex: { stages: 1, create: (frame) => new OdexStepper(frame) },
+  radau: { stages: 4, clearing: 0.4, create: (frame) => new RadauStepper(frame) },
+  odex: { stages: 1, clearing: 0.47, create: (frame) => new OdexStepper(frame) },
 };

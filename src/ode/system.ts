@@ -36,11 +36,18 @@ export interface Regimes {
   /** The regime for the step that starts here. Called once per accepted point of an adaptive or fixed run. */
   choose(t: number, y: Address): number;
   use(regime: number): void;
+  /** The regime in use. */
+  readonly current: number;
+  /** Called after each trial step. True if its evaluations called for another regime, which is now in use. */
+  reconsider(): boolean;
   /**
-   * The relative rounding error of the worst evaluation since the last call; 0 when it is ordinary.
-   * It is large beside a singular point, which a slightly different step size avoids.
+   * The relative rounding error of the worst evaluation since `clearNoise`; 0 when it is ordinary.
+   * It is large beside a singular point.
    */
-  takeNoise(directions: number): number;
+  noise(directions: number): number;
+  clearNoise(): void;
+  /** When the motion passes a singular point, as far as the latest evaluations tell; NaN if it passes none. */
+  singularTime(): number;
 }
 
 export type Integrator = 'auto' | 'dopri5' | 'dop853' | 'radau' | 'odex' | 'rk2' | 'rk4';
@@ -56,6 +63,8 @@ export interface Tolerances {
   relative: Float64Array;
   directionAbsolute: Float64Array;
   directionRelative: number;
+  /** A direction's magnitude counts as at least this share of the state's own. */
+  directionFloor?: number;
   integralRelative: number;
   groups?: { index: Int32Array; units: Float64Array };
 }

@@ -1,6 +1,6 @@
 import { describe, expect, it } from 'vitest';
 import { InputError } from '../../src/errors.js';
-import { evenPlan, harness, PENDULUM, relativeError } from './harness.js';
+import { evenPlan, harness, ORDINARY, PENDULUM, relativeError } from './harness.js';
 
 const times = [0.01, 0.02, 0.02, 0.5, 1.234, 2.5, 3];
 const INTEGRATORS = ['rk2', 'rk4', 'dopri5', 'dop853', 'radau', 'auto'];
@@ -43,7 +43,14 @@ function unequalRegimes(plain, chosenAt = []) {
     return Math.floor(3 * t) % 2;
   };
   return {
-    regimes: { choose, use: (regime) => (factor = 1 + regime / 2), takeNoise: () => 0 },
+    regimes: {
+      ...ORDINARY,
+      choose,
+      use(regime) {
+        this.current = regime;
+        factor = 1 + regime / 2;
+      },
+    },
     rates(t, y, out, directions, memo) {
       plain.rates(t, y, out, directions, memo);
       for (let i = 0; i < size * (directions + 1); i++) heap.values[out + i] *= factor;

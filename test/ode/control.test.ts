@@ -1,6 +1,6 @@
 import { describe, expect, it } from 'vitest';
 import { IntegrationError } from '../../src/ode/system.js';
-import { harness, PENDULUM } from './harness.js';
+import { harness, ORDINARY, PENDULUM } from './harness.js';
 
 const clock = (runningCost) => ({
   initial: { x: 0 },
@@ -137,15 +137,15 @@ describe('error control', () => {
 
 describe('noise beside a singular point', () => {
   /** The rates are spoilt by `noiseAt(t)`, which the regimes report. */
-  function noisy(noiseAt) {
+  function noisy(noiseAt, singularTime = NaN) {
     let worst = 0;
-    const takeNoise = () => {
-      const taken = worst;
-      worst = 0;
-      return taken;
-    };
     return harness(PENDULUM, (plain) => ({
-      regimes: { choose: () => 0, use() {}, takeNoise },
+      regimes: {
+        ...ORDINARY,
+        noise: () => worst,
+        clearNoise: () => (worst = 0),
+        singularTime: () => singularTime,
+      },
       rates(t, y, out, directions, memo) {
         plain.rates(t, y, out, directions, memo);
         plain.heap.values[out + 1] += noiseAt(t) * Math.sin(1e12 * t);
@@ -157,8 +157,9 @@ describe('noise beside a singular point', () => {
   const reference = clean.run({ to: 3, tolerance: 1e-10 });
   const [x] = clean.read(reference.y);
 
-  it('is dodged by a slightly shorter step', () => {
-    const { run, read } = noisy((t) => (Math.abs(t - reference.plan.times[9]) < 1e-6 ? 0.1 : 0));
+  it('is avoided by aiming the step across it', () => {
+    const singular = reference.plan.times[9];
+    const { run, read } = noisy((t) => (Math.abs(t - singular) < 1e-3 ? 0.1 : 0), singular);
     const result = run({ to: 3, tolerance: 1e-10 });
     expect(read(result.y)[0]).toBeCloseTo(x, 9);
     expect(result.stats.steps).toBeLessThanOrEqual(reference.stats.steps + 2);

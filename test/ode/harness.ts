@@ -109,3 +109,14 @@ export function harness(definition, extend = () => ({})) {
 
   return { heap, run, read, sweep, gradients };
 }
+
+/** Regimes that never change and report no noise. */
+export const ORDINARY = {
+  current: 0,
+  choose: () => 0,
+  use() {},
+  reconsider: () => false,
+  noise: () => 0,
+  clearNoise() {},
+  singularTime: () => NaN,
+};

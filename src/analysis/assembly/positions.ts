@@ -125,7 +125,7 @@ export class Positions {
     const { jacobian, candidates } = engine.rows;
     const isRedundant = countKept(reference.mask) < countKept(candidates.positions);
     let [placed, branch] = [reference, this.branchOfReference(reference)];
-    for (let done = 0, stage = 1; done < 1;) {
+    for (let done = 0, stage = 1, isNearCrossing = false; done < 1;) {
       const share = Math.min(1, done + stage);
       engine.constants.set(
         share === 1 ? parameters : engine.nominal.map((from, i) => from + share * (parameters[i] - from)),
@@ -135,8 +135,10 @@ export class Positions {
       const hasClosed = solver.converge(x, placed.mask) && (!isRedundant || this.closure.holds(x));
       // A sign that changes even in the shortest stage marks a singular position, where branches cross.
       const hasCrossed = hasClosed && branch.strays(x).length > 0;
-      if (!hasClosed || (hasCrossed && stage > LEAST_STAGE)) {
-        if ((stage /= 2) < (placed.isFree ? LEAST_STAGE ** 2 : LEAST_STAGE)) return undefined;
+      isNearCrossing ||= hasCrossed;
+      if (!hasClosed || (hasCrossed && stage > LEAST_STAGE ** 2)) {
+        if ((stage /= 2) < (placed.isFree || isNearCrossing ? LEAST_STAGE ** 2 / 4 : LEAST_STAGE))
+          return undefined;
         continue;
       }
       const mask = isRedundant ? jacobian.at(0, x).improved(placed.mask, candidates.positions) : placed.mask;

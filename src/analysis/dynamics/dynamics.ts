@@ -1,5 +1,5 @@
 /** Forward dynamics: integrates the equations of motion from the assembled state. */
-import { inputError } from '../../errors.js';
+import { inputError, type RunError } from '../../errors.js';
 import type { Address } from '../../kernel/heap.js';
 import { Solver } from '../../ode/solver.js';
 import { IntegrationError, type Run, type RunRequest, type Step, type Tolerances } from '../../ode/system.js';
@@ -7,15 +7,15 @@ import type { Engine } from '../engine.js';
 import { breakpointsOf, fewestSteps } from '../motion.js';
 import type { CostSeeds, Motion, MotionRequest, MotionRun, Span } from '../motion.js';
 import type { Observer } from '../observer.js';
+import { brokenCrossing } from '../singular.js';
 import { Watch } from '../watch.js';
+import { Cautions } from './cautions.js';
 import { explain } from './failure.js';
 import { MechanicalSystem } from './system.js';
 import { tolerancesFor } from './tolerances.js';
 
 const DEFAULT_MAX_STEPS = 1_000_000;
 const MEGABYTE = 2 ** 20;
-/** The penalty formulation warns of a constraint error above this share of the typical length. */
-const PENALTY_ERROR = 1e-4;
 
 class StepSpan implements Span {
   from = 0;
@@ -43,12 +43,14 @@ export class Dynamics implements Motion {
   private readonly breakpoints: Float64Array;
   private readonly fewestSteps: number;
   private readonly yBar: Address;
+  private readonly cautions: Cautions;
   private tolerances?: { tolerance: number; duration: number; value: Tolerances };
 
   constructor(private readonly engine: Engine) {
     this.system = new MechanicalSystem(engine);
     this.solver = new Solver(this.system);
     this.watch = new Watch(engine);
+    this.cautions = new Cautions(engine, this.system.regimes);
     this.breakpoints = breakpointsOf(engine.model);
     this.fewestSteps = fewestSteps(engine.model);
     this.yBar = engine.vector();
@@ -60,6 +62,7 @@ export class Dynamics implements Motion {
     const { start, directions } = request;
     regimes?.begin(start.mask, start.y);
     watch.reset();
+    this.cautions.reset();
     watch.check(0, start.y, 0);
     const span = new StepSpan(start.y, directions);
     const run = this.integrate(request, (step) => {
@@ -68,6 +71,7 @@ export class Dynamics implements Motion {
       span.from = step.from;
       span.to = step.to;
       request.onSpan(span);
+      this.cautions.note(step, directions);
     });
 
     const { heap, size, n } = engine;
@@ -81,7 +85,7 @@ export class Dynamics implements Motion {
       integrals,
       plan: run.plan,
       stats: { steps, evaluations, maxConstraintError, integrators: [...new Set(run.plan.methods)] },
-      warnings: this.warnings(),
+      warnings: this.cautions.warnings(maxConstraintError),
       adjoint: (seeds) => this.adjoint(request, run, seeds),
     };
   }
@@ -117,8 +121,19 @@ export class Dynamics implements Motion {
       });
     } catch (error) {
       if (!(error instanceof IntegrationError)) throw error;
-      throw explain(this.engine, error, this.yBar, this.watch, this.system.regimes);
+      throw this.explain(request, error);
     }
+  }
+
+  /** What looks like a lock is a crossing without a gradient, if the motion alone goes through. */
+  private explain(request: MotionRequest, error: IntegrationError): RunError {
+    const { engine, yBar } = this;
+    const { regimes } = this.system;
+    const failure = explain(engine, error, yBar, this.watch, regimes, request.duration);
+    if (failure.kind !== 'locked' || request.directions === 0 || !regimes) return failure;
+    const broken = brokenCrossing(engine, error.time, yBar, regimes.mask);
+    this.run({ ...request, directions: 0, forAdjoint: false, onSpan: () => {} });
+    return broken;
   }
 
   private tolerancesFor(tolerance: number, duration: number): Tolerances {
@@ -153,14 +168,5 @@ export class Dynamics implements Motion {
     heap.copy(yBar, seeds.startBar, 2 * n);
     rows.use(start.mask);
     if (samples[0]?.time === 0) pull(0, start.y, seeds.startBar);
-  }
-
-  private warnings(): string[] {
-    const { equations, model } = this.engine;
-    const error = this.watch.maxConstraintError;
-    if (!equations.isPenalty || error <= PENALTY_ERROR * Math.min(1, model.mechanism.coordinates.length))
-      return [];
-    const cause = `The penalty formulation let the constraints open by ${error.toPrecision(2)}.`;
-    return [`${cause} Raise analysis.penalty.alpha, tighten the tolerance, or use the lagrange formulation.`];
   }
 }

@@ -21,14 +21,21 @@ export function explain(
   error: IntegrationError,
   y: number,
   watch: Watch,
-  regimes?: StepRegimes,
+  regimes: StepRegimes | undefined,
+  duration: number,
 ): RunError {
   const { kind, time, state, failedAt } = error;
   const coordinate = fastest(engine, state);
   const element = [coordinate.split('.')[0]];
-  const failed = failedAt ?? { time, state };
+  // The steps may shrink to nothing just before the root or the logarithm fails, so look a little ahead.
+  const ahead = 1e-7 * duration;
+  const { n } = engine;
+  const failed = failedAt ?? {
+    time: time + ahead,
+    state: state.map((x, i) => (i < n ? x + ahead * state[n + i] : x)),
+  };
   const culprit = findCulprit(engine, engine.evaluatorAt(failed.time, failed.state), false);
-  if (kind === 'not-finite' && culprit && !culprit.cause.includes('overflows'))
+  if (kind !== 'step-limit' && culprit && !culprit.cause.includes('overflows'))
     return culpritError(culprit, failed.time);
 
   engine.heap.values.set(state.subarray(0, 2 * engine.n), y);

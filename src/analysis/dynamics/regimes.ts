@@ -2,38 +2,46 @@
  * How each step evaluates the motion: with which rows, and whether with care.
  *
  * Beside a singular position two branches of the motion run close together, and a stage that strays from the
- * constraints turns onto the wrong one. The pivots show this coming, since one falls as the square of the distance.
+ * constraints turns onto the wrong one. The pivots show this, since one falls as the square of the distance.
  * A *careful* step then projects each stage first.
  */
 import type { Address } from '../../kernel/heap.js';
+import type { DifferentiableMap } from '../../kernel/map-definition.js';
 import { countKept, type Mask } from '../../linalg/row-space.js';
 import type { Regimes } from '../../ode/system.js';
 import type { Engine } from '../engine.js';
 import type { Projector } from '../projector.js';
+import { CrossingFinder } from './crossing.js';
 
 /** Health is the least ratio of a pivot to the largest that it has been. */
-const CAREFUL_BELOW = 0.02;
+const CAREFUL_BELOW = 0.04;
 const RECHOOSE_BELOW = 0.2;
 /** Any nearer, rounding would decide which rows look best. */
 const RECHOOSE_ABOVE = 1e-8;
+/** An upper bound on the rounding error of a constraint, measured in ulps of the coordinates. */
+const ULPS = 10;
+const MAX_NOISE = 1e-4;
 
 export class StepRegimes implements Regimes {
+  /** Twice the position of the mask in `masks`, plus 1 if steps are careful. */
+  current = 0;
   mask: Mask;
   isCareful = false;
   isRedundant = false;
   /** The least health at an accepted point of the run. */
   leastHealth = 1;
-  /** A regime is twice the position of its mask here, plus 1 if it is careful. */
+  /** The least health of any evaluation since `clearNoise`. */
+  worstStage = 1;
+  readonly crossing = new CrossingFinder();
   private readonly masks: Mask[] = [];
   private readonly positions = new Map<string, number>();
-  private current = 0;
-  /** For each row, the least size that its inverse pivot has had. */
-  private readonly best: Float64Array;
-  /** The health that `best` stands for, and the best that the rows' own geometry has been. */
+  /** The largest that each row's pivot has been at an accepted point. */
+  private readonly records: Float64Array;
+  /** The health that the records stand for, and the best that the rows' own geometry has been. */
   private baseHealth = 1;
   private bestGeometry = 0;
   private projectedAt = NaN;
-  private worstStage = 1;
+  private rounding = 0;
   private readonly scratch: Address;
 
   constructor(
@@ -41,79 +49,104 @@ export class StepRegimes implements Regimes {
     private readonly projector: Projector,
   ) {
     this.mask = engine.rows.candidates.motion;
-    this.best = new Float64Array(engine.rows.motionCount);
+    this.records = new Float64Array(engine.rows.motionCount);
     this.scratch = engine.vector();
   }
 
   begin(mask: Mask, y: Address): void {
-    this.current = this.positionOf(mask);
+    this.use(2 * this.positionOf(mask));
     this.isRedundant = countKept(mask) < this.engine.rows.motionCount;
-    this.best.fill(Infinity);
+    this.records.fill(0);
     this.baseHealth = this.leastHealth = this.worstStage = 1;
     this.bestGeometry = this.isRedundant ? this.geometry(0, y, mask) : 0;
     this.projectedAt = NaN;
-    this.use(2 * this.current);
+    this.crossing.begin(Infinity);
   }
 
-  /** Call after each projection, whose pivots then serve `choose` or `takeNoise`. */
+  /** Call after each projection, whose pivots then serve `choose`. */
   noteProjection(t: number): void {
     this.projectedAt = t;
   }
 
-  noteStage(): void {
+  /** Call after each evaluation of the rates. */
+  noteStage(t: number, map: DifferentiableMap, memo?: Address): void {
+    const health = this.health(map, memo);
+    if (health < this.worstStage) this.worstStage = health;
+    if (!this.isCareful) return;
     this.projectedAt = NaN;
-    this.worstStage = Math.min(this.worstStage, this.health());
+    this.crossing.note(t, health);
   }
 
   choose(t: number, y: Address): number {
     let health = this.measure(t, y);
     if (this.isRedundant && health < RECHOOSE_BELOW && health > RECHOOSE_ABOVE) health = this.rechoose(t, y);
     this.leastHealth = Math.min(this.leastHealth, health);
-    return 2 * this.current + (health < CAREFUL_BELOW ? 1 : 0);
+    this.rounding = 0;
+    const needsCare = health < CAREFUL_BELOW || this.crossing.time > t;
+    this.crossing.begin(t);
+    this.engine.heap.copy(y, this.scratch, this.engine.n);
+    return (this.current & ~1) + Number(needsCare);
+  }
+
+  reconsider(): boolean {
+    if (this.isCareful || this.worstStage >= CAREFUL_BELOW) return false;
+    this.use(this.current + 1);
+    return true;
   }
 
   use(regime: number): void {
     const mask = this.masks[regime >> 1];
     if (mask !== this.mask) this.projectedAt = NaN;
+    this.current = regime;
     this.mask = mask;
     this.isCareful = (regime & 1) === 1;
     this.projector.lastStep = this.isCareful ? 1e-9 : 1e-6;
     this.engine.rows.use(mask);
   }
 
+  singularTime(): number {
+    return this.isCareful ? this.crossing.estimate() : NaN;
+  }
+
   /** At a distance σ = √health, rounding grows as 1/σ³ in an acceleration, and as 1/σ⁴ in its derivative. */
-  takeNoise(directions: number): number {
+  noise(directions: number): number {
     const health = this.worstStage;
+    if (!this.isCareful || health > CAREFUL_BELOW) return 0;
+    const { heap, n, scales } = this.engine;
+    this.rounding ||= heap
+      .view(this.scratch, n)
+      .reduce((most, q, i) => Math.max(most, Math.abs(q) / scales[i]), 1);
+    const noise = (ULPS * Number.EPSILON * this.rounding) / health ** (directions > 0 ? 2 : 1.5);
+    return Math.min(MAX_NOISE, noise);
+  }
+
+  clearNoise(): void {
     this.worstStage = 1;
-    if (health > CAREFUL_BELOW) return 0;
-    return Math.min(1e-4, (0.1 * Number.EPSILON) / health ** (directions > 0 ? 2 : 1.5));
   }
 
   /** The health at an accepted point, where a pivot may also set its record. */
   private measure(t: number, y: Address): number {
     const { heap, n } = this.engine;
-    this.use(2 * this.current);
+    const { velocities } = this.projector;
     if (this.projectedAt !== t) {
       heap.copy(y, this.scratch, 2 * n);
       this.projector.apply(t, this.scratch, 0);
     }
-    const { inversePivots } = this.projector;
-    for (let row = 0; row < this.best.length; row++) {
-      const size = Math.abs(heap.values[inversePivots[row]]);
-      if (size < this.best[row]) this.best[row] = size;
+    for (let row = 0; row < this.records.length; row++) {
+      const pivot = this.mask[row] / Math.abs(velocities.inversePivot(row));
+      if (pivot > this.records[row]) this.records[row] = pivot;
     }
-    return this.health();
+    return this.health(velocities);
   }
 
-  private health(): number {
-    const { values } = this.engine.heap;
-    const { inversePivots } = this.projector;
-    let least = 1;
-    for (let row = 0; row < this.best.length; row++) {
-      const ratio = this.best[row] / Math.abs(values[inversePivots[row]]);
-      if (ratio < least && this.mask[row]) least = ratio;
+  private health(map: DifferentiableMap, memo?: Address): number {
+    const { records } = this;
+    let worst = 1;
+    for (let row = 0; row < records.length; row++) {
+      const ratio = records[row] * Math.abs(map.inversePivot(row, memo));
+      if (ratio > worst) worst = ratio;
     }
-    return least * this.baseHealth;
+    return this.baseHealth / worst;
   }
 
   /** The kept rows may be failing while the mechanism is not. New rows have no record, so geometry stands in. */
@@ -123,8 +156,8 @@ export class StepRegimes implements Regimes {
     const geometry = this.geometry(t, y, mask);
     this.bestGeometry = Math.max(this.bestGeometry, geometry);
     this.baseHealth = geometry / this.bestGeometry;
-    this.current = this.positionOf(mask);
-    this.best.fill(Infinity);
+    this.use(2 * this.positionOf(mask) + Number(this.isCareful));
+    this.records.fill(0);
     return this.measure(t, y);
   }
 
@@ -134,7 +167,7 @@ export class StepRegimes implements Regimes {
   }
 
   private positionOf(mask: Mask): number {
-    if (mask === this.masks[this.current]) return this.current;
+    if (mask === this.masks[this.current >> 1]) return this.current >> 1;
     const key = mask.join('');
     if (!this.positions.has(key)) this.positions.set(key, this.masks.push(mask) - 1);
     return this.positions.get(key) as number;

@@ -35,7 +35,7 @@ export class MechanicalSystem implements OdeSystem {
     this.projection = {
       apply: (t, y, directions) => {
         const hasConverged = projector.apply(t, y, directions);
-        if (regimes.isCareful) regimes.noteStage();
+        if (regimes.isCareful) regimes.noteStage(t, projector.velocities);
         regimes.noteProjection(hasConverged ? t : NaN);
         return hasConverged;
       },
@@ -47,6 +47,7 @@ export class MechanicalSystem implements OdeSystem {
     const { size } = this;
     const at = this.regimes?.isCareful ? this.projected(t, y, directions) : y;
     this.map.tangent(t, at, size, out, size, directions, memo);
+    this.regimes?.noteStage(t, this.map, memo);
   }
 
   ratesAdjoint(t: number, y: Address, outBar: Address, yBar: Address, memo: Address): void {
@@ -76,8 +77,7 @@ export class MechanicalSystem implements OdeSystem {
     const stage = this.stage.for(directions);
     const count = (directions + 1) * this.size;
     this.heap.copy(y, stage, count);
-    if (this.projector?.apply(t, stage, directions)) this.regimes?.noteStage();
-    else this.heap.values.fill(NaN, stage, stage + count);
+    if (!this.projector?.apply(t, stage, directions)) this.heap.values.fill(NaN, stage, stage + count);
     return stage;
   }
 }

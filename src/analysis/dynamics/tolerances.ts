@@ -8,7 +8,7 @@ import type { Workspace } from '../workspace.js';
 
 /** The floors, as shares of the scales, for a mechanism at rest and for a parameter with little effect. */
 const SLOWEST = 1e-3;
-const LEAST_EFFECT = 1e-4;
+const LEAST_EFFECT = 1e-3;
 const ROUNDING = 1e-14;
 
 export function tolerancesFor({ n, scales }: Workspace, tolerance: number, duration: number): Tolerances {
@@ -22,6 +22,7 @@ export function tolerancesFor({ n, scales }: Workspace, tolerance: number, durat
       (scale, isVelocity) => (scale * floor(LEAST_EFFECT)) / (isVelocity ? duration : 1),
     ),
     directionRelative: tolerance,
+    directionFloor: LEAST_EFFECT,
     integralRelative: tolerance,
     groups: {
       index: Int32Array.from(perState((_, isVelocity) => Number(isVelocity))),

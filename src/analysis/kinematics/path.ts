@@ -154,9 +154,8 @@ export class PathFollower {
     const { heap, n, rows } = engine;
     rows.use(mask);
     if (!this.projector.apply(t, y, 0)) return undefined;
-    const gaps = Float64Array.from(
-      this.projector.inversePivots,
-      (at) => 1 / Math.sqrt(Math.abs(heap.values[at])),
+    const gaps = this.widest.map(
+      (_, row) => 1 / Math.sqrt(Math.abs(this.projector.velocities.inversePivot(row))),
     );
     engine.rates().value(t, y, rates);
     this.evaluations++;

@@ -1,6 +1,6 @@
 /** Chooses each step so that its error just meets the tolerances. */
 import type { Frame } from '../frame.js';
-import type { Method, Stepper } from '../stepper.js';
+import { METHODS, type Method, type Stepper } from '../stepper.js';
 import type { RunRequest } from '../system.js';
 import type { ErrorNorm } from './error-norm.js';
 import type { Schedule } from './schedules.js';
@@ -14,13 +14,15 @@ const LONGEST_STEP = 1 / 10;
 const AIM = 0.3;
 const MAX_GROWTH = 6;
 const MAX_SHRINK = 0.1;
+/** The range of the ratio of one ideal step size to the one before that is believed. */
+const TREND = { least: 0.8, most: 1.5 };
 /** For a trial that gave no error estimate, or could not be projected. */
 const FAILURE_SHRINK = 0.25;
 /** A step is stretched by up to this factor to land on a stop. */
 const STRETCH = 1.05;
 
-/** A trial whose noise is this far above the tolerance is repeated a little shorter, a few times. */
-const DODGE = { threshold: 10, shrink: 0.87, tries: 4 };
+/** A trial that comes within reach of a singular point is repeated if it missed its aim. Both are shares of it. */
+const REAIM = { reach: 0.25, miss: 0.06, tries: 8 };
 /** Noise above this is no excuse for an error: the result would be of no use. */
 const MAX_NOISE = 1e-3;
 /** A run is stuck after this many failed trials among steps shorter than this share of |t|. */
@@ -39,9 +41,9 @@ export class AdaptiveSchedule implements Schedule {
   private method: Method;
   /** The size of the next trial. */
   private size: number;
+  private lastIdeal = Infinity;
   private crawlFailures = 0;
-  /** The last stop that a dodge fell short of. If the noise is at the stop itself, dodging cannot help. */
-  private dodgedStop = NaN;
+  private isApproaching = false;
 
   constructor(
     private readonly frame: Frame,
@@ -59,61 +61,106 @@ export class AdaptiveSchedule implements Schedule {
   }
 
   step(index: number): Method {
-    if (this.stiffness) this.method = this.stiffness.choose(index);
+    if (this.stiffness) this.method = this.stiffness.choose(index, this.size);
     const { frame } = this;
     const stepper = frame.stepper(this.method);
     const stop = this.stops.after(frame.from);
-    const startNoise = this.noiseAtStart();
-    const dodgeAbove = Math.max(DODGE.threshold * frame.scales.relative, 2 * startNoise);
-    const mayDodgeStop = stop !== this.dodgedStop;
-    let dodges = 0;
+    let startNoise = this.noiseAtStart();
+    const { regimes } = frame.system;
+    let singular = regimes?.singularTime() ?? NaN;
+    this.isApproaching &&= singular > frame.from;
 
-    for (let trials = 1; ; trials++, this.rejected++) {
-      const to = this.trialEnd(stop);
+    for (let trials = 1, aims = 0; ; trials++, this.rejected++) {
+      this.prepareToCross(singular - frame.from);
+      const to = this.trialEnd(stop, singular);
+      regimes?.clearNoise();
       const finished = frame.attempt(stepper, to, true);
-      const noise = frame.system.regimes?.takeNoise(frame.directions) ?? 0;
-      if (noise > dodgeAbove && dodges < DODGE.tries && (to < stop || mayDodgeStop)) {
-        dodges++;
-        if (to === stop) this.dodgedStop = stop;
-        this.size = DODGE.shrink * (to - frame.from);
+      if (frame.changesRegime()) {
+        startNoise = this.noiseAtStart();
         continue;
       }
+      const noise = frame.noise();
+      singular = regimes?.singularTime() ?? NaN;
       const excused = Math.min(MAX_NOISE, Math.max(noise, startNoise));
       const error = finished ? this.norm.judge(stepper.hasCoarseError, excused) : NaN;
+      const isNear = singular > frame.from && singular < to + REAIM.reach * (to - frame.from);
+      if (isNear && aims < REAIM.tries && this.missed(to, stop, singular)) {
+        aims++;
+        continue;
+      }
       if (error <= 1 && frame.project()) {
-        this.accept(idealFactor(error, stepper.errorPower), trials > dodges + 1);
+        this.accept(idealFactor(error, stepper.errorPower), trials > aims + 1);
         return this.method;
       }
       this.reject(stepper, error);
     }
   }
 
+  /** The steps toward a singular point shrink, but the longer the one across it, the better. So that is tried first. */
+  private prepareToCross(distance: number): void {
+    if (distance > 0 && !this.isApproaching)
+      this.size = Math.max(this.size, distance / METHODS[this.method].clearing);
+    this.isApproaching ||= distance > 0;
+  }
+
+  /** Whether the trial would have ended elsewhere, had the singular time been known. */
+  private missed(to: number, stop: number, singular: number): boolean {
+    return Math.abs(this.trialEnd(stop, singular) - to) > REAIM.miss * (to - this.frame.from);
+  }
+
   /** The start is evaluated once for all trials, and no change of step avoids its noise. */
   private noiseAtStart(): number {
     const { frame } = this;
-    const { regimes } = frame.system;
-    if (!regimes) return 0;
-    regimes.takeNoise(frame.directions);
+    frame.system.regimes?.clearNoise();
     frame.findSlope();
-    return regimes.takeNoise(frame.directions);
+    return frame.noise();
   }
 
-  private trialEnd(stop: number): number {
+  private trialEnd(stop: number, singular: number): number {
     const { from } = this.frame;
     const shortest = this.stops.shortestStep(from);
     this.size = Math.max(shortest, Math.min(this.size, this.maxStep));
-    const reach = Math.min(STRETCH * this.size, this.maxStep + shortest);
-    return stop - from <= reach ? stop : from + this.size;
+    const size = Math.max(shortest, this.aimed(singular - from));
+    const reach = Math.min(STRETCH * size, this.maxStep + shortest);
+    return stop - from <= reach ? stop : from + size;
+  }
+
+  /**
+   * Evaluations beside a singular point are spoilt by rounding. So the step that crosses one has it in the widest gap
+   * between its stages, and the step before ends where that one must start.
+   */
+  private aimed(distance: number): number {
+    const { size } = this;
+    const { clearing } = METHODS[this.method];
+    if (!(distance > 0) || distance > (1 + clearing) * size) return size;
+    if (distance <= STRETCH * clearing * size) return distance / clearing;
+    return Math.min(size, distance - 0.8 * clearing * size);
   }
 
   private accept(factor: number, wasRejected: boolean): void {
     const { frame } = this;
     const taken = frame.to - frame.from;
-    // Growth counts from the size that was planned, so that a step cut short by a stop does not slow the next.
+    const ideal = taken * factor;
+    // Growth counts from the size that was planned, so that a step cut short does not slow the next.
     const limit = Math.max(taken, this.size) * Math.min(wasRejected ? 1 : MAX_GROWTH, frame.maxGrowth);
-    this.size = Math.min(taken * factor, limit);
+    if (STRETCH * taken < this.size && factor > 1) {
+      this.size = Math.max(this.size, Math.min(ideal, limit, TREND.most * this.lastIdeal));
+    } else {
+      this.size = Math.min(this.followingTrend(ideal), limit);
+      this.lastIdeal = ideal;
+    }
     if (taken > CRAWL.step * Math.abs(frame.to)) this.crawlFailures = 0;
     frame.scales.accept(frame.directions);
+  }
+
+  /**
+   * Where the ideal size is falling it will go on falling (Gustafsson), which spares every other step a rejection.
+   * Where it leaps, the error estimate has more likely passed through zero.
+   */
+  private followingTrend(ideal: number): number {
+    if (this.lastIdeal === Infinity || this.norm.isNoisy) return ideal;
+    const trend = ideal / this.lastIdeal;
+    return trend < 1 ? ideal * Math.max(TREND.least, trend) : Math.min(ideal, TREND.most * this.lastIdeal);
   }
 
   private reject(stepper: Stepper, error: number): void {

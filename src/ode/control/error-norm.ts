@@ -38,6 +38,10 @@ export class ErrorNorm {
     this.noise = new RateNoise(frame);
   }
 
+  get isNoisy(): boolean {
+    return this.suspicion > 0;
+  }
+
   reset(duration: number): void {
     this.sizes = atLeast(this.sizes, this.frame.length).fill(0);
     this.duration = duration;

@@ -47,7 +47,7 @@ export class Scales {
   /** Measures a step between two bundles. No relative tolerance counts as less than `noise`. */
   measure(start: Address, end: Address, directions: number, noise: number): void {
     const { stateCount, size } = this.system;
-    const { absolute, relative, directionAbsolute, directionRelative } = this.tolerances;
+    const { absolute, relative, directionAbsolute, directionRelative, directionFloor = 0 } = this.tolerances;
     const { magnitude, allowed } = this;
     for (let d = 0; d <= directions; d++) this.findMagnitudes(start, end, d);
     for (let i = 0; i < stateCount; i++) {
@@ -56,7 +56,8 @@ export class Scales {
     const share = Math.max(directionRelative, noise);
     for (let first = size; first <= directions * size; first += size) {
       for (let i = 0; i < stateCount; i++) {
-        allowed[first + i] = directionAbsolute[i] + share * magnitude[first + i] + TINY;
+        allowed[first + i] =
+          directionAbsolute[i] + share * (magnitude[first + i] + directionFloor * magnitude[i]) + TINY;
       }
     }
   }

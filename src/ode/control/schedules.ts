@@ -39,7 +39,11 @@ export class FixedSchedule implements Schedule {
     const gridTime = this.request.from + this.gridIndex * this.size;
     const slack = stops.shortestStep(gridTime);
     if (gridTime <= stop + slack) this.gridIndex++;
-    frame.stepTo(frame.stepper(method), gridTime < stop - slack ? gridTime : stop);
+    const to = gridTime < stop - slack ? gridTime : stop;
+    const stepper = frame.stepper(method);
+    const finished = frame.attempt(stepper, to, false);
+    if (frame.changesRegime()) frame.stepTo(stepper, to);
+    else frame.finish(stepper, finished);
     return method;
   }
 }

@@ -9,8 +9,10 @@ import { scatter } from './scales.js';
 const MAX_IMPLICIT_STATES = 600;
 /** Steps between two reviews of the method. */
 const REVIEW = 12;
-/** dop853 is stable up to h ρ ≈ 6, where ρ is the spectral radius. Modes that it resolves stay below 2. */
-const STIFF_REACH = 2;
+/** dop853 is stable up to h ρ ≈ 6, where ρ is the spectral radius. Modes that it resolves stay below 3. */
+const STIFF_REACH = 3.5;
+/** A sharp swing can look stiff for a moment, so this many reviews in a row must agree. */
+const AGREEING_REVIEWS = 2;
 /** Radau is tried only if at least this many explicit steps remain for each one that a radau step costs. */
 const WORTH_TRYING = 40;
 /** Radau is kept until it seems this many times slower, since the costs are rough and its steps are fewer. */
@@ -39,6 +41,7 @@ export class StiffnessSwitch {
   /** Explicit steps to take before radau gets another try. It grows with each try that did not pay. */
   private pause = 0;
   private hasPaid = false;
+  private stiffReviews = 0;
   /** h ρ of the explicit steps when they were given up. */
   private reach = NaN;
 
@@ -51,19 +54,19 @@ export class StiffnessSwitch {
     this.method = 'dop853';
     this.end = to;
     this.cost = costRatio(n, directions);
-    this.lastIndex = 0;
+    this.lastIndex = this.stiffReviews = 0;
     this.lastTime = from;
     this.pause = Math.max(REVIEW, this.cost);
     this.nextIndex = n > MAX_IMPLICIT_STATES ? Infinity : this.pause;
   }
 
-  /** The method for the step that the frame has begun. */
-  choose(index: number): Method {
+  /** The method for the step that the frame has begun, whose size is `planned`. */
+  choose(index: number, planned: number): Method {
     if (index < this.nextIndex) return this.method;
     const size = (this.frame.from - this.lastTime) / (index - this.lastIndex);
     this.nextIndex = index + REVIEW;
     if (this.method === 'radau') this.reviewImplicit(size);
-    else this.reviewExplicit(size);
+    else this.reviewExplicit(Math.min(size, planned));
     this.lastIndex = index;
     this.lastTime = this.frame.from;
     this.lastSize = size;
@@ -73,7 +76,9 @@ export class StiffnessSwitch {
   private reviewExplicit(size: number): void {
     if (this.end - this.frame.from < WORTH_TRYING * this.cost * size) return;
     this.reach = size * this.spectralRadius();
-    if (!(this.reach > STIFF_REACH)) return;
+    this.stiffReviews = this.reach > STIFF_REACH ? this.stiffReviews + 1 : 0;
+    if (this.stiffReviews < AGREEING_REVIEWS) return;
+    this.stiffReviews = 0;
     this.method = 'radau';
     this.hasPaid = false;
   }
@@ -90,7 +95,8 @@ export class StiffnessSwitch {
 
   /**
    * By power iteration on differences of f. The growth is averaged over an even number of iterations,
-   * because an oscillation passes its size to and fro between position and velocity.
+   * because an oscillation passes its size to and fro between position and velocity. Each point is projected, as
+   * modes off the manifold limit no step.
    */
   private spectralRadius(): number {
     const { frame } = this;
@@ -109,6 +115,7 @@ export class StiffnessSwitch {
     for (let iteration = 0; iteration < POWER_ITERATIONS; iteration++) {
       for (let i = 0; i < n; i++)
         heap.values[moved + i] = heap.values[start + i] + heap.values[change + i] / growth;
+      if (frame.system.projection?.apply(frame.from, moved, 0) === false) return 0;
       frame.probe(frame.time(0), moved, change, 0);
       growth = 0;
       for (let i = 0; i < n; i++) {

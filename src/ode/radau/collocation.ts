@@ -114,7 +114,7 @@ export class Collocation {
         values[end + first + i] = values[start + first + i] + z[2 * length + first + i];
       }
     }
-    scales.measure(start, end, frame.directions, 0);
+    scales.measure(start, end, frame.directions, frame.noise());
     this.measureChange(largest);
   }
 
