@@ -8,7 +8,7 @@
 import type { Landscape, Spot } from './landscape.js';
 import type { Sample } from './program.js';
 import type { Task } from './task.js';
-import { advance, dot, norm, scaled, subtract, type Vector } from './vectors.js';
+import { advance, axis, dot, norm, scaled, subtract, type Vector } from './vectors.js';
 
 /** Distances in scaled variables. */
 const MARGIN = 1e-2;
@@ -65,21 +65,20 @@ export class Border<S extends Sample> {
     const normal = new Float64Array(base.length);
     for (const i of base.keys()) {
       for (const sign of [-1, 1]) {
-        const axis = base.map((_, k) => (k === i ? sign : 0));
-        normal[i] += sign / (yield* this.distanceAlong(base, axis));
+        normal[i] += sign / (yield* this.distanceAlong(base, axis(base.length, i, sign)));
       }
     }
     return norm(normal) > 0 ? scaled(1 / norm(normal), normal) : undefined;
   }
 
   /** Infinity if nothing fails nearby. */
-  private *distanceAlong(base: Vector, axis: Vector): Task<number> {
+  private *distanceAlong(base: Vector, direction: Vector): Task<number> {
     const { land } = this;
-    if (yield* land.evaluate(advance(base, FARTHEST, axis, land.box))) return Infinity;
+    if (yield* land.evaluate(advance(base, FARTHEST, direction, land.box))) return Infinity;
     let [runs, fails] = [NEAREST, FARTHEST];
     for (let k = 0; k < BISECTIONS; k++) {
       const middle = Math.sqrt(runs * fails);
-      if (yield* land.evaluate(advance(base, middle, axis, land.box))) runs = middle;
+      if (yield* land.evaluate(advance(base, middle, direction, land.box))) runs = middle;
       else fails = middle;
     }
     return Math.sqrt(runs * fails);

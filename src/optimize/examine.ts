@@ -17,6 +17,7 @@ import type { Sample } from './program.js';
 import type { Task } from './task.js';
 import {
   advance,
+  axis,
   clamp,
   dot,
   freeGradient,
@@ -61,9 +62,8 @@ export function* examine<S extends Sample>(
   const hull = new Hull(n + 1, slopes[0]);
   hull.addPoint(Float64Array.of(...center.gradient, 0));
   center.x.forEach((z, i) => {
-    const axis = new Float64Array(n + 1).map((_, k) => (k === i ? 1 : 0));
-    if (z === land.box.lower[i]) hull.addRay(scaled(-1, axis));
-    if (z === land.box.upper[i]) hull.addRay(axis);
+    if (z === land.box.lower[i]) hull.addRay(axis(n + 1, i, -1));
+    if (z === land.box.upper[i]) hull.addRay(axis(n + 1, i));
   });
 
   let isKink = false;

@@ -12,7 +12,7 @@ import type { Vector } from './vectors.js';
 const TARGET = 1e-8;
 export const FEASIBLE = 1e-6;
 /** The first penalty holds the objective's pull at this distance from a constraint, in scaled variables. */
-const FIRST_GIVE = 0.01;
+const FIRST_GIVE = 0.04;
 /** How many times its nominal precision a value may be off. */
 const NOISY = 1e4;
 const PENALTY_GROWTH = 10;

@@ -7,7 +7,7 @@ import { FEASIBLE, Lagrangian } from './lagrangian.js';
 import type { Program, Sample } from './program.js';
 import { chooseScales, type Scales } from './scales.js';
 import type { Point, Task } from './task.js';
-import { addScaled, dot, freeGradient, maxNorm, norm, type Box, type Vector } from './vectors.js';
+import { addScaled, axis, dot, freeGradient, maxNorm, norm, type Box, type Vector } from './vectors.js';
 
 /** `x`, `value` and `gradient` are those of the landscape. */
 export interface Spot<S extends Sample = Sample> extends Point {
@@ -111,10 +111,7 @@ export class Landscape<S extends Sample = Sample> {
 
   /** The gradient of constraint j in scaled variables, at the sample that was evaluated last. */
   constraintGradient(sample: S, j: number): Vector | undefined {
-    const gradient = sample.gradient(
-      0,
-      sample.constraints.map((_, k) => (k === j ? 1 : 0)),
-    );
+    const gradient = sample.gradient(0, axis(sample.constraints.length, j));
     return gradient && this.scales.scaleGradient(gradient);
   }
 

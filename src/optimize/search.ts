@@ -10,7 +10,7 @@ import { GAIN, Landscape, type Spot } from './landscape.js';
 import type { Ending, Observer, Program, Sample, Solution } from './program.js';
 import { Scales } from './scales.js';
 import type { Task } from './task.js';
-import { advance, maxNorm, subtract, type Vector } from './vectors.js';
+import { advance, axis, maxNorm, subtract, type Vector } from './vectors.js';
 import { FIRST_STEP, Walker } from './walker.js';
 
 /** A variable whose scale has grown this much is running away. */
@@ -139,12 +139,7 @@ export class Search<S extends Sample> {
       const isStill = Math.abs(spot.x[i]) <= 1e-9 && Math.abs(spot.gradient[i]) <= 1e-9 * land.variation;
       const changes: number[] = [];
       for (const sign of isStill ? [1, -1] : []) {
-        const z = advance(
-          spot.x,
-          FIRST_STEP,
-          spot.x.map((_, k) => (k === i ? sign : 0)),
-          land.box,
-        );
+        const z = advance(spot.x, FIRST_STEP, axis(spot.x.length, i, sign), land.box);
         const beside = z[i] !== spot.x[i] && (yield* land.evaluate(z));
         if (beside && beside.value < spot.value - gain) return this.resume(beside);
         if (beside) changes.push(Math.abs(beside.value - spot.value));
@@ -184,8 +179,8 @@ export class Search<S extends Sample> {
   private *treatStall(direction: Vector): Task<Ending | undefined> {
     const { land } = this;
     const { cause, noise = Infinity } = yield* diagnose(land, this.spot, direction);
-    if (cause !== 'jump' && (yield* this.sharpen())) return undefined;
-    if (noise <= GAIN * land.pull) {
+    if (yield* this.sharpen()) return undefined;
+    if (noise <= GAIN * Math.min(land.pull, Math.abs(land.first.value))) {
       land.noiseFloor = 4 * noise;
       return undefined;
     }

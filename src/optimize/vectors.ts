@@ -8,6 +8,13 @@ export interface Box {
   upper: Vector;
 }
 
+/** The vector that is zero but for component i. */
+export function axis(length: number, i: number, component = 1): Vector {
+  const vector = new Float64Array(length);
+  vector[i] = component;
+  return vector;
+}
+
 export function dot(a: Vector, b: Vector): number {
   let sum = 0;
   for (let i = 0; i < a.length; i++) sum += a[i] * b[i];

@@ -31,7 +31,14 @@ export function checkGradient(evaluator: Evaluator, options: CheckGradientOption
     );
     return parameters.map((parameter, i) => {
       const derivatives = { adjoint: adjoints?.[k][i], tangent: tangents[k][i], sweep: sweeps[i][k] };
-      return judge({ result, parameter, value, ...derivatives, mismatch, scale: variation / sizeOf(parameter) });
+      return judge({
+        result,
+        parameter,
+        value,
+        ...derivatives,
+        mismatch,
+        scale: variation / sizeOf(parameter),
+      });
     });
   });
   const isDisputed = judged.some(({ verdict }) => verdict === 'disagree');

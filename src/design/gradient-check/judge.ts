@@ -74,7 +74,7 @@ function rule(
   // Zero within the error counts only if a long step, or a slope farther off, shows that error to be small.
   const isSharp =
     fd && (fd.step >= sizeOf(parameter) / 1000 || doubt <= OF_DERIVATIVE * Math.abs(sweep[0].value));
-  const isZero = isSharp && size <= 2 * doubt;
+  const isZero = isSharp && [adjoint ?? 0, tangent, fd.value].every((value) => Math.abs(value) <= 2 * doubt);
   if (adjoint !== undefined && !(Math.abs(adjoint - tangent) <= allowed) && !isZero) {
     return { verdict: 'disagree', note: 'The adjoint and the tangent differ.' };
   }

@@ -2,7 +2,7 @@
  * The singular value decomposition, by one-sided Jacobi rotations. A matrix library would serve, but every search
  * would pay for loading it.
  */
-import { addScaled, dot, norm, scaled, type Vector } from '../../optimize/vectors.js';
+import { addScaled, axis, dot, norm, scaled, type Vector } from '../../optimize/vectors.js';
 
 /** A right singular vector, and its singular value. */
 export interface Direction {
@@ -13,7 +13,7 @@ export interface Direction {
 /** For a matrix whose columns have unit length. */
 export function singularDirections(columns: readonly Vector[]): Direction[] {
   const images = columns.map((column) => column.slice());
-  const vectors: Vector[] = columns.map((_, i) => Float64Array.from(columns, (_, k) => (k === i ? 1 : 0)));
+  const vectors = columns.map((_, i) => axis(columns.length, i));
   for (let sweep = 0, isDone = false; sweep < 40 && !isDone; sweep++) {
     isDone = true;
     for (let i = 0; i < images.length; i++) {
