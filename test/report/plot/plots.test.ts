@@ -25,7 +25,7 @@ describe('a line plot', () => {
     const curves = [{ x: [10, 100, 10_000], y: [-1, -2, -3], color: 'red' }];
     const svg = linePlot({ xScale: 'log', curves });
     expect(pointsOf(pathOf(svg, 'red')).map(([x]) => x)).toEqual(
-      [10, 100, 10_000].map((x) => labelX(svg, x)),
+      ['10', '100', '1e4'].map((x) => labelX(svg, x)),
     );
   });
 
