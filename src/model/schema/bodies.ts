@@ -46,6 +46,8 @@ export function readBody(checker: Checker, value: unknown, path: Path, name: str
 
   const ends = readEnds(checker, given.rod, [...path, 'rod'], body.points, readPoints);
   const { mass, massPerLength, radius } = fields;
+  if (Number(radius) < 0)
+    checker.fail([...path, 'radius'], 'The radius is negative.', 'Make it zero or more.');
   const parts = Object.entries({ mass, massPerLength, radius });
   const wellFormed = parts.map(([key, part]) => parses(checker, part, [...path, key])).every(Boolean);
   if (ends === undefined || !wellFormed) return undefined;
