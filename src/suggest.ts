@@ -1,6 +1,8 @@
 /** Finds the name that was probably meant. */
 
+/** These keep a refusal quick, however many names are wrong. */
 const LONGEST_NAME = 64;
+const MOST_CANDIDATES = 2000;
 
 /** The candidate nearest to `name`, if it is near enough to be a slip of the hand. */
 export function didYouMean(name: string, candidates: Iterable<string>): string | undefined {
@@ -9,7 +11,9 @@ export function didYouMean(name: string, candidates: Iterable<string>): string |
   const allowed = Math.min(3, Math.floor((typed.length + 1) / 3));
   let best: string | undefined;
   let least = Infinity;
+  let count = 0;
   for (const candidate of candidates) {
+    if (++count > MOST_CANDIDATES) break;
     const slips = slipsBetween(typed, fold(candidate), allowed);
     if (slips < least && candidate !== name) [best, least] = [candidate, slips];
   }
@@ -42,17 +46,21 @@ function fold(name: string): string {
 /** Infinity if the two are too far apart. A word cut short or run on counts as a large slip. */
 function slipsBetween(typed: string, known: string, allowed: number): number {
   if (Math.abs(typed.length - known.length) <= allowed) {
-    const edits = editDistance(typed, known);
+    const edits = editDistance(typed, known, allowed);
     if (edits <= allowed) return edits;
   }
   const shareStem = typed.startsWith(known) || known.startsWith(typed);
   return shareStem && Math.min(typed.length, known.length) >= 3 ? allowed + 1 : Infinity;
 }
 
-/** The fewest insertions, deletions, replacements and swaps of neighbours that turn `a` into `b`. */
-function editDistance(a: string, b: string): number {
+/**
+ * The fewest insertions, deletions, replacements and swaps of neighbours that turn `a` into `b`.
+ * It gives up once they must be more than `most`.
+ */
+function editDistance(a: string, b: string, most: number): number {
   let twoBack: number[] = [];
-  let previous = Array.from({ length: b.length + 1 }, (_, j) => j);
+  let previous: number[] = [];
+  for (let j = 0; j <= b.length; j++) previous.push(j);
   for (let i = 1; i <= a.length; i++) {
     const row = [i];
     for (let j = 1; j <= b.length; j++) {
@@ -60,6 +68,7 @@ function editDistance(a: string, b: string): number {
       const swapped = i > 1 && j > 1 && a[i - 1] === b[j - 2] && a[i - 2] === b[j - 1];
       row[j] = Math.min(replace, previous[j] + 1, row[j - 1] + 1, swapped ? twoBack[j - 2] + 1 : Infinity);
     }
+    if (row.every((edits) => edits > most)) return Infinity;
     [twoBack, previous] = [previous, row];
   }
   return previous[b.length];
