@@ -100,10 +100,11 @@ function readParameter(checker: Checker, entry: unknown, path: Path): ParameterS
     const value = checker.value(quantityOrVector, entry, path);
     return value === undefined ? undefined : { value, design: false };
   }
+  const textOf = (bound: unknown): string => (typeof bound === 'object' ? '' : String(bound));
   const finite = {
     ...entry,
-    min: entry.min === -Infinity ? null : entry.min,
-    max: entry.max === Infinity ? null : entry.max,
+    min: /^[-−](inf|infinity|∞)$/i.test(textOf(entry.min)) ? null : entry.min,
+    max: /^\+?(inf|infinity|∞)$/i.test(textOf(entry.max)) ? null : entry.max,
   };
   const { value, min, max, sigma, plusMinus } = checker.fields(schema.parameter, finite, path) ?? {};
   if (sigma !== undefined && plusMinus !== undefined) {

@@ -15,7 +15,7 @@ const MOST_CELLS = LIMITS.dataColumns + 1;
 const MOST_BREAKS = 20;
 
 /** A spreadsheet's error values, such as #N/A and #DIV/0!, are cells. */
-const COMMENT_MARK = /^\s*(?:#+(?!N\/A|[A-Z/0]+[!?])|%+|\/\/)/;
+const COMMENT_MARK = /^\s*(?:#+(?!N\/A|[A-Z/0]+[!?])|%+|\/\/|```\w*)/;
 const QUOTED_CELL = / *"((?:[^"]|""){0,10000})" */y;
 /** Between spaces, a unit in brackets belongs to the name before it. */
 const SPACED_CELL = /"([^"]*)"|\S+(?: [([][^)\]]{0,30}[)\]])?/g;

@@ -18,8 +18,7 @@ const OPERATOR_BEFORE = /(?:[+*/−×·]|[^\s-] *-) *$/;
 const REACH = 12;
 
 export function mask(written: string): string {
-  // Pasted text brings no-break spaces, which YAML takes for letters, and the fences of a Markdown block.
-  const text = written.replace(/[\u00a0\u2007\u202f]/g, ' ').replace(/^```/gm, '###');
+  const text = tidy(written);
   let masked = '';
   let done = 0;
   for (const { start, end } of expressionGroups(text)) {
@@ -32,6 +31,11 @@ export function mask(written: string): string {
 
 export function unmask(text: string): string {
   return text.replace(/[\ufdd0-\ufdd2]/g, (standIn) => HIDDEN[STAND_INS.indexOf(standIn)]);
+}
+
+/** No-break spaces, which YAML takes for letters, become spaces. Markdown fences and `//` lines become comments. */
+function tidy(text: string): string {
+  return text.replace(/[\u00a0\u2007\u202f]/g, ' ').replace(/^([ \t]*)(``|\/\/)/gm, '$1##');
 }
 
 /** The outermost pairs of round brackets, and of square brackets next to an operator. */

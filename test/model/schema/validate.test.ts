@@ -54,6 +54,13 @@ describe('the clean form', () => {
     expect(clean({ parameters: { k } }).parameters.get('k')).toMatchObject({ value: 2, design });
   });
 
+  test('an infinite bound is no bound', () => {
+    const { min, max } = clean({
+      parameters: { k: { value: 2, min: '-inf', max: Infinity } },
+    }).parameters.get('k');
+    expect([min, max]).toEqual([undefined, undefined]);
+  });
+
   test('composes accents in names', () => {
     expect([...clean({ parameters: { 'la\u0308nge': 1, θ0: 2 } }).parameters.keys()]).toEqual([
       'länge',

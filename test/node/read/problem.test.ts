@@ -83,6 +83,10 @@ describe('content', () => {
     expect(await contentOf('```yaml\nname: x\n```\n')).toEqual({ name: 'x' });
   });
 
+  test('JSON with a comment line and a trailing comma', async () => {
+    expect(await contentOf('// first\n{\n  // a title\n  "name": "x",\n}\n')).toEqual({ name: 'x' });
+  });
+
   test('__proto__ stays a key', async () => {
     const content = await contentOf('__proto__: { polluted: 1 }');
     expect(Object.keys(content)).toEqual(['__proto__']);

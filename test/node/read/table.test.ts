@@ -37,6 +37,7 @@ describe('layouts', () => {
     't,x\ns,mm\n0,1.5\n0.5,-2\n',
     't,x\n[s],[furlong]\n0,1.5\n0.5,-2\n',
     't,note,x\n0,"up, then ""down""",1.5\n0.5,,-2\n',
+    '```csv\nt,x\n0,1.5\n0.5,-2\n```\n',
     't,x\n0,1.5\n0.5,-2\nEnd of data\n',
   ])('%j', async (text) => {
     expect(await columnsOf(text)).toEqual({ t: [0, 0.5], x: [1.5, -2] });
