@@ -11,15 +11,14 @@
  */
 import { LIMITS } from '../limits.js';
 import { quote } from '../suggest.js';
-import { decimalCommaAt, decimalCommaInList } from './decimal-comma.js';
+import { decimalCommaInList } from './decimal-comma.js';
 import { type Token, tokenize } from './lex.js';
+import { missingRelation, missingValue, strayToken } from './parse-errors.js';
 import { type Comparison, ExpressionError, type Operator, type Relation, type Syntax } from './syntax.js';
 
 const DEGREE = Math.PI / 180;
 const DEGREE_MARK = /^(°|deg|degrees?)$/i;
 const RELATIONS = ['<=', '>=', '=='];
-const OTHER_RELATIONS = ['<', '>', '=', '!='];
-const COMPARISON_FORMS = 'Write a <= b, a >= b or a == b.';
 
 export function parse(text: string): Syntax {
   const parser = new Parser(text);
@@ -53,12 +52,8 @@ class Parser {
   }
 
   relation(): Relation {
-    const { kind, text, start } = this.next;
-    if (RELATIONS.includes(text)) return this.take().text as Relation;
-    if (kind === 'end')
-      throw new ExpressionError('A constraint compares two values.', COMPARISON_FORMS, start);
-    if (!OTHER_RELATIONS.includes(text)) throw this.strayToken();
-    throw new ExpressionError(`A constraint cannot use "${text}".`, COMPARISON_FORMS, start);
+    if (RELATIONS.includes(this.next.text)) return this.take().text as Relation;
+    throw missingRelation(this.next) ?? this.strayToken();
   }
 
   finish(): void {
@@ -186,7 +181,7 @@ class Parser {
       const items = this.list(token, ']');
       return { kind: 'vector', items, start, end: this.end };
     }
-    if (!this.accept('(')) throw this.missingValue();
+    if (!this.accept('(')) throw missingValue(this.text, token);
     const inner = this.sum();
     this.close(token, ')');
     this.inDegrees.delete(inner);
@@ -221,40 +216,7 @@ class Parser {
     );
   }
 
-  private written({ start, end }: Token): string {
-    return quote(this.text.slice(start, end));
-  }
-
-  private missingValue(): ExpressionError {
-    const { kind, start } = this.next;
-    const remedy = 'Put a number, a name or a bracket there.';
-    if (this.tokens.length === 1) return new ExpressionError('The expression is empty.', 'Give a value.');
-    const place = kind === 'end' ? 'at the end' : `before ${this.written(this.next)}`;
-    return new ExpressionError(`A value is missing ${place}.`, remedy, start);
-  }
-
-  /** The mistake when a complete value is followed by something that cannot continue it. */
   private strayToken(): ExpressionError {
-    const { kind, text, start } = this.next;
-    const previous = this.tokens[this.index - 1];
-    const fail = (cause: string, remedy: string): ExpressionError =>
-      new ExpressionError(cause, remedy, start);
-    const comma = decimalCommaAt(this.text, start);
-    if (comma) return new ExpressionError(comma.cause, comma.remedy, comma.offset);
-    if (text === ',') return fail('A comma cannot stand here.', 'Write a vector in square brackets: [a, b].');
-    if (text === ')' || text === ']') return fail(`This "${text}" closes nothing.`, 'Remove it, or open it.');
-    if (text === '[')
-      return fail('A "[" cannot follow a value.', 'Take a component with .x, .y or .z, or multiply with *.');
-    if (RELATIONS.includes(text) || OTHER_RELATIONS.includes(text)) {
-      return fail(
-        `"${text}" cannot stand here.`,
-        'Only a constraint compares, and only once. To switch between values, use min, max or tanh.',
-      );
-    }
-    const mayBeUnit = previous.kind === 'number' && kind === 'name';
-    return fail(
-      `An operator is missing between ${this.written(previous)} and ${this.written(this.next)}.`,
-      mayBeUnit ? 'Multiply with *. Numbers carry no units, apart from deg.' : 'Put one there, such as *.',
-    );
+    return strayToken(this.text, this.tokens[this.index - 1], this.next);
   }
 }

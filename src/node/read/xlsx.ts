@@ -28,18 +28,19 @@ export function splitWorkbook(bytes: Uint8Array, file: string): Grid {
     strings: sharedStrings(part('xl/sharedStrings.xml')),
     isDate: dateStyles(part('xl/styles.xml')),
   };
-  for (const { name, target } of sheets) {
-    const xml = part(target);
-    if (xml !== '' && !/<\/(\w+:)?\w+sheet>\s*$/.test(xml.slice(-100))) {
-      throw fileError(file, 'The workbook is damaged.', SAVE_AGAIN);
-    }
-    if (sheets.length > 1 && !hasTable(rowsOf(xml, lookups))) continue;
-    const cause = `The workbook has ${sheets.length} sheets, and ${quote(name)} was read.`;
-    const warnings =
-      sheets.length > 1 ? [{ path: [], file, cause, remedy: 'To read another, move it to the front.' }] : [];
-    return { rows: () => rowsOf(xml, lookups), length: countOf('row>', xml), warnings };
-  }
-  return { rows: () => [], length: 0, warnings: [] };
+  const sheet =
+    sheets.length > 1 ? sheets.find(({ target }) => hasTable(rowsOf(part(target), lookups))) : undefined;
+  const { name, target } = sheet ?? sheets[0];
+  const xml = part(target);
+  if (!/<\/(\w+:)?\w+sheet>\s*$/.test(xml.slice(-100)))
+    throw fileError(file, 'The workbook is damaged.', SAVE_AGAIN);
+  const cause = `The workbook has ${sheets.length} sheets, and ${quote(name)} was read.`;
+  const choice = { path: [], file, cause, remedy: 'To read another, move it to the front.' };
+  return {
+    rows: () => rowsOf(xml, lookups),
+    length: countOf('row>', xml),
+    warnings: sheets.length > 1 ? [choice] : [],
+  };
 }
 
 /** The text of one part, or nothing if the archive lacks it. */
