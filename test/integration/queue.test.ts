@@ -8,6 +8,7 @@ import { expect, it, onTestFinished, vi } from 'vitest';
 import { readProblem } from '../../src/node/read/problem.js';
 import { optimizeStarts, scatter, startWorker, sweep } from '../../src/node/study/index.js';
 import {
+  endless,
   freePort,
   installation,
   linkgrad,
@@ -176,6 +177,21 @@ it('gives up on a server that never answers', async () => {
   await once(silent, 'listening');
   const queue = `redis://127.0.0.1:${silent.address().port}`;
   await expect(sweep(oscillator, { samples: 1, queue })).rejects.toThrow(/it does not answer/);
+});
+
+it('hears from a search under way, and frees its worker when it is stopped', async () => {
+  const { queue, client } = await startRedis();
+  await workerProcess(queue);
+  // The search moves towards k = 5 over some evaluations, and the first one beyond never ends.
+  const problem = { ...endless, parameters: { ...endless.parameters, k: { value: 2, min: 1, max: 9 } } };
+  const controller = new AbortController();
+  const search = optimizeStarts(problem, { queue, signal: controller.signal });
+  await vi.waitUntil(async () => (await client.keys('linkgrad:replies:*')).length > 0, SOON);
+  controller.abort();
+  const { status, objective, start: first } = await search;
+  expect(status).toBe('interrupted');
+  expect(objective).toBeLessThanOrEqual(first.objective);
+  expect((await sweep(oscillator, { samples: 5, queue })).finished).toBe(5);
 });
 
 it('never sends code', async () => {

@@ -8,22 +8,31 @@ import { EXIT_FAILED } from '../failure.js';
 import { printMessage } from '../print.js';
 import { ProgressBar } from '../progress.js';
 import { counted } from '../table.js';
+import { interruption } from './interruption.js';
 
 export type PlaceFlags = Pick<StudyOptions, 'workers' | 'queue' | 'out'>;
 
-/** Runs a study where the flags say, with a progress bar. */
+/** Runs a study where the flags say, with a progress bar and a signal for Ctrl-C. */
 export async function attend<Result>(
   noun: string,
   { workers, queue, out }: PlaceFlags,
   study: (options: StudyOptions) => Promise<Result>,
 ): Promise<Result> {
   const bar = new ProgressBar(noun);
+  const controller = new AbortController();
+  let isUnderWay = false;
   try {
     return await study({
       workers,
       queue,
       out,
-      onProgress: ({ finished, runs }) => bar.update(finished, runs),
+      signal: controller.signal,
+      onProgress({ finished, runs }) {
+        // Until now there was nothing to save, and this thread was too busy to answer, so Ctrl-C ended the process.
+        if (!isUnderWay) interruption().addEventListener('abort', () => controller.abort());
+        isUnderWay = true;
+        bar.update(finished, runs);
+      },
       onNotice(message) {
         bar.clear();
         printMessage(message);

@@ -12,7 +12,6 @@ import { type RunFlags, runOptions } from '../options.js';
 import { printResult, printWarnings } from '../print.js';
 import { numberText, table } from '../table.js';
 import { attend, conclude, countsText, outcomeBlocks, type PlaceFlags } from './attend.js';
-import { interruption } from './interruption.js';
 import type { Widths } from './values.js';
 
 type Flags = RunFlags &
@@ -45,7 +44,7 @@ function spreadTable({ results }: ScatterResult): string {
     sampled && (agrees ? 'yes' : 'no'),
   ]);
   return table(
-    ['Result', 'Nominal', 'Linear sigma', 'Worst case ±', 'Monte Carlo sigma', 'Mean', 'Agree'],
+    ['result', 'nominal', 'linear sigma', 'worst case ±', 'Monte Carlo sigma', 'mean', 'agree'],
     rows,
   );
 }
@@ -58,7 +57,7 @@ function shareTable({ parameters, results }: ScatterResult): string {
     plusMinus === undefined ? `sigma ${numberText(sigma, 4)}` : `± ${numberText(plusMinus, 4)}`,
     ...spreads.map(([, { linear }]) => (100 * linear.shares[name]).toFixed(1)),
   ]);
-  return table(['Parameter', 'Nominal', 'Scatter', ...spreads.map(([name]) => `% of ${name}`)], rows);
+  return table(['parameter', 'nominal', 'scatter', ...spreads.map(([name]) => `% of ${name}`)], rows);
 }
 
 function rejectedText(result: ScatterResult): string | undefined {
@@ -78,10 +77,7 @@ export async function scatterCommand(file: string, flags: Flags): Promise<void> 
     plusMinus: sizes(flags, 'plusMinus', parameters),
   };
   const settings = { ...runOptions(flags), ...widths, samples, seed, of };
-  const signal = interruption();
-  const result = await attend('samples', flags, (place) =>
-    scatter(problem, { ...settings, ...place, signal }),
-  );
+  const result = await attend('samples', flags, (place) => scatter(problem, { ...settings, ...place }));
 
   const doubt = disagreement(result);
   printWarnings(doubt ? [...result.warnings, doubt] : result.warnings);

@@ -9,5 +9,5 @@ export function optimizeFromStarts(
   options: OptimizeOptions & { signal?: AbortSignal },
   flags: PlaceFlags,
 ): Promise<OptimizeResult> {
-  return attend('starts', flags, (place) => optimizeStarts(problem, { ...options, ...place }));
+  return attend('starts', flags, (place) => optimizeStarts(problem, { ...place, ...options }));
 }

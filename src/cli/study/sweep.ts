@@ -12,7 +12,6 @@ import { given, type RunFlags, runOptions } from '../options.js';
 import { printResult, printWarnings } from '../print.js';
 import { numberText, table } from '../table.js';
 import { attend, conclude, countsText, outcomeBlocks, type PlaceFlags } from './attend.js';
-import { interruption } from './interruption.js';
 
 type Flags = RunFlags &
   PlaceFlags &
@@ -60,12 +59,12 @@ function rowTable(rows: readonly StudyRow[]): string {
     row.broken?.join(' ') ?? '',
     row.status === 'ok' ? '' : row.status,
   ]);
-  return table(['Run', ...columns.map(({ name }) => name), 'Breaks', 'Status'], cells);
+  return table(['run', ...columns.map(({ name }) => name), 'breaks', 'status'], cells);
 }
 
 function rangeTable({ ranges }: SweepResult): string {
   const rows = Object.entries(ranges).map(([name, { min, max }]) => [name, min, max]);
-  return table(['Result', 'Least', 'Greatest'], rows);
+  return table(['result', 'least', 'greatest'], rows);
 }
 
 function bestText({ best }: SweepResult): string | undefined {
@@ -82,10 +81,7 @@ export async function sweepCommand(file: string, flags: Flags): Promise<void> {
   const settings = { ...runOptions(flags), vary, samples, seed, rows, of, gradient, by, optimize };
   // With --out the rows go into the CSV file, and are not kept for printing.
   const onRow = out === undefined ? undefined : (): void => undefined;
-  const signal = interruption();
-  const result = await attend('runs', flags, (place) =>
-    sweep(problem, { ...settings, ...place, signal, onRow }),
-  );
+  const result = await attend('runs', flags, (place) => sweep(problem, { ...settings, ...place, onRow }));
 
   printWarnings(result.warnings);
   printResult(flags, result, () => [

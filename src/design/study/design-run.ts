@@ -1,9 +1,9 @@
 /** One row of a sweep or a scatter study: a design's results, after a search if the study optimizes. */
 import { InputError, RunError } from '../../errors.js';
+import { type Task, yielding } from '../../optimize/task.js';
 import type { CompiledEvaluator } from '../compile-evaluator.js';
 import type { ConstraintInfo, Values } from '../evaluator.js';
 import { optimizeSteps } from '../search/optimize.js';
-import type { OptimizeOptions, Steps } from '../search/types.js';
 import type { ParameterValues, RunOptions } from '../types.js';
 import { type Points, variedNames } from './points.js';
 import type { StudyRow, SweepSearch } from './types.js';
@@ -74,17 +74,12 @@ export function withValues(options: RunOptions, values: ParameterValues): RunOpt
   return { ...options, parameters: { ...options.parameters, ...values } };
 }
 
-function* examine(
-  evaluator: CompiledEvaluator,
-  plan: DesignPlan,
-  point: ParameterValues,
-  signal: OptimizeOptions['signal'],
-): Steps<Findings> {
+function* examine(evaluator: CompiledEvaluator, plan: DesignPlan, point: ParameterValues): Task<Findings> {
   const options = withValues(plan.options, point);
   if (!plan.search) return { status: 'ok', parameters: point, ...measure(evaluator, { ...plan, options }) };
 
   const { variables, ...search } = plan.search;
-  const found = yield* optimizeSteps(evaluator, { ...options, ...search, signal });
+  const found = yield* yielding(optimizeSteps(evaluator, { ...options, ...search }), () => undefined);
   const optimum = Object.fromEntries(variables.map((name) => [name, found.parameters[name]]));
   const atOptimum = { ...withValues(options, optimum), tolerance: found.tolerance };
   return {
@@ -109,10 +104,9 @@ export function* designRow(
   plan: DesignPlan,
   run: number,
   point: ParameterValues,
-  signal: OptimizeOptions['signal'],
-): Steps<StudyRow> {
+): Task<StudyRow> {
   try {
-    return { run, ...(yield* examine(evaluator, plan, point, signal)) };
+    return { run, ...(yield* examine(evaluator, plan, point)) };
   } catch (error) {
     return { run, ...failure(error), parameters: point };
   }

@@ -2,20 +2,13 @@
 import type { ProblemDefinition } from '../../model/schema/index.js';
 import { SOURCE } from '../../model/schema/source.js';
 import { compileEvaluator } from '../compile-evaluator.js';
-import { optimizeStartSteps } from '../search/starts.js';
-import type { OptimizeOptions, Start, StartOutcome, Steps } from '../search/types.js';
-import { type DesignPlan, designRow, warningsOfRun } from './design-run.js';
+import { type DesignPlan, designRow } from './design-run.js';
 import { pointsByIndex } from './points.js';
-
-export interface StartsPlan {
-  kind: 'starts';
-  starts: Start[];
-  options: Omit<OptimizeOptions, 'signal' | 'onIteration' | 'maxTime'>;
-}
+import { type ChoicePlan, choiceRun, startRun, type StartsPlan } from './start-runs.js';
 
 export interface Study {
   problem: ProblemDefinition;
-  plan: DesignPlan | StartsPlan;
+  plan: DesignPlan | ChoicePlan | StartsPlan;
 }
 
 /** What every run gives: JSON data that holds its own number. */
@@ -23,25 +16,18 @@ export interface Run {
   run: number;
 }
 
-export interface StartRun extends Run {
-  outcome: StartOutcome;
-}
+/** A run that pauses after each evaluation. A search then yields a way to get its best design so far. */
+export type RunSteps<R extends Run = Run> = Generator<(() => R | undefined) | void, R, void>;
 
-/** Makes one run. Only a search reads `signal`, and then ends early. */
-export type Runner = (run: number, signal: { readonly aborted: boolean }) => Steps<Run>;
+export type Runner = (run: number) => RunSteps;
 
 /** Compiles the problem. It does so without the ties to its file, which a worker lacks, so messages are the same. */
 export function runnerOf({ problem, plan }: Study): Runner {
   const evaluator = compileEvaluator({ ...problem, [SOURCE]: undefined } as ProblemDefinition);
-  if (plan.kind === 'designs') {
-    const pointAt = pointsByIndex(plan.points);
-    return (run, signal) => designRow(evaluator, plan, run, pointAt(run), signal);
-  }
-  return function* (run, signal): Steps<StartRun> {
-    const outcome = yield* optimizeStartSteps(evaluator, plan.starts[run], { ...plan.options, signal });
-    if ('result' in outcome) outcome.result.warnings = warningsOfRun(evaluator, outcome.result.warnings);
-    return { run, outcome };
-  };
+  if (plan.kind === 'choice') return () => choiceRun(evaluator, plan);
+  if (plan.kind === 'starts') return (run) => startRun(evaluator, plan, run);
+  const pointAt = pointsByIndex(plan.points);
+  return (run) => designRow(evaluator, plan, run, pointAt(run));
 }
 
 /** Code cannot leave the thread that it was given in. */

@@ -1,6 +1,7 @@
 /** A run can take less time than a message about it, so runs travel in batches. */
 import { setImmediate } from 'node:timers/promises';
 import type { Runner } from '../../design/study/study.js';
+import type { Task } from '../../optimize/task.js';
 
 export interface Batch {
   runs: number[];
@@ -9,11 +10,22 @@ export interface Batch {
 }
 
 export interface BatchResult {
-  /** A line of JSON for each of the first runs of the batch. The others were not made. */
-  lines: string[];
+  /** How many runs were made, from the start of the batch. */
+  made: number;
+  /** A line of JSON for each of them, ready for the record. */
+  text: string;
   milliseconds: number;
-  /** The line of a search that was stopped short. It holds the best design so far, and is not a finished run. */
-  cutShort?: string;
+}
+
+/** The line of a search that is under way, with its best design so far. It is not a finished run. */
+export interface SoFar {
+  run: number;
+  line: string;
+}
+
+export interface Supervisor {
+  isStopped(): boolean;
+  onSoFar(soFar: SoFar): void;
 }
 
 /** A place where batches are run: this thread, worker threads, or the workers of a queue. */
@@ -28,13 +40,15 @@ export interface Executor {
   close(): Promise<void>;
 }
 
-export const NOTHING_DONE: BatchResult = { lines: [], milliseconds: 0 };
+export const NOTHING_DONE: BatchResult = { made: 0, text: '', milliseconds: 0 };
 
 /** In milliseconds. */
 const LONGEST_BLOCK = 50;
+/** The least milliseconds between two reports of a search, and the share of the time that they may take. */
+const REPORTS = { interval: 100, share: 0.02 };
 
 /** Runs a generator to its end, and lets timers and Ctrl-C in along the way. */
-export async function finishResponsively<Result>(steps: Generator<unknown, Result, void>): Promise<Result> {
+export async function finishResponsively<Result>(steps: Task<Result>): Promise<Result> {
   let pauseAt = performance.now() + LONGEST_BLOCK;
   for (;;) {
     const step = steps.next();
@@ -45,25 +59,38 @@ export async function finishResponsively<Result>(steps: Generator<unknown, Resul
   }
 }
 
+/** Gives nothing if it is stopped on its way. */
+function* runSteps(runner: Runner, run: number, supervisor: Supervisor): Task<string | undefined> {
+  const steps = runner(run);
+  let due = 0;
+  while (!supervisor.isStopped()) {
+    const step = steps.next();
+    if (step.done) return JSON.stringify(step.value);
+    const now = performance.now();
+    const soFar = now >= due && step.value?.();
+    if (soFar) {
+      supervisor.onSoFar({ run, line: JSON.stringify(soFar) });
+      due = now + Math.max(REPORTS.interval, (performance.now() - now) / REPORTS.share);
+    }
+    yield;
+  }
+  return undefined;
+}
+
 export function* batchSteps(
   runner: Runner,
   { runs, timeLimit }: Batch,
-  isStopped: () => boolean,
-): Generator<unknown, BatchResult, void> {
+  supervisor: Supervisor,
+): Task<BatchResult> {
   const began = performance.now();
-  const lines: string[] = [];
-  let sawStop = false;
-  const signal = {
-    get aborted(): boolean {
-      return (sawStop ||= isStopped());
-    },
-  };
+  const result = { ...NOTHING_DONE };
   for (const run of runs) {
-    if (isStopped()) break;
-    const line = JSON.stringify(yield* runner(run, signal));
-    if (sawStop) return { lines, milliseconds: performance.now() - began, cutShort: line };
-    lines.push(line);
-    if (performance.now() - began > timeLimit) break;
+    const line = yield* runSteps(runner, run, supervisor);
+    if (line === undefined) break;
+    result.made++;
+    result.text += `${line}\n`;
+    result.milliseconds = performance.now() - began;
+    if (result.milliseconds > timeLimit) break;
   }
-  return { lines, milliseconds: performance.now() - began };
+  return result;
 }

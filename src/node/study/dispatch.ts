@@ -4,15 +4,15 @@ import type { Batch, BatchResult, Executor } from './batch.js';
 const LARGEST_BATCH = 2000;
 /** In milliseconds. An executor's capacity can grow while none of its batches ends. */
 const TICK = 200;
+/** How many milliseconds to wait, once the signal is aborted, for the batches under way. */
+const GRACE = 300;
 
 export interface Work {
   /** The runs to make, in order, and their number. */
   runs: Iterator<number>;
   count: number;
   signal?: AbortSignal;
-  /** How many milliseconds to wait, once the signal is aborted, for the batches under way. */
-  grace: number;
-  /** `finished` holds the number of each of the result's lines. */
+  /** `finished` holds the numbers of the runs that were made. */
   onResult(finished: number[], result: BatchResult): void;
   onTick(): void;
 }
@@ -39,7 +39,7 @@ class Backlog {
   }
 }
 
-/** Resolves when every run is made or, once the signal is aborted, when those under way have returned. */
+/** Resolves when every run is made or soon after the signal is aborted. */
 export async function dispatch(executor: Executor, work: Work): Promise<void> {
   const backlog = new Backlog(work.runs, work.count);
   const arrived: { batch: Batch; result: BatchResult }[] = [];
@@ -63,7 +63,7 @@ export async function dispatch(executor: Executor, work: Work): Promise<void> {
   }
 
   function receive({ runs }: Batch, result: BatchResult): void {
-    const made = result.lines.length;
+    const { made } = result;
     underWay--;
     backlog.giveBack(runs.slice(made));
     work.onResult(runs.slice(0, made), result);
@@ -75,7 +75,7 @@ export async function dispatch(executor: Executor, work: Work): Promise<void> {
   const timer = setInterval(() => wake(), TICK);
   let deadline = Infinity;
   const stop = (): void => {
-    deadline = performance.now() + work.grace;
+    deadline = performance.now() + GRACE;
     executor.stop();
   };
   work.signal?.addEventListener('abort', stop);

@@ -2,10 +2,17 @@
 import { availableParallelism } from 'node:os';
 import { setImmediate } from 'node:timers/promises';
 import { checkWhole } from '../../design/study/checks.js';
-import type { Runner } from '../../design/study/study.js';
+import { hasCode, type Runner, runnerOf, type Study, studyText } from '../../design/study/study.js';
 import { inputError } from '../../errors.js';
 import { packagePath } from '../package-files.js';
-import { type Batch, type BatchResult, batchSteps, type Executor, finishResponsively } from './batch.js';
+import {
+  type Batch,
+  type BatchResult,
+  batchSteps,
+  type Executor,
+  finishResponsively,
+  type Supervisor,
+} from './batch.js';
 
 const BATCH_TIME = 80;
 const MOST_THREADS = 1024;
@@ -24,14 +31,14 @@ export function threadCount(workers: number | undefined, least: number): number 
   return checkWhole(workers ?? availableParallelism(), least, ['workers'], MOST_THREADS);
 }
 
-export function inThisThread(runner: Runner): Executor {
+function inThisThread(runner: Runner, onSoFar: Supervisor['onSoFar']): Executor {
   let stopped = false;
   return {
     batchTime: BATCH_TIME,
     capacity: () => 1,
     async run(batch) {
       await setImmediate();
-      return finishResponsively(batchSteps(runner, batch, () => stopped));
+      return finishResponsively(batchSteps(runner, batch, { isStopped: () => stopped, onSoFar }));
     },
     stop: () => void (stopped = true),
     close: async () => void (stopped = true),
@@ -44,11 +51,16 @@ function explain(error: NodeJS.ErrnoException): never {
   throw inputError(['workers'], 'A worker thread ran out of memory.', remedy);
 }
 
-export async function onThreads(text: string, threads: number): Promise<Executor> {
+export async function onThreads(
+  text: string,
+  threads: number,
+  onSoFar: Supervisor['onSoFar'],
+): Promise<Executor> {
   const { Piscina } = await import('piscina');
   const stopFlag = new Int32Array(new SharedArrayBuffer(4));
   const pool = new Piscina<Batch, BatchResult>({
-    filename: packagePath('dist', 'node', 'study', 'thread.js'),
+    // The build bundles thread.ts to this place, since a bundle loads faster.
+    filename: packagePath('dist', 'cli', 'study', 'thread.js'),
     workerData: { text, stopFlag } satisfies ThreadData,
     minThreads: threads,
     maxThreads: threads,
@@ -59,6 +71,7 @@ export async function onThreads(text: string, threads: number): Promise<Executor
   });
   // The batch of a thread that dies is rejected, and that is where its error is reported.
   pool.on('error', () => undefined);
+  pool.on('message', onSoFar);
   return {
     batchTime: BATCH_TIME,
     capacity: () => 2 * threads,
@@ -66,4 +79,13 @@ export async function onThreads(text: string, threads: number): Promise<Executor
     stop: () => void Atomics.store(stopFlag, 0, 1),
     close: () => pool.destroy(),
   };
+}
+
+export async function onThisMachine(
+  study: Study,
+  threads: number,
+  onSoFar: Supervisor['onSoFar'],
+): Promise<Executor> {
+  if (threads === 0 || hasCode(study)) return inThisThread(runnerOf(study), onSoFar);
+  return onThreads(studyText(study), threads, onSoFar);
 }

@@ -20,7 +20,7 @@ import { join } from 'node:path';
 import type { Run } from '../../design/study/study.js';
 import { inputError } from '../../errors.js';
 import { fileFailure, OutputError } from '../output/output-error.js';
-import { packageVersion } from './version.js';
+import { packageVersion } from '../output/version.js';
 
 const FORMAT = 1;
 const FILE_NAME = /^runs-[0-9a-f]{16}\.jsonl$/;
@@ -113,8 +113,9 @@ export class RunRecord {
     for (let run = 0; run < this.count; run++) if (!this.has(run)) yield run;
   }
 
-  append(runs: readonly number[], lines: readonly string[]): void {
-    if (lines.length > 0) this.attempt(() => writeFileSync(this.file, `${lines.join('\n')}\n`));
+  /** `text` has a whole line for each of the runs. */
+  append(runs: readonly number[], text: string): void {
+    this.attempt(() => writeFileSync(this.file, text));
     for (const run of runs) this.mark(run);
   }
 

@@ -2,22 +2,19 @@
 import { createHash } from 'node:crypto';
 import { join } from 'node:path';
 import type { Evaluator } from '../../design/evaluator.js';
-import { hasCode, type Run, runnerOf, type Study, studyText } from '../../design/study/study.js';
+import { hasCode, type Run, type Study, studyText } from '../../design/study/study.js';
 import type { StudyCounts } from '../../design/study/types.js';
 import { inputError, RunError } from '../../errors.js';
 import { formatCount } from '../../limits.js';
 import { prepareFolder } from '../output/folder.js';
 import { OutputError } from '../output/output-error.js';
-import type { BatchResult, Executor } from './batch.js';
+import { packageVersion } from '../output/version.js';
+import type { BatchResult, Executor, SoFar, Supervisor } from './batch.js';
 import { dispatch } from './dispatch.js';
-import { inThisThread, onThreads, threadCount } from './executors.js';
+import { onThisMachine, threadCount } from './executors.js';
 import type { StudyOptions } from './options.js';
 import { parseAddress } from './queue/address.js';
 import { recordName, recordsIn, RunRecord } from './record.js';
-import { packageVersion } from './version.js';
-
-/** How many milliseconds an interrupted study waits for the runs under way. */
-const GRACE = 500;
 
 export interface StudyTask extends Study {
   /** The number of runs. It is no part of the study, so a larger sample builds on a smaller one. */
@@ -30,8 +27,10 @@ export interface StudyRuns<R extends Run> {
   counts: StudyCounts;
   /** Read from the record as they are needed, so they take no memory. */
   inOrder: Iterable<R>;
-  /** Searches that the signal stopped short, with their best designs so far, or that the disk did not take. */
+  /** Finished starts that the disk did not take. */
   unrecorded: R[];
+  /** Starts that the signal stopped short, with their best designs so far. */
+  soFar: R[];
 }
 
 /** What a function computes also depends on values outside its text, and these show in a run's results. */
@@ -68,11 +67,11 @@ function announce({ path, damaged, finished, count }: RunRecord, { onNotice }: S
   if (damaged > 0 && finished < count) onNotice?.(`Damaged lines in ${path} are passed over: ${damaged}.`);
 }
 
-function checkPlace(task: StudyTask, { workers, queue }: StudyOptions): void {
+export function checkPlace(study: Study, { workers, queue }: StudyOptions): void {
   threadCount(workers, 0);
   if (queue === undefined) return;
   parseAddress(queue);
-  if (hasCode(task)) {
+  if (hasCode(study)) {
     const cause = 'The problem has TypeScript functions, and code is never sent to a queue.';
     throw inputError(['queue'], cause, 'Write them as expressions, or run the study without the queue.');
   }
@@ -82,52 +81,77 @@ function checkPlace(task: StudyTask, { workers, queue }: StudyOptions): void {
   }
 }
 
-async function startExecutor(task: StudyTask, missing: number, options: StudyOptions): Promise<Executor> {
-  const { workers, queue, onNotice } = options;
+async function startExecutor(
+  study: Study,
+  missing: number,
+  { workers, queue, onNotice }: StudyOptions,
+  onSoFar: Supervisor['onSoFar'],
+): Promise<Executor> {
   if (queue !== undefined) {
     const { onQueue } = await import('./queue/executor.js');
-    return onQueue(parseAddress(queue), studyText(task), onNotice);
+    return onQueue(parseAddress(queue), studyText(study), { onNotice, onSoFar });
   }
   const threads = Math.min(threadCount(workers, 0), missing);
-  if (threads > 0 && !hasCode(task)) return onThreads(studyText(task), threads);
-  if (threads > 1) onNotice?.('The problem has TypeScript functions, so its runs take turns in this thread.');
-  return inThisThread(runnerOf(task));
+  if (threads > 1 && hasCode(study)) {
+    onNotice?.('The problem has TypeScript functions, so its runs take turns in this thread.');
+  }
+  return onThisMachine(study, threads, onSoFar);
 }
 
-/** Returns the lines of the searches that are not in the record. */
-async function fill(record: RunRecord, task: StudyTask, options: StudyOptions): Promise<string[]> {
-  const { signal, onProgress, onNotice } = options;
-  // Any start may hold the best design, so none is given up: not for a full disk, and not in a hurry to stop.
-  const isSearch = task.plan.kind === 'starts';
-  const unrecorded: string[] = [];
-  let isRecording = true;
-  let finished = record.finished;
+/** Takes what the workers send, and puts it in the record if it can. */
+class Intake {
+  /** By run. */
+  readonly soFar = new Map<number, string>();
+  readonly unrecorded = new Map<number, string>();
 
-  function onResult(runs: number[], { lines, cutShort }: BatchResult): void {
-    try {
-      if (isRecording) record.append(runs, lines);
-    } catch (error) {
-      if (!(isSearch && error instanceof OutputError)) throw error;
-      onNotice?.(`${error.message} The search goes on without a record.`);
-      isRecording = false;
-    }
-    if (!isRecording) unrecorded.push(...lines);
-    if (cutShort !== undefined) unrecorded.push(cutShort);
-    finished += runs.length;
+  constructor(
+    private readonly record: RunRecord,
+    private readonly task: StudyTask,
+    private readonly onNotice: StudyOptions['onNotice'],
+  ) {}
+
+  get finished(): number {
+    return this.record.finished + this.unrecorded.size;
   }
 
-  const onTick = (): void => onProgress?.({ finished, runs: task.count });
-  const count = task.count - finished;
+  onSoFar = ({ run, line }: SoFar): void => {
+    if (!this.record.has(run)) this.soFar.set(run, line);
+  };
+
+  onResult = (runs: number[], { text }: BatchResult): void => {
+    for (const run of runs) this.soFar.delete(run);
+    if (this.unrecorded.size === 0 && this.append(runs, text)) return;
+    const lines = text.split('\n');
+    runs.forEach((run, i) => this.unrecorded.set(run, lines[i]));
+  };
+
+  /** A full disk ends a sweep, which can resume. It does not cost a search its optimum. */
+  private append(runs: number[], text: string): boolean {
+    try {
+      this.record.append(runs, text);
+      return true;
+    } catch (error) {
+      if (!(this.task.plan.kind === 'starts' && error instanceof OutputError)) throw error;
+      this.onNotice?.(`${error.message} The search goes on without a record.`);
+      return false;
+    }
+  }
+}
+
+async function fill(record: RunRecord, task: StudyTask, options: StudyOptions): Promise<Intake> {
+  const { signal, onProgress, onNotice } = options;
+  const intake = new Intake(record, task, onNotice);
+  const onTick = (): void => onProgress?.({ finished: intake.finished, runs: task.count });
+  const count = task.count - record.finished;
   onTick();
-  if (count === 0 || signal?.aborted) return unrecorded;
-  const executor = await startExecutor(task, count, options);
+  if (count === 0 || signal?.aborted) return intake;
+  const executor = await startExecutor(task, count, options, intake.onSoFar);
   try {
-    const grace = isSearch ? Infinity : GRACE;
-    await dispatch(executor, { runs: record.missing(), count, signal, grace, onTick, onResult });
+    await dispatch(executor, { runs: record.missing(), count, signal, onTick, onResult: intake.onResult });
   } finally {
     await executor.close();
   }
-  return unrecorded;
+  return intake;
 }
 
 /** Makes the study's runs, and returns what `conclude` makes of them. */
@@ -141,11 +165,13 @@ export async function runStudy<R extends Run, Result>(
   try {
     announce(record, options);
     const resumed = record.finished;
-    const unrecorded = await fill(record, task, options);
+    const { unrecorded, soFar } = await fill(record, task, options);
+    const parsed = (lines: Map<number, string>): R[] => [...lines.values()].map((line) => JSON.parse(line));
     return conclude({
       counts: { runs: task.count, finished: record.finished, resumed },
       inOrder: record.inOrder<R>(),
-      unrecorded: unrecorded.map((line): R => JSON.parse(line)),
+      unrecorded: parsed(unrecorded),
+      soFar: parsed(soFar),
     });
   } finally {
     record.close();

@@ -29,7 +29,7 @@ export async function scatter(
   const constraints = evaluator.constraints.map(({ name }) => name);
   const { out, onRow } = options;
   prepareOutput(out, problem, SCATTER_FILE);
-  const summary = new ScatterSummary(evaluator, plan);
+  const summary = evaluator.refusingInvalid(plan.options, () => new ScatterSummary(evaluator, plan));
 
   return runStudy(
     { problem, plan, count, evaluator },

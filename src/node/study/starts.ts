@@ -1,49 +1,59 @@
 import { compileEvaluator } from '../../design/compile-evaluator.js';
+import { DesignSpace } from '../../design/search/design-space.js';
+import { bestOf, hasResult, withSeries } from '../../design/search/merge-starts.js';
 import { LIMIT_MESSAGES } from '../../design/search/messages.js';
-import { chooseStartsSteps, mergeStarts, optimizeStart } from '../../design/search/starts.js';
 import { runOptionsOf } from '../../design/search/trial-runs.js';
 import type { OptimizeOptions, OptimizeResult, StartOutcome } from '../../design/search/types.js';
-import type { StartRun, StartsPlan } from '../../design/study/study.js';
+import type { ChoiceRun, StartRun } from '../../design/study/start-runs.js';
+import type { Study } from '../../design/study/study.js';
 import type { ProblemDefinition } from '../../model/schema/index.js';
-import { checkLimits } from '../../optimize/arguments.js';
-import { finishResponsively } from './batch.js';
+import { onThisMachine } from './executors.js';
 import type { StudyOptions } from './options.js';
-import { runStudy, type StudyRuns } from './run-study.js';
+import { checkPlace, runStudy, type StudyRuns } from './run-study.js';
 
 export interface StartsOptions extends Omit<OptimizeOptions, 'signal' | 'onIteration'>, StudyOptions {}
 
-/** The longest delay that a timer can hold, in milliseconds. */
+/** In milliseconds: the longest delay that a timer can hold, and how long to work without a word. */
 const LONGEST_DELAY = 2 ** 31 - 1;
+const QUIET_TIME = 3000;
 
-/** A signal that follows the caller's, and is also aborted when `maxTime` is up. */
-class Stopper {
-  private readonly controller = new AbortController();
-  private readonly stop = (): void => this.controller.abort();
-  private readonly deadline: number;
-  private readonly timer?: NodeJS.Timeout;
-  readonly signal = this.controller.signal;
-
-  constructor(private readonly options: StartsOptions) {
-    const delay = 1000 * (options.maxTime ?? Infinity);
-    this.deadline = performance.now() + delay;
-    if (delay <= LONGEST_DELAY) this.timer = setTimeout(this.stop, delay);
-    options.signal?.addEventListener('abort', this.stop);
-  }
-
-  /** Reads the clock, since a timer is late while this thread computes. */
-  get aborted(): boolean {
-    if (this.options.signal?.aborted || performance.now() >= this.deadline) this.stop();
-    return this.signal.aborted;
-  }
-
-  release(): void {
-    clearTimeout(this.timer);
-    this.options.signal?.removeEventListener('abort', this.stop);
+/** Runs `action` with a signal that follows the caller's, and is also aborted when `maxTime` is up. */
+async function withinLimits<Result>(
+  { signal, maxTime = Infinity }: StartsOptions,
+  action: (signal: AbortSignal) => Promise<Result>,
+): Promise<Result> {
+  const controller = new AbortController();
+  const stop = (): void => controller.abort();
+  const timer = 1000 * maxTime <= LONGEST_DELAY ? setTimeout(stop, 1000 * maxTime) : undefined;
+  if (signal?.aborted || maxTime === 0) stop();
+  signal?.addEventListener('abort', stop);
+  try {
+    return await action(controller.signal);
+  } finally {
+    clearTimeout(timer);
+    signal?.removeEventListener('abort', stop);
   }
 }
 
-function wasStopped(outcome: StartOutcome): outcome is Extract<StartOutcome, { result: unknown }> {
-  return 'result' in outcome && outcome.result.status === 'interrupted';
+/** The choice takes runs, so it too is made on a thread. Once the signal is aborted, one design is enough. */
+async function chooseStarts(study: Study, options: StudyOptions, signal: AbortSignal): Promise<ChoiceRun> {
+  let soFar: string | undefined;
+  let settle!: (line: string) => void;
+  const stopped = new Promise<string>((resolve) => (settle = resolve));
+  const stopIfAsked = (): void => void (signal.aborted && soFar !== undefined && settle(soFar));
+  signal.addEventListener('abort', stopIfAsked);
+  const executor = await onThisMachine(study, Math.min(1, options.workers ?? 1), ({ line }) => {
+    soFar = line;
+    stopIfAsked();
+  });
+  const timer = setTimeout(() => options.onNotice?.('Looking for starting designs that run.'), QUIET_TIME);
+  try {
+    const chosen = executor.run({ runs: [0], timeLimit: 0 }).then(({ text }) => text);
+    return JSON.parse(await Promise.race([stopped, chosen]));
+  } finally {
+    clearTimeout(timer);
+    await executor.close();
+  }
 }
 
 /**
@@ -57,31 +67,37 @@ export async function optimizeStarts(
   const evaluator = compileEvaluator(problem);
   const { fixed, starts: wanted, seed = 1, maxIterations, maxEvaluations } = options;
   const search = { ...runOptionsOf(options), fixed, starts: wanted, seed, maxIterations, maxEvaluations };
-  checkLimits(options);
-  const stopper = new Stopper(options);
-  const { signal } = stopper;
-  try {
-    const starts = await finishResponsively(chooseStartsSteps(evaluator, { ...search, signal: stopper }));
-    const plan: StartsPlan = { kind: 'starts', starts, options: search };
-    const task = { problem, plan, count: starts.length, evaluator };
-    const collect = ({ inOrder, unrecorded }: StudyRuns<StartRun>): StartOutcome[] =>
-      [...inOrder, ...unrecorded].map(({ outcome }) => outcome);
-    const outcomes = stopper.aborted ? [] : await runStudy(task, { ...options, signal }, collect);
+  const space = new DesignSpace(evaluator, options);
+  // A wrong option is refused here, and not by a worker.
+  evaluator.tolerance(search);
+  const choice: Study = { problem, plan: { kind: 'choice', options: search } };
+  checkPlace(choice, options);
 
-    // A start that is stopped at once gives its first design, and marks the whole search as cut short.
-    const ended = new Set(outcomes.map(({ index }) => index));
-    const unstarted = starts.find(({ index }) => !ended.has(index));
-    if (unstarted && !outcomes.some(wasStopped)) {
-      outcomes.push(optimizeStart(evaluator, unstarted, { ...search, signal }));
-    }
-    if (!options.signal?.aborted) {
-      const timeUp = { status: 'time-limit', message: LIMIT_MESSAGES['time-limit'] };
-      for (const { result } of outcomes.filter(wasStopped)) Object.assign(result, timeUp);
-    }
-    const result = mergeStarts(evaluator, outcomes, search);
-    result.warnings = [...new Set([...evaluator.variants.warnings, ...result.warnings])];
-    return result;
-  } finally {
-    stopper.release();
-  }
+  const { outcomes, isWhole } = await withinLimits(options, async (signal) => {
+    const { starts, outcome: first } = await chooseStarts(choice, options, signal);
+    if (signal.aborted) return { outcomes: [first], isWhole: false };
+    const study: Study = { problem, plan: { kind: 'starts', starts, options: search } };
+    const task = { ...study, count: starts.length, evaluator };
+    return runStudy(task, { ...options, signal }, ({ inOrder, unrecorded, soFar }: StudyRuns<StartRun>) => {
+      const ended = [...inOrder, ...unrecorded];
+      const known = new Map([...soFar, ...ended].map(({ run, outcome }) => [run, outcome]));
+      return {
+        outcomes: [...new Map([[0, first], ...known]).values()],
+        isWhole: ended.length === starts.length,
+      };
+    });
+  });
+
+  const cut = isWhole ? undefined : options.signal?.aborted ? 'interrupted' : 'time-limit';
+  const labelled = cut === 'time-limit' ? outcomes.map(outOfTime) : outcomes;
+  const best = evaluator.refusingInvalid(search, () => bestOf(labelled, space, search, cut));
+  const warnings = [...new Set([...evaluator.variants.warnings, ...best.warnings])];
+  return withSeries({ ...best, warnings }, evaluator, space);
+}
+
+/** A worker does not know why it is stopped. */
+function outOfTime(outcome: StartOutcome): StartOutcome {
+  if (!hasResult(outcome) || outcome.result.status !== 'interrupted') return outcome;
+  const status = 'time-limit';
+  return { ...outcome, result: { ...outcome.result, status, message: LIMIT_MESSAGES[status] } };
 }

@@ -34,7 +34,7 @@ describe('sweep', () => {
     const { file } = setUp();
     const { stdout, status } = await run('sweep', file, '--vary', 'k=1:9:3', '--of', 'x', '--gradient');
     expect(status).toBe(0);
-    expect(stdout).toMatch(/Run +k +x +d\(x\)\/d\(k\)\n/);
+    expect(stdout).toMatch(/run +k +x +d\(x\)\/d\(k\)\n/);
     expect(stdout).toMatch(/2 +9 +-0.4949962 +-0.01176/);
     const { rows } = JSON.parse((await run('sweep', file, '--vary', 'k=2', '--set', 'm=3', '--json')).stdout);
     expect(rows[0].results.x).toBeCloseTo(position({ k: 2, m: 3 }), 8);

@@ -6,15 +6,17 @@ import { batchSteps } from '../../../src/node/study/batch.js';
 import { dispatch } from '../../../src/node/study/dispatch.js';
 import { sorted, upTo } from './support.js';
 
+const resultOf = (runs, milliseconds) => ({ made: runs.length, text: runs.join(), milliseconds });
+
 /** Dispatches `count` runs to a function, and returns the runs that came back. */
 async function dispatched(count, run, { capacity = 2, ...work } = {}) {
   const finished = [];
   const executor = { batchTime: 40, capacity: () => capacity, run, stop() {} };
-  const onResult = (runs, { lines }) => {
-    expect(lines).toEqual(runs.map(String));
+  const onResult = (runs, { text }) => {
+    expect(text).toBe(runs.join());
     finished.push(...runs);
   };
-  await dispatch(executor, { runs: upTo(count).values(), count, grace: 0, onResult, onTick() {}, ...work });
+  await dispatch(executor, { runs: upTo(count).values(), count, onResult, onTick() {}, ...work });
   return finished;
 }
 
@@ -29,7 +31,7 @@ it('makes each run once, whenever batches return and however much of them is don
       const run = async ({ runs }) => {
         const { delay, most } = left.pop() ?? { delay: 0, most: Infinity };
         for (let turn = 0; turn < delay; turn++) await setImmediate();
-        return { lines: runs.slice(0, most).map(String), milliseconds: delay };
+        return resultOf(runs.slice(0, most), delay);
       };
       expect(sorted(await dispatched(count, run, { capacity }))).toEqual(upTo(count));
     },
@@ -44,7 +46,7 @@ it.each([
   const sizes = [];
   await dispatched(3000, async ({ runs }) => {
     sizes.push(runs.length);
-    return { lines: runs.map(String), milliseconds: each * runs.length };
+    return resultOf(runs, each * runs.length);
   });
   expect(Math.max(...sizes)).toBe(largest);
 });
@@ -59,23 +61,21 @@ it('ends with the error of a batch', async () => {
   await expect(dispatched(10, () => Promise.reject(new Error('gone')))).rejects.toThrow('gone');
 });
 
-function* twoStepSearch(run, signal) {
-  yield;
-  return { run, stopped: signal.aborted };
+function* search(run) {
+  yield () => ({ run, best: 2 });
+  return { run, best: 1 };
 }
 
 it('hands back the rest of a batch that takes too long', () => {
-  const { lines } = finish(batchSteps(twoStepSearch, { runs: [4, 5], timeLimit: -1 }, () => false));
-  expect(lines).toEqual(['{"run":4,"stopped":false}']);
+  const supervisor = { isStopped: () => false, onSoFar() {} };
+  const result = finish(batchSteps(search, { runs: [4, 5], timeLimit: -1 }, supervisor));
+  expect(result).toMatchObject({ made: 1, text: '{"run":4,"best":1}\n' });
 });
 
 it('keeps a search that was stopped short apart from the finished runs', () => {
-  let looks = 0;
-  const result = finish(
-    batchSteps(twoStepSearch, { runs: [4, 5, 6], timeLimit: Infinity }, () => ++looks > 3),
-  );
-  expect(result).toMatchObject({
-    lines: ['{"run":4,"stopped":false}'],
-    cutShort: '{"run":5,"stopped":true}',
-  });
+  let last;
+  const supervisor = { isStopped: () => last?.run === 5, onSoFar: (soFar) => (last = soFar) };
+  const result = finish(batchSteps(search, { runs: [4, 5, 6], timeLimit: Infinity }, supervisor));
+  expect(result).toMatchObject({ made: 1, text: '{"run":4,"best":1}\n' });
+  expect(last).toEqual({ run: 5, line: '{"run":5,"best":2}' });
 });

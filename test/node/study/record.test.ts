@@ -7,12 +7,10 @@ import { RunRecord } from '../../../src/node/study/record.js';
 import { recordedRuns, sorted, temporaryFolder, upTo } from './support.js';
 
 const entry = (run) => ({ run, name: 'θ', value: run / 7 });
+const linesOf = (entries) => entries.map((one) => `${JSON.stringify(one)}\n`).join('');
 
 function add(record, runs) {
-  record.append(
-    runs,
-    runs.map((run) => JSON.stringify(entry(run))),
-  );
+  record.append(runs, linesOf(runs.map(entry)));
 }
 
 function written(runs, count = runs.length) {
@@ -54,10 +52,7 @@ it('gives each run once and in order, however they came', () => {
 it('reads lines that are longer than its buffer', () => {
   const record = RunRecord.temporary(3);
   const entries = [0, 1, 2].map((run) => ({ run, text: 'θ'.repeat(50_000 * run) }));
-  record.append(
-    [0, 1, 2],
-    entries.map((one) => JSON.stringify(one)),
-  );
+  record.append([0, 1, 2], linesOf(entries));
   expect([...record.inOrder()]).toEqual(entries);
   record.close();
 });

@@ -2,7 +2,7 @@ import { expect, it } from 'vitest';
 import { compileEvaluator } from '../../../src/design/compile-evaluator.js';
 import { optimize } from '../../../src/design/search/optimize.js';
 import { optimizeStarts } from '../../../src/node/study/index.js';
-import { oscillator, position, recordedRuns, sorted, temporaryFolder, upTo } from './support.js';
+import { endless, oscillator, position, recordedRuns, sorted, temporaryFolder, upTo } from './support.js';
 
 /** It has a valley at each k = (nπ)² with odd n, and the term in k makes the first the deepest. */
 const valleys = {
@@ -45,4 +45,20 @@ it.each([
   const result = await optimizeStarts(valleys, { starts: 5, out, workers: 0, ...limit });
   expect(result).toMatchObject({ status, parameters: { k: 240 } });
   expect(recordedRuns(out)).toEqual([]);
+});
+
+it.each([
+  ['while it chooses starts', { starts: 20 }],
+  ['within a start', { starts: 1 }],
+])('stops in the middle of an endless evaluation, %s', async (_, options) => {
+  const result = await optimizeStarts(endless, { ...options, maxTime: 2 });
+  expect(result.status).toBe('time-limit');
+  expect(result.objective).toBeCloseTo(position({ k: 1 }) - result.parameters.k, 6);
+});
+
+it('refuses a value that no start can mend', async () => {
+  const error = await optimizeStarts(valleys, { starts: 2, parameters: { m: -1 }, workers: 0 }).catch(
+    (e) => e,
+  );
+  expect(error).toMatchObject({ name: 'InputError', message: expect.stringMatching(/mass/) });
 });

@@ -128,3 +128,11 @@ export function installation({ version, without = [] }) {
   }
   return root;
 }
+
+/** Stiffer than any explicit method can finish for k above 5, and quick below. The objective falls with k. */
+export const endless = {
+  ...oscillator,
+  forces: { coil: { ...oscillator.forces.coil, stiffness: '1 + 1e24 * max(0, k - 5)' } },
+  analysis: { duration: 1, maxSteps: 1e9, integrator: 'dopri5' },
+  minimize: 'x - k',
+};

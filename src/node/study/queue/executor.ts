@@ -4,8 +4,9 @@ import { hostname } from 'node:os';
 import type { Queue } from 'bullmq';
 import type { Redis } from 'ioredis';
 import { InputError, inputError } from '../../../errors.js';
-import { type Batch, type BatchResult, type Executor, NOTHING_DONE } from '../batch.js';
-import { packageVersion } from '../version.js';
+import { type Batch, type BatchResult, type Executor, NOTHING_DONE, type Supervisor } from '../batch.js';
+import { packageVersion } from '../../output/version.js';
+import type { StudyOptions } from '../options.js';
 import { type Address, safeMessage } from './address.js';
 import { connect, type Connection } from './connection.js';
 import {
@@ -27,10 +28,10 @@ import {
 const PATIENCE = { silence: 20, otherVersion: 5 };
 const RESUME = 'Run the study again; with "out" it resumes.';
 
-type Notify = (message: string) => void;
+type Listeners = Pick<StudyOptions, 'onNotice'> & Pick<Supervisor, 'onSoFar'>;
 
-export async function onQueue(address: Address, text: string, notify?: Notify): Promise<Executor> {
-  return new QueueExecutor(await connect(address), address, text, notify);
+export async function onQueue(address: Address, text: string, listeners: Listeners): Promise<Executor> {
+  return new QueueExecutor(await connect(address), address, text, listeners);
 }
 
 class QueueExecutor implements Executor {
@@ -44,7 +45,7 @@ class QueueExecutor implements Executor {
   };
   private readonly redis: Redis;
   /** A connection of its own, since waiting for replies blocks it. */
-  private readonly listener: Redis;
+  private readonly reader: Redis;
   private readonly queue: Queue<JobData>;
   private readonly timer: NodeJS.Timeout;
   private readonly pending = new Map<
@@ -63,10 +64,10 @@ class QueueExecutor implements Executor {
     { redis, bullmq }: Connection,
     private readonly address: Address,
     text: string,
-    private readonly notify: Notify | undefined,
+    private readonly listeners: Listeners,
   ) {
     this.redis = redis;
-    this.listener = redis.duplicate().on('error', () => undefined);
+    this.reader = redis.duplicate().on('error', () => undefined);
     // The commands of one connection keep their order, so the study is there before its first job.
     this.watch(redis.set(studyKey(this.member.id), text, 'PX', STUDY_LIFE));
     this.queue = new bullmq.Queue(queueName(this.member.version), {
@@ -101,7 +102,7 @@ class QueueExecutor implements Executor {
   async close(): Promise<void> {
     const { redis, queue, member } = this;
     clearInterval(this.timer);
-    this.listener.disconnect();
+    this.reader.disconnect();
     const tidying = Promise.all([
       redis.del(studyKey(member.id), repliesKey(member.id)),
       signOff(redis, member),
@@ -128,12 +129,12 @@ class QueueExecutor implements Executor {
   private async listen(): Promise<void> {
     const key = repliesKey(this.member.id);
     for (let last = '0'; ;) {
-      const entries = (await this.listener.xread('BLOCK', HEARTBEAT, 'STREAMS', key, last))?.[0][1] ?? [];
+      const entries = (await this.reader.xread('BLOCK', HEARTBEAT, 'STREAMS', key, last))?.[0][1] ?? [];
       for (const [id, [, text]] of entries) {
         this.accept(JSON.parse(text));
         last = id;
       }
-      if (entries.length > 0) await this.listener.xdel(key, ...entries.map(([id]) => id));
+      if (entries.length > 0) await this.reader.xdel(key, ...entries.map(([id]) => id));
     }
   }
 
@@ -141,6 +142,7 @@ class QueueExecutor implements Executor {
     if ('error' in reply) {
       throw inputError(['queue'], reply.error, 'Look at that machine, or run the study without the queue.');
     }
+    if ('soFar' in reply) return this.listeners.onSoFar(reply.soFar);
     this.pending.get(reply.ticket)?.resolve(reply.result);
     this.pending.delete(reply.ticket);
   }
@@ -164,11 +166,13 @@ class QueueExecutor implements Executor {
       `The worker on ${worker.host} has linkgrad ${worker.version}, and this study needs ${version}.`;
     for (const worker of strangers.filter(({ id }) => !this.strangers.has(id))) {
       this.strangers.add(worker.id);
-      this.notify?.(`${mismatch(worker)} It gets no runs.`);
+      this.listeners.onNotice?.(`${mismatch(worker)} It gets no runs.`);
     }
     const threads = workers.reduce((sum, w) => sum + (w.version === version ? w.threads : 0), 0);
     if (threads === 0 && this.threads !== 0) {
-      this.notify?.(`Waiting for a worker. Start one with: linkgrad worker --queue ${this.address.shown}`);
+      this.listeners.onNotice?.(
+        `Waiting for a worker. Start one with: linkgrad worker --queue ${this.address.shown}`,
+      );
     }
     this.threads = threads;
     this.strangerBeats = threads === 0 && strangers.length > 0 ? this.strangerBeats + 1 : 0;

@@ -4,7 +4,7 @@
  * Each version has a queue of its own, so a worker never takes a job that it might answer differently.
  */
 import type { Redis } from 'ioredis';
-import type { Batch, BatchResult } from '../batch.js';
+import type { Batch, BatchResult, SoFar } from '../batch.js';
 
 export const PREFIX = 'linkgrad';
 const MEMBERS_KEY = `${PREFIX}:members`;
@@ -25,7 +25,7 @@ export interface JobData {
   batch: Batch;
 }
 
-export type Reply = { ticket: number } & ({ result: BatchResult } | { error: string });
+export type Reply = { ticket: number; result: BatchResult } | { soFar: SoFar } | { error: string };
 
 /** A command or a worker that is using the server. All versions read this, so its fields never change. */
 export interface Member {

@@ -5,7 +5,7 @@ import type { Job, Worker } from 'bullmq';
 import type { Redis } from 'ioredis';
 import { type Executor, NOTHING_DONE } from '../batch.js';
 import { onThreads, threadCount } from '../executors.js';
-import { packageVersion } from '../version.js';
+import { packageVersion } from '../../output/version.js';
 import { type Address, parseAddress, safeMessage } from './address.js';
 import { connect, type Connection } from './connection.js';
 import {
@@ -104,7 +104,10 @@ class BatchWorker {
   private async answer(job: Job<JobData>): Promise<void> {
     const { study } = job.data;
     const reply = await this.work(job);
-    if (!reply) return;
+    if (reply) await this.send(study, reply);
+  }
+
+  private async send(study: string, reply: Reply): Promise<void> {
     await Promise.all([
       this.redis.xadd(repliesKey(study), '*', 'reply', JSON.stringify(reply)),
       this.redis.pexpire(repliesKey(study), STUDY_LIFE),
@@ -118,25 +121,18 @@ class BatchWorker {
   }: Job<JobData>): Promise<Reply | undefined> {
     if (this.isClosing) return { ticket, result: NOTHING_DONE };
     if (stalledCounter >= MOST_LOSSES) {
-      return {
-        ticket,
-        error: `${stalledCounter} workers died in turn at the batch with run ${batch.runs[0]}.`,
-      };
+      return { error: `${stalledCounter} workers died in turn at the batch with run ${batch.runs[0]}.` };
     }
     const pool = this.pools.get(study) ?? this.open(study);
     this.pools.set(study, pool);
     try {
       const executor = await pool;
       if (!executor) return undefined;
-      const { lines, milliseconds } = await executor.run(batch);
-      return { ticket, result: { lines, milliseconds } };
+      return { ticket, result: await executor.run(batch) };
     } catch (error) {
       if (this.isClosing) return { ticket, result: NOTHING_DONE };
       if (this.pools.get(study) !== pool) return undefined;
-      return {
-        ticket,
-        error: `The worker on ${this.member.host} failed: ${safeMessage(error, this.address)}.`,
-      };
+      return { error: `The worker on ${this.member.host} failed: ${safeMessage(error, this.address)}.` };
     }
   }
 
@@ -144,7 +140,10 @@ class BatchWorker {
     const text = await this.redis.get(studyKey(study));
     if (text === null) return undefined;
     this.notify?.(`Working on study ${study.slice(0, 8)}.`);
-    return onThreads(text, this.member.threads);
+    return onThreads(text, this.member.threads, (soFar) => {
+      // While the server is away these would pile up, and the next one replaces them anyway.
+      if (this.redis.status === 'ready') this.send(study, { soFar }).catch((error) => this.trouble(error));
+    });
   }
 
   private async drop(study: string): Promise<void> {
