@@ -98,7 +98,9 @@ function attempt(recipe, dice, freedoms) {
   for (const type of recipe.forces) FORCES[type](draft);
   if (recipe.analysis === 'dynamics') addInitialConditions(draft);
   if (recipe.analysis === 'statics') for (const { name } of draft.bodies) addTethers(draft, name);
-  draft.duration = recipe.analysis === 'statics' ? 0 : dice.between(0.4, 0.7);
+  // Given time, a massless link can straighten out, and then the motion has no continuation.
+  const longest = recipe.links.every(({ body }) => body === 'rigid') ? 0.7 : 0.3;
+  draft.duration = recipe.analysis === 'statics' ? 0 : dice.between(0.7 * longest, longest);
   draft.definition.analysis = { type: recipe.analysis, ...(draft.duration && { duration: draft.duration }) };
   return draft;
 }
@@ -126,7 +128,10 @@ function recipesIn(space, { analysis = 'dynamics', conservative = false, loop })
     analysis: fc.constant(analysis),
     conservative: fc.constant(conservative),
     space: fc.constant(space),
-    links: fc.array(fc.record({ joint: fc.constantFrom(...tree), body }), { minLength: 1, maxLength: space === 'sphere' || loop ? 4 : 3 }),
+    links: fc.array(fc.record({ joint: fc.constantFrom(...tree), body }), {
+      minLength: 1,
+      maxLength: space === 'sphere' || loop ? 4 : 3,
+    }),
     closure: loop ? fc.constantFrom(...closures) : maybe(closures, 5),
     doubled: fc.constantFrom(false, false, false, space !== 'sphere'),
     driver: conservative ? fc.constant(undefined) : maybe(Object.keys(COORDINATES), 2),

@@ -23,7 +23,12 @@ export function forMechanisms(recipes, runs, check) {
       throw new Error(`${error.message}\n${JSON.stringify(mechanism.definition)}`, { cause: error });
     }
   });
-  fc.assert(property, { seed: seedOfTest(), numRuns: runs * SCALE, includeErrorInReport: true, endOnFailure: true });
+  fc.assert(property, {
+    seed: seedOfTest(),
+    numRuns: runs * SCALE,
+    includeErrorInReport: true,
+    endOnFailure: true,
+  });
 }
 
 /** Two numbers or vectors differ by at most `bound` times the size of the second, or times `floor` if that is more. */

@@ -69,10 +69,10 @@ export const REDUCERS = {
   instants: (draft, signal, time) => ({
     first: `initial(${signal()})`,
     last: `final(${signal()})`,
-    between: `at(${signal()}, ${time('when', draft.dice.between(0.05, 0.35))})`,
+    between: `at(${signal()}, ${time('when', draft.dice.between(0.05, 0.2))})`,
   }),
   samples({ dice, definition }, signal) {
-    const t = [0, 0.1, 0.25, 0.35];
+    const t = [0, 0.05, 0.12, 0.2];
     definition.data = { log: { t, value: t.map(() => dice.around(1)) } };
     // The added wave keeps a signal that happens to be constant from having many equal peaks.
     const wave = () => `${signal()} + sin(${dice.between(7, 9)} * t)`;
