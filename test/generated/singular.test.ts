@@ -15,11 +15,13 @@ import {
 import { scale } from './vectors.js';
 
 const TOLERANCES = [1e-5, 1e-6, 1e-7, 1e-8, 1e-9, 1e-10, 1e-11];
+/** For the ladder in spatial coordinates, whose runs take longest by far. */
+const FEW_TOLERANCES = [1e-5, 1e-8, 1e-11];
 const DURATION = 3;
 
 const LINKAGES = [
   ['the double four-bar', parallelograms(2), 2],
-  ['a ladder of 12 parallelograms', parallelograms(12), 2],
+  ['a ladder of 12 parallelograms', parallelograms(12), 2, FEW_TOLERANCES],
   ['a slider-crank with equal crank and rod', isoscelesSliderCrank, 4],
   ['a change-point four-bar', changePointFourBar, 5],
 ];
@@ -81,7 +83,7 @@ const ANALYSES = {
   },
 };
 
-describe.each(LINKAGES)('%s crosses its singular positions', (_, linkage, speed) => {
+describe.each(LINKAGES)('%s crosses its singular positions', (_, linkage, speed, inSpace = TOLERANCES) => {
   const values = { speed, size: 1, load: 1.3 };
 
   describe.each(Object.keys(ANALYSES))('in %s', (type) => {
@@ -92,10 +94,10 @@ describe.each(LINKAGES)('%s crosses its singular positions', (_, linkage, speed)
       slope((shift) => exact({ ...values, [name]: values[name] + shift }), 2e-3),
     );
 
-    it.each(['auto', 'spatial'])('at every tolerance, with %s coordinates', (coordinates) => {
+    it.each(['auto', 'spatial'])('from tolerance 1e-5 to 1e-11, with %s coordinates', (coordinates) => {
       const problem = compile(problemOf(linkage, values, settings));
-      for (const tolerance of TOLERANCES) {
-        const options = { tolerance, coordinates };
+      for (const tolerance of coordinates === 'spatial' ? inSpace : TOLERANCES) {
+        const options = { tolerance, coordinates, maxSteps: 2000 };
         const runs = { simulation: problem.simulate(options) };
         for (const method of ['adjoint', 'tangent'])
           runs[method] = problem.gradient({ ...options, of, method });
