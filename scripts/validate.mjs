@@ -17,7 +17,8 @@ const { readProblem } = await import('../dist/node/index.js');
 /** The commonest source. The page explains it once. */
 const COMPUTED = /Computed independently of the product \(.*?\)/;
 
-const worst = (errors) => Math.max(...errors.map(([, error]) => error)).toExponential(0);
+const short = (error) => (error === 0 ? '0' : error.toExponential(0));
+const worst = (errors) => short(Math.max(...errors.map(([, error]) => error)));
 
 function gradientCell(problem, reference, method) {
   if (!reference.gradients) return '';
@@ -29,7 +30,7 @@ function optimumCell(problem, optimum) {
   const { status, objective } = problem.optimize(searchOptions(optimum));
   const found = status === 'converged' ? objective.toPrecision(5) : `${objective} (${status})`;
   if ('atMost' in optimum) return `optimum ${found}`;
-  return `optimum ${found}, error ${errorOf(objective, optimum.objective).toExponential(0)}`;
+  return `optimum ${found}, error ${short(errorOf(objective, optimum.objective))}`;
 }
 
 function failureCell(problem) {

@@ -49,6 +49,7 @@ class FiveBar : World {
     for (int i = 0; i < 4; i++) start.updQ()[i] = START_ANGLES[i] - (i % 2 ? START_ANGLES[i - 1] : 0);
     integrator.reset(makeIntegrator(system, method));
     integrator->setAccuracy(tolerance);
+    integrator->setInternalStepLimit(100000);
     // The loop drifts too little to matter. Projecting it costs time, and makes CPodes stall.
     integrator->setConstraintTolerance(0.01);
   }
