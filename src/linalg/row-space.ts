@@ -99,16 +99,15 @@ export class RowSpace {
     return this.solve(load, () => 0).weights.map((weight, row) => (mask[row] ? weight : weights[row]));
   }
 
-  /** The weights y of unit size that make Aᵀ y least, by inverse iteration. */
+  /** The weights y of unit size that make Aᵀ y least. */
   weakest(mask: Mask): Float64Array {
-    this.factor(mask, SOFT);
-    let weights: Float64Array = Float64Array.from(mask, (kept, row) => kept * irregular(row));
-    for (let i = 0; i < 4; i++) {
-      const next = this.solve([], (row) => weights[row]).weights;
-      const size = Math.abs(next[largestAt(next)]);
-      weights = next.map((weight) => weight / size);
-    }
-    return weights;
+    this.iterateInverse(mask, SOFT, 4);
+    return this.work.slice(this.ldl.slotCount + this.width);
+  }
+
+  /** The square of the least singular value of the kept rows: close if it is small, and else an upper bound. */
+  leastSquared(mask: Mask): number {
+    return 1 / this.iterateInverse(mask, 0, 2);
   }
 
   /** An orthonormal basis of `count` vectors that the kept rows leave free. */
@@ -125,8 +124,25 @@ export class RowSpace {
     return basis;
   }
 
+  /** Inverse iteration on A Aᵀ, which leaves its vector in the work space. Returns the last growth. */
+  private iterateInverse(mask: Mask, softness: number, count: number): number {
+    const { work, ldl } = this;
+    const first = ldl.slotCount + this.width;
+    this.factor(mask, softness);
+    for (let row = 0; row < mask.length; row++) work[first + row] = mask[row] * irregular(row);
+    let growth = 0;
+    for (let iteration = 0; iteration < count; iteration++) {
+      work.fill(0, ldl.slotCount, first);
+      ldl.solve(work, 0, ldl.slotCount);
+      const weights = work.subarray(first);
+      growth = Math.sqrt(inner(weights, weights));
+      for (let row = 0; row < mask.length; row++) weights[row] /= growth;
+    }
+    return growth;
+  }
+
   /** For each row, the squared size of its part that earlier rows do not span, plus about `softness`. */
-  pivots(mask: Mask, softness = 0): Float64Array {
+  private pivots(mask: Mask, softness: number): Float64Array {
     this.factor(mask, softness);
     return Float64Array.from(mask, (_, row) => -1 / this.work[this.diagonals[this.width + row]]);
   }
@@ -148,8 +164,9 @@ export class RowSpace {
   private factor(mask: Mask, softness: number): void {
     const { work, diagonals, width } = this;
     work.fill(0);
-    this.slots.forEach((slot, i) => (work[slot] = this.entries[i]));
-    diagonals.forEach((slot, i) => (work[slot] = i < width ? 1 : mask[i - width] ? -softness : -DROPPED));
+    for (let i = 0; i < this.slots.length; i++) work[this.slots[i]] = this.entries[i];
+    for (let i = 0; i < width; i++) work[diagonals[i]] = 1;
+    for (let row = 0; row < mask.length; row++) work[diagonals[width + row]] = mask[row] ? -softness : -DROPPED;
     this.ldl.factor(work, 0);
   }
 

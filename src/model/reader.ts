@@ -146,8 +146,12 @@ export class Reader {
   /** A part of the expression `text`. It throws on a mistake. */
   syntax(path: Path, text: string, syntax: Syntax, allowance: Allowance): Reading {
     const reading = new Field(this, path, text, allowance).read(syntax, allowance);
-    for (const value of components(reading.value)) this.fields.push({ path, value });
+    this.keep(path, reading.value);
     return reading;
+  }
+
+  keep(path: Path, value: Value): void {
+    for (const component of components(value)) this.fields.push({ path, value: component });
   }
 
   /** A number or a vector. */

@@ -88,6 +88,7 @@ export class Reducers {
     }
     field.use(name === 'initial' ? START : isStatic ? SIGNAL : REDUCED, syntax);
     const { value } = field.read(args[0], REDUCIBLE);
+    this.reader.keep(field.path, value);
     if (name === 'initial') return mapValue(value, (x) => this.initial(x));
     if (isStatic) return value;
     this.show(field.textOf(args[0]), value);
@@ -179,7 +180,7 @@ export class Reducers {
   private checkRows({ name, file, table, times, rows, emptyCells }: Column, field: Field): void {
     const duration = typeof this.duration === 'number' ? this.duration : Infinity;
     const outside = [...times.keys()].filter((i) => times[i] < 0 || times[i] > duration * (1 + 1e-12));
-    const more = outside.length > 1 ? `, as are ${formatCount(outside.length - 1)} more` : '';
+    const more = outside.length > 1 ? ` (rows outside it: ${formatCount(outside.length)})` : '';
     const i = outside[0] ?? times.length - 1;
     const where = `Row ${rows[i]} of ${file ?? `"${table}"`} is at t = ${times[i]}, outside the run${more}.`;
     this.requireWithinRun(

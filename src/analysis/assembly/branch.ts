@@ -11,6 +11,18 @@ import type { Jacobian } from '../jacobian.js';
 const MAX_COORDINATES = 2000;
 const MAX_BLOCK = 60;
 
+/** A mask belongs to one Jacobian and never changes, so its blocks are found once. */
+const known = new WeakMap<Mask, DiagonalBlock[]>();
+
+function blocksOf({ columns, width }: Jacobian, mask: Mask): DiagonalBlock[] {
+  if (!known.has(mask)) {
+    const rows = [...mask.keys()].filter((row) => mask[row]);
+    const blocks = rows.length === width && width <= MAX_COORDINATES ? diagonalBlocks((row) => columns[row], rows) : [];
+    known.set(mask, blocks.filter((block) => block.rows.length <= MAX_BLOCK));
+  }
+  return known.get(mask) as DiagonalBlock[];
+}
+
 export class Branch {
   private readonly blocks: DiagonalBlock[];
   private readonly signs: number[];
@@ -20,23 +32,21 @@ export class Branch {
     private readonly jacobian: Jacobian,
     mask: Mask,
     y: Address,
+    t = 0,
   ) {
-    const rows = [...mask.keys()].filter((row) => mask[row]);
-    const isSquare = rows.length === jacobian.width && rows.length <= MAX_COORDINATES;
-    const blocks = isSquare ? diagonalBlocks((row) => jacobian.columns[row], rows) : [];
-    this.blocks = blocks.filter(({ rows }) => rows.length <= MAX_BLOCK);
-    this.signs = this.signsAt(y);
+    this.blocks = blocksOf(jacobian, mask);
+    this.signs = this.signsAt(y, t);
   }
 
   /** The coordinates of the blocks that close the other way at y. */
-  strays(y: Address): number[] {
-    const signs = this.signsAt(y);
+  strays(y: Address, t = 0): number[] {
+    const signs = this.signsAt(y, t);
     return this.blocks.flatMap(({ columns }, i) => (signs[i] === this.signs[i] ? [] : columns));
   }
 
-  private signsAt(y: Address): number[] {
+  private signsAt(y: Address, t: number): number[] {
     if (this.blocks.length === 0) return [];
-    const { columns, entries, starts } = this.jacobian.at(0, y);
+    const { columns, entries, starts } = this.jacobian.at(t, y);
     const entry = (row: number, column: number): number => {
       const index = columns[row].indexOf(column);
       return index < 0 ? 0 : entries[starts[row] + index];

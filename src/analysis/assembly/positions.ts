@@ -12,7 +12,7 @@ import { notFinite } from '../failures.js';
 import { listed } from '../messages.js';
 import { lazy } from '../workspace.js';
 import { Branch } from './branch.js';
-import { Closure } from './closure.js';
+import { Closure, MAX_TURN } from './closure.js';
 import { Nearest } from './nearest.js';
 
 /** A pose that meets the equations, with the independent rows there. */
@@ -39,6 +39,7 @@ export class Positions {
     return this.fromGuess();
   });
   private readonly x: Address;
+  private readonly probe: Address;
   private readonly alignments = lazy(() => this.engine.compile({ outputs: this.cosines }));
   private readonly cosines: Scalar[];
   private readonly out: Address;
@@ -48,6 +49,7 @@ export class Positions {
     this.closure = new Closure(engine);
     this.nearest = new Nearest(engine, this.closure);
     this.x = engine.heap.allocate(this.nearest.size);
+    this.probe = engine.heap.allocate(this.nearest.size);
     this.cosines = engine.model.mechanism.linkage.alignments;
     this.out = engine.heap.allocate(this.cosines.length);
   }
@@ -125,11 +127,9 @@ export class Positions {
     const { jacobian, candidates } = engine.rows;
     const isRedundant = countKept(reference.mask) < countKept(candidates.positions);
     let [placed, branch] = [reference, this.branchOfReference(reference)];
-    for (let done = 0, stage = 1, isNearCrossing = false; done < 1;) {
+    for (let done = 0, stage = this.firstStage(reference, parameters), isNearCrossing = false; done < 1;) {
       const share = Math.min(1, done + stage);
-      engine.constants.set(
-        share === 1 ? parameters : engine.nominal.map((from, i) => from + share * (parameters[i] - from)),
-      );
+      this.goPartWay(parameters, share);
       engine.heap.values.set(placed.x, x);
       const solver = placed.isFree ? this.nearest : this.closure;
       const hasClosed = solver.converge(x, placed.mask) && (!isRedundant || this.closure.holds(x));
@@ -147,6 +147,21 @@ export class Positions {
       [done, stage] = [share, 2 * stage];
     }
     return placed;
+  }
+
+  private goPartWay(parameters: Float64Array, share: number): void {
+    const { constants, nominal } = this.engine;
+    constants.set(share === 1 ? parameters : nominal.map((from, i) => from + share * (parameters[i] - from)));
+  }
+
+  /** A stage that turned a body nearly once round would seem a short one, so this goes by the rate at the start. */
+  private firstStage({ x, mask, isFree }: Placed, parameters: Float64Array): number {
+    const { engine, probe } = this;
+    this.goPartWay(parameters, LEAST_STAGE);
+    engine.heap.values.set(x, this.x);
+    engine.rows.use(mask);
+    (isFree ? this.nearest.exactStep() : this.closure.step).value(0, this.x, probe);
+    return LEAST_STAGE * Math.max(1, Math.min(1 / LEAST_STAGE, MAX_TURN / engine.turning(this.x, probe)) || 1);
   }
 
   /** Where the straight way passes designs that do not assemble, looks for a solution that closes the same way. */

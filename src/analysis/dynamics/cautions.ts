@@ -57,8 +57,8 @@ export class Cautions {
       throw new RunError('singular', `${tooNear(from)}, where it has no usable gradient. ${remedy}`, from);
     }
     if (regimes.noise(directions) > SPOILT) this.spoiltAt ??= from;
-    const { time } = regimes.crossing;
-    if (time > from && time <= to) this.crossedAt ??= time;
+    const { time, isConfirmed } = regimes.crossing;
+    if (isConfirmed && time > from && time <= to) this.crossedAt ??= time;
   }
 
   private notePenalty({ to, y }: Step): void {

@@ -3,7 +3,7 @@
  *
  * Beside a singular position two branches of the motion run close together, and a stage that strays from the
  * constraints turns onto the wrong one. The pivots show this, since one falls as the square of the distance.
- * A *careful* step then projects each stage first.
+ * A *careful* step then projects each stage first, and measures the distance properly, by the least singular value.
  */
 import type { Address } from '../../kernel/heap.js';
 import type { DifferentiableMap } from '../../kernel/map-definition.js';
@@ -13,7 +13,7 @@ import type { Engine } from '../engine.js';
 import type { Projector } from '../projector.js';
 import { CrossingFinder } from './crossing.js';
 
-/** Health is the least ratio of a pivot to the largest that it has been. */
+/** Health is a pivot, or the least singular value squared, as a share of its usual size. */
 const CAREFUL_BELOW = 0.04;
 const RECHOOSE_BELOW = 0.2;
 /** Any nearer, rounding would decide which rows look best. */
@@ -37,9 +37,11 @@ export class StepRegimes implements Regimes {
   private readonly positions = new Map<string, number>();
   /** The largest that each row's pivot has been at an accepted point. */
   private readonly records: Float64Array;
-  /** The health that the records stand for, and the best that the rows' own geometry has been. */
+  /** The health that the records stand for. */
   private baseHealth = 1;
-  private bestGeometry = 0;
+  /** The usual square of the least singular value, once it is needed, and the start that it comes from. */
+  private usual = NaN;
+  private start = { y: 0, mask: new Uint8Array(0) as Mask };
   private projectedAt = NaN;
   private rounding = 0;
   private readonly scratch: Address;
@@ -58,8 +60,8 @@ export class StepRegimes implements Regimes {
     this.isRedundant = countKept(mask) < this.engine.rows.motionCount;
     this.records.fill(0);
     this.baseHealth = this.leastHealth = this.worstStage = 1;
-    this.bestGeometry = this.isRedundant ? this.geometry(0, y, mask) : 0;
-    this.projectedAt = NaN;
+    this.start = { y, mask };
+    this.projectedAt = this.usual = NaN;
     this.crossing.begin(Infinity);
   }
 
@@ -68,11 +70,16 @@ export class StepRegimes implements Regimes {
     this.projectedAt = t;
   }
 
-  /** Call after each evaluation of the rates. */
-  noteStage(t: number, map: DifferentiableMap, memo?: Address): void {
+  /** Call after each evaluation of the rates in a step that is not careful. */
+  noteStage(map: DifferentiableMap, memo: Address): void {
     const health = this.health(map, memo);
     if (health < this.worstStage) this.worstStage = health;
-    if (!this.isCareful) return;
+  }
+
+  /** Call after each projection in a careful step. */
+  noteCarefulStage(t: number, y: Address): void {
+    const health = this.geometry(t, y, this.mask);
+    if (health < this.worstStage) this.worstStage = health;
     this.projectedAt = NaN;
     this.crossing.note(t, health);
   }
@@ -80,8 +87,8 @@ export class StepRegimes implements Regimes {
   choose(t: number, y: Address): number {
     let health = this.measure(t, y);
     if (this.isRedundant && health < RECHOOSE_BELOW && health > RECHOOSE_ABOVE) health = this.rechoose(t, y);
-    this.leastHealth = Math.min(this.leastHealth, health);
     this.rounding = 0;
+    if (health < CAREFUL_BELOW) this.leastHealth = Math.min(this.leastHealth, this.geometry(t, y, this.mask));
     const needsCare = health < CAREFUL_BELOW || this.crossing.time > t;
     this.crossing.begin(t);
     this.engine.heap.copy(y, this.scratch, this.engine.n);
@@ -153,17 +160,19 @@ export class StepRegimes implements Regimes {
   private rechoose(t: number, y: Address): number {
     const { jacobian, candidates } = this.engine.rows;
     const mask = jacobian.at(t, y).improved(this.mask, candidates.motion);
-    const geometry = this.geometry(t, y, mask);
-    this.bestGeometry = Math.max(this.bestGeometry, geometry);
-    this.baseHealth = geometry / this.bestGeometry;
+    this.baseHealth = Math.min(1, this.geometry(t, y, mask));
     this.use(2 * this.positionOf(mask) + Number(this.isCareful));
     this.records.fill(0);
     return this.measure(t, y);
   }
 
+  /** The start may itself be near a singular position, but a sound mechanism of m rows has at least about 1 / m. */
   private geometry(t: number, y: Address, mask: Mask): number {
-    const pivots = this.engine.rows.jacobian.at(t, y).pivots(mask);
-    return pivots.reduce((least, pivot) => Math.min(least, pivot), 1);
+    const { jacobian, motionCount } = this.engine.rows;
+    if (Number.isNaN(this.usual)) {
+      this.usual = Math.max(jacobian.at(0, this.start.y).leastSquared(this.start.mask), motionCount ** -2);
+    }
+    return jacobian.at(t, y).leastSquared(mask) / this.usual;
   }
 
   private positionOf(mask: Mask): number {

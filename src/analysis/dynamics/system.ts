@@ -35,7 +35,7 @@ export class MechanicalSystem implements OdeSystem {
     this.projection = {
       apply: (t, y, directions) => {
         const hasConverged = projector.apply(t, y, directions);
-        if (regimes.isCareful) regimes.noteStage(t, projector.velocities);
+        if (regimes.isCareful && hasConverged) regimes.noteCarefulStage(t, y);
         regimes.noteProjection(hasConverged ? t : NaN);
         return hasConverged;
       },
@@ -47,7 +47,8 @@ export class MechanicalSystem implements OdeSystem {
     const { size } = this;
     const at = this.regimes?.isCareful ? this.projected(t, y, directions) : y;
     this.map.tangent(t, at, size, out, size, directions, memo);
-    this.regimes?.noteStage(t, this.map, memo);
+    if (at === y) this.regimes?.noteStage(this.map, memo);
+    else this.regimes?.noteCarefulStage(t, at);
   }
 
   ratesAdjoint(t: number, y: Address, outBar: Address, yBar: Address, memo: Address): void {

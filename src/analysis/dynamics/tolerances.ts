@@ -17,7 +17,7 @@ export function tolerancesFor({ n, scales }: Workspace, tolerance: number, durat
   const floor = (share: number): number => Math.max(share * tolerance, ROUNDING);
   return {
     absolute: perState((scale, isVelocity) => scale * (isVelocity ? floor(SLOWEST) / duration : tolerance)),
-    relative: perState((_, isVelocity) => (isVelocity ? tolerance : ROUNDING)),
+    relative: perState((_, isVelocity) => (isVelocity ? tolerance : 0)),
     directionAbsolute: perState(
       (scale, isVelocity) => (scale * floor(LEAST_EFFECT)) / (isVelocity ? duration : 1),
     ),

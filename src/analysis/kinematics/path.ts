@@ -1,14 +1,16 @@
 /**
  * Follows a fully driven mechanism through time: each step predicts by Taylor's formula and corrects by Newton's.
  *
- * Where two branches run close, a long step would slip from one to the other. The root of a pivot measures the gap,
- * so steps close in on its zero. Either it opens again, and the path takes the sharp turn; or the branches truly
+ * Where two branches run close, a long step would slip from one to the other. The least singular value measures the gap,
+ * so steps close in on its zero; and a step that lands on another branch all the same is taken again.
+ * Either it opens again, and the path takes the sharp turn; or the branches truly
  * cross, and the path goes straight on; or the mechanism locks.
  */
 import { RunError } from '../../errors.js';
 import type { Address } from '../../kernel/heap.js';
 import { countKept, type Mask } from '../../linalg/row-space.js';
 import type { Start } from '../assembly/assembly.js';
+import { Branch } from '../assembly/branch.js';
 import type { Engine } from '../engine.js';
 import { findCulprit, notFinite } from '../failures.js';
 import { atTime } from '../messages.js';
@@ -20,8 +22,8 @@ export interface Knot {
   /** Positions, velocities and accelerations. */
   x: Float64Array;
   mask: Mask;
-  /** The root of each row's pivot. */
-  gaps: Float64Array;
+  /** The least singular value of the rows. */
+  gap: number;
 }
 
 export interface Crossing {
@@ -50,13 +52,15 @@ const MAX_TURN = 0.3;
 const MAX_CORRECTION = 0.03;
 /** Branches with a gap below this share of its largest are taken to cross. */
 const CROSSING = 1e-4;
+/** Any nearer, rounding would decide which rows look best. */
+const RECHOOSE_ABOVE = 0.01;
 const SHORTEST = 1e-11;
 
 export class PathFollower {
   private readonly y: Address;
   private readonly predicted: Address;
   private readonly rates: Address;
-  private widest = new Float64Array(0);
+  private widest = 0;
   private evaluations = 0;
 
   constructor(
@@ -70,13 +74,14 @@ export class PathFollower {
   follow(start: Start, { duration, maxStep, maxSteps, breakpoints }: PathLimits): Path {
     const { engine } = this;
     this.evaluations = 0;
-    this.widest = new Float64Array(engine.rows.motionCount);
+    this.widest = 1 / engine.rows.motionCount;
     this.watch.reset();
     engine.heap.copy(start.y, this.y, 2 * engine.n);
     const first = this.solve(0, start.mask);
     if (!first) throw notFinite(engine, 0, engine.heap.read(start.y, 2 * engine.n));
     const knots = [this.accept(first)];
     const crossings: Crossing[] = [];
+    let branch = this.branchAt(knots[0]);
     for (let last = knots[0], step = maxStep, stop = 0; last.t < duration;) {
       if (knots.length > maxSteps) throw tooManySteps(last.t);
       while (breakpoints[stop] <= last.t) stop++;
@@ -88,7 +93,7 @@ export class PathFollower {
         ? last.t + 20 * ahead.time
         : Math.min(last.t + Math.min(step, 0.7 * ahead.time), end);
       const next = this.advance(last, end - to < SHORTEST * duration && !isCrossing ? end : to);
-      if (!next) {
+      if (!next || (!isCrossing && branch.strays(this.y, next.t).length > 0)) {
         step = Math.min(to - last.t, isCrossing ? ahead.time : Infinity) / 3;
         if (step < SHORTEST * duration) throw this.failure(last, to);
         continue;
@@ -97,8 +102,14 @@ export class PathFollower {
         crossings.push({ time: last.t + ahead.time, period: ahead.time / ahead.gap, before: last.t });
       if (to < end) step = 3 * (to - last.t);
       knots.push((last = this.accept(next)));
+      if (isCrossing || last.mask !== next.mask) branch = this.branchAt(last);
     }
     return { knots, crossings, evaluations: this.evaluations };
+  }
+
+  /** `y` still holds the knot's state. */
+  private branchAt({ t, mask }: Knot): Branch {
+    return new Branch(this.engine.rows.jacobian, mask, this.y, t);
   }
 
   private turningTime({ x }: Knot): number {
@@ -110,16 +121,11 @@ export class PathFollower {
     return MAX_TURN / rate;
   }
 
-  /** The time until the first gap closes at its present rate, and its size as a share of its largest. */
+  /** The time until the gap closes at its present rate, and its size as a share of its largest. */
   private closing(before: Knot | undefined, now: Knot): { time: number; gap: number } {
-    const soonest = { time: Infinity, gap: 1 };
-    if (before?.mask !== now.mask) return soonest;
-    now.gaps.forEach((gap, row) => {
-      const time = (gap * (now.t - before.t)) / (before.gaps[row] - gap);
-      if (now.mask[row] && time > 0 && time < soonest.time)
-        Object.assign(soonest, { time, gap: gap / this.widest[row] });
-    });
-    return soonest;
+    const isClosing = before?.mask === now.mask && before.gap > now.gap;
+    const time = isClosing ? (now.gap * (now.t - before.t)) / (before.gap - now.gap) : Infinity;
+    return { time, gap: now.gap / this.widest };
   }
 
   private advance({ t, x, mask }: Knot, to: number): Knot | undefined {
@@ -141,11 +147,7 @@ export class PathFollower {
       corrected = Math.max(corrected, Math.max(positionMiss, (h * velocityMiss) / 3) / scales[i]);
     }
     // From rest there is no movement to compare with, but then a correction well within the gap is safe.
-    const gap = next.gaps.reduce(
-      (least, size, row) => (mask[row] ? Math.min(least, size / this.widest[row]) : least),
-      1,
-    );
-    return corrected <= Math.max(Math.min(MAX_CORRECTION * moved, 0.05), 1e-3 * gap) ? next : undefined;
+    return corrected <= Math.max(Math.min(MAX_CORRECTION * moved, 0.05), (1e-3 * next.gap) / this.widest) ? next : undefined;
   }
 
   /** The position, velocity and acceleration problems, from the guess at `y`. */
@@ -154,15 +156,13 @@ export class PathFollower {
     const { heap, n, rows } = engine;
     rows.use(mask);
     if (!this.projector.apply(t, y, 0)) return undefined;
-    const gaps = this.widest.map(
-      (_, row) => 1 / Math.sqrt(Math.abs(this.projector.velocities.inversePivot(row))),
-    );
+    const gap = Math.sqrt(rows.jacobian.at(t, y).leastSquared(mask));
     engine.rates().value(t, y, rates);
     this.evaluations++;
     const x = new Float64Array(3 * n);
     x.set(heap.view(y, n));
     x.set(heap.view(rates, 2 * n), n);
-    return x.every(Number.isFinite) ? { t, x, mask, gaps } : undefined;
+    return x.every(Number.isFinite) ? { t, x, mask, gap } : undefined;
   }
 
   /** `y` still holds the knot's state. */
@@ -170,13 +170,10 @@ export class PathFollower {
     const { rows } = this.engine;
     const isRedundant = countKept(knot.mask) < rows.motionCount;
     this.watch.check(knot.t, this.y, 0, isRedundant ? knot.mask : undefined);
-    const mask = isRedundant
-      ? rows.jacobian.at(knot.t, this.y).improved(knot.mask, rows.candidates.motion)
+    const mask = isRedundant && knot.gap > RECHOOSE_ABOVE * this.widest ? rows.jacobian.at(knot.t, this.y).improved(knot.mask, rows.candidates.motion)
       : knot.mask;
     const accepted = mask === knot.mask ? knot : (this.solve(knot.t, mask) ?? knot);
-    accepted.gaps.forEach(
-      (gap, row) => accepted.mask[row] && (this.widest[row] = Math.max(this.widest[row], gap)),
-    );
+    this.widest = Math.max(this.widest, accepted.gap);
     return accepted;
   }
 

@@ -9,8 +9,9 @@ import { locked } from '../watch.js';
 import type { Bundle } from '../workspace.js';
 import type { Path } from './path.js';
 
-/** Within half this share of a crossing's period rounding takes over, and signals come from this far outside. */
-const SPACING = 0.01;
+/** Within this share of a crossing's period rounding takes over. Signals there come from points outside, this far apart. */
+const SPACING = 0.02;
+const POINTS = 8;
 
 interface Share {
   time: number;
@@ -93,14 +94,14 @@ export class Sampler {
 
   private sharesBesideCrossing(t: number): Share[] | undefined {
     const crossing = this.path.crossings.find(
-      ({ time, period }) => Math.abs(t - time) < 0.5 * SPACING * period,
+      ({ time, period }) => Math.abs(t - time) < SPACING * period,
     );
     if (!crossing) return undefined;
-    const around = [-1, 1, -2, 2, -3, 3, -4, 4, -5, 5, -6, 6].map(
+    const around = Array.from({ length: POINTS }, (_, i) => [-i - 1, i + 1]).flat().map(
       (k) => crossing.time + k * SPACING * crossing.period,
     );
     const within = around.filter((time) => time >= 0 && time <= this.times[this.times.length - 1]);
-    return within.length > 0 ? lagrange(within.slice(0, 6), t) : undefined;
+    return within.length > 0 ? lagrange(within.slice(0, POINTS), t) : undefined;
   }
 
   /** Quintic Hermite interpolation between the knots. The velocities need no guess. */

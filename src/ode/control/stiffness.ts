@@ -9,12 +9,15 @@ import { scatter } from './scales.js';
 const MAX_IMPLICIT_STATES = 600;
 /** Steps between two reviews of the method. */
 const REVIEW = 12;
-/** dop853 is stable up to h ρ ≈ 6, where ρ is the spectral radius. Modes that it resolves stay below 3. */
-const STIFF_REACH = 3.5;
+/**
+ * With ρ the spectral radius, dop853 resolves a mode at h ρ ≈ 7 ⁸√tolerance and is stable up to h ρ ≈ 6.
+ * Steps of twice the first are held back by a mode that they do not resolve.
+ */
+const STIFF_REACH = { perRoot: 14, most: 4 };
 /** A sharp swing can look stiff for a moment, so this many reviews in a row must agree. */
 const AGREEING_REVIEWS = 2;
 /** Radau is tried only if at least this many explicit steps remain for each one that a radau step costs. */
-const WORTH_TRYING = 40;
+const WORTH_TRYING = 200;
 /** Radau is kept until it seems this many times slower, since the costs are rough and its steps are fewer. */
 const BENEFIT_OF_DOUBT = 8;
 const POWER_ITERATIONS = 6;
@@ -76,7 +79,8 @@ export class StiffnessSwitch {
   private reviewExplicit(size: number): void {
     if (this.end - this.frame.from < WORTH_TRYING * this.cost * size) return;
     this.reach = size * this.spectralRadius();
-    this.stiffReviews = this.reach > STIFF_REACH ? this.stiffReviews + 1 : 0;
+    const stiffReach = Math.min(STIFF_REACH.most, STIFF_REACH.perRoot * this.frame.scales.relative ** (1 / 8));
+    this.stiffReviews = this.reach > stiffReach ? this.stiffReviews + 1 : 0;
     if (this.stiffReviews < AGREEING_REVIEWS) return;
     this.stiffReviews = 0;
     this.method = 'radau';
