@@ -82,11 +82,11 @@ export class PathFollower {
     const knots = [this.accept(first)];
     const crossings: Crossing[] = [];
     let branch = this.branchAt(knots[0]);
+    let ahead = { time: Infinity, gap: 1 };
     for (let last = knots[0], step = maxStep, stop = 0; last.t < duration;) {
       if (knots.length > maxSteps) throw tooManySteps(last.t);
       while (breakpoints[stop] <= last.t) stop++;
       step = Math.min(step, maxStep, this.turningTime(last));
-      const ahead = this.closing(knots[knots.length - 2], last);
       const isCrossing = ahead.gap < CROSSING && ahead.time < step;
       const end = Math.min(breakpoints[stop] ?? Infinity, duration);
       const to = isCrossing
@@ -101,6 +101,7 @@ export class PathFollower {
       if (isCrossing)
         crossings.push({ time: last.t + ahead.time, period: ahead.time / ahead.gap, before: last.t });
       if (to < end) step = 3 * (to - last.t);
+      ahead = this.closing(last, next);
       knots.push((last = this.accept(next)));
       if (isCrossing || last.mask !== next.mask) branch = this.branchAt(last);
     }
@@ -122,8 +123,8 @@ export class PathFollower {
   }
 
   /** The time until the gap closes at its present rate, and its size as a share of its largest. */
-  private closing(before: Knot | undefined, now: Knot): { time: number; gap: number } {
-    const isClosing = before?.mask === now.mask && before.gap > now.gap;
+  private closing(before: Knot, now: Knot): { time: number; gap: number } {
+    const isClosing = before.gap > now.gap;
     const time = isClosing ? (now.gap * (now.t - before.t)) / (before.gap - now.gap) : Infinity;
     return { time, gap: now.gap / this.widest };
   }

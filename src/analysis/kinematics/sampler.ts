@@ -5,13 +5,23 @@ import { intervalOf } from '../../model/curve.js';
 import type { Engine } from '../engine.js';
 import type { Observer } from '../observer.js';
 import type { Projector } from '../projector.js';
+import { largest } from '../rows.js';
 import { locked } from '../watch.js';
 import type { Bundle } from '../workspace.js';
-import type { Path } from './path.js';
+import type { Crossing, Path } from './path.js';
 
-/** Within this share of a crossing's period rounding takes over. Signals there come from points outside, this far apart. */
-const SPACING = 0.02;
+/**
+ * Beside a crossing rounding takes over, so signals there come from a polynomial through evenly spaced points on
+ * either side. The spacing is one of these shares of the crossing's period.
+ */
+const SPACINGS = [0.04, 0.028, 0.02, 0.014, 0.01, 0.007, 0.005];
 const POINTS = 8;
+const GOOD_ENOUGH = 1e-10;
+
+interface Bridge {
+  time: number;
+  spacing: number;
+}
 
 interface Share {
   time: number;
@@ -32,6 +42,7 @@ export class Sampler {
   evaluations = 0;
   private path: Path = { knots: [], crossings: [], evaluations: 0 };
   private times: number[] = [];
+  private bridges: Bridge[] = [];
   private readonly state: Bundle;
   private readonly predicted: Address;
   private readonly yBar: Address;
@@ -48,6 +59,7 @@ export class Sampler {
     this.path = path;
     this.times = path.knots.map(({ t }) => t);
     this.evaluations = 0;
+    this.bridges = path.crossings.map((crossing) => this.bridgeOver(crossing));
   }
 
   /** The bundle of the state. */
@@ -93,15 +105,38 @@ export class Sampler {
   }
 
   private sharesBesideCrossing(t: number): Share[] | undefined {
-    const crossing = this.path.crossings.find(
-      ({ time, period }) => Math.abs(t - time) < SPACING * period,
-    );
-    if (!crossing) return undefined;
-    const around = Array.from({ length: POINTS }, (_, i) => [-i - 1, i + 1]).flat().map(
-      (k) => crossing.time + k * SPACING * crossing.period,
-    );
-    const within = around.filter((time) => time >= 0 && time <= this.times[this.times.length - 1]);
-    return within.length > 0 ? lagrange(within.slice(0, POINTS), t) : undefined;
+    const bridge = this.bridges.find(({ time, spacing }) => Math.abs(t - time) < spacing);
+    return bridge && this.sharesOn(bridge, t);
+  }
+
+  private sharesOn({ time, spacing }: Bridge, t: number): Share[] {
+    const around = Array.from({ length: POINTS }, (_, i) => [time - (i + 1) * spacing, time + (i + 1) * spacing]);
+    const within = around.flat().filter((point) => point >= 0 && point <= this.times[this.times.length - 1]);
+    return lagrange(within.length > 0 ? within.slice(0, POINTS) : [t], t);
+  }
+
+  /** Too wide a spacing misses the motion's shape, and too narrow a one meets rounding. Neighbours agree at the best. */
+  private bridgeOver({ time, period }: Crossing): Bridge {
+    const bridges = SPACINGS.map((share) => ({ time, spacing: share * period }));
+    let previous = this.accelerationsOn(bridges[0]);
+    let best = { bridge: bridges[0], error: Infinity };
+    for (let i = 1; i < bridges.length && best.error > GOOD_ENOUGH; i++) {
+      const next = this.accelerationsOn(bridges[i]);
+      const error = largest(next.map((value, j) => value - previous[j])) / (largest(next) + period ** -2);
+      if (error < best.error) best = { bridge: bridges[i - 1], error };
+      previous = next;
+    }
+    return best.bridge;
+  }
+
+  private accelerationsOn(bridge: Bridge): Float64Array {
+    const { engine, yBar } = this;
+    const total = new Float64Array(engine.n);
+    for (const { time, weight } of this.sharesOn(bridge, bridge.time)) {
+      engine.rates().value(time, this.stateAt(time, 0), yBar);
+      total.forEach((sum, i) => (total[i] = sum + (weight * engine.heap.values[yBar + engine.n + i]) / engine.scales[i]));
+    }
+    return total;
   }
 
   /** Quintic Hermite interpolation between the knots. The velocities need no guess. */
