@@ -116,6 +116,7 @@ describe('a run that goes wrong names the time and the element', () => {
     [collapsing, 'coil', Math.acos(-0.2), /collapses/],
     [actuator('sqrt(1 - t)'), 'damper', 1, /square root of a negative/],
     [actuator('log(2 - t)'), 'damper', 2, /logarithm/],
+    [{ 'swing^2': 'sqrt(3 - t)' }, 'minimize', 3, /square root of a negative/],
     [actuator('1 / (1 - t)^2'), 'arm', 1, /blows up/],
     [{ 'duration: 5': 'duration: 5, integrator: rk4, step: 0.01, maxSteps: 10' }, 'arm', 0.1, /step limit/],
   ])('%#', async (edits, element, time, words) => {
