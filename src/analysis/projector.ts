@@ -16,6 +16,8 @@ interface Iterate {
 export class Projector {
   /** The iteration ends with a step below this. What is left is about its square. */
   lastStep = 1e-6;
+  /** Where the directions are far from the constraints, the second step corrects what the first leaves of them. */
+  leastSteps = 1;
   private readonly positions: DifferentiableMap;
   /** The last solve of `apply`, whose pivots are those of the projected state. */
   readonly velocities: DifferentiableMap;
@@ -41,7 +43,7 @@ export class Projector {
     for (let i = 0, previous = Infinity; i < MAX_ITERATIONS; i++) {
       this.positions.tangent(t, y, size, other, size, directions);
       const step = engine.distance(y, other);
-      if (step <= this.lastStep) {
+      if (step <= this.lastStep && i + 1 >= this.leastSteps) {
         this.velocities.tangent(t, other, size, y, size, directions);
         return true;
       }
@@ -57,7 +59,11 @@ export class Projector {
     const { engine, bar } = this;
     let count = 0;
     engine.heap.copy(y, this.iterate(0).y, 2 * engine.n);
-    for (let step = Infinity; step > this.lastStep && count < MAX_ITERATIONS; count++) {
+    for (
+      let step = Infinity;
+      (step > this.lastStep || count < this.leastSteps) && count < MAX_ITERATIONS;
+      count++
+    ) {
       const [from, to] = [this.iterate(count), this.iterate(count + 1)];
       this.positions.value(t, from.y, to.y, from.memo);
       step = engine.distance(from.y, to.y);

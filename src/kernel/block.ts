@@ -22,7 +22,7 @@ export interface Write {
   add?: boolean;
 }
 
-/** A block must not write to a place that it reads. */
+/** A block may write to a place that it reads only a value that depends on what it read there. */
 export interface Block {
   /** Nodes whose values are given: by the time argument, or in the heap. */
   reads: Map<Node, Place | 'time'>;

@@ -1,8 +1,8 @@
-/** Blocks as callable WebAssembly: run once on pointer arguments, or once for each row of a table. */
+/** Blocks as callable WebAssembly: run once on pointer arguments, or on the rows of a table. */
 import { writeBlock, type Block } from './block.js';
 import type { Heap } from './heap.js';
 import { Instructions } from './instructions.js';
-import { Code, instantiate, OP, VOID, type Routine, type WasmFunction } from './wasm.js';
+import { Code, F64, I32, instantiate, OP, VOID, type Routine, type WasmFunction } from './wasm.js';
 
 /** Rows of heap addresses, one row for each run of a block. */
 export interface Table {
@@ -62,4 +62,37 @@ export function compileLoops(heap: Heap, loops: readonly { block: Block; table: 
   const all = joined(looped, functions, importCount);
   functions.push(all);
   return instantiate(heap, functions, instructions.imports)[functions.length - 1];
+}
+
+/**
+ * A routine that runs short blocks in a given order, each on its own row of addresses. In the table each row follows
+ * the number of its block, and one more number ends the run.
+ */
+export function compileSequence(
+  heap: Heap,
+  steps: readonly { block: Block; row: readonly number[] }[],
+): Routine {
+  const widths = new Map(steps.map(({ block, row }) => [block, row.length]));
+  const kinds = new Map([...widths.keys()].map((block, kind) => [block, kind]));
+  const cells = steps.flatMap(({ block, row }) => [
+    kinds.get(block) as number,
+    ...row.map((address) => 8 * address),
+  ]);
+  const from = 8 * heap.allocate(Math.ceil((cells.length + 1) / 2));
+  new Uint32Array(heap.memory.buffer, from, cells.length + 1).fill(kinds.size).set(cells);
+
+  const instructions = new Instructions();
+  const bodies = [...kinds.keys()].map((block) => writeBlock(heap, block, 1, instructions)[0]);
+  const advance = (code: Code, bytes: number): Code =>
+    code.op(OP.localGet, 1).i32(bytes).op(OP.i32Add).op(OP.localSet, 1);
+  const code = new Code().i32(from).op(OP.localSet, 1).op(OP.loop, VOID);
+  for (let kind = 0; kind <= kinds.size; kind++) code.op(OP.block, VOID);
+  advance(code.op(OP.localGet, 1).op(OP.i32Load, 2, 0), 4).op(OP.brTable, kinds.size);
+  for (let kind = 0; kind <= kinds.size; kind++) code.unsigned(kind);
+  [...widths.values()].forEach((width, kind) => {
+    advance(code.op(OP.end).append(bodies[kind].code.bytes), 4 * width).op(OP.br, kinds.size - kind);
+  });
+  code.op(OP.end).op(OP.end);
+  const count = Math.max(0, ...bodies.map(({ locals }) => locals[0].count));
+  return instantiate(heap, [{ parameters: [F64, I32], locals: [{ count, type: F64 }], code }])[0];
 }

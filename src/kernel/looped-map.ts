@@ -8,6 +8,7 @@ import type { Node, Scalar } from '../expr/graph.js';
 import { neg } from '../expr/scalar.js';
 import { SparseLdl } from '../linalg/sparse-ldl.js';
 import type { Block } from './block.js';
+import { compileLdl, type Factorization } from './compiled-ldl.js';
 import type { Constants } from './constants.js';
 import type { Address, Heap } from './heap.js';
 import { Invariants } from './invariants.js';
@@ -40,6 +41,7 @@ export class LoopedMap implements DifferentiableMap {
   private readonly shadow: number;
   private readonly ldl: SparseLdl;
   private readonly matrix: Address;
+  private readonly factorization: Factorization;
   private readonly termLoops: Loop[];
   private readonly outputLoops: Loop[];
   private readonly values: Sweeps;
@@ -86,6 +88,7 @@ export class LoopedMap implements DifferentiableMap {
     const firstMultiplier = definition.system?.coordinates.length ?? 0;
     this.ldl = new SparseLdl(this.size, positions.flat(2), firstMultiplier);
     this.matrix = heap.allocate(this.ldl.slotCount);
+    this.factorization = compileLdl(heap, this.ldl, this.matrix, this.at.residuals);
     this.inversePivots = Int32Array.from(unknowns, (_, i) => this.entry(i, i)).slice(firstMultiplier);
 
     // The entries of K follow the residuals as further targets.
@@ -169,13 +172,15 @@ export class LoopedMap implements DifferentiableMap {
     heap.clear(at.residuals, this.size);
     heap.clear(this.matrix, this.ldl.slotCount);
     this.values.terms(t);
-    this.ldl.factor(heap.values, this.matrix);
+    this.factorization.factor();
     this.backSolve(at.residuals, at.unknowns);
   }
 
   private backSolve(right: Address, solution: Address): void {
-    this.heap.copy(right, solution, this.size);
-    this.ldl.solve(this.heap.values, this.matrix, solution);
+    const { residuals } = this.at;
+    if (right !== residuals) this.heap.copy(right, residuals, this.size);
+    this.factorization.solve();
+    this.heap.copy(residuals, solution, this.size);
   }
 
   private rowOf(target: Address): number {

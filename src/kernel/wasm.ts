@@ -7,9 +7,12 @@ export const V128 = 0x7b;
 
 /** Instruction codes of the WebAssembly core specification. */
 export const OP = {
+  block: 0x02,
   loop: 0x03,
   end: 0x0b,
+  br: 0x0c,
   brIf: 0x0d,
+  brTable: 0x0e,
   call: 0x10,
   select: 0x1b,
   localGet: 0x20,

@@ -166,7 +166,8 @@ export class RowSpace {
     work.fill(0);
     for (let i = 0; i < this.slots.length; i++) work[this.slots[i]] = this.entries[i];
     for (let i = 0; i < width; i++) work[diagonals[i]] = 1;
-    for (let row = 0; row < mask.length; row++) work[diagonals[width + row]] = mask[row] ? -softness : -DROPPED;
+    for (let row = 0; row < mask.length; row++)
+      work[diagonals[width + row]] = mask[row] ? -softness : -DROPPED;
     this.ldl.factor(work, 0);
   }
 

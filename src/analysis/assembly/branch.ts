@@ -17,8 +17,12 @@ const known = new WeakMap<Mask, DiagonalBlock[]>();
 function blocksOf({ columns, width }: Jacobian, mask: Mask): DiagonalBlock[] {
   if (!known.has(mask)) {
     const rows = [...mask.keys()].filter((row) => mask[row]);
-    const blocks = rows.length === width && width <= MAX_COORDINATES ? diagonalBlocks((row) => columns[row], rows) : [];
-    known.set(mask, blocks.filter((block) => block.rows.length <= MAX_BLOCK));
+    const blocks =
+      rows.length === width && width <= MAX_COORDINATES ? diagonalBlocks((row) => columns[row], rows) : [];
+    known.set(
+      mask,
+      blocks.filter((block) => block.rows.length <= MAX_BLOCK),
+    );
   }
   return known.get(mask) as DiagonalBlock[];
 }

@@ -161,7 +161,9 @@ export class Positions {
     engine.heap.values.set(x, this.x);
     engine.rows.use(mask);
     (isFree ? this.nearest.exactStep() : this.closure.step).value(0, this.x, probe);
-    return LEAST_STAGE * Math.max(1, Math.min(1 / LEAST_STAGE, MAX_TURN / engine.turning(this.x, probe)) || 1);
+    return (
+      LEAST_STAGE * Math.max(1, Math.min(1 / LEAST_STAGE, MAX_TURN / engine.turning(this.x, probe)) || 1)
+    );
   }
 
   /** Where the straight way passes designs that do not assemble, looks for a solution that closes the same way. */

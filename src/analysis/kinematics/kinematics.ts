@@ -29,6 +29,7 @@ export class Kinematics implements Motion {
   constructor(private readonly engine: Engine) {
     const projector = new Projector(engine, 'geometry');
     projector.lastStep = 1e-10;
+    projector.leastSteps = 2;
     this.watch = new Watch(engine);
     this.follower = new PathFollower(engine, projector, this.watch);
     this.sampler = new Sampler(engine, projector);

@@ -148,7 +148,9 @@ export class PathFollower {
       corrected = Math.max(corrected, Math.max(positionMiss, (h * velocityMiss) / 3) / scales[i]);
     }
     // From rest there is no movement to compare with, but then a correction well within the gap is safe.
-    return corrected <= Math.max(Math.min(MAX_CORRECTION * moved, 0.05), (1e-3 * next.gap) / this.widest) ? next : undefined;
+    return corrected <= Math.max(Math.min(MAX_CORRECTION * moved, 0.05), (1e-3 * next.gap) / this.widest)
+      ? next
+      : undefined;
   }
 
   /** The position, velocity and acceleration problems, from the guess at `y`. */
@@ -171,8 +173,10 @@ export class PathFollower {
     const { rows } = this.engine;
     const isRedundant = countKept(knot.mask) < rows.motionCount;
     this.watch.check(knot.t, this.y, 0, isRedundant ? knot.mask : undefined);
-    const mask = isRedundant && knot.gap > RECHOOSE_ABOVE * this.widest ? rows.jacobian.at(knot.t, this.y).improved(knot.mask, rows.candidates.motion)
-      : knot.mask;
+    const mask =
+      isRedundant && knot.gap > RECHOOSE_ABOVE * this.widest
+        ? rows.jacobian.at(knot.t, this.y).improved(knot.mask, rows.candidates.motion)
+        : knot.mask;
     const accepted = mask === knot.mask ? knot : (this.solve(knot.t, mask) ?? knot);
     this.widest = Math.max(this.widest, accepted.gap);
     return accepted;

@@ -16,7 +16,7 @@ import type { Crossing, Path } from './path.js';
  */
 const SPACINGS = [0.04, 0.028, 0.02, 0.014, 0.01, 0.007, 0.005];
 const POINTS = 8;
-const GOOD_ENOUGH = 1e-10;
+const GOOD_ENOUGH = 3e-9;
 
 interface Bridge {
   time: number;
@@ -110,7 +110,10 @@ export class Sampler {
   }
 
   private sharesOn({ time, spacing }: Bridge, t: number): Share[] {
-    const around = Array.from({ length: POINTS }, (_, i) => [time - (i + 1) * spacing, time + (i + 1) * spacing]);
+    const around = Array.from({ length: POINTS }, (_, i) => [
+      time - (i + 1) * spacing,
+      time + (i + 1) * spacing,
+    ]);
     const within = around.flat().filter((point) => point >= 0 && point <= this.times[this.times.length - 1]);
     return lagrange(within.length > 0 ? within.slice(0, POINTS) : [t], t);
   }
@@ -118,23 +121,30 @@ export class Sampler {
   /** Too wide a spacing misses the motion's shape, and too narrow a one meets rounding. Neighbours agree at the best. */
   private bridgeOver({ time, period }: Crossing): Bridge {
     const bridges = SPACINGS.map((share) => ({ time, spacing: share * period }));
-    let previous = this.accelerationsOn(bridges[0]);
+    // On the crossing itself, the errors of a symmetric motion would cancel.
+    const trial = time - 0.9 * bridges[bridges.length - 1].spacing;
+    let previous = this.accelerationsOn(bridges[0], trial);
     let best = { bridge: bridges[0], error: Infinity };
     for (let i = 1; i < bridges.length && best.error > GOOD_ENOUGH; i++) {
-      const next = this.accelerationsOn(bridges[i]);
-      const error = largest(next.map((value, j) => value - previous[j])) / (largest(next) + period ** -2);
+      const next = this.accelerationsOn(bridges[i], trial);
+      const difference =
+        largest(next.map((value, j) => value - previous[j])) / (largest(next) + period ** -2);
+      // Derivatives and reactions suffer from rounding sooner than accelerations do, which speaks for wide spacings.
+      const error = difference * (SPACINGS[1] / SPACINGS[i]) ** 3;
       if (error < best.error) best = { bridge: bridges[i - 1], error };
       previous = next;
     }
     return best.bridge;
   }
 
-  private accelerationsOn(bridge: Bridge): Float64Array {
+  private accelerationsOn(bridge: Bridge, t: number): Float64Array {
     const { engine, yBar } = this;
     const total = new Float64Array(engine.n);
-    for (const { time, weight } of this.sharesOn(bridge, bridge.time)) {
+    for (const { time, weight } of this.sharesOn(bridge, t)) {
       engine.rates().value(time, this.stateAt(time, 0), yBar);
-      total.forEach((sum, i) => (total[i] = sum + (weight * engine.heap.values[yBar + engine.n + i]) / engine.scales[i]));
+      total.forEach(
+        (sum, i) => (total[i] = sum + (weight * engine.heap.values[yBar + engine.n + i]) / engine.scales[i]),
+      );
     }
     return total;
   }

@@ -79,7 +79,10 @@ export class StiffnessSwitch {
   private reviewExplicit(size: number): void {
     if (this.end - this.frame.from < WORTH_TRYING * this.cost * size) return;
     this.reach = size * this.spectralRadius();
-    const stiffReach = Math.min(STIFF_REACH.most, STIFF_REACH.perRoot * this.frame.scales.relative ** (1 / 8));
+    const stiffReach = Math.min(
+      STIFF_REACH.most,
+      STIFF_REACH.perRoot * this.frame.scales.relative ** (1 / 8),
+    );
     this.stiffReviews = this.reach > stiffReach ? this.stiffReviews + 1 : 0;
     if (this.stiffReviews < AGREEING_REVIEWS) return;
     this.stiffReviews = 0;

@@ -1,0 +1,87 @@
+/**
+ * `SparseLdl` in WebAssembly, for a matrix at a fixed place in the heap. Columns of one length share straight-line
+ * code, and a table gives each column its addresses. This is several times faster than loops over short columns.
+ */
+import { Graph, type Node } from '../expr/graph.js';
+import { div, dot, mul, neg, sub } from '../expr/scalar.js';
+import type { SparseLdl } from '../linalg/sparse-ldl.js';
+import type { Block, Place, Write } from './block.js';
+import type { Address, Heap } from './heap.js';
+import { placed } from './invariants.js';
+import { compileSequence } from './kernel.js';
+import type { Routine } from './wasm.js';
+
+/** The code for a column grows as the square of its length. A longer one makes the plain loops as good. */
+const MAX_LENGTH = 40;
+
+/** A row of the tables holds the address of the column, of its unknown, and of the unknowns below. */
+const COLUMN: Place = { column: 0, offset: 0 };
+const unknownAt = (i: number): Place => ({ column: 1 + i, offset: 0 });
+
+function variables(count: number): Node[] {
+  return new Graph().variables(count, 0);
+}
+
+/** The rows of this table hold the address of the column, then the targets of its updates. */
+function eliminate(length: number): Block {
+  const [diagonal, ...below] = variables(length);
+  const inverse = div(1, diagonal);
+  const factors = below.map((entry) => mul(entry, inverse));
+  const updates = factors.flatMap((factor, p) => below.slice(p).map((entry) => neg(mul(factor, entry))));
+  const writes: Write[] = [
+    ...[inverse, ...factors].map((value, offset) => ({ to: { ...COLUMN, offset }, value })),
+    ...updates.map((value, i) => ({ to: unknownAt(i), value, add: true })),
+  ];
+  return { reads: new Map(placed([diagonal, ...below], COLUMN)), writes };
+}
+
+function forward(length: number): Block {
+  const [known, ...factors] = variables(length);
+  return {
+    reads: new Map([[known, unknownAt(0)], ...placed(factors, { ...COLUMN, offset: 1 })]),
+    writes: factors.map((factor, i) => ({ to: unknownAt(i + 1), value: neg(mul(factor, known)), add: true })),
+  };
+}
+
+function backward(length: number): Block {
+  const all = variables(2 * length);
+  const [entries, unknowns] = [all.slice(0, length), all.slice(length)];
+  const below = dot(entries.slice(1).reverse(), unknowns.slice(1).reverse());
+  return {
+    reads: new Map([...placed(entries, COLUMN), ...unknowns.map((x, i): [Node, Place] => [x, unknownAt(i)])]),
+    writes: [{ to: unknownAt(0), value: sub(mul(unknowns[0], entries[0]), below) }],
+  };
+}
+
+export interface Factorization {
+  factor: Routine;
+  /** In place, on the vector that the factorization was compiled for. */
+  solve: Routine;
+}
+
+export function compileLdl(heap: Heap, ldl: SparseLdl, matrix: Address, x: Address): Factorization {
+  const columns = Array.from({ length: ldl.size }, (_, k) => ({
+    first: matrix + ldl.starts[k],
+    rows: ldl.rows.subarray(ldl.starts[k], ldl.starts[k + 1]),
+  }));
+  if (columns.some(({ rows }) => rows.length > MAX_LENGTH)) {
+    return { factor: () => ldl.factor(heap.values, matrix), solve: () => ldl.solve(heap.values, matrix, x) };
+  }
+  const perLength = (make: (length: number) => Block): ((length: number) => Block) => {
+    const blocks: Block[] = [];
+    return (length) => (blocks[length] ??= make(length));
+  };
+  const [eliminations, forwards, backwards] = [eliminate, forward, backward].map(perLength);
+
+  let update = 0;
+  const factoring = columns.map(({ first, rows: { length } }) => {
+    const targets = ldl.targets.subarray(update, (update += (length * (length - 1)) / 2));
+    return { block: eliminations(length), row: [first, ...targets.map((slot) => matrix + slot)] };
+  });
+  const rows = columns.map(({ first, rows }) => [first, ...rows.map((row) => x + row)]);
+  const solving = [
+    ...rows.map((row) => ({ block: forwards(row.length - 1), row })),
+    ...rows.map((row) => ({ block: backwards(row.length - 1), row })).reverse(),
+  ];
+  return { factor: compileSequence(heap, factoring), solve: compileSequence(heap, solving) };
+}
