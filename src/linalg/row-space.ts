@@ -91,12 +91,18 @@ export class RowSpace {
   /** Weights y with Aᵀ y = 0, in which every dropped candidate has a part. */
   dependency(mask: Mask, candidates: Mask): Float64Array {
     const weights = Float64Array.from(mask, (kept, row) => (candidates[row] && !kept ? irregular(row) : 0));
-    const load = new Float64Array(this.width);
-    this.columns.forEach((list, row) => {
-      list.forEach((column, i) => (load[column] -= weights[row] * this.entries[this.starts[row] + i]));
-    });
+    const load = this.combination(weights).map((x) => -x);
     this.factor(mask, 0);
     return this.solve(load, () => 0).weights.map((weight, row) => (mask[row] ? weight : weights[row]));
+  }
+
+  /** Aᵀ y. */
+  combination(weights: Float64Array): Float64Array {
+    const sum = new Float64Array(this.width);
+    this.columns.forEach((list, row) => {
+      list.forEach((column, i) => (sum[column] += weights[row] * this.entries[this.starts[row] + i]));
+    });
+    return sum;
   }
 
   /** The weights y of unit size that make Aᵀ y least. */

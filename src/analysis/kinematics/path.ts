@@ -8,7 +8,7 @@
  */
 import { RunError } from '../../errors.js';
 import type { Address } from '../../kernel/heap.js';
-import { countKept, type Mask } from '../../linalg/row-space.js';
+import { countKept, inner, type Mask } from '../../linalg/row-space.js';
 import type { Start } from '../assembly/assembly.js';
 import { Branch } from '../assembly/branch.js';
 import type { Engine } from '../engine.js';
@@ -54,6 +54,7 @@ const MAX_CORRECTION = 0.03;
 const CROSSING = 1e-4;
 /** Any nearer, rounding would decide which rows look best. */
 const RECHOOSE_ABOVE = 0.01;
+const NARROW = 0.3;
 const SHORTEST = 1e-11;
 
 export class PathFollower {
@@ -93,7 +94,7 @@ export class PathFollower {
         ? last.t + 20 * ahead.time
         : Math.min(last.t + Math.min(step, 0.7 * ahead.time), end);
       const next = this.advance(last, end - to < SHORTEST * duration && !isCrossing ? end : to);
-      if (!next || (!isCrossing && branch.strays(this.y, next.t).length > 0)) {
+      if (!next || (!isCrossing && this.hasSlipped(last, next, branch))) {
         step = Math.min(to - last.t, isCrossing ? ahead.time : Infinity) / 3;
         if (step < SHORTEST * duration) throw this.failure(last, to);
         continue;
@@ -111,6 +112,20 @@ export class PathFollower {
   /** `y` still holds the knot's state. */
   private branchAt({ t, mask }: Knot): Branch {
     return new Branch(this.engine.rows.jacobian, mask, this.y, t);
+  }
+
+  /**
+   * Two loops that cross at once leave a determinant's sign as it was. But the combination of rows that was
+   * weakest before has then passed through zero, and points the other way.
+   */
+  private hasSlipped(last: Knot, next: Knot, branch: Branch): boolean {
+    const { heap, rows, n } = this.engine;
+    if (branch.strays(this.y, next.t).length > 0) return true;
+    if (last.gap > NARROW * this.widest) return false;
+    heap.values.set(last.x.subarray(0, 2 * n), this.predicted);
+    const weights = rows.jacobian.at(last.t, this.predicted).weakest(last.mask);
+    const before = rows.jacobian.combination(weights);
+    return inner(before, rows.jacobian.at(next.t, this.y).combination(weights)) < 0;
   }
 
   private turningTime({ x }: Knot): number {
