@@ -5,7 +5,7 @@ import { norm, subtract } from './vectors.js';
 
 // For a wider search: GENERATED_SEED=7 GENERATED_SCALE=20 npx vitest run test/generated
 const SEED = Number(process.env.GENERATED_SEED ?? 1);
-const SCALE = Number(process.env.GENERATED_SCALE ?? 1);
+export const SCALE = Number(process.env.GENERATED_SCALE ?? 1);
 
 /** Each test draws other mechanisms, and the same ones at every run. */
 function seedOfTest() {

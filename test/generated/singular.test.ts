@@ -2,7 +2,7 @@ import { Solver } from 'odex';
 import { describe, expect, it } from 'vitest';
 import { compile } from '../../src/index.js';
 import { readProblem } from '../../src/node/read/problem.js';
-import { expectNear } from './property.js';
+import { expectNear, SCALE } from './property.js';
 import {
   changePointFourBar,
   isoscelesSliderCrank,
@@ -15,8 +15,8 @@ import {
 import { scale } from './vectors.js';
 
 const TOLERANCES = [1e-5, 1e-6, 1e-7, 1e-8, 1e-9, 1e-10, 1e-11];
-/** For the ladder in spatial coordinates, whose runs take longest by far. */
-const FEW_TOLERANCES = [1e-5, 1e-8, 1e-11];
+/** For the ladder in spatial coordinates, whose runs take longest by far: the hardest, but all in a wider search. */
+const FEW_TOLERANCES = SCALE > 1 ? TOLERANCES : [1e-11];
 const DURATION = 3;
 
 const LINKAGES = [
@@ -94,29 +94,32 @@ describe.each(LINKAGES)('%s crosses its singular positions', (_, linkage, speed,
       slope((shift) => exact({ ...values, [name]: values[name] + shift }), 2e-3),
     );
 
-    it.each(['auto', 'spatial'])('from tolerance 1e-5 to 1e-11, with %s coordinates', (coordinates) => {
-      const problem = compile(problemOf(linkage, values, settings));
-      for (const tolerance of coordinates === 'spatial' ? inSpace : TOLERANCES) {
-        const options = { tolerance, coordinates, maxSteps: 2000 };
-        const runs = { simulation: problem.simulate(options) };
-        for (const method of ['adjoint', 'tangent'])
-          runs[method] = problem.gradient({ ...options, of, method });
-        for (const [run, { outputs, gradients }] of Object.entries(runs)) {
-          of.forEach((name, i) => {
-            const label = `${name} by ${run} at ${tolerance}`;
-            expectNear(label, outputs[name], exactValues[i], 300 * tolerance);
-            if (!gradients) return;
-            const exactGradient = exactSlopes.map((slopes) => slopes[i]);
-            expectNear(
-              `gradient of ${label}`,
-              Object.values(gradients[name]),
-              exactGradient,
-              1000 * tolerance,
-            );
-          });
+    it.each(['auto', 'spatial'])(
+      'within bounds that follow the tolerance, with %s coordinates',
+      (coordinates) => {
+        const problem = compile(problemOf(linkage, values, settings));
+        for (const tolerance of coordinates === 'spatial' ? inSpace : TOLERANCES) {
+          const options = { tolerance, coordinates, maxSteps: 2000 };
+          const runs = { simulation: problem.simulate(options) };
+          for (const method of ['adjoint', 'tangent'])
+            runs[method] = problem.gradient({ ...options, of, method });
+          for (const [run, { outputs, gradients }] of Object.entries(runs)) {
+            of.forEach((name, i) => {
+              const label = `${name} by ${run} at ${tolerance}`;
+              expectNear(label, outputs[name], exactValues[i], 300 * tolerance);
+              if (!gradients) return;
+              const exactGradient = exactSlopes.map((slopes) => slopes[i]);
+              expectNear(
+                `gradient of ${label}`,
+                Object.values(gradients[name]),
+                exactGradient,
+                1000 * tolerance,
+              );
+            });
+          }
         }
-      }
-    });
+      },
+    );
   });
 });
 
