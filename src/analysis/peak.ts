@@ -31,26 +31,37 @@ function climb(signal: Signal, left: number, middle: number, right: number, widt
   return middle;
 }
 
+/** Comparing values finds the time only to the root of the rounding error; a parabola does better. */
+function smoothSummit(signal: Signal, found: number, gap: number): Summit {
+  const [left, height, right] = [-1, 0, 1].map((k) => signal(found + k * gap));
+  const drop = 2 * height - left - right;
+  const time = drop > 1e-13 * Math.abs(height) ? found + (0.5 * gap * (right - left)) / drop : found;
+  return { time, height, parts: [{ time, weight: 1 }] };
+}
+
 /**
  * At a smooth peak the slope is zero, so the peak's derivative is the signal's at that instant. At a kink with slopes
  * s₁ and s₂ the instant moves too, which gives (s₁ d₂ − s₂ d₁) / (s₁ − s₂) from the derivatives on either side.
  */
 function summitAt(signal: Signal, found: number, { from, to }: Span): Summit {
-  const gap = Math.min(1e-5 * (to - from), (found - from) / 9, (to - found) / 9);
-  const [farLeft, left, height, right, farRight] = [-8, -1, 0, 1, 8].map((k) => signal(found + k * gap));
-  const [nearDrop, farDrop] = [2 * height - left - right, 2 * height - farLeft - farRight];
-  if (!(farDrop > 1e-13 * Math.abs(height)))
-    return { time: found, height, parts: [{ time: found, weight: 1 }] };
-  if (nearDrop < farDrop / 20) {
-    // Comparing values finds the time only to the root of the rounding error; a parabola does better.
-    const time = found + Math.max(-gap, Math.min(gap, (4 * gap * (farRight - farLeft)) / farDrop));
-    return { time, height, parts: [{ time, weight: 1 }] };
-  }
-  const [rise, fall] = [left - farLeft, right - farRight];
-  const parts = [
-    { time: found - gap / 10, weight: fall / (rise + fall) },
-    { time: found + gap / 10, weight: rise / (rise + fall) },
-  ];
+  const room = Math.min(found - from, to - found);
+  const gap = Math.min(0.02 * (to - from), room / 4);
+  const height = signal(found);
+  const sides = [-1, 1].map((side) => {
+    const [near, middle, far] = [1, 2, 3].map((k) => signal(found + side * k * gap));
+    // The fall from the peak, over one gap, of the parabola through this side's points.
+    return { side, fall: 2.5 * near - 4 * middle + 1.5 * far, bend: Math.abs(near - 2 * middle + far) };
+  });
+  const totalFall = sides[0].fall + sides[1].fall;
+  const isKink = totalFall > 2 * (sides[0].bend + sides[1].bend) + 1e-12 * Math.abs(height);
+  if (!isKink) return smoothSummit(signal, found, Math.min(1e-4 * (to - from), room));
+  // Each side's derivative is extrapolated to the kink, whose place is known only to the tolerance.
+  const parts = sides.flatMap(({ side, fall }) =>
+    [3, -3, 1].map((weight, k) => ({
+      time: found + side * (k + 1) * gap,
+      weight: weight * (1 - fall / totalFall),
+    })),
+  );
   return { time: found, height, parts };
 }
 
@@ -60,7 +71,7 @@ export class PeakFinder {
   private wasRising = true;
 
   /** The span's summit, if it is the highest so far. A signal that is not finite gives a summit there. */
-  look(signal: Signal, span: Span, isLast: boolean): Summit | undefined {
+  look(signal: Signal, span: Span, duration: number): Summit | undefined {
     const { from, to } = span;
     const times = LOOKS.map((share) => (share === 1 ? to : from + share * (to - from)));
     const heights = times.map(signal);
@@ -83,7 +94,7 @@ export class PeakFinder {
       summits.push(summitAt(signal, climb(signal, times[i - 1], times[i], times[i + 1], width), span));
     }
     this.wasRising = heights[last] > heights[last - 1];
-    if (isLast && this.wasRising) summits.push(at(last));
+    if (to === duration && this.wasRising) summits.push(at(last));
 
     const highest = summits.sort((a, b) => b.height - a.height)[0];
     if (!highest || highest.height <= this.best) return undefined;

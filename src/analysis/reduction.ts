@@ -157,11 +157,7 @@ export class Reduction {
     const { engine, observer, values, directions } = this.setup;
     const { heap } = engine;
     const signalAt = (out: Address, k = 0): number => heap.values[out + k * observer.count + peak.signal];
-    const summit = peak.finder.look(
-      (t) => signalAt(span.sketch(observer, t)),
-      span,
-      span.to === this.duration,
-    );
+    const summit = peak.finder.look((t) => signalAt(span.sketch(observer, t)), span, this.duration);
     if (!summit) return;
     peak.summit = summit;
     const bundle = new Float64Array(directions + 1);

@@ -27,6 +27,7 @@ const RULES: Record<Operation, ChainRule> = {
   pow: (seed, index, a, b, y) =>
     gate(seed, index === 0 ? gate(b, pow(a, sub(b, 1))) : gate(y, apply('log', a))),
   abs: (seed, _, a) => mul(seed, apply('sign', a)),
+  hold: () => 0,
   sign: () => 0,
   round: () => 0,
   min: (seed, index, a, b) => gate(index === 0 ? above(b, a) : above(a, b), seed),

@@ -9,6 +9,8 @@ export const OPERATIONS = {
   /** a · b, but 0 where a is 0, even if b is infinite. */
   gate: (a: number, b: number): number => (a === 0 ? 0 : a * b),
   neg: (a: number): number => -a,
+  /** a, with a derivative of 0. */
+  hold: (a: number): number => a,
   sqrt: Math.sqrt,
   /** The square root of a sum of squares. Unlike `sqrt`, it has slope 0 at 0. */
   root: Math.sqrt,

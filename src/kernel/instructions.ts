@@ -41,6 +41,7 @@ const INLINE: Partial<Record<Operation, Emit>> = {
   round: native(OP.f64Nearest, 1),
   ratio: unlessZero(1, OP.f64Div),
   gate: unlessZero(0, OP.f64Mul),
+  hold: (_, push) => push(0),
   sign,
 };
 

@@ -89,7 +89,10 @@ export class LoopedMap implements DifferentiableMap {
     this.ldl = new SparseLdl(this.size, positions.flat(2), firstMultiplier);
     this.matrix = heap.allocate(this.ldl.slotCount);
     this.factorization = compileLdl(heap, this.ldl, this.matrix, this.at.residuals);
-    this.inversePivots = Int32Array.from(unknowns, (_, i) => this.entry(i, i)).slice(firstMultiplier);
+    this.inversePivots = Int32Array.from(unknowns, (_, i) => {
+      const unknown = (i + firstMultiplier) % this.size;
+      return this.entry(unknown, unknown);
+    });
 
     // The entries of K follow the residuals as further targets.
     this.termLoops = termShapes.map((shape, i) => {
@@ -113,8 +116,8 @@ export class LoopedMap implements DifferentiableMap {
     };
   }
 
-  inversePivot(row: number): number {
-    return this.heap.values[this.inversePivots[row]];
+  inversePivot(index: number): number {
+    return this.heap.values[this.inversePivots[index]];
   }
 
   value(t: number, x: Address, out: Address): void {

@@ -47,8 +47,8 @@ export interface DifferentiableMap {
   ): void;
   /** Sets xBar to (∂out/∂x)ᵀ outBar and adds to the constants' adjoints. Without a memo it evaluates again. */
   adjoint(t: number, x: Address, outBar: Address, xBar: Address, memo?: Address): void;
-  /** 1 / the pivot of a multiplier's row in the last evaluation, given that evaluation's memo if it had one. */
-  inversePivot(row: number, memo?: Address): number;
+  /** 1 / a pivot of the last evaluation, given its memo if it had one. The multipliers' come first. */
+  inversePivot(index: number, memo?: Address): number;
 }
 
 /** The tags of the variables in a map's own copy of its expressions. */

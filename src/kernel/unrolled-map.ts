@@ -32,8 +32,8 @@ export class UnrolledMap implements DifferentiableMap {
     this.ownOutput = this.heap.allocate(this.outputCount);
   }
 
-  inversePivot(row: number, memo: Address = this.ownMemo): number {
-    return this.heap.values[memo + row];
+  inversePivot(index: number, memo: Address = this.ownMemo): number {
+    return this.heap.values[memo + index];
   }
 
   value(t: number, x: Address, out: Address, memo: Address = this.ownMemo): void {

@@ -15,7 +15,19 @@ const pointer = (index: number): Place => ({ pointer: index, offset: 0 });
 /** The pointer arguments. The adjoint takes outBar in the place of out, and xBar in the place of dx. */
 const [X, OUT, MEMO, DX, DOUT, DINVARIANTS] = [0, 1, 2, 3, 4, 5].map(pointer);
 
-const CHEAP = new Set<unknown>(['variable', 'add', 'sub', 'mul', 'neg', 'abs', 'gate', 'sign', 'min', 'max']);
+const CHEAP = new Set<unknown>([
+  'variable',
+  'hold',
+  'add',
+  'sub',
+  'mul',
+  'neg',
+  'abs',
+  'gate',
+  'sign',
+  'min',
+  'max',
+]);
 
 function withoutSign(x: Scalar): Scalar {
   return typeof x !== 'number' && x.op === 'neg' ? x.args[0] : x;
@@ -145,7 +157,7 @@ export class UnrolledProgram {
     return solveSymbolically(this.ldl, this.solution().factors, residuals.map(neg));
   }
 
-  /** The memo holds the multipliers' inverse pivots, and then whatever is slow to compute again. */
+  /** The memo holds the inverse pivots, and then whatever is slow to compute again. */
   private solution(): { factors: Scalar[]; atSolution: Substitution; memo: Scalar[] } {
     if (this.solved) return this.solved;
     const factors = factorSymbolically(this.ldl, this.entries);
@@ -154,7 +166,8 @@ export class UnrolledProgram {
     const atSolution = replacing(UNKNOWN, (unknown) => valueOf.get(unknown) ?? 0);
 
     const firstMultiplier = this.definition.system?.coordinates.length ?? 0;
-    const pivots = z.map((_, i) => factors[this.ldl.slot(i, i)]).slice(firstMultiplier);
+    const diagonal = z.map((_, i) => factors[this.ldl.slot(i, i)]);
+    const pivots = [...diagonal.slice(firstMultiplier), ...diagonal.slice(0, firstMultiplier)];
     const slow = postorder([...z, ...atSolution.all(this.outputs)]).filter((node) => !CHEAP.has(node.op));
     const kept = new Set([...factors, ...z, ...slow].map(withoutSign));
     const rest = [...kept].filter((x) => typeof x !== 'number' && x.op !== 'variable' && !pivots.includes(x));

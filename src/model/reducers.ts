@@ -1,7 +1,7 @@
 /** The reducers, which turn signals into results. Each becomes a variable that the run fills in. */
 import { checkArity, type SyntaxOf } from '../expr/formula.js';
 import { dependsOn, type Graph, type Node, type Scalar } from '../expr/graph.js';
-import { add, div, mul, neg, root, square, sub } from '../expr/scalar.js';
+import { add, apply, div, mul, neg, root, square, sub } from '../expr/scalar.js';
 import { Substitution } from '../expr/substitute.js';
 import { ExpressionError } from '../expr/syntax.js';
 import { asScalar, components, isVector, mapValue, type Value } from '../expr/value.js';
@@ -141,7 +141,7 @@ export class Reducers {
   /** The signal is integrated too, though only so that the steps are short enough to follow it. */
   private peak(x: Scalar): Scalar {
     if (!dependsOn(x, SIGNAL)) return x;
-    this.integrands.indexOf(x);
+    this.integrands.indexOf(apply('hold', x));
     return this.variable({ kind: 'peak', signal: this.signals.indexOf(x) });
   }
 

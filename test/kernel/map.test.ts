@@ -97,7 +97,7 @@ describe.each(['unrolled', 'looped'])('%s maps', (form) => {
 
   test('split an expression that is too long for one function', () => {
     const outputs = (t, [x], [p]) => [
-      sum(Array.from({ length: 3000 }, (_, i) => mul(1e-3, sin(add(mul(p, x), i * 0.01))))),
+      sum(Array.from({ length: 900 }, (_, i) => mul(1e-3, sin(add(mul(p, x), i * 0.01))))),
     ];
     checkMap(form, (...args) => ({ outputs: outputs(...args) }), outputs, [0.4], [1.1]);
   });

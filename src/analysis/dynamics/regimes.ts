@@ -35,7 +35,7 @@ export class StepRegimes implements Regimes {
   readonly crossing = new CrossingFinder();
   private readonly masks: Mask[] = [];
   private readonly positions = new Map<string, number>();
-  /** The largest that each row's pivot has been at an accepted point. */
+  /** The largest that each pivot has been at an accepted point. */
   private readonly records: Float64Array;
   /** The health that the records stand for. */
   private baseHealth = 1;
@@ -51,7 +51,10 @@ export class StepRegimes implements Regimes {
     private readonly projector: Projector,
   ) {
     this.mask = engine.rows.candidates.motion;
-    this.records = new Float64Array(engine.rows.motionCount);
+    // Where the other branch would move only bodies without mass, it is a coordinate's pivot that falls.
+    this.records = new Float64Array(
+      engine.rows.motionCount + (engine.equations.masses.light.size > 0 ? engine.n : 0),
+    );
     this.scratch = engine.vector();
   }
 
@@ -134,13 +137,14 @@ export class StepRegimes implements Regimes {
   /** The health at an accepted point, where a pivot may also set its record. */
   private measure(t: number, y: Address): number {
     const { heap, n } = this.engine;
+    const { motionCount } = this.engine.rows;
     const { velocities } = this.projector;
     if (this.projectedAt !== t) {
       heap.copy(y, this.scratch, 2 * n);
       this.projector.apply(t, this.scratch, 0);
     }
     for (let row = 0; row < this.records.length; row++) {
-      const pivot = this.mask[row] / Math.abs(velocities.inversePivot(row));
+      const pivot = (row < motionCount ? this.mask[row] : 1) / Math.abs(velocities.inversePivot(row));
       if (pivot > this.records[row]) this.records[row] = pivot;
     }
     return this.health(velocities);

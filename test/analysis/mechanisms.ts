@@ -1,0 +1,73 @@
+/** Small mechanisms whose motion has a closed form. */
+export const pin = (first, second, more = {}) => ({ type: 'revolute', between: [first, second], ...more });
+export const rail = (body, axis = [1, 0, 0]) => ({
+  type: 'prismatic',
+  between: ['ground.O', `${body}.center`],
+  axis,
+});
+export const ORIGIN = { points: { O: [0, 0] } };
+
+/** x″ + c x′ + k x = 0 from x = 0 at speed 1. */
+export function oscillator(more = {}) {
+  return {
+    parameters: { k: { value: 4, min: 0.1, max: 100 }, c: 0 },
+    ground: ORIGIN,
+    bodies: { block: { mass: 1 } },
+    joints: { slide: rail('block') },
+    forces: {
+      spring: { type: 'force', at: 'block.center', value: ['-k * slide.travel - c * der(slide.travel)', 0] },
+    },
+    initial: { 'der(slide.travel)': 1 },
+    analysis: { duration: 3 },
+    ...more,
+  };
+}
+
+/** A point mass on a rod of length L, whose angle is 0 along x. */
+export function pendulum(more = {}) {
+  return {
+    gravity: [0, -9.81],
+    parameters: { L: { value: 0.5 } },
+    ground: ORIGIN,
+    bodies: { arm: { mass: 2, center: ['L', 0], points: { a: [0, 0] } } },
+    joints: { hinge: pin('ground.O', 'arm.a') },
+    analysis: { duration: 1 },
+    ...more,
+  };
+}
+
+/** A four-bar on a base along x, driven from `phase` at unit speed. `knee` is 1 for above the base, −1 for below. */
+export function fourBar([base, crank, coupler, rocker], { knee = 1, phase = 1, ...more } = {}) {
+  const rod = (length, orientation) => ({ orientation, points: { a: [0, 0], b: [length, 0] } });
+  const variables = Object.entries({ r1: base, r2: crank, r3: coupler, r4: rocker, phase });
+  return {
+    parameters: Object.fromEntries(variables.map(([name, value]) => [name, { value }])),
+    ground: { points: { O: [0, 0], Q: ['r1', 0] } },
+    bodies: { crank: rod('r2', phase), coupler: rod('r3', 0.6 * knee), rocker: rod('r4', 1.8 * knee) },
+    joints: {
+      shaft: pin('ground.O', 'crank.a'),
+      elbow: pin('crank.b', 'coupler.a'),
+      knee: pin('coupler.b', 'rocker.b'),
+      pivot: pin('ground.Q', 'rocker.a'),
+    },
+    drivers: { motor: { coordinate: 'shaft.angle', motion: 'phase + t' } },
+    analysis: { type: 'kinematics', duration: 6 },
+    outputs: { bend: 'final(sin(rocker.angle - coupler.angle))' },
+    ...more,
+  };
+}
+
+/** The sine of the angle at a four-bar's knee, by the law of cosines. NaN if the loop cannot close. */
+export function kneeSine({ r1, r2, r3, r4 }, angle) {
+  const diagonal = r1 ** 2 + r2 ** 2 - 2 * r1 * r2 * Math.cos(angle);
+  return Math.sqrt(1 - ((r3 ** 2 + r4 ** 2 - diagonal) / (2 * r3 * r4)) ** 2);
+}
+
+export function failureOf(action) {
+  try {
+    action();
+  } catch (error) {
+    return error;
+  }
+  throw new Error('The call did not fail.');
+}
