@@ -9,7 +9,7 @@ import type { ProblemDefinition } from '../model/schema/index.js';
 import { variablesIn } from '../expr/graph.js';
 import { REDUCED } from '../model/tags.js';
 import { suggest } from '../suggest.js';
-import { directionsFor, RunEvaluation, slopesBy, weightsOf, type Slopes } from './evaluation.js';
+import { directionsFor, RunEvaluation, select, slopesBy, weightsOf, type Slopes } from './evaluation.js';
 import type { ConstraintInfo, Evaluation, EvaluationRequest, Evaluator, Values } from './evaluator.js';
 import { checkSamples } from './series.js';
 import type { Parameter, ParameterValues, RunOptions, Vector3 } from './types.js';
@@ -109,7 +109,7 @@ export class CompiledEvaluator implements Evaluator {
       value: (label) => results[variant.resultIndex.get(label) as number],
       gradient: (weights) => {
         const byFree = this.exclusively(() => adjoint(weightsOf(variant, weights)));
-        return Float64Array.from(slopes, ([index]) => byFree[index]);
+        return select(byFree, slopes);
       },
     };
   }

@@ -5,6 +5,7 @@ import { irregular } from '../linalg/row-space.js';
 import { OBJECTIVE } from '../model/results.js';
 import type { StepPlan } from '../ode/system.js';
 import type { Evaluation, Residuals } from './evaluator.js';
+import { keyed } from './records.js';
 import type { SimulateResult, Series, Vector3 } from './types.js';
 import type { Variant } from './variant.js';
 
@@ -26,6 +27,11 @@ export function directionsFor(method: SimulationRequest['method'], slopes: Slope
   if (method === 'tangent') return slopes.map((slope) => [slope]);
   if (method === undefined || slopes.length === 0) return [];
   return [slopes.map(([index, size]) => [index, size * irregular(index)])];
+}
+
+/** From the derivatives by all free parameters to those that were asked for. */
+export function select(byFree: Float64Array, slopes: Slopes): Float64Array {
+  return new Float64Array(slopes.length).map((_, i) => byFree[slopes[i][0]]);
 }
 
 export function weightsOf({ resultIndex }: Variant, weights: Record<string, number>): Float64Array {
@@ -58,17 +64,17 @@ export class RunEvaluation implements Evaluation {
 
   constructor(private readonly source: EvaluationSource) {
     const { variant, request, simulation, warnings } = source;
-    const outputs = [...variant.model.results.outputs].map(([name, labels]) => {
-      const values = labels.map((label) => this.value(label));
-      return [name, values.length === 1 ? values[0] : (values as Vector3)];
-    });
-    const fields = {
-      ...(variant.model.spec.minimize !== undefined && { objective: this.value(OBJECTIVE) }),
-      outputs: Object.fromEntries(outputs),
-      parameters: variant.valuesAt(request.parameters),
-      stats: simulation.run.stats,
-      warnings,
+    const { outputs } = variant.model.results;
+    const output = (name: string): number | Vector3 => {
+      const values = (outputs.get(name) as string[]).map((label) => this.value(label));
+      return values.length === 1 ? values[0] : (values as Vector3);
     };
+    const fields = {} as Omit<SimulateResult, 'series'>;
+    if (variant.resultIndex.has(OBJECTIVE)) fields.objective = this.value(OBJECTIVE);
+    fields.outputs = keyed(variant.outputNames, output);
+    fields.parameters = variant.valuesAt(request.parameters);
+    fields.stats = simulation.run.stats;
+    fields.warnings = warnings;
     this.result = withSeries(fields, source.series);
     this.plan = simulation.run.plan;
   }
@@ -118,6 +124,6 @@ export class RunEvaluation implements Evaluation {
 
   private byAdjoint(weights: Float64Array): Float64Array {
     const byFree = this.source.current().adjoint(weights);
-    return Float64Array.from(this.source.slopes, ([index]) => byFree[index]);
+    return select(byFree, this.source.slopes);
   }
 }

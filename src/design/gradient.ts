@@ -2,15 +2,11 @@
 import { inputError } from '../errors.js';
 import { suggest } from '../suggest.js';
 import type { CompiledEvaluator } from './compile-evaluator.js';
-import { withSeries } from './evaluation.js';
 import { centralDifferences } from './gradient-check/differences.js';
+import { keyed } from './records.js';
 import { sampleRun, signalsOf } from './series.js';
 import type { GradientOptions, GradientResult, SensitivityOptions, SensitivityResult } from './types.js';
 import { checkChoice } from './variant.js';
-
-function keyed<T>(keys: readonly string[], value: (key: string, index: number) => T): Record<string, T> {
-  return Object.fromEntries(keys.map((key, i) => [key, value(key, i)]));
-}
 
 export function gradient(evaluator: CompiledEvaluator, options: GradientOptions): GradientResult {
   const method = checkChoice('method', options.method, ['adjoint', 'tangent', 'fd']) ?? 'adjoint';
@@ -22,7 +18,7 @@ export function gradient(evaluator: CompiledEvaluator, options: GradientOptions)
       ? centralDifferences(evaluator, labels, options)
       : keyed(labels, (label) => evaluation.gradient({ [label]: 1 }));
   const gradients = keyed(labels, (label) => keyed(by, (_, i) => slopes[label][i]));
-  return withSeries({ ...evaluation.result, method, gradients }, () => evaluation.result.series);
+  return Object.assign(evaluation.result, { method, gradients });
 }
 
 export function sensitivity(evaluator: CompiledEvaluator, options: SensitivityOptions): SensitivityResult {

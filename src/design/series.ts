@@ -7,6 +7,7 @@ import type { Scalar } from '../expr/graph.js';
 import type { Address } from '../kernel/heap.js';
 import type { Model } from '../model/model.js';
 import { byBody, poseOf } from './describe.js';
+import { keyed } from './records.js';
 import { Snapshot } from './snapshot.js';
 import type { Pose, Series } from './types.js';
 
@@ -58,7 +59,7 @@ interface Frame {
 }
 
 function columns(labels: string[], rows: number[][]): Record<string, number[]> {
-  return Object.fromEntries(labels.map((label, i) => [label, rows.map((row) => row[i])]));
+  return keyed(labels, (_, i) => rows.map((row) => row[i]));
 }
 
 export function seriesMaker(simulator: Simulator): (request: SimulationRequest, samples?: number) => Series {

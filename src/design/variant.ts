@@ -11,6 +11,7 @@ import { suggest } from '../suggest.js';
 import { checker } from './describe.js';
 import { inspector } from './instant.js';
 import { modeFinder } from './modes.js';
+import { keyed } from './records.js';
 import { seriesMaker, signalObserver } from './series.js';
 import type { Parameter, ParameterValues, RunOptions } from './types.js';
 
@@ -48,11 +49,15 @@ export class Variant {
   readonly resultIndex: Map<string, number>;
   /** For each free parameter, the size of a large change. */
   readonly sizes: Float64Array;
+  readonly outputNames: string[];
+  private readonly parameterNames: string[];
   private readonly byVariable: Map<Scalar, number>;
 
   constructor(readonly model: Model) {
     const { free, scalars, nominal } = model.parameters;
     this.freeIndex = new Map(free.map(({ name }, i) => [name, i]));
+    this.outputNames = [...model.results.outputs.keys()];
+    this.parameterNames = scalars.map(({ name }) => name);
     this.byVariable = new Map(free.map(({ variable }, i) => [variable, i]));
     this.resultIndex = new Map([...model.results.scalars.keys()].map((label, i) => [label, i]));
     const ranges = new Map(scalars.map(({ name, min, max }) => [name, nominal(max) - nominal(min)]));
@@ -65,14 +70,13 @@ export class Variant {
   /** Evaluates expressions of the parameters, and is quick on the plain ones. */
   evaluatorAt(free: Float64Array): (x: Scalar) => number {
     const general = lazy(() => this.model.parameters.evaluatorAt(free));
-    return (x) => (typeof x === 'number' ? x : (free[this.byVariable.get(x) ?? -1] ?? general()(x)));
+    return (x) => (typeof x === 'number' ? x : this.byVariable.has(x) ? free[this.byVariable.get(x) as number] : general()(x));
   }
 
   valuesAt(free: Float64Array): ParameterValues {
     const evaluate = this.evaluatorAt(free);
-    return Object.fromEntries(
-      this.model.parameters.scalars.map(({ name, value }) => [name, evaluate(value)]),
-    );
+    const { scalars } = this.model.parameters;
+    return keyed(this.parameterNames, (_, i) => evaluate(scalars[i].value));
   }
 
   parametersAt(free: Float64Array): Parameter[] {
