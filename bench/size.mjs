@@ -58,7 +58,7 @@ printHeading(
   'Growth with size',
   'Chains on spherical joints and ladders of four-bar loops. Compile time runs from `compile` to the end of a ' +
     'first gradient over one step, and memory is what the problem holds after that. Time per acceleration is ' +
-    "the difference between two `rk4` runs of different length, so it includes stepping and projection; Simbody's " +
+    "the difference between two runs of different length, on steps of one size, so it includes stepping and projection; Simbody's " +
     'is `realize(Acceleration)` alone. The two must agree on the first acceleration. ' +
     `Each figure is the least of ${ROUNDS} fresh processes.`,
 );

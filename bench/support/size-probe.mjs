@@ -6,7 +6,7 @@ import { bestTime, interleave, timeOnce } from './timing.mjs';
 
 const STEP = 1e-4;
 const [kind, count] = [process.argv[2], Number(process.argv[3])];
-const rk4 = (steps) => ({ integrator: 'rk4', step: STEP, parameters: { T: steps * STEP } });
+const inSteps = (steps) => ({ maxStep: STEP, parameters: { T: steps * STEP } });
 
 /** What is still held after a collection. WebAssembly memories count as external. */
 function bytesInUse() {
@@ -18,7 +18,7 @@ function bytesInUse() {
 
 /** Two runs that differ only in length: assembly cancels, and the stepping and projection stay in. */
 function timePerAcceleration(problem) {
-  const runs = [rk4(2), rk4(2 + Math.ceil(10_000 / count))];
+  const runs = [inSteps(8), inSteps(8 + Math.ceil(10_000 / count))];
   const [few, many] = runs.map((options) => problem.simulate(options).stats.evaluations);
   const timers = runs.map((options) => () => bestTime(0.05, () => problem.simulate(options)));
   const [short, long] = interleave(3, timers);
@@ -26,14 +26,14 @@ function timePerAcceleration(problem) {
 }
 
 // Without this, the compiler's own warm-up would count against the small model and hide the growth.
-compile(models[kind](3)).gradient(rk4(1));
+compile(models[kind](3)).gradient(inSteps(1));
 
 const definition = models[kind](count);
 const before = bytesInUse();
 let problem, result;
 const compileTime = timeOnce(() => {
   problem = compile(definition);
-  result = problem.gradient(rk4(1));
+  result = problem.gradient(inSteps(1));
 });
 const bytes = bytesInUse() - before;
 const seconds = timePerAcceleration(problem);

@@ -46,6 +46,8 @@ export class Graph {
   private count = 0;
   /** An open-addressing hash table: a Map would need a string key for each of millions of nodes. */
   private table = new Array<Node | undefined>(256);
+  /** The hash of each slot's node, which spares most visits to nodes that do not match. */
+  private hashes = new Int32Array(256);
 
   variable(tags: number): Node {
     return new Node(this, this.count++, 'variable', [], tags);
@@ -58,22 +60,29 @@ export class Graph {
   /** The one node with this operation and these arguments. */
   intern(op: Operation | External, args: readonly Scalar[]): Node {
     if (2 * this.count > this.table.length) this.grow();
-    const slot = this.slotOf(op, args);
-    return (this.table[slot] ??= new Node(this, this.count++, op, args, tagsOf(args)));
-  }
-
-  private slotOf(op: Node['op'], args: readonly Scalar[]): number {
-    const mask = this.table.length - 1;
-    for (let slot = hash(op, args) & mask; ; slot = (slot + 1) & mask) {
-      const node = this.table[slot];
-      if (node === undefined || matches(node, op, args)) return slot;
+    const { table, hashes } = this;
+    const code = hash(op, args);
+    for (let slot = code & (table.length - 1); ; slot = (slot + 1) & (table.length - 1)) {
+      const node = table[slot];
+      if (node === undefined) {
+        hashes[slot] = code;
+        return (table[slot] = new Node(this, this.count++, op, args, tagsOf(args)));
+      }
+      if (hashes[slot] === code && matches(node, op, args)) return node;
     }
   }
 
   private grow(): void {
-    const old = this.table;
-    this.table = new Array<Node | undefined>(2 ** Math.ceil(Math.log2(4 * this.count)));
-    for (const node of old) if (node) this.table[this.slotOf(node.op, node.args)] = node;
+    const size = 2 ** Math.ceil(Math.log2(4 * this.count));
+    const [table, hashes] = [new Array<Node | undefined>(size), new Int32Array(size)];
+    for (let old = 0; old < this.table.length; old++) {
+      if (this.table[old] === undefined) continue;
+      let slot = this.hashes[old] & (size - 1);
+      while (table[slot] !== undefined) slot = (slot + 1) & (size - 1);
+      table[slot] = this.table[old];
+      hashes[slot] = this.hashes[old];
+    }
+    [this.table, this.hashes] = [table, hashes];
   }
 }
 

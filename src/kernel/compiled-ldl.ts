@@ -13,6 +13,8 @@ import type { Routine } from './wasm.js';
 
 /** The code for a column grows as the square of its length. A longer one makes the plain loops as good. */
 const MAX_LENGTH = 40;
+/** The share of all columns that a pattern must have to get code of its own. */
+const COMMON = 0.02;
 
 /** A row of the tables holds the address of the column, of its unknown, and of the unknowns below. */
 const COLUMN: Place = { column: 0, offset: 0 };
@@ -22,17 +24,46 @@ function variables(count: number): Node[] {
   return new Graph().variables(count, 0);
 }
 
-/** The rows of this table hold the address of the column, then the targets of its updates. */
-function eliminate(length: number): Block {
+/** `targetOf` places each update. */
+function eliminate(length: number, targetOf = unknownAt): Block {
   const [diagonal, ...below] = variables(length);
   const inverse = div(1, diagonal);
   const factors = below.map((entry) => mul(entry, inverse));
   const updates = factors.flatMap((factor, p) => below.slice(p).map((entry) => neg(mul(factor, entry))));
   const writes: Write[] = [
     ...[inverse, ...factors].map((value, offset) => ({ to: { ...COLUMN, offset }, value })),
-    ...updates.map((value, i) => ({ to: unknownAt(i), value, add: true })),
+    ...updates.map((value, i) => ({ to: targetOf(i), value, add: true })),
   ];
   return { reads: new Map(placed([diagonal, ...below], COLUMN)), writes };
+}
+
+function perLength(make: (length: number) => Block): (length: number) => Block {
+  const blocks: Block[] = [];
+  return (length) => (blocks[length] ??= make(length));
+}
+
+/**
+ * A column's row in the table holds its address, then the targets of its updates. In a regular mechanism many columns
+ * have their targets at the same distances. Those go into the code instead, which keeps the table within the cache.
+ */
+function eliminations({ size, starts, targets }: SparseLdl, matrix: Address): { block: Block; row: number[] }[] {
+  const patterns = new Map<string, { uses: number; block?: Block }>();
+  let update = 0;
+  const columns = Array.from({ length: size }, (_, k) => {
+    const length = starts[k + 1] - starts[k];
+    const distances = targets.subarray(update, (update += (length * (length - 1)) / 2)).map((slot) => slot - starts[k]);
+    const key = distances.join();
+    const pattern = patterns.get(key) ?? { uses: 0 };
+    patterns.set(key, pattern);
+    pattern.uses++;
+    return { first: matrix + starts[k], length, distances, pattern };
+  });
+  const general = perLength(eliminate);
+  return columns.map(({ first, length, distances, pattern }) => {
+    if (pattern.uses < COMMON * size) return { block: general(length), row: [first, ...distances.map((d) => first + d)] };
+    pattern.block ??= eliminate(length, (i) => ({ ...COLUMN, offset: distances[i] }));
+    return { block: pattern.block, row: [first] };
+  });
 }
 
 function forward(length: number): Block {
@@ -67,21 +98,11 @@ export function compileLdl(heap: Heap, ldl: SparseLdl, matrix: Address, x: Addre
   if (columns.some(({ rows }) => rows.length > MAX_LENGTH)) {
     return { factor: () => ldl.factor(heap.values, matrix), solve: () => ldl.solve(heap.values, matrix, x) };
   }
-  const perLength = (make: (length: number) => Block): ((length: number) => Block) => {
-    const blocks: Block[] = [];
-    return (length) => (blocks[length] ??= make(length));
-  };
-  const [eliminations, forwards, backwards] = [eliminate, forward, backward].map(perLength);
-
-  let update = 0;
-  const factoring = columns.map(({ first, rows: { length } }) => {
-    const targets = ldl.targets.subarray(update, (update += (length * (length - 1)) / 2));
-    return { block: eliminations(length), row: [first, ...targets.map((slot) => matrix + slot)] };
-  });
+  const [forwards, backwards] = [forward, backward].map(perLength);
   const rows = columns.map(({ first, rows }) => [first, ...rows.map((row) => x + row)]);
   const solving = [
     ...rows.map((row) => ({ block: forwards(row.length - 1), row })),
     ...rows.map((row) => ({ block: backwards(row.length - 1), row })).reverse(),
   ];
-  return { factor: compileSequence(heap, factoring), solve: compileSequence(heap, solving) };
+  return { factor: compileSequence(heap, eliminations(ldl, matrix)), solve: compileSequence(heap, solving) };
 }

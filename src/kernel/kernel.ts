@@ -74,12 +74,14 @@ export function compileSequence(
 ): Routine {
   const widths = new Map(steps.map(({ block, row }) => [block, row.length]));
   const kinds = new Map([...widths.keys()].map((block, kind) => [block, kind]));
-  const cells = steps.flatMap(({ block, row }) => [
-    kinds.get(block) as number,
-    ...row.map((address) => 8 * address),
-  ]);
-  const from = 8 * heap.allocate(Math.ceil((cells.length + 1) / 2));
-  new Uint32Array(heap.memory.buffer, from, cells.length + 1).fill(kinds.size).set(cells);
+  const count = steps.reduce((total, { row }) => total + 1 + row.length, 1);
+  const from = 8 * heap.allocate(Math.ceil(count / 2));
+  const cells = new Uint32Array(heap.memory.buffer, from, count).fill(kinds.size);
+  let cell = 0;
+  for (const { block, row } of steps) {
+    cells[cell++] = kinds.get(block) as number;
+    for (const address of row) cells[cell++] = 8 * address;
+  }
 
   const instructions = new Instructions();
   const bodies = [...kinds.keys()].map((block) => writeBlock(heap, block, 1, instructions)[0]);
@@ -93,6 +95,6 @@ export function compileSequence(
     advance(code.op(OP.end).append(bodies[kind].code.bytes), 4 * width).op(OP.br, kinds.size - kind);
   });
   code.op(OP.end).op(OP.end);
-  const count = Math.max(0, ...bodies.map(({ locals }) => locals[0].count));
-  return instantiate(heap, [{ parameters: [F64, I32], locals: [{ count, type: F64 }], code }])[0];
+  const locals = [{ count: Math.max(0, ...bodies.map((body) => body.locals[0].count)), type: F64 }];
+  return instantiate(heap, [{ parameters: [F64, I32], locals, code }])[0];
 }

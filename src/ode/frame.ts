@@ -219,8 +219,7 @@ export class Frame {
 
   isFinite(bundle: Address): boolean {
     const values = this.heap.values;
-    let sum = 0;
-    for (let i = 0; i < this.length; i++) sum += 0 * values[bundle + i];
-    return sum === 0;
+    for (let i = bundle, end = bundle + this.length; i < end; i++) if (0 * values[i] !== 0) return false;
+    return true;
   }
 }

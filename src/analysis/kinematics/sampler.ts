@@ -16,7 +16,7 @@ import type { Crossing, Path } from './path.js';
  */
 const SPACINGS = [0.04, 0.028, 0.02, 0.014, 0.01, 0.007, 0.005];
 const POINTS = 8;
-const GOOD_ENOUGH = 3e-9;
+const GOOD_ENOUGH = 1e-11;
 
 interface Bridge {
   time: number;
@@ -127,10 +127,8 @@ export class Sampler {
     let best = { bridge: bridges[0], error: Infinity };
     for (let i = 1; i < bridges.length && best.error > GOOD_ENOUGH; i++) {
       const next = this.accelerationsOn(bridges[i], trial);
-      const difference =
+      const error =
         largest(next.map((value, j) => value - previous[j])) / (largest(next) + period ** -2);
-      // Derivatives and reactions suffer from rounding sooner than accelerations do, which speaks for wide spacings.
-      const error = difference * (SPACINGS[1] / SPACINGS[i]) ** 3;
       if (error < best.error) best = { bridge: bridges[i - 1], error };
       previous = next;
     }
