@@ -7,8 +7,8 @@ import { atTime } from '../messages.js';
 import { reactionWarnings } from '../singular.js';
 import type { StepRegimes } from './regimes.js';
 
-/** The rounding noise that earns a warning, and the health below which a derivative is nothing but noise. */
-const SPOILT = 2e-5;
+/** The healths below which rounding may spoil a value or a derivative, and leaves nothing of a derivative. */
+const SPOILT = { value: 1e-8, derivative: 1e-6 };
 const HOPELESS = 1e-9;
 /** The penalty formulation warns of a constraint error above this share of the typical length. */
 const PENALTY_ERROR = 1e-4;
@@ -56,7 +56,7 @@ export class Cautions {
       const remedy = 'Change the tolerance, the step size or the duration a little.';
       throw new RunError('singular', `${tooNear(from)}, where it has no usable gradient. ${remedy}`, from);
     }
-    if (regimes.noise(directions) > SPOILT) this.spoiltAt ??= from;
+    if (regimes.worstStage < (directions > 0 ? SPOILT.derivative : SPOILT.value)) this.spoiltAt ??= from;
     const { time, isConfirmed } = regimes.crossing;
     if (isConfirmed && time > from && time <= to) this.crossedAt ??= time;
   }

@@ -14,8 +14,10 @@ import type { Crossing, Path } from './path.js';
  * Beside a crossing rounding takes over, so signals there come from a polynomial through evenly spaced points on
  * either side. The spacing is one of these shares of the crossing's period.
  */
-const SPACINGS = [0.04, 0.028, 0.02, 0.014, 0.01, 0.007, 0.005];
-const POINTS = 8;
+const SPACINGS = [0.04, 0.028, 0.02, 0.014, 0.01, 0.007, 0.005, 0.0035];
+const POINTS = 12;
+/** From one side alone, as at the end of a run, more points would amplify their rounding too much. */
+const ONE_SIDED_POINTS = 7;
 const GOOD_ENOUGH = 1e-11;
 
 interface Bridge {
@@ -115,7 +117,8 @@ export class Sampler {
       time + (i + 1) * spacing,
     ]);
     const within = around.flat().filter((point) => point >= 0 && point <= this.times[this.times.length - 1]);
-    return lagrange(within.length > 0 ? within.slice(0, POINTS) : [t], t);
+    const isTwoSided = within.length > POINTS + 2;
+    return lagrange(within.length > 0 ? within.slice(0, isTwoSided ? POINTS : ONE_SIDED_POINTS) : [t], t);
   }
 
   /** Too wide a spacing misses the motion's shape, and too narrow a one meets rounding. Neighbours agree at the best. */

@@ -23,6 +23,8 @@ const STRETCH = 1.05;
 
 /** A trial that comes within reach of a singular point is repeated if it missed its aim. Both are shares of it. */
 const REAIM = { reach: 0.25, miss: 0.06, tries: 8 };
+/** The noise is an upper bound, so at first only this share of it excuses an error. Each rejection raises that. */
+const EXCUSE = { first: 0.03, growth: 6 };
 /** Noise above this is no excuse for an error: the result would be of no use. */
 const MAX_NOISE = 1e-3;
 /** A run is stuck after this many failed trials among steps shorter than this share of |t|. */
@@ -43,6 +45,7 @@ export class AdaptiveSchedule implements Schedule {
   private size: number;
   private lastIdeal = Infinity;
   private crawlFailures = 0;
+  private excuse = EXCUSE.first;
   private isApproaching = false;
 
   constructor(
@@ -81,7 +84,7 @@ export class AdaptiveSchedule implements Schedule {
       }
       const noise = frame.noise();
       singular = regimes?.singularTime() ?? NaN;
-      const excused = Math.min(MAX_NOISE, Math.max(noise, startNoise));
+      const excused = Math.min(MAX_NOISE, this.excuse * Math.max(noise, startNoise));
       const error = finished ? this.norm.judge(stepper.hasCoarseError, excused) : NaN;
       const isNear = singular > frame.from && singular < to + REAIM.reach * (to - frame.from);
       if (isNear && aims < REAIM.tries && this.missed(to, stop, singular)) {
@@ -89,9 +92,11 @@ export class AdaptiveSchedule implements Schedule {
         continue;
       }
       if (error <= 1 && frame.project()) {
+        if (noise === 0) this.excuse = EXCUSE.first;
         this.accept(idealFactor(error, stepper.errorPower), trials > aims + 1);
         return this.method;
       }
+      if (noise > 0) this.excuse = Math.min(1, EXCUSE.growth * this.excuse);
       this.reject(stepper, error);
     }
   }
