@@ -115,9 +115,9 @@ export class Watch {
       if (mask[row] || !(Math.abs(heap.values[errors + row]) > allowed * rows.norms[row])) continue;
       const elements = rows.elements(rows.jacobian.at(t, y).dependency(mask, mask.with(row, 1)));
       if (direction > 0) throw overConstrained(t, elements);
-      const cause = `By ${atTime(t)}, ${listed(elements)} no longer agree, though they did at the start.`;
+      const cause = `By ${atTime(t)}, the equations of ${listed(elements)} no longer agree with the rest, though they did at the start.`;
       const remedy =
-        'Either they conflict, so remove one; or the start is a singular position, so move it a little.';
+        'Either they conflict, so remove a joint or driver; or the start is a singular position, so move it a little.';
       throw new RunError('locked', `${cause} ${remedy}`, t, elements);
     }
   }

@@ -70,7 +70,12 @@ export class Variant {
   /** Evaluates expressions of the parameters, and is quick on the plain ones. */
   evaluatorAt(free: Float64Array): (x: Scalar) => number {
     const general = lazy(() => this.model.parameters.evaluatorAt(free));
-    return (x) => (typeof x === 'number' ? x : this.byVariable.has(x) ? free[this.byVariable.get(x) as number] : general()(x));
+    return (x) =>
+      typeof x === 'number'
+        ? x
+        : this.byVariable.has(x)
+          ? free[this.byVariable.get(x) as number]
+          : general()(x);
   }
 
   valuesAt(free: Float64Array): ParameterValues {

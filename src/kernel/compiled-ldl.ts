@@ -46,12 +46,17 @@ function perLength(make: (length: number) => Block): (length: number) => Block {
  * A column's row in the table holds its address, then the targets of its updates. In a regular mechanism many columns
  * have their targets at the same distances. Those go into the code instead, which keeps the table within the cache.
  */
-function eliminations({ size, starts, targets }: SparseLdl, matrix: Address): { block: Block; row: number[] }[] {
+function eliminations(
+  { size, starts, targets }: SparseLdl,
+  matrix: Address,
+): { block: Block; row: number[] }[] {
   const patterns = new Map<string, { uses: number; block?: Block }>();
   let update = 0;
   const columns = Array.from({ length: size }, (_, k) => {
     const length = starts[k + 1] - starts[k];
-    const distances = targets.subarray(update, (update += (length * (length - 1)) / 2)).map((slot) => slot - starts[k]);
+    const distances = targets
+      .subarray(update, (update += (length * (length - 1)) / 2))
+      .map((slot) => slot - starts[k]);
     const key = distances.join();
     const pattern = patterns.get(key) ?? { uses: 0 };
     patterns.set(key, pattern);
@@ -60,7 +65,8 @@ function eliminations({ size, starts, targets }: SparseLdl, matrix: Address): { 
   });
   const general = perLength(eliminate);
   return columns.map(({ first, length, distances, pattern }) => {
-    if (pattern.uses < COMMON * size) return { block: general(length), row: [first, ...distances.map((d) => first + d)] };
+    if (pattern.uses < COMMON * size)
+      return { block: general(length), row: [first, ...distances.map((d) => first + d)] };
     pattern.block ??= eliminate(length, (i) => ({ ...COLUMN, offset: distances[i] }));
     return { block: pattern.block, row: [first] };
   });

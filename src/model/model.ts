@@ -64,6 +64,8 @@ function readModel(spec: Spec, variant: Variant, kind: LayoutKind): Model {
   const results = readResults(spec, names, reducers);
   mechanism.complete();
   const initial = readInitial(reader, spec, mechanism.coordinates);
+  // An integrator needs something to integrate, even where nothing can move.
+  if (mechanism.coordinates.list.length === 0) reducers.integrands.indexOf(0);
   for (const { path, value } of spec.leftOver) reader.any(path, value, ANYTHING);
 
   const moving = reader.fields.filter(({ path }) =>

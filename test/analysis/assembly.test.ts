@@ -78,6 +78,12 @@ describe.each(COORDINATES)('with %s coordinates', (coordinates) => {
   });
 });
 
+test.each(['dynamics', 'kinematics', 'statics'])('%s runs where nothing can move', (type) => {
+  const joints = { hinge: { type: 'fixed', between: ['ground.O', 'arm.a'] } };
+  const definition = pendulum({ joints, analysis: { type, duration: 1 }, minimize: 'final(arm.center.x)' });
+  expect(compile(definition).gradient().gradients.objective.L).toBe(1);
+});
+
 test('a loop that is turned nearly once round keeps the turn', () => {
   const definition = fourBar([3, 1, 2.5, 2], { minimize: 'initial(rocker.angle)' });
   definition.parameters.tilt = { value: 0 };
@@ -101,6 +107,12 @@ describe('what cannot start is named', () => {
     const error = failureOf(() => compile(pendulum({ initial })).simulate());
     expect(error.kind).toBe('assembly');
     expect([...error.elements].sort()).toEqual(elements.sort());
+  });
+
+  test('a condition at the end of its reach', () => {
+    const definition = pendulum({ initial: { 'arm.center.x': 'L' } });
+    definition.bodies.arm.orientation = 0.1;
+    expect(() => compile(definition).simulate()).toThrow(/"arm.center.x" hold only at a singular position/);
   });
 
   test('too few drivers', () => {

@@ -161,7 +161,7 @@ export class Assembly {
     const failing = mask.map((kept, row) => Number(kept || Math.abs(errors[row]) > 0.01 * largest(errors)));
     const elements = rows.elements(rows.jacobian.at(0, y).dependency(mask, failing), 1e-3);
     if (isDerivative) return overConstrained(0, elements);
-    const message = `The starting velocities conflict: ${listed(elements)} cannot all hold at t = 0.`;
+    const message = `The starting velocities conflict: the equations of ${listed(elements)} cannot all hold at t = 0.`;
     return new RunError(
       'assembly',
       `${message} Remove one of the conditions, or make them agree.`,
@@ -172,7 +172,7 @@ export class Assembly {
 }
 
 export function overConstrained(t: number, elements: string[]): RunError {
-  const cause = `There is no gradient: ${listed(elements)} are redundant, and agree only at these very parameter values.`;
+  const cause = `There is no gradient: the equations of ${listed(elements)} are redundant, and agree only at these very parameter values.`;
   const remedy =
     'Tie the dimensions that must match to one parameter, or remove a redundant joint or condition.';
   return new RunError('singular', `${cause} ${remedy}`, t, elements);

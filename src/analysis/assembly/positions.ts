@@ -108,9 +108,13 @@ export class Positions {
     const { jacobian, candidates } = engine.rows;
     const independent = jacobian.at(0, x).independent(candidates.positions);
     const isFree = countKept(independent) < engine.n;
+    const closed = engine.heap.read(x, engine.n);
     const mask = isFree ? this.nearest.search(x, independent) : independent;
-    if (!mask || (!isFree && !this.closure.converge(x, mask)) || !this.closure.holds(x)) return undefined;
-    return { x: engine.heap.read(x, this.nearest.size), mask, isFree };
+    if (mask && (isFree || this.closure.converge(x, mask)) && this.closure.holds(x)) {
+      return { x: engine.heap.read(x, this.nearest.size), mask, isFree };
+    }
+    engine.heap.values.set(closed, x);
+    return undefined;
   }
 
   /** Takes whole turns out of the angles, where the equations allow it, to bring them near another pose. */
@@ -209,17 +213,28 @@ export class Positions {
     const errors = closure.errors(x);
     if (!errors.every(Number.isFinite)) return notFinite(engine, 0, engine.heap.read(x, 2 * engine.n));
     const start = 'The mechanism cannot be assembled at t = 0:';
+    const { jacobian, candidates } = engine.rows;
+    if (closure.holds(x) && !this.isAligned()) {
+      return new RunError('assembly', `${start} a joint's axes point opposite ways. Give a closer guess.`, 0);
+    }
     if (closure.holds(x)) {
-      const cause = 'its guess leads to a singular position, or to joint axes that point the wrong way.';
+      const weak = engine.rows.elements(jacobian.at(0, x).weakest(candidates.positions));
+      const cause = `the equations of ${listed(weak)} hold only at a singular position, such as the end of a point's reach.`;
       return new RunError(
         'assembly',
-        `${start} ${cause} Give a closer guess, or start from another position.`,
+        `${start} ${cause} Give the start by an angle, or move it a little.`,
         0,
+        weak,
       );
     }
     const elements = engine.rows.elements(errors);
     const remedy =
       'Check the dimensions, look for drivers or initial conditions that conflict, or give a closer guess.';
-    return new RunError('assembly', `${start} ${listed(elements)} cannot all hold. ${remedy}`, 0, elements);
+    return new RunError(
+      'assembly',
+      `${start} the equations of ${listed(elements)} cannot all hold. ${remedy}`,
+      0,
+      elements,
+    );
   }
 }

@@ -75,7 +75,7 @@ export class PathFollower {
   follow(start: Start, { duration, maxStep, maxSteps, breakpoints }: PathLimits): Path {
     const { engine } = this;
     this.evaluations = 0;
-    this.widest = 1 / engine.rows.motionCount;
+    this.widest = 1 / (engine.rows.motionCount || 1);
     this.watch.reset();
     engine.heap.copy(start.y, this.y, 2 * engine.n);
     const first = this.solve(0, start.mask);
@@ -174,7 +174,7 @@ export class PathFollower {
     const { heap, n, rows } = engine;
     rows.use(mask);
     if (!this.projector.apply(t, y, 0)) return undefined;
-    const gap = Math.sqrt(rows.jacobian.at(t, y).leastSquared(mask));
+    const gap = n > 0 ? Math.sqrt(rows.jacobian.at(t, y).leastSquared(mask)) : 1;
     engine.rates().value(t, y, rates);
     this.evaluations++;
     const x = new Float64Array(3 * n);

@@ -130,8 +130,7 @@ export class Sampler {
     let best = { bridge: bridges[0], error: Infinity };
     for (let i = 1; i < bridges.length && best.error > GOOD_ENOUGH; i++) {
       const next = this.accelerationsOn(bridges[i], trial);
-      const error =
-        largest(next.map((value, j) => value - previous[j])) / (largest(next) + period ** -2);
+      const error = largest(next.map((value, j) => value - previous[j])) / (largest(next) + period ** -2);
       if (error < best.error) best = { bridge: bridges[i - 1], error };
       previous = next;
     }
