@@ -15,16 +15,27 @@ const COMMANDS = [
   { name: 'linkgrad optimize five-bar.yaml', args: [program, 'optimize', FIVE_BAR], target: 12 },
 ];
 
-printHeading('Whole commands', `The least time of a process over ${ROUNDS} interleaved rounds.`);
-const timer =
-  ({ args }) =>
-  () =>
-    timeOnce(() => execFileSync(process.execPath, args, { stdio: 'pipe' }));
-const times = interleave(ROUNDS, COMMANDS.map(timer));
-printTable(
-  ['Command', 'Time', 'Time / `node -e 0`', 'Target'],
-  COMMANDS.map(({ name, target }, i) => {
+/** Where this variable is set, every Node process first loads those certificates, which flatters the ratios. */
+const { NODE_EXTRA_CA_CERTS: certificates, ...plain } = process.env;
+const ENVIRONMENTS = certificates
+  ? [
+      { note: ', with `NODE_EXTRA_CA_CERTS`', env: process.env },
+      { note: ', without it', env: plain },
+    ]
+  : [{ note: '', env: plain }];
+
+function rows({ note, env }) {
+  const timers = COMMANDS.map(
+    ({ args }) =>
+      () =>
+        timeOnce(() => execFileSync(process.execPath, args, { stdio: 'pipe', env })),
+  );
+  const times = interleave(ROUNDS, timers);
+  return COMMANDS.map(({ name, target }, i) => {
     const ratio = times[i] / times[0];
-    return [`\`${name}\``, duration(times[i]), figure(ratio), target ? atMost(ratio, target) : ''];
-  }),
-);
+    return [`\`${name}\`${note}`, duration(times[i]), figure(ratio), target ? atMost(ratio, target) : ''];
+  });
+}
+
+printHeading('Whole commands', `The least time of a process over ${ROUNDS} interleaved rounds.`);
+printTable(['Command', 'Time', 'Time / `node -e 0`', 'Target'], ENVIRONMENTS.flatMap(rows));

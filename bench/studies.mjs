@@ -18,7 +18,7 @@ import { interleave, timeOnce } from './support/timing.mjs';
 
 const ROUNDS = 3;
 /** About how long one worker should take. */
-const SECONDS = 8;
+const SECONDS = 12;
 const REPORT_PEAK = `process.on('exit', () => console.error('peak', process.resourceUsage().maxRSS))`;
 
 const program = fromRoot(JSON.parse(readFileSync(fromRoot('package.json'), 'utf8')).bin.linkgrad);

@@ -31,7 +31,7 @@ export interface ReductionSetup {
 export class Reduction {
   readonly misfits = new Map<number, MisfitRows>();
   private readonly peaks: { index: number; signal: number; finder: PeakFinder; summit?: Summit }[] = [];
-  private readonly duration: number;
+  readonly duration: number;
   private readonly count: number;
   private next = 0;
 

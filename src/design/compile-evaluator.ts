@@ -104,7 +104,9 @@ export class CompiledEvaluator implements Evaluator {
 
   evaluateParameters(options: EvaluationRequest = {}): Values {
     const { variant, request, slopes } = this.prepare(options);
-    const { results, adjoint } = this.exclusively(() => variant.simulator().ofParameters(request.parameters));
+    const { results, adjoint } = this.exclusively(() =>
+      variant.simulator().results.ofParameters(request.parameters),
+    );
     return {
       value: (label) => results[variant.resultIndex.get(label) as number],
       gradient: (weights) => {

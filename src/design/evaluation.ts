@@ -84,19 +84,20 @@ export class RunEvaluation implements Evaluation {
   }
 
   gradient(weights: Record<string, number>): Float64Array {
-    const { variant, request, slopes, simulation } = this.source;
+    const { variant, request, slopes } = this.source;
     if (request.method === undefined) throw new Error('This evaluation was made without a gradient method.');
     if (slopes.length === 0) return new Float64Array(0);
     const list = weightsOf(variant, weights);
     const gradient = request.method === 'tangent' ? this.byTangent(list) : this.byAdjoint(list);
     if (gradient.every(Number.isFinite)) return gradient;
-    throw variant.simulator().notFiniteResult(simulation.reducers, 'The gradient');
+    this.source.current();
+    throw variant.simulator().results.notFinite('The gradient');
   }
 
   residuals(): Residuals[] {
     const { variant, slopes } = this.source;
     const simulation = this.source.current();
-    const objectiveWeights = simulation.byReducers(weightsOf(variant, { [OBJECTIVE]: 1 }));
+    const objectiveWeights = variant.simulator().results.pull(weightsOf(variant, { [OBJECTIVE]: 1 }));
     return variant.model.reducers.list.flatMap((reducer, index) => {
       const rows = simulation.misfits.get(index);
       if (!rows || reducer.kind !== 'misfit') return [];

@@ -9,7 +9,8 @@ import { listed } from '../messages.js';
 import { largest } from '../rows.js';
 import { lazy, type Bundle } from '../workspace.js';
 import { indeterminateReactions, requireDrivers, requireMass } from './freedoms.js';
-import { Positions, type Placed } from './positions.js';
+import type { Placed } from './pose-search.js';
+import { Positions } from './positions.js';
 
 export interface Start {
   /** The bundle of the state, with its integrals at zero. */
@@ -70,8 +71,7 @@ export class Assembly {
     ];
     heap.clear(converged, (directions + 1) * stride);
     heap.values.set(solution.x, converged);
-    const step = solution.isFree ? positions.nearest.exactStep() : positions.closure.step;
-    rows.use(solution.mask);
+    const step = positions.stepFor(solution);
     step.tangent(0, converged, stride, placed, stride, directions);
 
     const velocities = this.choose(placed, 'velocities', isRegular.velocities);

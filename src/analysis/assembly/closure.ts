@@ -6,7 +6,7 @@ import type { Engine } from '../engine.js';
 import { largest } from '../rows.js';
 
 /** The error, over each row's norm, below which the equations hold. */
-export const CLOSED = 1e-9;
+const CLOSED = 1e-9;
 /** The most that one step may turn any body, in radians. */
 export const MAX_TURN = 0.5;
 

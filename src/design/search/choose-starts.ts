@@ -1,7 +1,6 @@
 /** Picks starting designs that fill the bounds evenly and that run. */
 import { Budget } from '../../optimize/budget.js';
 import { spaceFilling } from '../../optimize/sampling.js';
-import { finish } from '../../optimize/task.js';
 import { clamp, type Vector } from '../../optimize/vectors.js';
 import type { Evaluator } from '../evaluator.js';
 import { unlessFailed } from './trial-runs.js';
@@ -19,10 +18,6 @@ const WIDE_RATIO = 1000;
  * The problem's own design comes first, if it runs. There are fewer starts than asked for if too few designs
  * run. If none does, the problem's own design is the one start, so that its failure gets reported.
  */
-export function chooseStarts(evaluator: Evaluator, options: OptimizeOptions = {}): Start[] {
-  return finish(chooseStartsSteps(evaluator, options));
-}
-
 export function* chooseStartsSteps(evaluator: Evaluator, options: OptimizeOptions = {}): Steps<Start[]> {
   const space = new DesignSpace(evaluator, options);
   const { starts: wanted = 1, seed = 1, maxTime, signal } = options;

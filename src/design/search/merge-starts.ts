@@ -2,7 +2,7 @@
 import { RunError } from '../../errors.js';
 import type { Evaluator } from '../evaluator.js';
 import type { Series } from '../types.js';
-import { DesignSpace } from './design-space.js';
+import type { DesignSpace } from './design-space.js';
 import { LIMIT_MESSAGES } from './messages.js';
 import type { OptimizeOptions, OptimizeResult, Optimum, Report, StartOutcome } from './types.js';
 
@@ -12,21 +12,14 @@ type Failure = Extract<StartOutcome, { failure: unknown }>;
 /** The limits that end all starts at once. */
 const CUTS = ['interrupted', 'time-limit'] as const;
 
-/** The outcomes may come in any order. Throws a `RunError` if every start failed. */
-export function mergeStarts(
-  evaluator: Evaluator,
-  outcomes: readonly StartOutcome[],
-  options: OptimizeOptions = {},
-): OptimizeResult {
-  const space = new DesignSpace(evaluator, options);
-  return withSeries(bestOf(outcomes, space, options), evaluator, space);
-}
-
 export function hasResult(outcome: StartOutcome): outcome is End {
   return 'result' in outcome;
 }
 
-/** `cut` is the limit that kept other starts from running, if the outcomes do not show it. */
+/**
+ * The outcomes may come in any order. Throws a `RunError` if every start failed.
+ * `cut` is the limit that kept other starts from running, if the outcomes do not show it.
+ */
 export function bestOf(
   outcomes: readonly StartOutcome[],
   space: DesignSpace,

@@ -2,32 +2,15 @@
 import { Budget } from '../../optimize/budget.js';
 import type { Solution } from '../../optimize/program.js';
 import { Search } from '../../optimize/search.js';
-import { finish, yielding, type Task } from '../../optimize/task.js';
+import type { Task } from '../../optimize/task.js';
 import type { Evaluator } from '../evaluator.js';
 import { DesignProgram, type DesignSample } from './design-program.js';
 import { DesignSpace } from './design-space.js';
 import { fitReport } from './fit.js';
 import { broken, describeEnding, fitWarnings } from './messages.js';
-import type { Iteration, OptimizeOptions, Progress, Report, Start, StartOutcome, Steps } from './types.js';
+import type { Iteration, OptimizeOptions, Progress, Report, Start, StartOutcome } from './types.js';
 
 type CloseLook = Pick<Report, 'gradient' | 'fit'>;
-
-export function optimizeStart(
-  evaluator: Evaluator,
-  start: Start,
-  options: OptimizeOptions = {},
-): StartOutcome {
-  return finish(optimizeStartSteps(evaluator, start, options));
-}
-
-export function* optimizeStartSteps(
-  evaluator: Evaluator,
-  start: Start,
-  options: OptimizeOptions = {},
-): Steps<StartOutcome> {
-  const search = new StartSearch(evaluator, start, options);
-  return yield* yielding(search.run(), () => search.progress);
-}
 
 export class StartSearch {
   private readonly budget: Budget;

@@ -1,6 +1,10 @@
 import { describe, expect, it } from 'vitest';
 import { optimize, optimizeSteps } from '../../../src/design/search/optimize.js';
-import { chooseStarts, mergeStarts, optimizeStart } from '../../../src/design/search/starts.js';
+import { chooseStartsSteps } from '../../../src/design/search/choose-starts.js';
+import { DesignSpace } from '../../../src/design/search/design-space.js';
+import { bestOf } from '../../../src/design/search/merge-starts.js';
+import { StartSearch } from '../../../src/design/search/one-start.js';
+import { finish } from '../../../src/optimize/task.js';
 import { fakeEvaluator } from './fake-evaluator.js';
 
 /** Four wells, near (±1, ±1). The deepest is near (−1, −1). */
@@ -8,6 +12,12 @@ const WELLS = {
   variables: { a: [1, -2, 2], b: [1, -2, 2] },
   objective: '1 + (a^2 - 1)^2 + (b^2 - 1)^2 + a/10 + b/20',
 };
+
+const chooseStarts = (evaluator, options) => finish(chooseStartsSteps(evaluator, options));
+const optimizeStart = (evaluator, start, options = {}) =>
+  finish(new StartSearch(evaluator, start, options).run());
+const mergeStarts = (evaluator, outcomes, options) =>
+  bestOf(outcomes, new DesignSpace(evaluator, options), options);
 
 describe('many starts', () => {
   it('ranks the distinct optima, and returns the best', () => {
