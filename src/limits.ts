@@ -18,6 +18,11 @@ export const LIMITS = {
   aliases: 10_000,
   /** Values in a problem file, with every alias written out. */
   values: 200_000,
+  /** Updates in one sparse factorization. Only a body with hundreds of joints to other moving bodies comes near. */
+  factorization: 30_000_000,
+  /** These work on dense matrices: the freedoms of statics and modes, and the states of `radau`. */
+  denseFreedoms: 1000,
+  denseStates: 2000,
   /** The most that `analysis.maxSteps` may be. */
   steps: 1_000_000_000,
   /** Mistakes that are listed for a problem. The rest are counted. */

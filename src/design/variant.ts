@@ -62,8 +62,10 @@ export class Variant {
     this.resultIndex = new Map([...model.results.scalars.keys()].map((label, i) => [label, i]));
     const ranges = new Map(scalars.map(({ name, min, max }) => [name, nominal(max) - nominal(min)]));
     this.sizes = Float64Array.from(free, ({ name, variable }) => {
+      const size = Math.abs(nominal(variable));
       const range = ranges.get(name) ?? Infinity;
-      return Math.max(Math.abs(nominal(variable)), range < Infinity ? 1e-3 * range : 0) || 1;
+      if (!(range > 0 && range < Infinity)) return size || 1;
+      return size === 0 ? range : Math.max(size, 1e-3 * range);
     });
   }
 

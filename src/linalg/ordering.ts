@@ -1,4 +1,6 @@
 /** A fill-reducing elimination order for symmetric saddle-point matrices. */
+import { inputError } from '../errors.js';
+import { formatCount, LIMITS } from '../limits.js';
 
 export interface Elimination {
   /** The unknowns in the order in which they are eliminated. */
@@ -26,6 +28,11 @@ class DegreeQueue {
   }
 }
 
+function tooDense(): Error {
+  const cause = `Solving for the accelerations would take more than ${formatCount(LIMITS.factorization)} operations, which is the limit.`;
+  return inputError(['joints'], cause, 'Join fewer bodies to any one moving body.');
+}
+
 /**
  * Minimum degree, under one rule: a multiplier, numbered from `firstMultiplier`, waits for every coordinate of
  * its row. With a definite coordinate block no pivoting is then needed, and a multiplier's pivot is zero only
@@ -46,9 +53,12 @@ export function minimumDegree(neighbours: Set<number>[], firstMultiplier: number
 
   const order: number[] = [];
   const below = new Array<number[]>(neighbours.length);
-  while (order.length < neighbours.length) {
+  for (let updates = 0; order.length < neighbours.length;) {
     const pivot = queue.pop((unknown, degree) => !below[unknown] && neighbours[unknown].size === degree);
     const coupled = [...neighbours[pivot]].sort((a, b) => b - a);
+    // These unknowns are about to become a dense block, whose elimination takes a sixth of its size cubed.
+    if (updates + coupled.length ** 3 / 6 > LIMITS.factorization) throw tooDense();
+    updates += coupled.length ** 2 / 2;
     order.push(pivot);
     below[pivot] = coupled;
     for (const row of rowsOf[pivot] ?? []) waiting[row]--;

@@ -97,6 +97,26 @@ test('the penalty formulation warns at a singular position', async () => {
   expect(warnings.join()).toMatch(/t = 0\.71.*singular position/);
 });
 
+describe('what would not fit in memory is refused', () => {
+  const balls = (count) => Array.from({ length: count }, (_, i) => `ball${i}`);
+  const bodies = (count) =>
+    Object.fromEntries(balls(count).map((name) => [name, { mass: 1, inertia: 1, points: { p: [1, 2, 3] } }]));
+
+  test('hundreds of joints on one moving body', () => {
+    const joints = balls(300)
+      .slice(1)
+      .map((name) => [`${name}Joint`, { type: 'spherical', between: ['ball0.p', `${name}.p`] }]);
+    const hub = { bodies: bodies(300), joints: Object.fromEntries(joints), analysis: { duration: 1 } };
+    expect(() => compile(hub).simulate()).toThrow(/30,000,000 operations/);
+  });
+
+  test('dense matrices of a large mechanism', () => {
+    const cloud = compile({ bodies: bodies(170), analysis: { duration: 1 } });
+    expect(() => cloud.modes()).toThrow(/at most 1,000 freedoms/);
+    expect(() => cloud.simulate({ integrator: 'radau' })).toThrow(/at most 2,000 states/);
+  });
+});
+
 describe('a run that fails says when and where', () => {
   const pushed = (law) =>
     oscillator({ forces: { push: { type: 'force', at: 'block.center', value: [law, 0] } } });

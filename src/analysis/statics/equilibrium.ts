@@ -3,9 +3,10 @@
  * and K their stiffness, each step solves (K + κ I) δ = g. A large κ creeps downhill, and κ = 0 is Newton's method.
  */
 import { EigenvalueDecomposition, Matrix, solve } from 'ml-matrix';
-import { RunError } from '../../errors.js';
+import { inputError, RunError } from '../../errors.js';
 import type { Address } from '../../kernel/heap.js';
 import type { DifferentiableMap } from '../../kernel/map-definition.js';
+import { formatCount, LIMITS } from '../../limits.js';
 import { countKept, inner, type Mask } from '../../linalg/row-space.js';
 import type { Start } from '../assembly/assembly.js';
 import { bodiesMovedBy } from '../assembly/freedoms.js';
@@ -75,6 +76,10 @@ export class Equilibrium {
   find(start: Start): Linearization {
     const { engine, y } = this;
     const { heap, n } = engine;
+    if (n - countKept(start.mask) > LIMITS.denseFreedoms) {
+      const cause = `Statics and modes take at most ${formatCount(LIMITS.denseFreedoms)} freedoms.`;
+      throw inputError(['bodies'], cause, 'Use fewer bodies, or let a damped dynamic run come to rest.');
+    }
     heap.clear(y, engine.size);
     heap.copy(start.y, y, n);
     const loadSize = this.loadSize();

@@ -1,4 +1,6 @@
 /** Radau IIA of order 5, for stiff systems. */
+import { inputError } from '../../errors.js';
+import { formatCount, LIMITS } from '../../limits.js';
 import type { Address } from '../../kernel/heap.js';
 import type { Frame } from '../frame.js';
 import type { Stepper } from '../stepper.js';
@@ -22,6 +24,10 @@ export class RadauStepper implements Stepper {
   private readonly stateError: Float64Array;
 
   constructor(private readonly frame: Frame) {
+    if (frame.system.stateCount > LIMITS.denseStates) {
+      const cause = `The integrator radau takes at most ${formatCount(LIMITS.denseStates)} states.`;
+      throw inputError(['integrator'], cause, 'Use "auto", which stays explicit on a system this large.');
+    }
     this.collocation = new Collocation(frame);
     this.backward = new RadauAdjoint(frame, this.collocation);
     this.stateError = new Float64Array(frame.system.stateCount);
