@@ -65,6 +65,7 @@ export class Solver {
     return {
       y,
       plan,
+      doubtfulAt: schedule.doubtfulAt,
       stats: { steps: plan.methods.length, rejected: schedule.rejected, evaluations },
       adjoint: (adjointRequest) => {
         if (settings.stages === 0) throw new Error('An adjoint needs a run with adjointBytes.');

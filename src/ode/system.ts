@@ -125,6 +125,8 @@ export interface Run {
   /** The bundle at the end. */
   readonly y: Address;
   readonly plan: StepPlan;
+  /** The first step whose error was left well above the tolerance, because rounding might explain it. */
+  readonly doubtfulAt?: number;
   readonly stats: { steps: number; rejected: number; evaluations: number };
   /** The discrete adjoint of the steps taken. It can be called once for each of several costs. */
   adjoint(request: AdjointRequest): void;

@@ -92,6 +92,23 @@ test('a massless parallelogram follows its heavy crank through the flat position
   }
 });
 
+test('a four-bar just off its change point takes the sharp turn, with the right gradient', () => {
+  const definition = fourBar([3, 1, 2.5, 1.5 + 1e-6], { drivers: {}, analysis: { duration: 1 } });
+  for (const body of Object.values(definition.bodies)) body.inertia = 1;
+  definition.parameters.speed = { value: 4 };
+  definition.initial = { 'shaft.angle': 'phase', 'der(shaft.angle)': 'speed' };
+  definition.outputs = {
+    ...definition.outputs,
+    angle: 'final(shaft.angle)',
+    rate: 'final(der(shaft.angle))',
+  };
+  const { outputs, gradients } = compile(definition).gradient({ of: ['angle'], by: ['speed'] });
+  expect(outputs.angle).toBeGreaterThan(Math.PI + 0.5);
+  expect(outputs.bend).toBeGreaterThan(0);
+  // With no loads, a faster start only runs the same motion faster.
+  expect(gradients.angle.speed).toBeCloseTo(outputs.rate / 4, 4);
+});
+
 test('the penalty formulation warns at a singular position', async () => {
   const { warnings } = (await reference('double-four-bar')).simulate({ formulation: 'penalty' });
   expect(warnings.join()).toMatch(/t = 0\.71.*singular position/);

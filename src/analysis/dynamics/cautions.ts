@@ -42,11 +42,12 @@ export class Cautions {
     if (this.records.length > 1) this.notePenalty(step);
   }
 
-  warnings(constraintError: number): string[] {
+  warnings(constraintError: number, doubtfulAt?: number): string[] {
     if (this.engine.equations.isPenalty) return this.penaltyWarnings(constraintError);
     const warnings = reactionWarnings(this.engine, this.crossedAt);
-    if (this.spoiltAt === undefined) return warnings;
-    const cause = `${tooNear(this.spoiltAt)}, where rounding may spoil the results.`;
+    const spoiltAt = this.spoiltAt ?? doubtfulAt;
+    if (spoiltAt === undefined) return warnings;
+    const cause = `${tooNear(spoiltAt)}, where rounding may spoil the results.`;
     return [...warnings, `${cause} Confirm them at another tolerance or step size.`];
   }
 

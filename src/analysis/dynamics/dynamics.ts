@@ -85,7 +85,7 @@ export class Dynamics implements Motion {
       integrals,
       plan: run.plan,
       stats: { steps, evaluations, maxConstraintError, integrators: [...new Set(run.plan.methods)] },
-      warnings: this.cautions.warnings(maxConstraintError),
+      warnings: this.cautions.warnings(maxConstraintError, run.doubtfulAt),
       adjoint: (seeds) => this.adjoint(request, run, seeds),
     };
   }

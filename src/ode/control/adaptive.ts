@@ -3,6 +3,7 @@ import type { Frame } from '../frame.js';
 import { METHODS, type Method, type Stepper } from '../stepper.js';
 import type { RunRequest } from '../system.js';
 import type { ErrorNorm } from './error-norm.js';
+import { NoiseExcuse } from './excuse.js';
 import type { Schedule } from './schedules.js';
 import type { StiffnessSwitch } from './stiffness.js';
 import { Stops } from './stops.js';
@@ -23,10 +24,8 @@ const STRETCH = 1.05;
 
 /** A trial that comes within reach of a singular point is repeated if it missed its aim. Both are shares of it. */
 const REAIM = { reach: 0.25, miss: 0.06, tries: 8 };
-/** The noise is an upper bound, so at first only this share of it excuses an error. Each rejection raises that. */
-const EXCUSE = { first: 0.03, growth: 6 };
-/** Noise above this is no excuse for an error: the result would be of no use. */
-const MAX_NOISE = 1e-3;
+/** An excused error above this is reported. */
+const DOUBTFUL = 5e-7;
 /** A run is stuck after this many failed trials among steps shorter than this share of |t|. */
 const CRAWL = { failures: 100, step: 1e-8 };
 
@@ -38,6 +37,7 @@ function idealFactor(error: number, power: number): number {
 
 export class AdaptiveSchedule implements Schedule {
   rejected = 0;
+  doubtfulAt?: number;
   private readonly stops: Stops;
   private readonly maxStep: number;
   private method: Method;
@@ -45,7 +45,7 @@ export class AdaptiveSchedule implements Schedule {
   private size: number;
   private lastIdeal = Infinity;
   private crawlFailures = 0;
-  private excuse = EXCUSE.first;
+  private readonly excuse = new NoiseExcuse();
   private isApproaching = false;
 
   constructor(
@@ -70,6 +70,7 @@ export class AdaptiveSchedule implements Schedule {
     const stop = this.stops.after(frame.from);
     let startNoise = this.noiseAtStart();
     const { regimes } = frame.system;
+    const planned = this.size;
     let singular = regimes?.singularTime() ?? NaN;
     this.isApproaching &&= singular > frame.from;
 
@@ -84,20 +85,25 @@ export class AdaptiveSchedule implements Schedule {
       }
       const noise = frame.noise();
       singular = regimes?.singularTime() ?? NaN;
-      const excused = Math.min(MAX_NOISE, this.excuse * Math.max(noise, startNoise));
+      const excused = this.excuse.of(Math.max(noise, startNoise));
       const error = finished ? this.norm.judge(stepper.hasCoarseError, excused) : NaN;
       const isNear = singular > frame.from && singular < to + REAIM.reach * (to - frame.from);
       if (isNear && aims < REAIM.tries && this.missed(to, stop, singular)) {
         aims++;
         continue;
       }
+      const isAcross = singular > frame.from && singular < to;
       if (error <= 1 && frame.project()) {
-        if (noise === 0) this.excuse = EXCUSE.first;
+        if (error * excused > Math.max(DOUBTFUL, frame.scales.relative)) this.doubtfulAt ??= frame.from;
+        if (noise === 0 || isAcross) this.excuse.reset();
         this.accept(idealFactor(error, stepper.errorPower), trials > aims + 1);
         return this.method;
       }
-      if (noise > 0) this.excuse = Math.min(1, EXCUSE.growth * this.excuse);
-      this.reject(stepper, error);
+      // Noise shows where a shorter step has failed too. A step across the point only meets more by being shorter.
+      const isNoise =
+        (isAcross || trials > aims + 1) && this.excuse.admit(error, noise, frame.scales.relative);
+      if (!isNoise) this.reject(stepper, error);
+      else if (!isAcross) this.size = planned;
     }
   }
 

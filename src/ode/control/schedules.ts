@@ -7,6 +7,7 @@ import { Stops } from './stops.js';
 
 /** Chooses the steps of one run, and takes them. */
 export interface Schedule {
+  readonly doubtfulAt?: number;
   readonly rejected: number;
   /** Takes the step that the frame has begun, projects its end, and returns the method that was used. */
   step(index: number): Method;
