@@ -1,5 +1,5 @@
 /** Limits on input. Each is well above real use, and low enough that a refusal is quick. */
-const MEGABYTE = 2 ** 20;
+export const MEGABYTE = 2 ** 20;
 
 export const LIMITS = {
   problemBytes: 4 * MEGABYTE,

@@ -100,10 +100,3 @@ export class Rows {
     return [...new Set(heavy.map((row) => this.all[row].element))];
   }
 }
-
-/** The largest size in a list. NaN if it has one. */
-export function largest(values: ArrayLike<number>): number {
-  let most = 0;
-  for (let i = 0; i < values.length; i++) most = Math.max(most, Math.abs(values[i]));
-  return most;
-}

@@ -3,7 +3,8 @@ import { RunError } from '../errors.js';
 import type { Scalar } from '../expr/graph.js';
 import type { Address } from '../kernel/heap.js';
 import type { DifferentiableMap } from '../kernel/map-definition.js';
-import { inner, type Mask } from '../linalg/row-space.js';
+import { type Mask } from '../linalg/row-space.js';
+import { dot } from '../linalg/vectors.js';
 import { overConstrained } from './assembly/assembly.js';
 import type { Engine } from './engine.js';
 import { atTime, listed } from './messages.js';
@@ -88,7 +89,7 @@ export class Watch {
     if ((alignment <= 0 || squared === 0) && values[at + 3] !== 0) {
       const now = values.slice(at, at + 3);
       const move = now.map((x, i) => x - previous[3 * index + i]);
-      const nearest = squared === 0 ? 0 : squared - inner(now, move) ** 2 / inner(move, move);
+      const nearest = squared === 0 ? 0 : squared - dot(now, move) ** 2 / dot(move, move);
       const limit = COLLAPSED * this.engine.model.mechanism.coordinates.length;
       if (nearest < limit ** 2 + 1e-14 * squared) throw this.collapsed(t, index);
     }

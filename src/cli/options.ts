@@ -5,6 +5,7 @@ import { evaluateFormula } from '../expr/formula.js';
 import { parse } from '../expr/parse.js';
 import { ExpressionError } from '../expr/syntax.js';
 import { CONSTANTS } from '../expr/value.js';
+import { INTEGRATORS } from '../ode/system.js';
 
 /** The values of the options that `addRunOptions` and `addOutOption` declare. */
 export interface RunFlags extends Omit<RunOptions, 'parameters' | 'maxStep'> {
@@ -13,13 +14,11 @@ export interface RunFlags extends Omit<RunOptions, 'parameters' | 'maxStep'> {
   out?: string;
 }
 
-const INTEGRATORS = ['auto', 'dopri5', 'dop853', 'radau', 'odex', 'rk2', 'rk4'];
-
 /** Declares the problem file, the options that every run takes, and `--json`. */
 export function addRunOptions(command: Command): Command {
   const analysisOptions = [
     new Option('--tolerance <number>', 'relative accuracy of the run').argParser(parsePositive),
-    choice('--integrator <name>', 'the integrator', INTEGRATORS),
+    choice('--integrator <name>', 'the integrator', [...INTEGRATORS]),
     choice('--formulation <name>', 'how joints are held', ['lagrange', 'penalty']),
     choice('--coordinates <kind>', 'spatial forces 3D coordinates', ['auto', 'spatial']),
     new Option('--step <time>', 'step size of rk2 and rk4').argParser(parsePositive),

@@ -15,8 +15,6 @@ import type {
   Instant,
   ModesResult,
   Parameter,
-} from './types.js';
-import type {
   RunOptions,
   SensitivityOptions,
   SensitivityResult,

@@ -41,7 +41,10 @@ export function weightsOf({ resultIndex }: Variant, weights: Record<string, numb
 }
 
 /** Adds a `series` that is built when first read, and that JSON leaves out. */
-export function withSeries<T extends object>(fields: T, make: () => Series): T & { readonly series: Series } {
+export function withLazySeries<T extends object>(
+  fields: T,
+  make: () => Series,
+): T & { readonly series: Series } {
   return Object.defineProperty(fields, 'series', { get: lazy(make), enumerable: false }) as T & {
     series: Series;
   };
@@ -75,7 +78,7 @@ export class RunEvaluation implements Evaluation {
     fields.parameters = variant.valuesAt(request.parameters);
     fields.stats = simulation.run.stats;
     fields.warnings = warnings;
-    this.result = withSeries(fields, source.series);
+    this.result = withLazySeries(fields, source.series);
     this.plan = simulation.run.plan;
   }
 

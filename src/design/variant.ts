@@ -6,7 +6,7 @@ import { inputError } from '../errors.js';
 import type { Scalar } from '../expr/graph.js';
 import type { Model } from '../model/model.js';
 import { SETTING_NAMES, SETTING_RANGES, type SettingName } from '../model/settings.js';
-import type { Integrator } from '../ode/system.js';
+import { INTEGRATORS } from '../ode/system.js';
 import { suggest } from '../suggest.js';
 import { checker } from './describe.js';
 import { inspector } from './instant.js';
@@ -15,7 +15,6 @@ import { keyed } from './records.js';
 import { seriesMaker, signalObserver } from './series.js';
 import type { Parameter, ParameterValues, RunOptions } from './types.js';
 
-const INTEGRATORS: Integrator[] = ['auto', 'dopri5', 'dop853', 'radau', 'odex', 'rk2', 'rk4'];
 const DEFAULT_MEMORY = 256;
 
 export function checkChoice<T extends string>(

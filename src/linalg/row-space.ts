@@ -3,6 +3,7 @@
  * Everything comes from [I Aᵀ; A −E], where the diagonal E is 0 for a row that is kept and huge for one that is not.
  */
 import { SparseLdl } from './sparse-ldl.js';
+import { dot } from './vectors.js';
 
 /** 1 for each row that is kept. */
 export type Mask = Uint8Array;
@@ -141,7 +142,7 @@ export class RowSpace {
       work.fill(0, ldl.slotCount, first);
       ldl.solve(work, 0, ldl.slotCount);
       const weights = work.subarray(first);
-      growth = Math.sqrt(inner(weights, weights));
+      growth = Math.sqrt(dot(weights, weights));
       for (let row = 0; row < mask.length; row++) weights[row] /= growth;
     }
     return growth;
@@ -191,18 +192,12 @@ export class RowSpace {
   }
 }
 
-export function inner(a: ArrayLike<number>, b: ArrayLike<number>): number {
-  let total = 0;
-  for (let i = 0; i < a.length; i++) total += a[i] * b[i];
-  return total;
-}
-
 function orthonormalized(x: Float64Array, basis: readonly Float64Array[]): Float64Array {
   for (const other of basis) {
-    const share = inner(x, other);
+    const share = dot(x, other);
     for (let i = 0; i < x.length; i++) x[i] -= share * other[i];
   }
-  const size = Math.sqrt(inner(x, x));
+  const size = Math.sqrt(dot(x, x));
   return x.map((value) => value / size);
 }
 

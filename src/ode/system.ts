@@ -50,7 +50,8 @@ export interface Regimes {
   singularTime(): number;
 }
 
-export type Integrator = 'auto' | 'dopri5' | 'dop853' | 'radau' | 'odex' | 'rk2' | 'rk4';
+export const INTEGRATORS = ['auto', 'dopri5', 'dop853', 'radau', 'odex', 'rk2', 'rk4'] as const;
+export type Integrator = (typeof INTEGRATORS)[number];
 
 /**
  * The error allowed in state i is `absolute[i] + relative[i] · magnitude`. The magnitude is the state's own,

@@ -1,4 +1,7 @@
 /** Dense vectors, and the box that bounds them. */
+import { dot } from '../linalg/vectors.js';
+
+export { dot, maxNorm } from '../linalg/vectors.js';
 
 export type Vector = Float64Array;
 
@@ -15,20 +18,8 @@ export function axis(length: number, i: number, component = 1): Vector {
   return vector;
 }
 
-export function dot(a: Vector, b: Vector): number {
-  let sum = 0;
-  for (let i = 0; i < a.length; i++) sum += a[i] * b[i];
-  return sum;
-}
-
 export function norm(a: Vector): number {
   return Math.sqrt(dot(a, a));
-}
-
-export function maxNorm(a: Vector): number {
-  let largest = 0;
-  for (let i = 0; i < a.length; i++) largest = Math.max(largest, Math.abs(a[i]));
-  return largest;
 }
 
 /** target += factor · a */

@@ -3,10 +3,10 @@ import { RunError, type Diagnostic } from '../../errors.js';
 import type { Address } from '../../kernel/heap.js';
 import type { DifferentiableMap } from '../../kernel/map-definition.js';
 import { countKept, type Mask } from '../../linalg/row-space.js';
+import { maxNorm } from '../../linalg/vectors.js';
 import type { Engine } from '../engine.js';
 import { notFinite } from '../failures.js';
 import { listed } from '../messages.js';
-import { largest } from '../rows.js';
 import { lazy, type Bundle } from '../workspace.js';
 import { indeterminateReactions, requireDrivers, requireMass } from './freedoms.js';
 import type { Placed } from './pose-search.js';
@@ -131,7 +131,7 @@ export class Assembly {
   private checkDropped(y: Address, positions: Mask, velocities: Mask, directions: number): void {
     const { engine } = this;
     const { heap, rows, n, size } = engine;
-    if (!Number.isFinite(largest(heap.view(y, 2 * n)))) throw notFinite(engine, 0, heap.read(y, 2 * n));
+    if (!Number.isFinite(maxNorm(heap.view(y, 2 * n)))) throw notFinite(engine, 0, heap.read(y, 2 * n));
     const isComplete = (mask: Mask, candidates: Mask): boolean =>
       mask.every((kept, row) => kept === candidates[row]);
     if (
@@ -144,21 +144,21 @@ export class Assembly {
     const out = this.leftover.for(directions);
     this.leftovers().tangent(0, y, size, out, 2 * count, directions);
     const speed = (k: number, offset: number): number =>
-      largest(heap.read(y + k * size + offset, n).map((x, i) => x / engine.scales[i]));
+      maxNorm(heap.read(y + k * size + offset, n).map((x, i) => x / engine.scales[i]));
     for (let k = 0; k <= directions; k++) {
       for (const [part, mask] of [positions, velocities].entries()) {
         const errors = heap
           .read(out + (2 * k + part) * count, count)
           .map((error, row) => error / rows.norms[row]);
         const allowed = 1e-7 * (part === 0 ? 1 + speed(k, 0) : speed(0, n) + speed(k, n)) + 1e-13;
-        if (largest(errors) > allowed) throw this.conflict(y, mask, errors, k > 0);
+        if (maxNorm(errors) > allowed) throw this.conflict(y, mask, errors, k > 0);
       }
     }
   }
 
   private conflict(y: Address, mask: Mask, errors: Float64Array, isDerivative: boolean): RunError {
     const { rows } = this.engine;
-    const failing = mask.map((kept, row) => Number(kept || Math.abs(errors[row]) > 0.01 * largest(errors)));
+    const failing = mask.map((kept, row) => Number(kept || Math.abs(errors[row]) > 0.01 * maxNorm(errors)));
     const elements = rows.elements(rows.jacobian.at(0, y).dependency(mask, failing), 1e-3);
     if (isDerivative) return overConstrained(0, elements);
     const message = `The starting velocities conflict: the equations of ${listed(elements)} cannot all hold at t = 0.`;

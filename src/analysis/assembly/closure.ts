@@ -1,9 +1,9 @@
 /** Solves the joints, drivers and initial positions at t = 0, moving the coordinates as little as it can. */
 import type { Address } from '../../kernel/heap.js';
 import type { DifferentiableMap } from '../../kernel/map-definition.js';
-import { inner, type Mask } from '../../linalg/row-space.js';
+import { type Mask } from '../../linalg/row-space.js';
+import { dot, maxNorm } from '../../linalg/vectors.js';
 import type { Engine } from '../engine.js';
-import { largest } from '../rows.js';
 
 /** The error, over each row's norm, below which the equations hold. */
 const CLOSED = 1e-9;
@@ -32,7 +32,7 @@ export class Closure {
   }
 
   holds(y: Address): boolean {
-    return largest(this.errors(y)) <= CLOSED;
+    return maxNorm(this.errors(y)) <= CLOSED;
   }
 
   /** Newton's method on independent rows, from nearby. It gives up unless it contracts fast, and so keeps its branch. */
@@ -55,7 +55,7 @@ export class Closure {
     const { engine, trial } = this;
     const squared = (at: Address): number => {
       const errors = this.errors(at);
-      return inner(errors, errors);
+      return dot(errors, errors);
     };
     let [error, give, slowSteps] = [squared(y), 1e-2, 0];
     for (let i = 0; i < 500 && error > 1e-30 && give < MOST_GIVE && slowSteps < 6; i++) {

@@ -5,13 +5,13 @@ import { mul } from '../../expr/scalar.js';
 import { bind } from '../../expr/substitute.js';
 import type { Address } from '../../kernel/heap.js';
 import { countKept, type Mask } from '../../linalg/row-space.js';
+import { maxNorm } from '../../linalg/vectors.js';
 import { trace, type Body } from '../../model/bodies.js';
 import { turn } from '../../model/rotation.js';
 import { MULTIPLIER } from '../../model/tags.js';
 import type { Engine } from '../engine.js';
 import { Jacobian, type Equation } from '../jacobian.js';
 import { listed } from '../messages.js';
-import { largest } from '../rows.js';
 
 /** The bodies that move in this motion of the scaled coordinates. */
 export function bodiesMovedBy(engine: Engine, y: Address, motion: Float64Array): string[] {
@@ -20,7 +20,7 @@ export function bodiesMovedBy(engine: Engine, y: Address, motion: Float64Array):
   const rates = motion.map((rate, i) => rate * engine.scales[i]);
   const evaluate = engine.evaluatorAt(0, [...engine.heap.view(y, engine.n), ...rates]);
   const speed = (body: Body): number =>
-    largest([
+    maxNorm([
       ...coordinates.derVector(mechanism.center(body)).map((x) => evaluate(x) / coordinates.length),
       ...mechanism.linkage.layout.pose(body).omega.map(evaluate),
     ]);

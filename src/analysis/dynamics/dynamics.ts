@@ -1,6 +1,7 @@
 /** Forward dynamics: integrates the equations of motion from the assembled state. */
 import { inputError, type RunError } from '../../errors.js';
 import type { Address } from '../../kernel/heap.js';
+import { MEGABYTE } from '../../limits.js';
 import { Solver } from '../../ode/solver.js';
 import { IntegrationError, type Run, type RunRequest, type Step, type Tolerances } from '../../ode/system.js';
 import type { Engine } from '../engine.js';
@@ -15,7 +16,6 @@ import { MechanicalSystem } from './system.js';
 import { tolerancesFor } from './tolerances.js';
 
 const DEFAULT_MAX_STEPS = 1_000_000;
-const MEGABYTE = 2 ** 20;
 
 class StepSpan implements Span {
   from = 0;

@@ -8,7 +8,8 @@
  */
 import { RunError } from '../../errors.js';
 import type { Address } from '../../kernel/heap.js';
-import { countKept, inner, type Mask } from '../../linalg/row-space.js';
+import { countKept, type Mask } from '../../linalg/row-space.js';
+import { dot } from '../../linalg/vectors.js';
 import type { Start } from '../assembly/assembly.js';
 import { Branch } from '../assembly/branch.js';
 import type { Engine } from '../engine.js';
@@ -125,7 +126,7 @@ export class PathFollower {
     heap.values.set(last.x.subarray(0, 2 * n), this.predicted);
     const weights = rows.jacobian.at(last.t, this.predicted).weakest(last.mask);
     const before = rows.jacobian.combination(weights);
-    return inner(before, rows.jacobian.at(next.t, this.y).combination(weights)) < 0;
+    return dot(before, rows.jacobian.at(next.t, this.y).combination(weights)) < 0;
   }
 
   private turningTime({ x }: Knot): number {

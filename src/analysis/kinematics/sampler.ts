@@ -1,11 +1,11 @@
 /** Signals at any instant of a path. Each is a solve of its own, so its derivatives owe nothing to earlier ones. */
 import type { Address } from '../../kernel/heap.js';
 import type { Mask } from '../../linalg/row-space.js';
+import { maxNorm } from '../../linalg/vectors.js';
 import { intervalOf } from '../../model/curve.js';
 import type { Engine } from '../engine.js';
 import type { Observer } from '../observer.js';
 import type { Projector } from '../projector.js';
-import { largest } from '../rows.js';
 import { locked } from '../watch.js';
 import type { Bundle } from '../workspace.js';
 import type { Crossing, Path } from './path.js';
@@ -130,7 +130,7 @@ export class Sampler {
     let best = { bridge: bridges[0], error: Infinity };
     for (let i = 1; i < bridges.length && best.error > GOOD_ENOUGH; i++) {
       const next = this.accelerationsOn(bridges[i], trial);
-      const error = largest(next.map((value, j) => value - previous[j])) / (largest(next) + period ** -2);
+      const error = maxNorm(next.map((value, j) => value - previous[j])) / (maxNorm(next) + period ** -2);
       if (error < best.error) best = { bridge: bridges[i - 1], error };
       previous = next;
     }

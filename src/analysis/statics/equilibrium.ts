@@ -7,14 +7,14 @@ import { inputError, RunError } from '../../errors.js';
 import type { Address } from '../../kernel/heap.js';
 import type { DifferentiableMap } from '../../kernel/map-definition.js';
 import { formatCount, LIMITS } from '../../limits.js';
-import { countKept, inner, type Mask } from '../../linalg/row-space.js';
+import { countKept, type Mask } from '../../linalg/row-space.js';
+import { dot, maxNorm } from '../../linalg/vectors.js';
 import type { Start } from '../assembly/assembly.js';
 import { bodiesMovedBy } from '../assembly/freedoms.js';
 import type { Engine } from '../engine.js';
 import { notFinite } from '../failures.js';
 import { listed } from '../messages.js';
 import { Projector } from '../projector.js';
-import { largest } from '../rows.js';
 import type { Bundle } from '../workspace.js';
 
 /** The mechanism about one pose, in coordinates divided by their scales. */
@@ -88,9 +88,9 @@ export class Equilibrium {
       const here = this.linearize(mask, loadSize);
       mask = here.mask;
       if (here.basis.length === 0) return here;
-      const force = here.basis.map((vector) => inner(vector, this.force(y)));
+      const force = here.basis.map((vector) => dot(vector, this.force(y)));
       const least = softest(here.stiffness);
-      const isBalanced = largest(force) <= 1e-5 * here.negligible;
+      const isBalanced = maxNorm(force) <= 1e-5 * here.negligible;
       const step = isBalanced ? undefined : this.descend(here, force, least.value, radius);
       if (step && step.size > 1e-12) {
         radius = step.radius;
@@ -111,7 +111,7 @@ export class Equilibrium {
     const here = this.linearize(mask, loadSize);
     throw this.failure(
       here,
-      here.basis.map((vector) => inner(vector, this.force(y))),
+      here.basis.map((vector) => dot(vector, this.force(y))),
     );
   }
 
@@ -134,7 +134,7 @@ export class Equilibrium {
       throw notFinite(this.engine, 0, heap.read(this.y, 2 * n));
     return count === 0
       ? new Matrix(0, 0)
-      : new Matrix(basis.map((vector) => columns.map((column) => -inner(vector, column))));
+      : new Matrix(basis.map((vector) => columns.map((column) => -dot(vector, column))));
   }
 
   /** The n numbers at an address, each over its coordinate's scale. */
@@ -149,7 +149,7 @@ export class Equilibrium {
     const basis = rows.jacobian.nullSpace(mask, n - countKept(mask));
     rows.use(mask);
     const stiffness = this.resistance(basis, 0);
-    return { mask, basis, stiffness, negligible: 1e-11 * Math.max(loadSize, largest(stiffness.to1DArray())) };
+    return { mask, basis, stiffness, negligible: 1e-11 * Math.max(loadSize, maxNorm(stiffness.to1DArray())) };
   }
 
   /** Takes one step, short enough for the linear model to hold along it. */
@@ -170,9 +170,9 @@ export class Equilibrium {
       ).to1DArray();
       const change = combine(basis, move, engine.n);
       if (!this.moveTo(change) || engine.turning(y, trial) > MAX_TURN) continue;
-      const size = largest(change);
+      const size = maxNorm(change);
       const surprise = this.force(trial).map((x, i) => x - shift * change[i]);
-      if (!(Math.sqrt(inner(surprise, surprise)) <= 0.5 * strength + negligible || size < 1e-10)) continue;
+      if (!(Math.sqrt(dot(surprise, surprise)) <= 0.5 * strength + negligible || size < 1e-10)) continue;
       engine.heap.copy(trial, y, engine.n);
       return { size, radius: shift > 0 ? 2 * radius : radius };
     }
@@ -203,7 +203,7 @@ export class Equilibrium {
       .balance()
       .terms.slice(n)
       .flatMap((term) => [...term]);
-    return largest(
+    return maxNorm(
       terms.map(
         ([unknown, force]) => (model.mechanism.coordinates.of(unknown)?.scale ?? 0) * evaluate(force),
       ),
@@ -213,7 +213,7 @@ export class Equilibrium {
   private failure({ basis }: Linearization, force: number[]): RunError {
     const push = combine(
       basis,
-      force.map((x) => x / largest(force)),
+      force.map((x) => x / maxNorm(force)),
       this.engine.n,
     );
     const bodies = bodiesMovedBy(this.engine, this.y, push);

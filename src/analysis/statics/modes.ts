@@ -3,7 +3,7 @@ import { Matrix } from 'ml-matrix';
 import { pullBack } from '../../expr/derivative.js';
 import type { Address } from '../../kernel/heap.js';
 import type { DifferentiableMap } from '../../kernel/map-definition.js';
-import { inner } from '../../linalg/row-space.js';
+import { dot } from '../../linalg/vectors.js';
 import { VELOCITY } from '../../model/tags.js';
 import type { Start } from '../assembly/assembly.js';
 import { requireMass } from '../assembly/freedoms.js';
@@ -35,7 +35,7 @@ export class ModalAnalysis {
     const momenta = velocities.map((velocity) => this.momentumOf(velocity));
     const mass = Matrix.zeros(basis.length, basis.length);
     velocities.forEach((velocity, i) =>
-      momenta.forEach((momentum, j) => mass.set(i, j, inner(velocity, momentum))),
+      momenta.forEach((momentum, j) => mass.set(i, j, dot(velocity, momentum))),
     );
     const vibrations = vibrationsOf(mass, damping, stiffness, negligible).map((vibration) => ({
       ...vibration,

@@ -5,7 +5,8 @@
 import { Matrix, SingularValueDecomposition } from 'ml-matrix';
 import type { Address } from '../../kernel/heap.js';
 import type { DifferentiableMap } from '../../kernel/map-definition.js';
-import { countKept, inner } from '../../linalg/row-space.js';
+import { countKept } from '../../linalg/row-space.js';
+import { dot } from '../../linalg/vectors.js';
 import type { Engine } from '../engine.js';
 import type { CostSeeds, Motion, MotionRequest, MotionRun } from '../motion.js';
 import { Watch } from '../watch.js';
@@ -91,8 +92,8 @@ export class Statics implements Motion {
   }
 
   private response({ basis }: Linearization, compliance: Matrix, force: Float64Array): Float64Array {
-    const along = basis.map((vector) => inner(vector, force));
-    const moves = basis.map((_, i) => inner(compliance.getRow(i), along));
+    const along = basis.map((vector) => dot(vector, force));
+    const moves = basis.map((_, i) => dot(compliance.getRow(i), along));
     return combine(basis, moves, this.engine.n);
   }
 

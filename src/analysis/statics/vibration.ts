@@ -1,6 +1,6 @@
 /** The natural modes of M ẍ + C ẋ + K x = 0. */
 import { CholeskyDecomposition, EigenvalueDecomposition, inverse, Matrix } from 'ml-matrix';
-import { inner } from '../../linalg/row-space.js';
+import { dot } from '../../linalg/vectors.js';
 
 export interface Vibration {
   /** The undamped natural frequency, in radians per unit of time. */
@@ -29,7 +29,7 @@ function undamped(stiffness: Matrix): Vibration[] {
 
 /** The parts of a damped shape are out of phase. This is the shape at the instant when it is largest. */
 function realShape(real: number[], imaginary: number[]): number[] {
-  const phase = 0.5 * Math.atan2(2 * inner(real, imaginary), inner(real, real) - inner(imaginary, imaginary));
+  const phase = 0.5 * Math.atan2(2 * dot(real, imaginary), dot(real, real) - dot(imaginary, imaginary));
   return real.map((x, i) => x * Math.cos(phase) + imaginary[i] * Math.sin(phase));
 }
 
@@ -39,7 +39,7 @@ function overdamped(roots: RealRoot[]): Vibration[] {
   const vibrations: Vibration[] = [];
   for (let slow = waiting.pop(); slow; slow = waiting.pop()) {
     const { shape, value } = slow;
-    const likeness = waiting.map((root) => inner(root.shape, shape) ** 2 / inner(root.shape, root.shape));
+    const likeness = waiting.map((root) => dot(root.shape, shape) ** 2 / dot(root.shape, root.shape));
     const [fast] = waiting.splice(likeness.indexOf(Math.max(...likeness)), 1);
     const omega = Math.sqrt(Math.max(value * fast.value, 0));
     vibrations.push({ omega, dampingRatio: -(value + fast.value) / (2 * omega), shape });

@@ -1,7 +1,7 @@
 /** Ranks the ends of many starts, and makes the result of the best. */
 import { RunError } from '../../errors.js';
+import { withLazySeries } from '../evaluation.js';
 import type { Evaluator } from '../evaluator.js';
-import type { Series } from '../types.js';
 import type { DesignSpace } from './design-space.js';
 import { LIMIT_MESSAGES } from './messages.js';
 import type { OptimizeOptions, OptimizeResult, Optimum, Report, StartOutcome } from './types.js';
@@ -53,9 +53,7 @@ export function bestOf(
 export function withSeries(report: Report, evaluator: Evaluator, space: DesignSpace): OptimizeResult {
   const parameters = space.overrides(space.vector(report.parameters));
   const request = { ...space.runOptions, parameters, tolerance: report.tolerance };
-  let series: Series | undefined;
-  const get = (): Series => (series ??= evaluator.evaluate(request).result.series);
-  return Object.defineProperty(report, 'series', { get }) as OptimizeResult;
+  return withLazySeries(report, () => evaluator.evaluate(request).result.series);
 }
 
 function noStart({ failure }: Failure, wanted: number): RunError {

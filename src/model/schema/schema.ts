@@ -3,6 +3,7 @@ import * as z from 'zod/mini';
 import type { UserFunction } from '../../expr/user-function.js';
 import * as values from './values.js';
 import { optional, quantity, vector } from './values.js';
+import { INTEGRATORS } from '../../ode/system.js';
 
 export const FORMAT_VERSION = 1;
 
@@ -83,10 +84,7 @@ export const analysis = z.strictObject({
   type: optional(z.enum(['dynamics', 'kinematics', 'statics']), 'What to solve; dynamics by default.'),
   duration: optional(quantity, 'The run goes from t = 0 to this time.'),
   tolerance: optional(quantity, 'The accuracy asked of the motion and its gradient; 1e-8 by default.'),
-  integrator: optional(
-    z.enum(['auto', 'dopri5', 'dop853', 'radau', 'odex', 'rk2', 'rk4']),
-    'The method of integration; auto by default.',
-  ),
+  integrator: optional(z.enum(INTEGRATORS), 'The method of integration; auto by default.'),
   formulation: optional(z.enum(['lagrange', 'penalty']), 'How joints are held; lagrange by default.'),
   coordinates: optional(z.enum(['auto', 'spatial']), 'With spatial, every body moves in three dimensions.'),
   step: optional(quantity, 'The step size of rk2 and rk4.'),

@@ -8,6 +8,7 @@
  * so the parameter adjoints add up to those of the solution.
  */
 import type { Address } from '../../kernel/heap.js';
+import { maxNorm } from '../../linalg/vectors.js';
 import type { Frame } from '../frame.js';
 import { A, A_INVERSE, NODES, transpose } from './coefficients.js';
 import { type Collocation, ROUNDING } from './collocation.js';
@@ -17,12 +18,6 @@ const A_INVERSE_TRANSPOSED = transpose(A_INVERSE);
 const MAX_ITERATIONS = 30;
 /** A stall at this relative size is put down to rounding. */
 const NOISE = 1e-11;
-
-function largest(x: Float64Array): number {
-  let size = 0;
-  for (let i = 0; i < x.length; i++) size = Math.max(size, Math.abs(x[i]));
-  return size;
-}
 
 export class RadauAdjoint {
   private readonly mu: Float64Array;
@@ -68,11 +63,11 @@ export class RadauAdjoint {
     for (let iteration = 0; iteration < MAX_ITERATIONS; iteration++) {
       this.findResidual(yBar);
       matrix.solveTransposed(correction);
-      const change = largest(correction.all);
-      if (change > 0.25 * beforePrevious) return change <= NOISE * largest(mu);
+      const change = maxNorm(correction.all);
+      if (change > 0.25 * beforePrevious) return change <= NOISE * maxNorm(mu);
       for (let k = 0; k < mu.length; k++) mu[k] += correction.all[k];
       this.pullBack(yBar, 0);
-      if (!(change > ROUNDING * largest(mu))) return true;
+      if (!(change > ROUNDING * maxNorm(mu))) return true;
       beforePrevious = previous;
       previous = change;
     }
