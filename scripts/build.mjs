@@ -16,7 +16,7 @@ async function buildLibrary() {
 }
 
 async function buildSchema() {
-  const { problemJsonSchema } = await import('../dist/model/schema/json-schema.js');
+  const { problemJsonSchema } = await import('../dist/format/json-schema.js');
   writeFileSync('dist/problem.schema.json', `${JSON.stringify(problemJsonSchema(), null, 2)}\n`);
 }
 

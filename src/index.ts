@@ -1,6 +1,6 @@
-export { compile, type Problem } from './design/compile.js';
-export type { CheckGradientOptions, CheckGradientResult } from './design/gradient-check/types.js';
-export type { OptimizeOptions, OptimizeResult } from './design/search/types.js';
+export { compile, type Problem } from './problem/compile.js';
+export type { CheckGradientOptions, CheckGradientResult } from './problem/gradient-check/types.js';
+export type { OptimizeOptions, OptimizeResult } from './problem/search/types.js';
 export type {
   CheckResult,
   GradientOptions,
@@ -14,7 +14,7 @@ export type {
   Series,
   SimulateOptions,
   SimulateResult,
-} from './design/types.js';
+} from './problem/types.js';
 export { InputError, RunError, type Diagnostic, type FailureKind } from './errors.js';
 export { formula, type Formula, type UserFunction } from './expr/user-function.js';
-export type { ProblemDefinition } from './model/schema/index.js';
+export type { ProblemDefinition } from './format/index.js';

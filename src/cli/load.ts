@@ -1,5 +1,5 @@
 /** Reads and compiles a command's problem, and makes sure that its results can be kept. */
-import { type CompiledEvaluator, compileEvaluator } from '../design/compile-evaluator.js';
+import { type CompiledEvaluator, compileEvaluator } from '../problem/compile-evaluator.js';
 import { prepareFolder } from '../node/output/folder.js';
 import type { ProblemInput } from '../node/output/optimized-file.js';
 import { definitionOf, readProblemFile } from '../node/read/problem.js';

@@ -1,6 +1,6 @@
 /** The options that commands share, and the parsers of option values. */
 import { type Command, InvalidArgumentError, Option } from 'commander';
-import type { ParameterValues, RunOptions } from '../design/types.js';
+import type { ParameterValues, RunOptions } from '../problem/types.js';
 import { evaluateFormula } from '../expr/formula.js';
 import { parse } from '../expr/parse.js';
 import { ExpressionError } from '../expr/syntax.js';

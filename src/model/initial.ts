@@ -5,9 +5,9 @@ import { dependsOn, type Scalar } from '../expr/graph.js';
 import { sub } from '../expr/scalar.js';
 import { ExpressionError } from '../expr/syntax.js';
 import { asScalar, asVector, components, isVector } from '../expr/value.js';
-import type { Coordinates, Row } from './coordinates.js';
-import { OF_STATE, type Reader } from './reader.js';
-import type { Quantity, Spec, VectorQuantity } from './schema/spec.js';
+import type { Coordinates, Row } from './coordinates/coordinates.js';
+import { OF_STATE, type Reader } from './names/reader.js';
+import type { Quantity, Spec, VectorQuantity } from '../format/spec.js';
 import { POSITION, VELOCITY } from './tags.js';
 
 export interface InitialConditions {

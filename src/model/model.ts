@@ -2,17 +2,17 @@
 import { InputError, type Diagnostic } from '../errors.js';
 import { dependsOn, postorder, type Scalar } from '../expr/graph.js';
 import { sub } from '../expr/scalar.js';
-import { isCurve, type Curve } from './curve.js';
-import { isFlat } from './flatness.js';
+import { isCurve, type Curve } from './names/curve.js';
+import { isFlat } from './coordinates/flatness.js';
 import { readInitial, type InitialConditions } from './initial.js';
-import type { LayoutKind } from './layout.js';
+import type { LayoutKind } from './coordinates/layout.js';
 import { Mechanism } from './mechanism.js';
-import { Names } from './names.js';
-import type { Parameters } from './parameters.js';
-import { ANYTHING, brokenRequirements, type Reader } from './reader.js';
-import { Reducers } from './reducers.js';
-import { readResults, type Results } from './results.js';
-import type { Spec } from './schema/spec.js';
+import { Names } from './names/names.js';
+import type { Parameters } from './names/parameters.js';
+import { ANYTHING, brokenRequirements, type Reader } from './names/reader.js';
+import { Reducers } from './objective/reducers.js';
+import { readResults, type Results } from './objective/results.js';
+import type { Spec } from '../format/spec.js';
 import { readSettings, type AnalysisSettings } from './settings.js';
 import { CONSTANT } from './tags.js';
 

@@ -2,8 +2,8 @@
 import type { Scalar } from '../expr/graph.js';
 import { sub } from '../expr/scalar.js';
 import { formatCount, LIMITS } from '../limits.js';
-import type { Reader } from './reader.js';
-import type { AnalysisSpec, Quantity } from './schema/spec.js';
+import type { Reader } from './names/reader.js';
+import type { AnalysisSpec, Quantity } from '../format/spec.js';
 
 export const SETTING_NAMES = ['tolerance', 'step', 'maxStep', 'maxSteps', 'memory'] as const;
 export type SettingName = (typeof SETTING_NAMES)[number];

@@ -1,6 +1,6 @@
 /** The files that `--out` writes for one run: the report, and its numbers for other programs. */
 import { readFileSync } from 'node:fs';
-import type { SimulateResult } from '../design/types.js';
+import type { SimulateResult } from '../problem/types.js';
 import { csvTable } from '../report/csv.js';
 import type { ReportInput } from '../report/input.js';
 import { Report } from '../report/report.js';

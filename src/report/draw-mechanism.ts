@@ -1,8 +1,8 @@
 /** The library's drawing of a problem. */
-import { runOptionsOf } from '../design/search/trial-runs.js';
-import type { ParameterValues, RunOptions } from '../design/types.js';
+import { runOptionsOf } from '../problem/search/trial-runs.js';
+import type { ParameterValues, RunOptions } from '../problem/types.js';
 import { inputError } from '../errors.js';
-import type { ProblemDefinition } from '../model/schema/index.js';
+import type { ProblemDefinition } from '../format/index.js';
 import { fitCamera } from './drawing/camera.js';
 import { drawStage } from './drawing/drawing.js';
 import { keyEntries, type KeyEntry } from './drawing/look.js';

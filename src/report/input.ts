@@ -1,8 +1,8 @@
 /** What a report is made from. */
-import type { CheckGradientResult } from '../design/gradient-check/types.js';
-import type { OptimizeResult } from '../design/search/types.js';
-import type { GradientResult, RunOptions, SimulateResult } from '../design/types.js';
-import type { ProblemDefinition } from '../model/schema/index.js';
+import type { CheckGradientResult } from '../problem/gradient-check/types.js';
+import type { OptimizeResult } from '../problem/search/types.js';
+import type { GradientResult, RunOptions, SimulateResult } from '../problem/types.js';
+import type { ProblemDefinition } from '../format/index.js';
 
 export type CommandResult =
   | { command: 'simulate'; result: SimulateResult }

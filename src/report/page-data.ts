@@ -1,7 +1,7 @@
 /** What the page's script is given, and the messages between it and the engine in its worker. */
-import type { Iteration, OptimizeStatus } from '../design/search/types.js';
-import type { ParameterValues, RunOptions } from '../design/types.js';
-import type { ProblemDefinition } from '../model/schema/index.js';
+import type { Iteration, OptimizeStatus } from '../problem/search/types.js';
+import type { ParameterValues, RunOptions } from '../problem/types.js';
+import type { ProblemDefinition } from '../format/index.js';
 import type { Recording } from './recorder.js';
 
 export interface Labelled {

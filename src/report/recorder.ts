@@ -1,8 +1,8 @@
 /** Runs designs of one problem and keeps what a report shows of them. The page's worker uses it too. */
-import { compileEvaluator } from '../design/compile-evaluator.js';
-import { createProblem, type Problem } from '../design/compile.js';
-import type { Evaluator } from '../design/evaluator.js';
-import type { ConstraintReport } from '../design/search/types.js';
+import { compileEvaluator } from '../problem/compile-evaluator.js';
+import { createProblem, type Problem } from '../problem/compile.js';
+import type { Evaluator } from '../problem/evaluator.js';
+import type { ConstraintReport } from '../problem/search/types.js';
 import type {
   CheckResult,
   Parameter,
@@ -10,8 +10,8 @@ import type {
   RunOptions,
   Series,
   SimulateResult,
-} from '../design/types.js';
-import type { ProblemDefinition, Spec } from '../model/schema/index.js';
+} from '../problem/types.js';
+import type { ProblemDefinition, Spec } from '../format/index.js';
 import { buildScene, everyNth } from './scene/build.js';
 import type { Scene } from './scene/scene.js';
 

@@ -1,6 +1,6 @@
 /** The report of one command, as a page that stands alone. */
-import { runOptionsOf, unlessFailed } from '../design/search/trial-runs.js';
-import type { Parameter, ParameterValues, RunOptions } from '../design/types.js';
+import { runOptionsOf, unlessFailed } from '../problem/search/trial-runs.js';
+import type { Parameter, ParameterValues, RunOptions } from '../problem/types.js';
 import { formatNumber } from './format.js';
 import { card, facts, notice, page, section, table, type Fact } from './frame.js';
 import type { ReportInput } from './input.js';

@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { compileEvaluator } from '../../src/design/compile-evaluator.js';
+import { compileEvaluator } from '../../src/problem/compile-evaluator.js';
 import { COORDINATES } from './coordinates.js';
 import { FORCES } from './forces.js';
 import { recipes } from './mechanism.js';

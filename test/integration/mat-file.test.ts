@@ -3,7 +3,7 @@ import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { afterAll, beforeAll, expect, it } from 'vitest';
-import { compile } from '../../src/design/compile.js';
+import { compile } from '../../src/problem/compile.js';
 import { openMatlab } from '../../src/node/matlab/connection.js';
 import { readProblem } from '../../src/node/read/problem.js';
 import { reportFiles } from '../../src/node/report-files.js';

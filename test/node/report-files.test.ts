@@ -1,6 +1,6 @@
 import { parse } from 'csv-parse/sync';
 import { describe, expect, it } from 'vitest';
-import { compile } from '../../src/design/compile.js';
+import { compile } from '../../src/problem/compile.js';
 import { readProblem } from '../../src/node/read/problem.js';
 import { reportFiles } from '../../src/node/report-files.js';
 

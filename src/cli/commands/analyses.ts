@@ -1,6 +1,6 @@
 /** The commands that make one library call: check, simulate, gradient, gradcheck and modes. */
-import { createProblem, type Problem } from '../../design/compile.js';
-import type { GradientOptions } from '../../design/types.js';
+import { createProblem, type Problem } from '../../problem/compile.js';
+import type { GradientOptions } from '../../problem/types.js';
 import { EXIT_FAILED } from '../failure.js';
 import { loadProblem } from '../load.js';
 import { given, type RunFlags, runOptions } from '../options.js';

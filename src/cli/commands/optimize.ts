@@ -1,6 +1,6 @@
 /** The `optimize` command. */
-import type { OptimizeOptions } from '../../design/search/types.js';
-import type { ParameterValues } from '../../design/types.js';
+import type { OptimizeOptions } from '../../problem/search/types.js';
+import type { ParameterValues } from '../../problem/types.js';
 import { OutputError } from '../../node/output/output-error.js';
 import type { FileContents } from '../../node/output/write.js';
 import { EXIT_FAILED } from '../failure.js';

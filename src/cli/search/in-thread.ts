@@ -3,7 +3,7 @@
  * Ctrl-C stop the search in the middle of an evaluation.
  */
 import { Worker } from 'node:worker_threads';
-import type { Iteration } from '../../design/search/types.js';
+import type { Iteration } from '../../problem/search/types.js';
 import type { ProblemInput } from '../../node/output/optimized-file.js';
 import { packagePath } from '../../node/package-files.js';
 import { StatusLine } from '../progress.js';

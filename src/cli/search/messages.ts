@@ -1,5 +1,5 @@
 /** What the command and its search thread tell each other. */
-import type { Iteration, OptimizeOptions, OptimizeResult } from '../../design/search/types.js';
+import type { Iteration, OptimizeOptions, OptimizeResult } from '../../problem/search/types.js';
 import { InputError, RunError } from '../../errors.js';
 import type { ProblemInput } from '../../node/output/optimized-file.js';
 

@@ -1,8 +1,8 @@
 /** The thread that reads a problem and searches it, and keeps the command told of the best design so far. */
 import { parentPort, workerData } from 'node:worker_threads';
-import type { Evaluator } from '../../design/evaluator.js';
-import { optimizeSteps } from '../../design/search/optimize.js';
-import type { Iteration, OptimizeOptions, OptimizeResult } from '../../design/search/types.js';
+import type { Evaluator } from '../../problem/evaluator.js';
+import { optimizeSteps } from '../../problem/search/optimize.js';
+import type { Iteration, OptimizeOptions, OptimizeResult } from '../../problem/search/types.js';
 import { loadProblem } from '../load.js';
 import { packFailure, type SearchJob, type SearchMessage } from './messages.js';
 

@@ -1,6 +1,6 @@
 /** What the commands do around a study: progress, notices, and the closing words. */
 import { join } from 'node:path';
-import type { Outcomes, StudyCounts } from '../../design/study/types.js';
+import type { Outcomes, StudyCounts } from '../../study/types.js';
 import { formatCount } from '../../limits.js';
 import type { StudyOptions } from '../../node/study/options.js';
 import { percent } from '../../report/study/outcomes.js';

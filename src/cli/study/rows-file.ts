@@ -1,5 +1,5 @@
 /** Reads the points of a sweep from a data file. */
-import type { ParameterValues } from '../../design/types.js';
+import type { ParameterValues } from '../../problem/types.js';
 import { type Diagnostic, formatDiagnostic, InputError } from '../../errors.js';
 import { LIMITS } from '../../limits.js';
 import { readTable } from '../../node/read/table.js';

@@ -1,8 +1,8 @@
 /** The `scatter` command. */
-import { compileEvaluator } from '../../design/compile-evaluator.js';
-import { findParameter } from '../../design/study/checks.js';
-import type { ScatterResult, ScatterSettings } from '../../design/study/types.js';
-import type { Parameter, ParameterValues } from '../../design/types.js';
+import { compileEvaluator } from '../../problem/compile-evaluator.js';
+import { findParameter } from '../../study/checks.js';
+import type { ScatterResult, ScatterSettings } from '../../study/types.js';
+import type { Parameter, ParameterValues } from '../../problem/types.js';
 import { inputError } from '../../errors.js';
 import { readProblem } from '../../node/read/problem.js';
 import { scatter, SCATTER_FILE } from '../../node/study/scatter.js';

@@ -1,6 +1,6 @@
 /** The search behind `optimize --starts`. */
-import type { OptimizeOptions, OptimizeResult } from '../../design/search/types.js';
-import type { ProblemDefinition } from '../../model/schema/index.js';
+import type { OptimizeOptions, OptimizeResult } from '../../problem/search/types.js';
+import type { ProblemDefinition } from '../../format/index.js';
 import { optimizeStarts } from '../../node/study/starts.js';
 import { attend, type PlaceFlags } from './attend.js';
 

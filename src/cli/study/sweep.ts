@@ -1,9 +1,9 @@
 /** The `sweep` command. */
-import { compileEvaluator } from '../../design/compile-evaluator.js';
-import type { StudyRow, SweepResult, SweepSearch, SweepSettings } from '../../design/study/types.js';
-import type { ParameterValues } from '../../design/types.js';
+import { compileEvaluator } from '../../problem/compile-evaluator.js';
+import type { StudyRow, SweepResult, SweepSearch, SweepSettings } from '../../study/types.js';
+import type { ParameterValues } from '../../problem/types.js';
 import { inputError } from '../../errors.js';
-import type { ProblemDefinition } from '../../model/schema/index.js';
+import type { ProblemDefinition } from '../../format/index.js';
 import { prepareFolder } from '../../node/output/folder.js';
 import { readProblem } from '../../node/read/problem.js';
 import { sweep, SWEEP_FILE } from '../../node/study/sweep.js';

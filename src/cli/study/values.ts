@@ -1,6 +1,6 @@
 /** Parsers of the values of --vary, --sigma and --plus-minus. */
 import { InvalidArgumentError } from 'commander';
-import type { SweepRange } from '../../design/study/types.js';
+import type { SweepRange } from '../../study/types.js';
 import { parseNumber, wholeNumber } from '../options.js';
 
 export type Vary = Record<string, SweepRange | number[]>;

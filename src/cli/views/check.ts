@@ -1,4 +1,4 @@
-import type { BodyState, CheckResult, Vector3 } from '../../design/types.js';
+import type { BodyState, CheckResult, Vector3 } from '../../problem/types.js';
 import { type Cell, counted, numberText, table } from '../table.js';
 import { withoutRounding } from './rounding.js';
 

@@ -1,5 +1,5 @@
-import type { CheckGradientResult, DerivativeCheck } from '../../design/gradient-check/types.js';
-import type { GradientMethod, GradientResult } from '../../design/types.js';
+import type { CheckGradientResult, DerivativeCheck } from '../../problem/gradient-check/types.js';
+import type { GradientMethod, GradientResult } from '../../problem/types.js';
 import { type Cell, numberText, table } from '../table.js';
 import { resultEntries, statsLine } from './simulate.js';
 

@@ -1,4 +1,4 @@
-import type { Mode, ModesResult } from '../../design/types.js';
+import type { Mode, ModesResult } from '../../problem/types.js';
 import { numberText, table } from '../table.js';
 
 /** How much of each shape the table shows; `--json` has the whole of it. */

@@ -1,4 +1,4 @@
-import type { FitReport, OptimizeResult } from '../../design/search/types.js';
+import type { FitReport, OptimizeResult } from '../../problem/search/types.js';
 import { type Cell, counted, durationText, numberText, table } from '../table.js';
 import { resultEntries } from './simulate.js';
 

@@ -1,4 +1,4 @@
-import type { SimulateResult, Stats } from '../../design/types.js';
+import type { SimulateResult, Stats } from '../../problem/types.js';
 import { type Cell, counted, numberText, table } from '../table.js';
 
 type Results = Pick<SimulateResult, 'objective' | 'outputs'>;

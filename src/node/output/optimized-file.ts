@@ -1,10 +1,10 @@
 /** `optimized.yaml`: the user's own file with new values. */
 import { realpathSync } from 'node:fs';
 import { basename, dirname, isAbsolute, join, relative, sep } from 'node:path';
-import { saveDesign } from '../../design/save-design.js';
-import type { ParameterValues, RunOptions } from '../../design/types.js';
-import { isMapping, type Mapping } from '../../model/schema/checker.js';
-import type { ProblemDefinition } from '../../model/schema/index.js';
+import { saveDesign } from '../../problem/save-design.js';
+import type { ParameterValues, RunOptions } from '../../problem/types.js';
+import { isMapping, type Mapping } from '../../format/checker.js';
+import type { ProblemDefinition } from '../../format/index.js';
 import { dataPath } from '../read/problem.js';
 import { contentOf, rewriteYaml } from './rewrite-yaml.js';
 

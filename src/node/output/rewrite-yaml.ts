@@ -5,7 +5,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import { isCollection, isMap, isScalar, isSeq, type ParsedNode, stringify, type YAMLMap } from 'yaml';
 import { InputError } from '../../errors.js';
-import { isMapping, type Mapping } from '../../model/schema/checker.js';
+import { isMapping, type Mapping } from '../../format/checker.js';
 import { buildTree } from '../read/tree.js';
 import { parseYaml } from '../read/yaml.js';
 

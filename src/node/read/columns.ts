@@ -1,7 +1,7 @@
 /** Gathers the rows of a data file into columns of numbers, and notes what is wrong with them. */
 import type { Diagnostic } from '../../errors.js';
 import { formatCount, LIMITS } from '../../limits.js';
-import { RowMistakes } from '../../model/schema/listing.js';
+import { RowMistakes } from '../../format/listing.js';
 import { quote } from '../../suggest.js';
 import { DecimalMarks, type Grid, isNumber, type Row, toNumber } from './cells.js';
 import { findHeader, type Header, type Heading } from './header.js';

@@ -1,7 +1,7 @@
 /** Reads a data file that a problem names, as the table that stands for it in the definition. */
 import { type Diagnostic, InputError } from '../../errors.js';
-import type { Source } from '../../model/schema/source.js';
-import { timeColumn } from '../../model/schema/table.js';
+import type { Source } from '../../format/source.js';
+import { timeColumn } from '../../format/table.js';
 import type { Sheet } from './columns.js';
 import { readSheet } from './table.js';
 

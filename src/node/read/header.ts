@@ -1,5 +1,5 @@
 /** Finds the header of a data file among its titles and comments, and the names and units in it. */
-import { toName } from '../../model/schema/names.js';
+import { toName } from '../../format/names.js';
 import { type Cell, isNumber, type Row } from './cells.js';
 
 export interface Heading {

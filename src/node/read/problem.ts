@@ -2,9 +2,9 @@
 import { dirname, isAbsolute, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { LIMITS } from '../../limits.js';
-import { describeValue, isMapping } from '../../model/schema/checker.js';
-import type { ProblemDefinition } from '../../model/schema/schema.js';
-import { SOURCE, type Source } from '../../model/schema/source.js';
+import { describeValue, isMapping } from '../../format/checker.js';
+import type { ProblemDefinition } from '../../format/schema.js';
+import { SOURCE, type Source } from '../../format/source.js';
 import { offsetOf } from './position.js';
 import { decode, fileError, readBytes } from './text.js';
 import { buildTree } from './tree.js';
@@ -39,7 +39,7 @@ export async function definitionOf({ content, source }: ProblemFile): Promise<Pr
   }
   if (source.errors.length > 0) {
     // A misread definition must not get out. Compiling it throws these mistakes together with all others.
-    const { compileEvaluator } = await import('../../design/compile-evaluator.js');
+    const { compileEvaluator } = await import('../../problem/compile-evaluator.js');
     compileEvaluator(definition as ProblemDefinition);
   }
   return definition as ProblemDefinition;

@@ -15,7 +15,7 @@ import {
 import { type Diagnostic, InputError, type Path } from '../../errors.js';
 import { type DecimalComma, decimalCommaAt, decimalCommaInList } from '../../expr/decimal-comma.js';
 import { formatBytes, formatCount, LIMITS } from '../../limits.js';
-import { spelling } from '../../model/schema/keys.js';
+import { spelling } from '../../format/keys.js';
 import { quote } from '../../suggest.js';
 import { unmask } from './mask.js';
 import { tooDeep, tooManyValues, type YamlFile } from './yaml.js';

@@ -1,6 +1,6 @@
 /** A run can take less time than a message about it, so runs travel in batches. */
 import { setImmediate } from 'node:timers/promises';
-import type { Runner } from '../../design/study/study.js';
+import type { Runner } from '../../study/study.js';
 import type { Task } from '../../optimize/task.js';
 
 export interface Batch {

@@ -1,8 +1,8 @@
 /** Runs batches on this machine. */
 import { availableParallelism } from 'node:os';
 import { setImmediate } from 'node:timers/promises';
-import { checkWhole } from '../../design/study/checks.js';
-import { hasCode, type Runner, runnerOf, type Study, studyText } from '../../design/study/study.js';
+import { checkWhole } from '../../study/checks.js';
+import { hasCode, type Runner, runnerOf, type Study, studyText } from '../../study/study.js';
 import { inputError } from '../../errors.js';
 import { packagePath } from '../package-files.js';
 import {

@@ -1,4 +1,4 @@
-export type { ScatterResult, StudyRow, SweepResult } from '../../design/study/types.js';
+export type { ScatterResult, StudyRow, SweepResult } from '../../study/types.js';
 export { type QueueWorker, startWorker, type WorkerOptions } from './queue/worker.js';
 export { scatter, type ScatterOptions } from './scatter.js';
 export { optimizeStarts, type StartsOptions } from './starts.js';

@@ -1,8 +1,8 @@
 /** What sweeps and scatter studies do alike with their rows. */
-import type { DesignPlan } from '../../design/study/design-run.js';
-import type { StudyRow } from '../../design/study/types.js';
-import { sourceOf } from '../../model/schema/source.js';
-import type { ProblemDefinition } from '../../model/schema/index.js';
+import type { DesignPlan } from '../../study/design-run.js';
+import type { StudyRow } from '../../study/types.js';
+import { sourceOf } from '../../format/source.js';
+import type { ProblemDefinition } from '../../format/index.js';
 import { csvPieces } from '../../report/study/csv.js';
 import { prepareFolder } from '../output/folder.js';
 import { writeFiles } from '../output/write.js';

@@ -1,9 +1,9 @@
 /** The one mechanism behind sweeps, scatter and many starts: make the runs that the record lacks. */
 import { createHash } from 'node:crypto';
 import { join } from 'node:path';
-import type { Evaluator } from '../../design/evaluator.js';
-import { hasCode, type Run, type Study, studyText } from '../../design/study/study.js';
-import type { StudyCounts } from '../../design/study/types.js';
+import type { Evaluator } from '../../problem/evaluator.js';
+import { hasCode, type Run, type Study, studyText } from '../../study/study.js';
+import type { StudyCounts } from '../../study/types.js';
 import { inputError, RunError } from '../../errors.js';
 import { formatCount } from '../../limits.js';
 import { prepareFolder } from '../output/folder.js';

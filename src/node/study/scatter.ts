@@ -1,8 +1,8 @@
-import { compileEvaluator } from '../../design/compile-evaluator.js';
-import { planScatter } from '../../design/study/scatter-plan.js';
-import { ScatterSummary } from '../../design/study/scatter-summary.js';
-import type { ScatterResult, ScatterSettings, StudyRow } from '../../design/study/types.js';
-import type { ProblemDefinition } from '../../model/schema/index.js';
+import { compileEvaluator } from '../../problem/compile-evaluator.js';
+import { planScatter } from '../../study/scatter-plan.js';
+import { ScatterSummary } from '../../study/scatter-summary.js';
+import type { ScatterResult, ScatterSettings, StudyRow } from '../../study/types.js';
+import type { ProblemDefinition } from '../../format/index.js';
 import { scatterReport } from '../../report/study/scatter.js';
 import { writeFiles } from '../output/write.js';
 import type { StudyOptions } from './options.js';

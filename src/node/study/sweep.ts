@@ -1,8 +1,8 @@
-import { compileEvaluator } from '../../design/compile-evaluator.js';
-import { planSweep } from '../../design/study/sweep-plan.js';
-import { SweepSummary } from '../../design/study/sweep-summary.js';
-import type { StudyRow, SweepResult, SweepSettings } from '../../design/study/types.js';
-import type { ProblemDefinition } from '../../model/schema/index.js';
+import { compileEvaluator } from '../../problem/compile-evaluator.js';
+import { planSweep } from '../../study/sweep-plan.js';
+import { SweepSummary } from '../../study/sweep-summary.js';
+import type { StudyRow, SweepResult, SweepSettings } from '../../study/types.js';
+import type { ProblemDefinition } from '../../format/index.js';
 import { sweepReport } from '../../report/study/sweep.js';
 import { writeFiles } from '../output/write.js';
 import type { StudyOptions } from './options.js';

@@ -1,7 +1,7 @@
 /** What a worker thread runs. It compiles the problem once, and then takes batches. */
 import { parentPort } from 'node:worker_threads';
 import { Piscina } from 'piscina';
-import { parseStudy, type Runner, runnerOf } from '../../design/study/study.js';
+import { parseStudy, type Runner, runnerOf } from '../../study/study.js';
 import { finish } from '../../optimize/task.js';
 import { type Batch, type BatchResult, batchSteps, type Supervisor } from './batch.js';
 import type { ThreadData } from './executors.js';

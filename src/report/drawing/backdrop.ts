@@ -1,5 +1,5 @@
 /** The parts of a drawing that do not move: the grid, the ground, the paths of points and the targets. */
-import type { Vector3 } from '../../design/types.js';
+import type { Vector3 } from '../../problem/types.js';
 import { formatNumber, shorten } from '../format.js';
 import type { Content } from '../markup.js';
 import { multiples, roundStep } from '../plot/scale.js';

@@ -1,5 +1,5 @@
 /** Fits scenes into a picture, at one scale in both directions. */
-import type { Vector3 } from '../../design/types.js';
+import type { Vector3 } from '../../problem/types.js';
 import { extent, type Range } from '../plot/scale.js';
 import { dot } from '../scene/geometry.js';
 import { reach, type Scene, type View } from '../scene/scene.js';

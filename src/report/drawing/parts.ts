@@ -1,5 +1,5 @@
 /** The parts of a drawing that move: bodies, joints, springs and loads, at one instant. */
-import type { Pose } from '../../design/types.js';
+import type { Pose } from '../../problem/types.js';
 import { shorten } from '../format.js';
 import { tag, type Content } from '../markup.js';
 import { boundingBox, cross, distance, dot, norm, rotate } from '../scene/geometry.js';

@@ -1,12 +1,12 @@
 /** The engine in the page's worker: the same code that the command line runs. */
 import { Document, isCollection, isPair, isSeq, visit } from 'yaml';
-import { compileEvaluator } from '../../design/compile-evaluator.js';
-import { saveDesign } from '../../design/save-design.js';
-import { optimizeSteps } from '../../design/search/optimize.js';
-import type { Iteration } from '../../design/search/types.js';
-import type { ParameterValues } from '../../design/types.js';
+import { compileEvaluator } from '../../problem/compile-evaluator.js';
+import { saveDesign } from '../../problem/save-design.js';
+import { optimizeSteps } from '../../problem/search/optimize.js';
+import type { Iteration } from '../../problem/search/types.js';
+import type { ParameterValues } from '../../problem/types.js';
 import { RunError } from '../../errors.js';
-import type { ProblemDefinition } from '../../model/schema/index.js';
+import type { ProblemDefinition } from '../../format/index.js';
 import type { EngineSetup, Reply, Request } from '../page-data.js';
 import { Recorder } from '../recorder.js';
 

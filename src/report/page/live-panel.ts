@@ -1,5 +1,5 @@
 /** The panel in which a reader tries designs, optimizes from them and saves them. */
-import type { ParameterValues } from '../../design/types.js';
+import type { ParameterValues } from '../../problem/types.js';
 import { formatNumber, formatValue } from '../format.js';
 import { table, type Tone } from '../frame.js';
 import { tag, type Content } from '../markup.js';

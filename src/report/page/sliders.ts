@@ -1,5 +1,5 @@
 /** A slider, a number field and a derivative for each design variable. */
-import type { ParameterValues } from '../../design/types.js';
+import type { ParameterValues } from '../../problem/types.js';
 import { fieldText, formatNumber } from '../format.js';
 import { find } from './dom.js';
 

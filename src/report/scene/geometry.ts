@@ -1,5 +1,5 @@
 /** Vectors and poses as plain numbers. */
-import type { EulerParameters, Pose, Vector3 } from '../../design/types.js';
+import type { EulerParameters, Pose, Vector3 } from '../../problem/types.js';
 
 export const AXES: readonly Vector3[] = [
   [1, 0, 0],

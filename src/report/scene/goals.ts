@@ -2,12 +2,12 @@
  * Reads outputs, objective and constraints for the points that they follow and the places where they want
  * them. A target is whatever a point is compared with: in `a - b`, `a == b`, `distance(a, b)` or `misfit(a, b)`.
  */
-import type { Series, Vector3 } from '../../design/types.js';
+import type { Series, Vector3 } from '../../problem/types.js';
 import { parse, parseComparison } from '../../expr/parse.js';
 import type { Syntax } from '../../expr/syntax.js';
 import { partsOf } from '../../expr/walk.js';
-import { findColumn } from '../../model/schema/table.js';
-import type { PointReference, Quantity, Spec, VectorQuantity } from '../../model/schema/spec.js';
+import { findColumn } from '../../format/table.js';
+import type { PointReference, Quantity, Spec, VectorQuantity } from '../../format/spec.js';
 
 /** The value of an expression of parameters, or undefined if it is not one. */
 export type Constant = (expression: string) => number | Vector3 | undefined;

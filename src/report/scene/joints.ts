@@ -1,6 +1,6 @@
 /** How each joint is shown: which side carries the rail, how far it reaches, and which way a driver turns it. */
-import type { Pose, Vector3 } from '../../design/types.js';
-import type { PairJointSpec, Spec } from '../../model/schema/spec.js';
+import type { Pose, Vector3 } from '../../problem/types.js';
+import type { PairJointSpec, Spec } from '../../format/spec.js';
 import {
   add,
   AXES,

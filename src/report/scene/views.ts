@@ -1,5 +1,5 @@
 /** Finds the plane that a mechanism moves in, and the directions to look at it from. */
-import type { Vector3 } from '../../design/types.js';
+import type { Vector3 } from '../../problem/types.js';
 import {
   add,
   AXES,

@@ -1,5 +1,5 @@
 /** The animated mechanism with its controls, and the panel in which to try other designs. */
-import type { Parameter } from '../../design/types.js';
+import type { Parameter } from '../../problem/types.js';
 import { fitCamera } from '../drawing/camera.js';
 import { stageSvg } from '../drawing/drawing.js';
 import { keyEntries } from '../drawing/look.js';

@@ -1,5 +1,5 @@
 /** How a search went: its convergence, the optima that it found, and the quality of a fit. */
-import type { FitReport, Iteration, OptimizeResult } from '../../design/search/types.js';
+import type { FitReport, Iteration, OptimizeResult } from '../../problem/search/types.js';
 import { formatNumber } from '../format.js';
 import { card, figure, note, notice, table, wideCard, type Fact } from '../frame.js';
 import type { Content } from '../markup.js';

@@ -1,6 +1,6 @@
 /** Which parameters matter most, and whether their derivatives are right. */
-import type { CheckGradientResult, DerivativeCheck, Verdict } from '../../design/gradient-check/types.js';
-import type { GradientResult, Parameter, ParameterValues } from '../../design/types.js';
+import type { CheckGradientResult, DerivativeCheck, Verdict } from '../../problem/gradient-check/types.js';
+import type { GradientResult, Parameter, ParameterValues } from '../../problem/types.js';
 import { formatNumber } from '../format.js';
 import { card, figure, section, table, wideCard, type Tone } from '../frame.js';
 import { tag, type Content } from '../markup.js';

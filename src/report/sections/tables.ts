@@ -1,6 +1,6 @@
 /** The results, constraints and parameters of a design, as tables. */
-import type { OptimizeResult } from '../../design/search/types.js';
-import type { Parameter, ParameterValues, SimulateResult } from '../../design/types.js';
+import type { OptimizeResult } from '../../problem/search/types.js';
+import type { Parameter, ParameterValues, SimulateResult } from '../../problem/types.js';
 import { bodyColor } from '../drawing/look.js';
 import { formatNumber, formatValue } from '../format.js';
 import { card, note, table, wideCard } from '../frame.js';

@@ -1,7 +1,7 @@
 /** The rows of a sweep or a scatter study as a table. */
-import type { DesignPlan } from '../../design/study/design-run.js';
-import { variedNames } from '../../design/study/points.js';
-import type { StudyRow } from '../../design/study/types.js';
+import type { DesignPlan } from '../../study/design-run.js';
+import { variedNames } from '../../study/points.js';
+import type { StudyRow } from '../../study/types.js';
 import { csvHeader, csvLine } from '../csv.js';
 
 /** Characters that are gathered for one write. */

@@ -1,5 +1,5 @@
 /** The parts of a study's report that say what went wrong. */
-import type { Outcomes, StudyCounts } from '../../design/study/types.js';
+import type { Outcomes, StudyCounts } from '../../study/types.js';
 import { formatCount } from '../../limits.js';
 import { card, type Fact, note, notice, section, table } from '../frame.js';
 import { formatNumber } from '../format.js';

@@ -1,5 +1,5 @@
 /** The report of a scatter study. */
-import type { ScatterResult, Spread } from '../../design/study/types.js';
+import type { ScatterResult, Spread } from '../../study/types.js';
 import { formatNumber } from '../format.js';
 import { type Fact, facts, figure, note, notice, page, section, table, wideCard } from '../frame.js';
 import type { Content } from '../markup.js';

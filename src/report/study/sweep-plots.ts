@@ -1,6 +1,6 @@
 /** The plots that suit a sweep's shape: curves over one parameter, maps over two, slices or dots over more. */
-import { betterRow } from '../../design/study/sweep-summary.js';
-import type { StudyRow } from '../../design/study/types.js';
+import { betterRow } from '../../study/sweep-summary.js';
+import type { StudyRow } from '../../study/types.js';
 import { formatNumber } from '../format.js';
 import { contourPlot } from '../plot/contour.js';
 import { type Curve, linePlot } from '../plot/lines.js';

@@ -1,7 +1,7 @@
 /** The report of a sweep. */
-import type { DesignPlan } from '../../design/study/design-run.js';
-import { type Points, variedNames } from '../../design/study/points.js';
-import type { StudyRow, SweepResult } from '../../design/study/types.js';
+import type { DesignPlan } from '../../study/design-run.js';
+import { type Points, variedNames } from '../../study/points.js';
+import type { StudyRow, SweepResult } from '../../study/types.js';
 import { formatCount } from '../../limits.js';
 import { formatNumber } from '../format.js';
 import { card, type Fact, facts, figure, note, page, section, table } from '../frame.js';

@@ -3,7 +3,7 @@ import { pathToFileURL } from 'node:url';
 import { describe, expect, test } from 'vitest';
 import { parse } from 'yaml';
 import { LIMITS } from '../../../src/limits.js';
-import { locate } from '../../../src/model/schema/index.js';
+import { locate } from '../../../src/format/index.js';
 import { readProblem, readProblemFile } from '../../../src/node/read/problem.js';
 import { refusal, SAVED, scratch } from './files.js';
 

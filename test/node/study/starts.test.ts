@@ -1,6 +1,6 @@
 import { expect, it } from 'vitest';
-import { compileEvaluator } from '../../../src/design/compile-evaluator.js';
-import { optimize } from '../../../src/design/search/optimize.js';
+import { compileEvaluator } from '../../../src/problem/compile-evaluator.js';
+import { optimize } from '../../../src/problem/search/optimize.js';
 import { optimizeStarts } from '../../../src/node/study/index.js';
 import { endless, oscillator, position, recordedRuns, sorted, temporaryFolder, upTo } from './support.js';
 

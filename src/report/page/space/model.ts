@@ -1,6 +1,6 @@
 /** A scene as solids that can be posed at any time. `u` is the radius of a link. */
 import * as three from 'three';
-import type { Pose, Vector3 } from '../../../design/types.js';
+import type { Pose, Vector3 } from '../../../problem/types.js';
 import { bodyColor, GHOST, LOAD, SPRING, TARGET, TRACE } from '../../drawing/look.js';
 import {
   add,

@@ -1,7 +1,7 @@
 /** Simple solids, placed by their ends. */
 import * as three from 'three';
 import { ConvexGeometry } from 'three/addons/geometries/ConvexGeometry.js';
-import type { Vector3 } from '../../../design/types.js';
+import type { Vector3 } from '../../../problem/types.js';
 
 const Y = new three.Vector3(0, 1, 0);
 

@@ -1,7 +1,7 @@
 /** The 3D view, which a reader can orbit, pan and zoom. */
 import * as three from 'three';
 import { OrbitControls } from 'three/addons/controls/OrbitControls.js';
-import type { Vector3 } from '../../../design/types.js';
+import type { Vector3 } from '../../../problem/types.js';
 import type { Stage } from '../../drawing/drawing.js';
 import { linkRadius } from '../../drawing/look.js';
 import { formatNumber } from '../../format.js';

@@ -1,0 +1,146 @@
+/** The one schema of a problem. It gives the TypeScript type, the validation and the JSON Schema. */
+import * as z from 'zod/mini';
+import type { UserFunction } from '../expr/user-function.js';
+import * as values from './values.js';
+import { optional, quantity, vector } from './values.js';
+import { INTEGRATORS } from '../ode/system.js';
+
+export const FORMAT_VERSION = 1;
+
+export const parameter = z.strictObject({
+  value: quantity,
+  min: optional(values.bound, 'The lower bound.'),
+  max: optional(values.bound, 'The upper bound.'),
+  sigma: optional(quantity, 'The standard deviation of a normal scatter.'),
+  plusMinus: optional(quantity, 'The half width of a uniform scatter.'),
+});
+
+export const ground = z.strictObject({
+  points: optional(values.points, 'Named points in the global frame.'),
+});
+
+export const body = z.strictObject({
+  mass: optional(quantity, 'The mass; 0 by default.'),
+  center: optional(vector, 'The centre of mass, in the body frame.'),
+  inertia: optional(values.inertia, 'The inertia about the centre of mass, in body axes.'),
+  points: optional(values.points, 'Named points in the body frame.'),
+  position: optional(vector, 'A rough guess of where the body frame starts.'),
+  orientation: optional(values.orientation, 'A rough guess of how the body frame is turned at the start.'),
+  rod: optional(values.rod, 'A uniform rod, by its length or its two ends. Its centre and inertia follow.'),
+  massPerLength: optional(quantity, "A rod's mass per unit of length, in place of mass."),
+  radius: optional(quantity, "A rod's radius, which gives it inertia about its own axis; 0 by default."),
+});
+
+const between = values.pointPair;
+const axes = {
+  axis: optional(vector, "The axis in the first body's frame; z by default."),
+  axis2: optional(vector, "The axis in the second body's frame; the same numbers as axis by default."),
+};
+const frames = {
+  ...axes,
+  normal: optional(vector, "The direction of zero angle in the first body's frame."),
+  normal2: optional(vector, "The direction of zero angle in the second body's frame."),
+};
+
+export const joint = z.discriminatedUnion('type', [
+  z.strictObject({ type: z.enum(['spherical']), between }),
+  z.strictObject({
+    type: z.enum(['revolute', 'prismatic', 'translational', 'cylindrical', 'fixed']),
+    between,
+    ...frames,
+  }),
+  z.strictObject({ type: z.enum(['universal', 'planar', 'perpendicular']), between, ...axes }),
+  z.strictObject({ type: z.enum(['distance']), between, length: quantity }),
+  z.strictObject({ type: z.enum(['equation']), zero: quantity }),
+]);
+
+export const driver = z.strictObject({ coordinate: values.coordinate, motion: quantity });
+
+const springLaw = {
+  stiffness: optional(quantity, 'Force per length, or torque per radian.'),
+  damping: optional(quantity, 'Force per speed, or torque per angular speed.'),
+  actuator: optional(quantity, 'An added push or torque: an expression of time, positions and velocities.'),
+};
+const load = optional(vector, 'A global vector: an expression of time, positions and velocities.');
+
+export const force = z.discriminatedUnion('type', [
+  z.strictObject({
+    type: z.enum(['spring']),
+    between,
+    restLength: optional(quantity, 'The length at which the spring is slack.'),
+    ...springLaw,
+  }),
+  z.strictObject({
+    type: z.enum(['torsion']),
+    joint: values.jointName,
+    restAngle: optional(quantity, 'The joint angle at which the spring is slack.'),
+    ...springLaw,
+  }),
+  z.strictObject({ type: z.enum(['force']), at: values.pointName, value: load }),
+  z.strictObject({ type: z.enum(['torque']), body: values.bodyName, value: load }),
+]);
+
+export const analysis = z.strictObject({
+  type: optional(z.enum(['dynamics', 'kinematics', 'statics']), 'What to solve; dynamics by default.'),
+  duration: optional(quantity, 'The run goes from t = 0 to this time.'),
+  tolerance: optional(quantity, 'The accuracy asked of the motion and its gradient; 1e-8 by default.'),
+  integrator: optional(z.enum(INTEGRATORS), 'The method of integration; auto by default.'),
+  formulation: optional(z.enum(['lagrange', 'penalty']), 'How joints are held; lagrange by default.'),
+  coordinates: optional(z.enum(['auto', 'spatial']), 'With spatial, every body moves in three dimensions.'),
+  step: optional(quantity, 'The step size of rk2 and rk4.'),
+  maxStep: optional(quantity, 'The largest step size.'),
+  maxSteps: optional(quantity, 'The number of steps at which a run gives up.'),
+  memory: optional(quantity, 'What the adjoint may store, in megabytes.'),
+  penalty: optional(
+    z.strictObject({
+      alpha: optional(quantity, 'The penalty factor.'),
+      xi: optional(quantity, 'The damping ratio of a constraint error.'),
+      omega: optional(quantity, 'The natural frequency of a constraint error.'),
+    }),
+    'Settings of the penalty formulation.',
+  ),
+});
+
+function named<T extends z.ZodMiniType>(
+  entry: T,
+  description: string,
+): z.ZodMiniOptional<z.ZodMiniRecord<z.ZodMiniString<string>, T>> {
+  return optional(z.record(z.string(), entry), description);
+}
+
+const table = z.record(z.string(), z.array(z.nullable(z.number())));
+
+export const problem = z.strictObject({
+  $schema: optional(z.string(), 'The JSON Schema, for editors.'),
+  format: optional(values.version, 'The version of the format; 1 by default.'),
+  name: optional(values.title, 'A title.'),
+  gravity: optional(vector, 'The acceleration of gravity; none by default.'),
+  parameters: named(
+    z.union([values.quantityOrVector, parameter]),
+    'Fixed and derived values, and design variables: { value, min, max }.',
+  ),
+  ground: optional(ground, 'The fixed frame.'),
+  bodies: named(body, 'Rigid bodies.'),
+  joints: named(joint, 'Joints between bodies.'),
+  drivers: named(driver, 'Coordinates that follow a given motion.'),
+  forces: named(force, 'Springs, dampers, actuators and loads.'),
+  initial: named(values.quantityOrVector, 'Positions and velocities at t = 0, written quantity: value.'),
+  data: named(z.union([z.string(), table]), 'Data files, or tables of columns. The column t is time.'),
+  analysis: optional(analysis, 'What to solve, for how long and how exactly.'),
+  outputs: named(values.quantityOrVector, 'Signals over time, and results reduced over time.'),
+  minimize: optional(quantity, 'The objective: a scalar result.'),
+  constraints: named(values.comparison, 'Comparisons between results or parameters.'),
+});
+
+/** Lets lists be read-only, so that a definition may be written `as const`. */
+type WithReadonlyLists<T> = T extends (infer Item)[]
+  ? readonly WithReadonlyLists<Item>[]
+  : T extends object
+    ? { [Key in keyof T]: WithReadonlyLists<T[Key]> }
+    : T;
+
+/** A problem as users write it, in a file or in code. */
+export type ProblemDefinition = WithReadonlyLists<z.input<typeof problem>> & {
+  /** Functions that expressions may call. Only code can give them; a file cannot. */
+  functions?: Record<string, UserFunction>;
+};

@@ -1,0 +1,134 @@
+/**
+ * A problem in its clean form: names in Unicode's composed form, keywords in lower case, shorthands expanded,
+ * references resolved. Fields keep the names that users write, so a field's path is also its place in the file.
+ */
+import type { Diagnostic, Path } from '../errors.js';
+import type { UserFunction } from '../expr/user-function.js';
+import type { Integrator } from '../ode/system.js';
+
+/** A finite number, or an expression. */
+export type Quantity = number | string;
+
+/** Two or three components, or one expression that should give a vector. */
+export type VectorQuantity = readonly Quantity[] | string;
+
+export interface Spec {
+  name?: string;
+  gravity?: VectorQuantity;
+  parameters: Map<string, ParameterSpec>;
+  ground: { points: Map<string, VectorQuantity> };
+  bodies: Map<string, BodySpec>;
+  joints: Map<string, JointSpec>;
+  drivers: Map<string, DriverSpec>;
+  forces: Map<string, ForceSpec>;
+  /** The text of the quantity, as written, and its value. */
+  initial: Map<string, Quantity | VectorQuantity>;
+  data: Map<string, Table>;
+  analysis: AnalysisSpec;
+  outputs: Map<string, Quantity | VectorQuantity>;
+  minimize?: Quantity;
+  constraints: Map<string, string>;
+  functions: Map<string, UserFunction>;
+  /** Names that were left out for a mistake already reported. A point is listed as `body.point`. */
+  broken: Set<string>;
+  /** The expressions of the joints and forces that were left out. They may hold mistakes of their own. */
+  leftOver: { path: Path; value: Quantity | VectorQuantity }[];
+}
+
+export interface ParameterSpec {
+  /** A list only for a fixed or derived parameter, written `name: [a, b]`. */
+  value: Quantity | VectorQuantity;
+  design: boolean;
+  min?: Quantity;
+  max?: Quantity;
+  sigma?: Quantity;
+  plusMinus?: Quantity;
+}
+
+export interface BodySpec {
+  mass: Quantity;
+  center: VectorQuantity;
+  /** One value for all axes, or a list of three or six. */
+  inertia: Quantity | readonly Quantity[];
+  /** Without `center`, which every body has. */
+  points: Map<string, VectorQuantity>;
+  position: VectorQuantity;
+  orientation: OrientationSpec;
+}
+
+/** An angle about z, four Euler parameters, or an axis and an angle. */
+export type OrientationSpec = Quantity | readonly Quantity[] | { axis: VectorQuantity; angle: Quantity };
+
+/** `body` may be `ground`. The point `center` is a body's centre of mass, and the ground's origin. */
+export interface PointReference {
+  body: string;
+  point: string;
+}
+
+export type JointSpec = PairJointSpec | { type: 'equation'; zero: Quantity };
+
+export interface PairJointSpec {
+  type:
+    | 'spherical'
+    | 'revolute'
+    | 'prismatic'
+    | 'cylindrical'
+    | 'universal'
+    | 'planar'
+    | 'fixed'
+    | 'distance'
+    | 'perpendicular';
+  between: [PointReference, PointReference];
+  axis?: VectorQuantity;
+  axis2?: VectorQuantity;
+  normal?: VectorQuantity;
+  normal2?: VectorQuantity;
+  /** Present on a distance joint, and on no other. */
+  length?: Quantity;
+}
+
+export interface DriverSpec {
+  coordinate: string;
+  motion: Quantity;
+}
+
+interface SpringLaw {
+  stiffness: Quantity;
+  damping: Quantity;
+  actuator: Quantity;
+}
+
+export type ForceSpec =
+  | ({ type: 'spring'; between: [PointReference, PointReference]; restLength: Quantity } & SpringLaw)
+  /** `joint` is revolute or cylindrical. */
+  | ({ type: 'torsion'; joint: string; restAngle: Quantity } & SpringLaw)
+  | { type: 'force'; at: PointReference; value: VectorQuantity }
+  | { type: 'torque'; body: string; value: VectorQuantity };
+
+export interface AnalysisSpec {
+  type: 'dynamics' | 'kinematics' | 'statics';
+  /** Absent if the problem gives none; only a run over time needs it. */
+  duration?: Quantity;
+  tolerance: Quantity;
+  integrator: Integrator;
+  formulation: 'lagrange' | 'penalty';
+  coordinates: 'auto' | 'spatial';
+  step?: Quantity;
+  maxStep?: Quantity;
+  maxSteps?: Quantity;
+  /** In megabytes. */
+  memory?: Quantity;
+  penalty: { alpha?: Quantity; xi?: Quantity; omega?: Quantity };
+}
+
+export interface Table {
+  file?: string;
+  /** Finite and strictly increasing. There is at least one. */
+  times: number[];
+  /** For messages: each row's line in `file`, or else its position counted from 1. */
+  rows: number[];
+  /** The columns other than time, with NaN for an empty cell. */
+  columns: Map<string, number[]>;
+  /** The file's columns that hold no number, each with why it cannot be used. */
+  textColumns?: Map<string, Diagnostic>;
+}

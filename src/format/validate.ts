@@ -1,0 +1,158 @@
+/** Checks the structure of a definition and gives its clean form. Expressions are not evaluated here. */
+import type { Diagnostic, Path } from '../errors.js';
+import type { UserFunction } from '../expr/user-function.js';
+import { formatCount, LIMITS } from '../limits.js';
+import { readBody, readGround } from './bodies.js';
+import { Checker, describeValue, isMapping, type Mapping } from './checker.js';
+import { readDriver, readForce, readJoint } from './elements.js';
+import { Namespace, RESERVED_NAMES } from './names.js';
+import * as schema from './schema.js';
+import { sourceOf } from './source.js';
+import type { AnalysisSpec, ParameterSpec, Spec } from './spec.js';
+import { readData } from './table.js';
+import { comparison, quantityOrVector } from './values.js';
+
+export interface Validation {
+  /** Without the parts that have mistakes. */
+  spec: Spec;
+  errors: Diagnostic[];
+  warnings: Diagnostic[];
+}
+
+const SECTIONS = [
+  ...['parameters', 'ground', 'bodies', 'joints', 'drivers', 'forces', 'initial'],
+  ...['data', 'analysis', 'outputs', 'constraints', 'functions'],
+];
+
+/** Never gives up: what is wrong is reported and left out, and the rest is still checked. */
+export function validate(definition: unknown): Validation {
+  const checker = new Checker();
+  if (!isMapping(definition)) {
+    const remedy =
+      definition instanceof Promise
+        ? 'Put "await" before readProblem.'
+        : 'A problem is a mapping with keys such as "bodies" and "joints"; readProblem loads one from a file.';
+    checker.fail([], `Expected a problem, but found ${describeValue(definition)}.`, remedy);
+  }
+  const spec = readSpec(checker, isMapping(definition) ? definition : {});
+  const { errors: reading = [], warnings = [] } = sourceOf(definition) ?? {};
+  // Where the reader has named a mistake, what it left behind needs no second message.
+  const named = new Set(reading.flatMap(({ path, line }) => [`${path}`, `${path}:${line}`]));
+  const errors = checker.errors.filter(({ path, line }) => !named.has(line ? `${path}:${line}` : `${path}`));
+  return { spec, errors: [...reading, ...errors], warnings: [...warnings] };
+}
+
+function readSpec(checker: Checker, given: Mapping): Spec {
+  const { format, name, gravity, minimize } = checker.fields(schema.problem, given, [], SECTIONS) ?? {};
+  checkFormat(checker, format);
+  const reserved = new Map(RESERVED_NAMES);
+  if (minimize === 'objective') reserved.delete('objective');
+  const shared = new Namespace(checker, reserved);
+  const section = <T>(
+    key: string,
+    read: (entry: unknown, path: Path, name: string) => T | undefined,
+    names = shared,
+  ): Map<string, T> =>
+    names.section(given[key], [key], read, key === 'bodies' ? LIMITS.bodies : LIMITS.entries);
+  const readValue = (entry: unknown, path: Path): ParameterSpec['value'] | undefined =>
+    checker.value(quantityOrVector, entry, path);
+
+  const parameters = section('parameters', (entry, path) => readParameter(checker, entry, path));
+  const ground = readGround(checker, given.ground);
+  const bodies = section('bodies', (entry, path, body) => readBody(checker, entry, path, body));
+  const joints = section('joints', (entry, path) => readJoint(checker, { ground, bodies }, entry, path));
+  const tables = sourceOf(given)?.tables;
+  return {
+    name: name?.toString(),
+    gravity,
+    parameters,
+    ground,
+    bodies,
+    joints,
+    drivers: section('drivers', (entry, path) => readDriver(checker, entry, path)),
+    forces: section('forces', (entry, path) => readForce(checker, { ground, bodies, joints }, entry, path)),
+    initial: section('initial', readValue, new Namespace(checker)),
+    data: section('data', (entry, path, table) => readData(checker, entry, path, tables?.get(table))),
+    analysis: readAnalysis(checker, given.analysis),
+    outputs: section('outputs', readValue),
+    minimize,
+    constraints: section(
+      'constraints',
+      (entry, path) => checker.value(comparison, entry, path),
+      new Namespace(checker),
+    ),
+    functions: section('functions', (entry, path) => readFunction(checker, entry, path)),
+    broken: checker.broken,
+    leftOver: checker.leftOver,
+  };
+}
+
+function checkFormat(checker: Checker, format: number = schema.FORMAT_VERSION): void {
+  if (format > schema.FORMAT_VERSION) {
+    const cause = `Format ${format} is newer than format ${schema.FORMAT_VERSION}, which this linkgrad reads.`;
+    checker.fail(['format'], cause, 'Update linkgrad.');
+  } else if (format < 1)
+    checker.fail(['format'], `There is no format ${format}.`, 'Write 1, or leave it out.');
+}
+
+function readParameter(checker: Checker, entry: unknown, path: Path): ParameterSpec | undefined {
+  if (!isMapping(entry)) {
+    const value = checker.value(quantityOrVector, entry, path);
+    return value === undefined ? undefined : { value, design: false };
+  }
+  const textOf = (bound: unknown): string => (typeof bound === 'object' ? '' : String(bound));
+  const finite = {
+    ...entry,
+    min: /^[-−](inf|infinity|∞)$/i.test(textOf(entry.min)) ? null : entry.min,
+    max: /^\+?(inf|infinity|∞)$/i.test(textOf(entry.max)) ? null : entry.max,
+  };
+  const { value, min, max, sigma, plusMinus } = checker.fields(schema.parameter, finite, path) ?? {};
+  if (sigma !== undefined && plusMinus !== undefined) {
+    checker.fail(
+      [...path, 'plusMinus'],
+      'The parameter has both "sigma" and "plusMinus".',
+      'Remove one of them.',
+    );
+  }
+  if (value === undefined) return undefined;
+  const scattered = entry.sigma !== undefined || entry.plusMinus !== undefined;
+  const bounded = entry.min !== undefined || entry.max !== undefined;
+  return {
+    value,
+    design: bounded || !scattered,
+    min: min ?? undefined,
+    max: max ?? undefined,
+    sigma,
+    plusMinus,
+  };
+}
+
+function readAnalysis(checker: Checker, value: unknown): AnalysisSpec {
+  const fields = checker.fields(schema.analysis, value, ['analysis'], ['penalty']);
+  const given = isMapping(value) ? value.penalty : undefined;
+  const penalty = checker.fields(schema.analysis.shape.penalty.def.innerType, given, ['analysis', 'penalty']);
+  if (Number(fields?.maxSteps) > LIMITS.steps) {
+    const cause = `The limit is ${formatCount(LIMITS.steps)} steps.`;
+    checker.fail(['analysis', 'maxSteps'], cause, 'Ask for fewer, or shorten the run.');
+  }
+  return {
+    type: 'dynamics',
+    tolerance: 1e-8,
+    integrator: 'auto',
+    formulation: 'lagrange',
+    coordinates: 'auto',
+    ...fields,
+    penalty: penalty ?? {},
+  };
+}
+
+function readFunction(checker: Checker, entry: unknown, path: Path): UserFunction | undefined {
+  const numeric =
+    isMapping(entry) && typeof entry.value === 'function' && typeof entry.partials === 'function';
+  if (numeric || typeof entry === 'function') return entry as UserFunction;
+  return checker.fail(
+    path,
+    `Expected a function, but found ${describeValue(entry)}.`,
+    'From code, give a function of formulas or { value, partials }. A file cannot define functions.',
+  );
+}

@@ -1,0 +1,118 @@
+/** The linear systems of the analyses, and the maps that solve them. */
+import type { Scalar } from '../expr/graph.js';
+import { add, apply, div, mul, square, sub, sum } from '../expr/scalar.js';
+import type { DifferentiableMap, MapDefinition, Term } from '../kernel/map-definition.js';
+import type { Row } from '../model/coordinates/coordinates.js';
+import { Masses } from './masses.js';
+import { VELOCITY } from '../model/tags.js';
+import { Terms, type Softness } from './terms.js';
+import type { Rows } from './rows.js';
+import { lazy, type Workspace } from './workspace.js';
+
+export type System = NonNullable<MapDefinition['system']>;
+
+/** How a correction is measured: by kinetic energy, or by the coordinates' scales, which needs no masses. */
+export type Metric = 'mass' | 'geometry';
+
+export class Equations {
+  readonly terms: Terms;
+  readonly masses: Masses;
+  readonly isPenalty: boolean;
+
+  /** M q̈ + Φqᵀ λ = Q with Φ̈ = 0, or with the penalty's Φ̈ + 2 ξ ω Φ̇ + ω² Φ = λ / α. */
+  readonly motion = lazy((): System => {
+    const { terms } = this;
+    const forces = [...terms.inertia(this.workspace.model.mechanism.gravity), ...terms.loads()];
+    if (!this.isPenalty)
+      return this.system(forces, this.rows.motion, (row) => this.der(row.value, 2), 'mass');
+    const { xi, omega } = this.workspace.model.settings.penalty;
+    const gains = [square(omega), mul(2, mul(xi, omega)), 1];
+    const residual = (row: Row): Scalar =>
+      sum(gains.map((gain, order) => mul(gain, this.der(row.value, order))));
+    return this.system(forces, this.rows.motion, residual, (row) => this.penalty(row));
+  });
+
+  /** Φ̈ = 0 alone, for a mechanism that its drivers determine. */
+  readonly following = lazy(() =>
+    this.system(this.terms.geometry(), this.rows.motion, (row) => this.der(row.value, 2), 'geometry'),
+  );
+
+  /** Φqᵀ λ = Q as nearly as can be. Then u is the force left over, along the freedoms. */
+  readonly balance = lazy((): System => {
+    const { terms } = this;
+    const forces = [...terms.geometry(), ...terms.weights(), ...terms.loads()];
+    return this.system(forces, this.rows.motion, (row) => terms.change(row.value), 'geometry');
+  });
+
+  constructor(
+    private readonly workspace: Workspace,
+    private readonly rows: Rows,
+  ) {
+    const { model } = workspace;
+    this.terms = new Terms(model.mechanism);
+    this.masses = new Masses(model);
+    this.isPenalty = model.variant.formulation === 'penalty' && model.spec.analysis.type === 'dynamics';
+  }
+
+  /** One Newton step of the positions toward these rows: (q, v) → (q + u, v). */
+  positionStep(metric: Metric, groups = this.rows.motion): DifferentiableMap {
+    const { q, v, u } = this.workspace;
+    const residual = ({ value }: Row): Scalar => add(value, this.terms.change(value));
+    const system = this.system(this.measure(metric), groups, residual, metric);
+    return this.workspace.compile({ system, outputs: [...q.map((x, i) => add(x, u[i])), ...v] });
+  }
+
+  /** The least change of the velocities that gives Φ̇ = 0: (q, v) → (q, v + u). */
+  velocityStep(metric: Metric): DifferentiableMap {
+    const { q, v, u } = this.workspace;
+    const residual = ({ value }: Row): Scalar => add(this.der(value, 1), this.terms.change(value));
+    const system = this.system(this.measure(metric), this.rows.motion, residual, metric);
+    return this.workspace.compile({ system, outputs: [...q, ...v.map((x, i) => add(x, u[i]))] });
+  }
+
+  /** The least velocities that give Φ̇ = 0 and meet the initial conditions: (q, v) → (q, u). */
+  startingVelocities(metric: Metric): DifferentiableMap {
+    const { terms, workspace, rows } = this;
+    const residual = ({ value }: Row): Scalar => terms.withUnknownVelocities(this.der(value, 1));
+    const base = this.system(this.measure(metric), rows.motion, residual, metric);
+    const given = workspace.model.initial.velocities;
+    const softness = (row: Row): Softness => rows.softness(row, 0);
+    const conditions = given.map((group) =>
+      terms.constraint(group, ({ value }) => terms.withUnknownVelocities(value), softness, VELOCITY),
+    );
+    const multipliers = [...base.multipliers, ...given.flat().map(({ multiplier }) => multiplier)];
+    const system = { ...base, multipliers, terms: [...base.terms, ...conditions] };
+    return workspace.compile({ system, outputs: [...workspace.q, ...workspace.u] });
+  }
+
+  private measure(metric: Metric): Term[] {
+    return metric === 'mass' ? this.terms.mass() : this.terms.geometry();
+  }
+
+  private system(
+    forces: Term[],
+    groups: Row[][],
+    residualOf: (row: Row) => Scalar,
+    softness: Metric | ((row: Row) => Softness),
+  ): System {
+    const rigid = (row: Row): Softness =>
+      this.rows.softness(row, softness === 'mass' ? this.masses.behind(row) : 0);
+    const softnessOf = typeof softness === 'function' ? softness : rigid;
+    const constraints = groups.map((group) => this.terms.constraint(group, residualOf, softnessOf));
+    const multipliers = groups.flat().map(({ multiplier }) => multiplier);
+    return { coordinates: this.workspace.u, multipliers, terms: [...forces, ...constraints] };
+  }
+
+  /** The saddle-point form has the penalty formula's solution, without the rounding that adding α Φqᵀ Φq to M brings. */
+  private penalty(row: Row): Softness {
+    const { alpha } = this.workspace.model.settings.penalty;
+    const norm = row.scale ?? this.rows.norms[this.rows.all.indexOf(row)];
+    const wanted = this.masses.behind(row) / norm ** 2;
+    const weight = wanted === 0 ? 0 : apply('min', wanted, mul(0.5, alpha));
+    return { weight, compliance: div(1, alpha), coupling: sub(1, div(weight, alpha)) };
+  }
+
+  private der(x: Scalar, order: number): Scalar {
+    return order === 0 ? x : this.der(this.workspace.model.mechanism.coordinates.der(x), order - 1);
+  }
+}

@@ -1,0 +1,119 @@
+/** A model with its heap. A state y is all positions, then all velocities. */
+import { dependsOn, type Node, type Scalar } from '../expr/graph.js';
+import { evaluator, bind, type NumericEvaluator } from '../expr/substitute.js';
+import { Constants } from '../kernel/constants.js';
+import { Heap, type Address } from '../kernel/heap.js';
+import type { DifferentiableMap, MapDefinition } from '../kernel/map-definition.js';
+import { compileMap } from '../kernel/map.js';
+import type { Coordinate } from '../model/coordinates/coordinates.js';
+import type { Model } from '../model/model.js';
+import { CONSTANT } from '../model/tags.js';
+
+/** Room for a vector and its directions, which grows when there are more of them. */
+export class Bundle {
+  private address: Address = 0;
+  private capacity = -1;
+
+  constructor(
+    private readonly heap: Heap,
+    readonly stride: number,
+  ) {}
+
+  for(directions: number): Address {
+    if (directions > this.capacity) {
+      this.capacity = Math.max(directions, 1);
+      this.address = this.heap.allocate((this.capacity + 1) * this.stride);
+    }
+    return this.address;
+  }
+}
+
+export class Workspace {
+  readonly heap = new Heap();
+  /** The free parameters, then the values of `initial(…)`. */
+  readonly constants: Constants;
+  readonly coordinates: readonly Coordinate[];
+  /** The number of coordinates. */
+  readonly n: number;
+  readonly scales: Float64Array;
+  readonly time: Node;
+  readonly q: Node[];
+  readonly v: Node[];
+  /** The accelerations, which also serve as the unknown corrections of a projection. */
+  readonly u: Node[];
+  readonly state: Node[];
+  /** The length of a vector of the run: a state, then the running integrals. */
+  readonly size: number;
+
+  constructor(readonly model: Model) {
+    const parameters = model.parameters.free.map(({ variable }) => variable);
+    this.constants = new Constants(this.heap, [...parameters, ...model.reducers.starts.keys()]);
+    const coordinates = (this.coordinates = model.mechanism.coordinates.list);
+    this.n = coordinates.length;
+    this.scales = Float64Array.from(coordinates, ({ scale }) => scale);
+    this.time = model.names.time;
+    this.q = coordinates.map(({ q }) => q);
+    this.v = coordinates.map(({ v }) => v);
+    this.u = coordinates.map(({ a }) => a);
+    this.state = [...this.q, ...this.v];
+    const integrals = model.spec.analysis.type === 'dynamics' ? model.reducers.integrands.items.length : 0;
+    this.size = 2 * this.n + integrals;
+  }
+
+  /** A map of the time and the state, unless `definition` says otherwise. */
+  compile(definition: Partial<MapDefinition> & Pick<MapDefinition, 'outputs'>): DifferentiableMap {
+    return compileMap(this.constants, { time: this.time, inputs: this.state, ...definition });
+  }
+
+  vector(): Address {
+    return this.heap.allocate(this.size);
+  }
+
+  bundle(stride = this.size): Bundle {
+    return new Bundle(this.heap, stride);
+  }
+
+  /** The largest difference between two sets of positions, each over its scale. NaN if either has one. */
+  distance(a: Address, b: Address): number {
+    const { scales } = this;
+    const { values } = this.heap;
+    let most = 0;
+    for (let i = 0; i < this.n; i++)
+      most = Math.max(most, Math.abs(values[a + i] - values[b + i]) / scales[i]);
+    return most;
+  }
+
+  /** The same among the coordinates of rotation, in which the equations are far from linear. */
+  turning(a: Address, b: Address): number {
+    const { values } = this.heap;
+    let most = 0;
+    for (let i = 0; i < this.n; i++) {
+      const { kind } = this.coordinates[i];
+      if (kind !== 'length')
+        most = Math.max(most, Math.abs(values[a + i] - values[b + i]) * (kind === 'euler' ? 2 : 1));
+    }
+    return most;
+  }
+
+  /** Evaluates without compiling, at the present constants. Variables that are not given are 0. */
+  evaluatorAt(t: number, state: ArrayLike<number>, more: [Node, number][] = []): NumericEvaluator {
+    const { constants } = this;
+    const known = new Map([
+      [this.time, t],
+      ...bind(constants.variables, this.heap.view(constants.values, constants.count)),
+      ...bind(this.state, state),
+      ...more,
+    ]);
+    return evaluator({ get: (variable) => known.get(variable) ?? 0 });
+  }
+}
+
+export function varies(x: Scalar): boolean {
+  return dependsOn(x, CONSTANT);
+}
+
+/** A value that is made when first asked for. */
+export function lazy<T>(make: () => T): () => T {
+  let value: T | undefined;
+  return () => (value ??= make());
+}

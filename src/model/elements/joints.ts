@@ -1,0 +1,69 @@
+/** Each joint type as a list of equations between its two frames. All derivatives follow from these. */
+import type { Scalar } from '../../expr/graph.js';
+import { div, dot, mul, square, sub } from '../../expr/scalar.js';
+import { AXES, cross, minus, times, ZERO, type Vector } from '../../expr/vector.js';
+import type { Frame, Joint } from './joint-frames.js';
+
+/** One equation, and the force and the torque about its point that a unit multiplier takes from the second body. */
+export interface JointEquation {
+  value: Scalar;
+  unit: 'length' | 'angle';
+  force: Vector;
+  torque: Vector;
+}
+
+type Rule = (first: Frame, second: Frame, length: Scalar) => JointEquation[];
+
+/** The second point lies in the plane through the first that is normal to `direction`. */
+function noGapAlong(direction: Vector, first: Frame, second: Frame): JointEquation {
+  return {
+    value: dot(direction, minus(second.point, first.point)),
+    unit: 'length',
+    force: direction,
+    torque: ZERO,
+  };
+}
+
+/** A vector of the first body is perpendicular to one of the second. */
+function perpendicular(onFirst: Vector, onSecond: Vector): JointEquation {
+  return { value: dot(onFirst, onSecond), unit: 'angle', force: ZERO, torque: cross(onSecond, onFirst) };
+}
+
+const together: Rule = (a, b) => AXES.map((direction) => noGapAlong(direction, a, b));
+const onLine: Rule = (a, b) => [noGapAlong(a.normal, a, b), noGapAlong(a.binormal, a, b)];
+const inPlane: Rule = (a, b) => [noGapAlong(a.axis, a, b)];
+const parallelAxes: Rule = (a, b) => [perpendicular(a.normal, b.axis), perpendicular(a.binormal, b.axis)];
+const parallelNormals: Rule = (a, b) => [perpendicular(a.binormal, b.normal)];
+const crossedAxes: Rule = (a, b) => [perpendicular(a.axis, b.axis)];
+
+/** (d·d − l²) / 2l, which is near |d| − l and needs no square root. */
+const apart: Rule = (a, b, length) => {
+  const gap = minus(b.point, a.point);
+  const value = mul(sub(dot(gap, gap), square(length)), div(0.5, length));
+  return [{ value, unit: 'length', force: times(div(1, length), gap), torque: ZERO }];
+};
+
+const RULES: Record<Joint['type'], Rule[]> = {
+  spherical: [together],
+  revolute: [together, parallelAxes],
+  prismatic: [onLine, parallelAxes, parallelNormals],
+  cylindrical: [onLine, parallelAxes],
+  universal: [together, crossedAxes],
+  planar: [inPlane, parallelAxes],
+  fixed: [together, parallelAxes, parallelNormals],
+  distance: [apart],
+  perpendicular: [crossedAxes],
+};
+
+/** The frames are global. */
+export function jointEquations({ type, length }: Joint, first: Frame, second: Frame): JointEquation[] {
+  return RULES[type].flatMap((rule) => rule(first, second, length));
+}
+
+/** How many equations a joint has in three dimensions. */
+export function equationCount(joint: Joint): number {
+  return jointEquations(joint, ...joint.ends).length;
+}
+
+export const HAS_ANGLE = new Set(['revolute', 'cylindrical']);
+export const HAS_TRAVEL = new Set(['prismatic', 'cylindrical']);

@@ -1,0 +1,165 @@
+/** The one namespace of a problem. */
+import { callBuiltIn, checkArity, type SyntaxOf } from '../../expr/formula.js';
+import { Graph, type Node } from '../../expr/graph.js';
+import { apply } from '../../expr/scalar.js';
+import { ExpressionError } from '../../expr/syntax.js';
+import { asBuiltIn } from '../../expr/user-function.js';
+import { asVector, mapValue, type BuiltIn, type Value } from '../../expr/value.js';
+import { LIMITS } from '../../limits.js';
+import { suggest } from '../../suggest.js';
+import { GROUND } from '../elements/bodies.js';
+import { Data } from './data.js';
+import { Definitions } from './definitions.js';
+import type { Mechanism } from '../mechanism.js';
+import { Parameters } from './parameters.js';
+import { offersOf, type Offer } from './quantities.js';
+import { AlreadyReported, ANYTHING, Reader } from './reader.js';
+import type { Allowance, Field, Reading, Vocabulary } from './reader.js';
+import { REDUCER_NAMES, type Reducers } from '../objective/reducers.js';
+import { turn } from '../coordinates/rotation.js';
+import type { Spec } from '../../format/spec.js';
+import { ACCELERATION, POSITION, START, TIME, VELOCITY } from '../tags.js';
+
+const DIFFERENTIABLE: Allowance = {
+  tags: TIME | POSITION | VELOCITY | START,
+  remedy:
+    'der(…) takes time, positions and velocities, so der(der(x)) is the highest derivative of a position.',
+};
+
+const ENERGIES = ['kineticEnergy', 'potentialEnergy'];
+
+export class Names implements Vocabulary {
+  readonly graph = new Graph();
+  readonly time: Node = this.graph.variable(TIME);
+  readonly reader = new Reader(this);
+  readonly parameters: Parameters;
+  readonly data: Data;
+  readonly outputs = new Definitions<Reading>((name) =>
+    this.reader.any(['outputs', name], this.spec.outputs.get(name) ?? NaN, ANYTHING),
+  );
+  /** These are set once the fields that take parameters alone, and so cannot name them, have been read. */
+  mechanism?: Mechanism;
+  reducers?: Reducers;
+  private readonly offers = new Map<string, Map<string, Offer> | undefined>();
+  private readonly userFunctions: Map<string, BuiltIn>;
+
+  constructor(
+    private readonly spec: Spec,
+    freed: ReadonlySet<string>,
+  ) {
+    this.parameters = new Parameters(spec.parameters, freed, this.graph, this.reader);
+    this.data = new Data(spec.data);
+    this.userFunctions = new Map([...spec.functions].map(([name, given]) => [name, asBuiltIn(name, given)]));
+  }
+
+  name(syntax: SyntaxOf<'name'>, field: Field): Value | undefined {
+    const { name, start } = syntax;
+    if (this.spec.parameters.has(name)) return this.parameters.definitions.get(name, start);
+    if (this.spec.outputs.has(name)) return this.output(syntax, field);
+    if (this.spec.broken.has(name)) throw new AlreadyReported();
+    if (name === 't') {
+      field.use(TIME, syntax);
+      return this.time;
+    }
+    if (ENERGIES.includes(name)) {
+      field.use(name === 'kineticEnergy' ? POSITION | VELOCITY : POSITION, syntax);
+      return name === 'kineticEnergy' ? this.built().kineticEnergy() : this.built().potentialEnergy();
+    }
+    const members = this.offersOf(name)?.keys() ?? this.spec.data.get(name)?.columns.keys();
+    if (!members) return undefined;
+    const examples = [...members].slice(-8).map((member) => `${name}.${member}`);
+    const remedy = examples.length > 0 ? `Name one of its quantities: ${examples.join(', ')}.` : 'Remove it.';
+    throw new ExpressionError(`"${name}" has no value of its own.`, remedy, start);
+  }
+
+  member(owner: string, syntax: SyntaxOf<'member'>, field: Field): Value | undefined {
+    if (this.spec.data.has(owner)) {
+      field.use(TIME, syntax);
+      return apply(this.data.curve(this.data.column(owner, syntax)), this.time);
+    }
+    const offers = this.offersOf(owner);
+    if (!offers) return undefined;
+    const offer = offers.get(syntax.name);
+    if (!offer && this.spec.broken.has(`${owner}.${syntax.name}`)) throw new AlreadyReported();
+    if (!offer) {
+      const remedy = offers.size > 0 ? suggest(syntax.name, offers.keys()) : 'It offers no quantities.';
+      throw new ExpressionError(`"${owner}" has no "${syntax.name}".`, remedy, syntax.nameStart);
+    }
+    field.use(offer.uses, syntax);
+    if (!this.mechanism) {
+      const remedy = 'Give the point a name under "parameters", and use that in both places.';
+      throw new ExpressionError(
+        `"${field.textOf(syntax)}" cannot be used to describe the bodies and joints.`,
+        remedy,
+        syntax.start,
+      );
+    }
+    return offer.build(this.mechanism, syntax.start);
+  }
+
+  call(syntax: SyntaxOf<'call'>, field: Field): Value | undefined {
+    const { name } = syntax;
+    if (name === 'der') return this.derivative(syntax, field);
+    if (name === 'rotate') return this.rotate(syntax, field);
+    if (this.userFunctions.has(name)) return callBuiltIn(this.userFunctions.get(name), syntax, field);
+    if (!REDUCER_NAMES.includes(name)) return undefined;
+    if (!this.reducers) field.use(START, syntax);
+    return this.reducers?.call(syntax, field);
+  }
+
+  names(): string[] {
+    // Each suggestion looks through all names, and mistakes past the limit are not shown.
+    if (this.reader.errors.length > LIMITS.listedMistakes) return [];
+    const { parameters, outputs, bodies, joints, drivers, forces, data } = this.spec;
+    const named = [parameters, outputs, bodies, joints, drivers, forces, data].flatMap((section) => [
+      ...section.keys(),
+    ]);
+    return [...named, GROUND, 't', ...ENERGIES];
+  }
+
+  functions(): string[] {
+    return [...REDUCER_NAMES, 'der', 'rotate', ...this.userFunctions.keys()];
+  }
+
+  private built(): Mechanism {
+    if (!this.mechanism) throw new AlreadyReported();
+    return this.mechanism;
+  }
+
+  private offersOf(owner: string): Map<string, Offer> | undefined {
+    if (!this.offers.has(owner)) this.offers.set(owner, offersOf(this.spec, owner));
+    return this.offers.get(owner);
+  }
+
+  private output(syntax: SyntaxOf<'name'>, field: Field): Value {
+    if (!this.mechanism) {
+      const remedy = 'Use only numbers and parameters here; move it to "parameters" if it is one.';
+      throw new ExpressionError(`"${syntax.name}" is an output.`, remedy, syntax.start);
+    }
+    const { value, uses } = this.outputs.get(syntax.name, syntax.start);
+    field.use(uses, syntax);
+    return value;
+  }
+
+  private derivative(syntax: SyntaxOf<'call'>, field: Field): Value {
+    checkArity(syntax, 1);
+    const { value, uses } = field.read(syntax.args[0], this.mechanism ? DIFFERENTIABLE : field.allowance);
+    field.use(uses | (uses & POSITION ? VELOCITY : 0) | (uses & VELOCITY ? ACCELERATION : 0), syntax);
+    return mapValue(value, (x) => (uses === 0 ? 0 : this.built().coordinates.der(x)));
+  }
+
+  private rotate(syntax: SyntaxOf<'call'>, field: Field): Value {
+    checkArity(syntax, 2);
+    field.use(POSITION, syntax);
+    const [owner, local] = syntax.args;
+    const name = owner.kind === 'name' ? owner.name : field.textOf(owner);
+    const { bodies, linkage } = this.built();
+    const body = bodies.get(name);
+    if (this.spec.broken.has(name)) throw new AlreadyReported();
+    if (!body)
+      throw new ExpressionError(`"${name}" is not a body.`, suggest(name, bodies.keys()), owner.start);
+    const { value, uses } = field.read(local, field.allowance);
+    field.use(uses, local);
+    return turn(linkage.layout.pose(body).matrix, asVector(value, local.start));
+  }
+}

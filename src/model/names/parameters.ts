@@ -1,0 +1,118 @@
+/** The parameters. A *free* one is a variable of the compiled kernels; the others fold into the code. */
+import type { Path } from '../../errors.js';
+import { variablesIn, type Graph, type Node, type Scalar } from '../../expr/graph.js';
+import { evaluator, type NumericEvaluator } from '../../expr/substitute.js';
+import { isVector, type Value } from '../../expr/value.js';
+import { Definitions, inOrderOfUse } from './definitions.js';
+import { PARAMETERS, type Reader } from './reader.js';
+import type { ParameterSpec, Quantity } from '../../format/spec.js';
+import { CONSTANT } from '../tags.js';
+
+export interface FreeParameter {
+  name: string;
+  variable: Node;
+  /** Its value in the problem, which may use free parameters that come earlier. */
+  given: Scalar;
+}
+
+export interface ScalarParameter {
+  name: string;
+  value: Scalar;
+  design: boolean;
+  min: Scalar;
+  max: Scalar;
+  sigma?: Scalar;
+  plusMinus?: Scalar;
+}
+
+export class Parameters {
+  readonly free: FreeParameter[] = [];
+  /** In the problem's order. */
+  readonly scalars: ScalarParameter[] = [];
+  readonly definitions = new Definitions<Value>((name) => this.define(name));
+  /** Evaluates at the problem's own values. */
+  nominal: NumericEvaluator = () => NaN;
+
+  /** `freed` names the fixed or derived parameters that are to be free beside the design variables. */
+  constructor(
+    private readonly specs: ReadonlyMap<string, ParameterSpec>,
+    private readonly freed: ReadonlySet<string>,
+    private readonly graph: Graph,
+    private readonly reader: Reader,
+  ) {}
+
+  read(): void {
+    const texts = new Map([...this.specs].map(([name, { value }]) => [name, value]));
+    for (const name of inOrderOfUse(texts)) this.definitions.find(name);
+    this.nominal = this.evaluatorAt(this.freeValues());
+    for (const [name, spec] of this.specs) {
+      const value = this.definitions.find(name);
+      if (value !== undefined && !isVector(value)) this.scalars.push(this.readLimits(name, spec, value));
+    }
+    for (const parameter of this.scalars) this.checkLimits(parameter);
+  }
+
+  /** The values of the free parameters. */
+  freeValues(overrides: Readonly<Record<string, number>> = {}): Float64Array {
+    const values = new Float64Array(this.free.length);
+    this.free.forEach(({ name, given }, i) => {
+      if (Object.hasOwn(overrides, name)) values[i] = overrides[name];
+      else values[i] = typeof given === 'number' ? given : this.evaluatorAt(values)(given);
+    });
+    return values;
+  }
+
+  evaluatorAt(values: ArrayLike<number>): NumericEvaluator {
+    return evaluator(new Map(this.free.map(({ variable }, i) => [variable, values[i]])));
+  }
+
+  warnOfUnused(): void {
+    const fields = this.reader.fields.filter(({ path }) => path[0] !== 'parameters');
+    const values = fields.map(({ value }) => value);
+    const used = new Set<Scalar>(variablesIn(values, CONSTANT));
+    for (const { name, value, design } of this.scalars) {
+      if (!design || used.has(value)) continue;
+      const cause = `Nothing uses the design variable "${name}".`;
+      this.reader.warnings.push({ path: ['parameters', name], cause, remedy: 'Use it, or remove it.' });
+    }
+  }
+
+  private define(name: string): Value | undefined {
+    const spec = this.specs.get(name) as ParameterSpec;
+    const isMapping = spec.design || spec.sigma !== undefined || spec.plusMinus !== undefined;
+    const path = isMapping ? ['parameters', name, 'value'] : ['parameters', name];
+    const given = isMapping
+      ? this.reader.scalar(path, spec.value as Quantity)
+      : this.reader.any(path, spec.value, PARAMETERS)?.value;
+    if (given === undefined || isVector(given) || !(spec.design || this.freed.has(name))) return given;
+    const variable = this.graph.variable(CONSTANT);
+    this.free.push({ name, variable, given });
+    return variable;
+  }
+
+  private readLimits(name: string, spec: ParameterSpec, value: Scalar): ScalarParameter {
+    const read = (key: 'min' | 'max' | 'sigma' | 'plusMinus'): Scalar | undefined =>
+      spec[key] === undefined ? undefined : this.reader.scalar(['parameters', name, key], spec[key]);
+    const [min, max] = [read('min') ?? -Infinity, read('max') ?? Infinity];
+    return { name, value, design: spec.design, min, max, sigma: read('sigma'), plusMinus: read('plusMinus') };
+  }
+
+  private checkLimits(parameter: ScalarParameter): void {
+    const { name } = parameter;
+    const [value, min, max] = [parameter.value, parameter.min, parameter.max].map(this.nominal);
+    const refuse = (key: string, cause: string, remedy: string): void => {
+      const path: Path = ['parameters', name, key];
+      this.reader.errors.push({ path, cause, remedy });
+    };
+    if (min > max) {
+      refuse('min', `The min of "${name}", ${min}, is above its max, ${max}.`, 'Swap or correct them.');
+    } else if (value < min || value > max) {
+      const cause = `The value of "${name}", ${value}, is outside its bounds, ${min} to ${max}.`;
+      refuse('value', cause, 'Move the value inside, or widen the bounds.');
+    }
+    for (const key of ['sigma', 'plusMinus'] as const) {
+      if (this.nominal(parameter[key] ?? 0) < 0)
+        refuse(key, `${key} is negative.`, 'Give it without a sign.');
+    }
+  }
+}

@@ -1,0 +1,108 @@
+/** The outputs, the objective and the constraints. */
+import type { Path } from '../../errors.js';
+import type { Scalar } from '../../expr/graph.js';
+import { parseComparison } from '../../expr/parse.js';
+import { ExpressionError, type Relation, type Syntax } from '../../expr/syntax.js';
+import { asScalar, isVector, mapValue, type Value } from '../../expr/value.js';
+import { AXIS_NAMES } from '../../expr/vector.js';
+import { inOrderOfUse } from '../names/definitions.js';
+import type { Names } from '../names/names.js';
+import { ANYTHING, type Reading } from '../names/reader.js';
+import type { Reducers } from './reducers.js';
+import type { Spec } from '../../format/spec.js';
+import { REDUCED, SIGNAL } from '../tags.js';
+
+export const OBJECTIVE = 'objective';
+
+/** `left` and `right` are labels of results. */
+export interface Constraint {
+  name: string;
+  relation: Relation;
+  left: string;
+  right: string;
+  onParameters: boolean;
+}
+
+export interface Results {
+  /** Every scalar result by its label, as an expression of constants and reducers. */
+  scalars: Map<string, Scalar>;
+  /** The labels of each output that is a result: one, or three for a vector. */
+  outputs: Map<string, string[]>;
+  /** Each output that is a signal, by the labels of its components. */
+  signals: Map<string, Map<string, Scalar>>;
+  constraints: Constraint[];
+}
+
+function labelled(name: string, value: Value): Map<string, Scalar> {
+  return new Map(isVector(value) ? value.map((x, i) => [`${name}.${AXIS_NAMES[i]}`, x]) : [[name, value]]);
+}
+
+class ResultReader {
+  readonly results: Results = { scalars: new Map(), outputs: new Map(), signals: new Map(), constraints: [] };
+
+  constructor(
+    private readonly spec: Spec,
+    private readonly names: Names,
+    private readonly reducers: Reducers,
+  ) {}
+
+  output(name: string, reading: Reading): void {
+    if (reading.uses & SIGNAL && reading.uses & REDUCED) {
+      const remedy = 'Reduce every signal in it, as with final(…); only initial(…) can be part of a signal.';
+      throw new ExpressionError('This mixes a signal over time with a result of the whole run.', remedy);
+    }
+    if (reading.uses & SIGNAL && this.spec.analysis.type !== 'statics') {
+      this.results.signals.set(name, labelled(name, reading.value));
+      return;
+    }
+    const scalars = labelled(name, this.result(reading));
+    for (const [label, value] of scalars) this.results.scalars.set(label, value);
+    this.results.outputs.set(name, [...scalars.keys()]);
+  }
+
+  scalar(label: string, reading: Reading, offset = 0): string {
+    this.results.scalars.set(label, asScalar(this.result(reading, offset), offset));
+    return label;
+  }
+
+  constraint(path: Path, name: string, text: string): void {
+    const { left, relation, right } = parseComparison(text);
+    let uses = 0;
+    const side = (syntax: Syntax, key: string): string => {
+      const reading = this.names.reader.syntax(path, text, syntax, ANYTHING);
+      uses |= reading.uses;
+      return this.scalar(`${name} (${key} side)`, reading, syntax.start);
+    };
+    const labels = { left: side(left, 'left'), right: side(right, 'right') };
+    this.results.constraints.push({ name, relation, ...labels, onParameters: uses === 0 });
+  }
+
+  private result({ value, uses }: Reading, offset = 0): Value {
+    if (!(uses & SIGNAL)) return value;
+    if (this.spec.analysis.type === 'statics') return mapValue(value, (x) => this.reducers.final(x));
+    const remedy = 'Reduce it over the run, as with integral(…), rms(…), peak(…) or final(…).';
+    throw new ExpressionError(
+      'This is a signal that changes with time, but a result belongs here.',
+      remedy,
+      offset,
+    );
+  }
+}
+
+export function readResults(spec: Spec, names: Names, reducers: Reducers): Results {
+  const { reader } = names;
+  const resultReader = new ResultReader(spec, names, reducers);
+  for (const name of inOrderOfUse(spec.outputs)) names.outputs.find(name);
+  const objective =
+    spec.minimize === undefined ? undefined : reader.any(['minimize'], spec.minimize, ANYTHING);
+  if (objective) reader.attempt(['minimize'], () => resultReader.scalar(OBJECTIVE, objective));
+  for (const name of spec.outputs.keys()) {
+    const reading = names.outputs.find(name);
+    if (reading) reader.attempt(['outputs', name], () => resultReader.output(name, reading));
+  }
+  for (const [name, text] of spec.constraints) {
+    const path = ['constraints', name];
+    reader.attempt(path, () => resultReader.constraint(path, name, text));
+  }
+  return resultReader.results;
+}

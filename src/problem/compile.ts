@@ -1,0 +1,100 @@
+/** The library's front door. */
+import type { Span } from '../stages/motion.js';
+import { inputError } from '../errors.js';
+import type { ProblemDefinition } from '../format/index.js';
+import { compileEvaluator, type CompiledEvaluator } from './compile-evaluator.js';
+import { checkGradient } from './gradient-check/check-gradient.js';
+import type { CheckGradientOptions, CheckGradientResult } from './gradient-check/types.js';
+import { gradient, sensitivity } from './gradient.js';
+import { optimize } from './search/optimize.js';
+import type { OptimizeOptions, OptimizeResult } from './search/types.js';
+import type {
+  CheckResult,
+  GradientOptions,
+  GradientResult,
+  Instant,
+  ModesResult,
+  Parameter,
+  RunOptions,
+  SensitivityOptions,
+  SensitivityResult,
+  SimulateOptions,
+  SimulateResult,
+} from './types.js';
+
+/**
+ * A compiled problem, for any parameter values. Every call is synchronous. It throws an `InputError` for a mistake in
+ * the problem or the options, and a `RunError` if the run fails.
+ */
+export interface Problem {
+  readonly name?: string;
+  /** The parameters that are numbers, with the problem's own values. */
+  readonly parameters: readonly Parameter[];
+  /** Assembles, and counts freedoms and redundant constraints. */
+  check(options?: RunOptions): CheckResult;
+  simulate(options?: SimulateOptions): SimulateResult;
+  gradient(options?: GradientOptions): GradientResult;
+  /** Compares the adjoint, the tangent and finite differences. */
+  checkGradient(options?: CheckGradientOptions): CheckGradientResult;
+  optimize(options?: OptimizeOptions): OptimizeResult;
+  /** Natural frequencies, damping ratios and shapes about the equilibrium. */
+  modes(options?: RunOptions): ModesResult;
+  /** The derivatives of signals over time. */
+  sensitivity(options?: SensitivityOptions): SensitivityResult;
+  /** The state and the matrices of the equations of motion at one time. */
+  inspect(time: number, options?: RunOptions): Instant;
+}
+
+function inspect(evaluator: CompiledEvaluator, time: number, options: RunOptions): Instant {
+  const { variant, request } = evaluator.prepare(options);
+  let instant: Instant | undefined;
+  const onSpan = (span: Span): void => {
+    if (time >= span.from && time <= span.to) instant ??= variant.inspect()(span, time);
+  };
+  evaluator.exclusively(() => variant.simulator().run({ ...request, onSpan }));
+  if (instant) return instant;
+  throw inputError(['time'], `The time ${time} is outside the run.`, 'Choose one from 0 to the duration.');
+}
+
+/** Adds the parameters and the warnings to what an analysis of the assembled mechanism gives. */
+function assembled<Name extends 'check' | 'modes'>(
+  evaluator: CompiledEvaluator,
+  name: Name,
+  options: RunOptions,
+): Name extends 'check' ? CheckResult : ModesResult;
+function assembled(
+  evaluator: CompiledEvaluator,
+  name: 'check' | 'modes',
+  options: RunOptions,
+): CheckResult | ModesResult {
+  const { variant, free } = evaluator.variants.choose(options);
+  const fields = evaluator.exclusively(() => variant[name]()(free));
+  return { ...fields, parameters: variant.valuesAt(free), warnings: evaluator.warningsOf(variant) };
+}
+
+export function createProblem(evaluator: CompiledEvaluator): Problem {
+  const guarded =
+    <Options extends RunOptions, Result>(call: (options: Options) => Result) =>
+    (options = {} as Options): Result =>
+      evaluator.refusingInvalid(options, () => call(options));
+  return {
+    name: evaluator.variants.spec.name,
+    parameters: evaluator.parameters(),
+    check: guarded((options) => assembled(evaluator, 'check', options)),
+    simulate: guarded(
+      (options: SimulateOptions) => evaluator.evaluate({ ...options, method: undefined }).result,
+    ),
+    gradient: guarded((options: GradientOptions) => gradient(evaluator, options)),
+    checkGradient: guarded((options: CheckGradientOptions) => checkGradient(evaluator, options)),
+    optimize: guarded((options: OptimizeOptions) => optimize(evaluator, options)),
+    modes: guarded((options) => assembled(evaluator, 'modes', options)),
+    sensitivity: guarded((options: SensitivityOptions) => sensitivity(evaluator, options)),
+    inspect: (time, options = {}) =>
+      evaluator.refusingInvalid(options, () => inspect(evaluator, time, options)),
+  };
+}
+
+/** Checks a problem and prepares it to run. Throws an `InputError` that lists every mistake. */
+export function compile(definition: ProblemDefinition): Problem {
+  return createProblem(compileEvaluator(definition));
+}

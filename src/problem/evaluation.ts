@@ -1,0 +1,133 @@
+/** One run, with its results by name and their gradients. */
+import type { Direction, Simulation, SimulationRequest } from '../stages/simulator.js';
+import { lazy } from '../mechanics/workspace.js';
+import { irregular } from '../linalg/row-space.js';
+import { OBJECTIVE } from '../model/objective/results.js';
+import type { StepPlan } from '../ode/system.js';
+import type { Evaluation, Residuals } from './evaluator.js';
+import { keyed } from './records.js';
+import type { SimulateResult, Series, Vector3 } from './types.js';
+import type { Variant } from './variant.js';
+
+/** The free parameters that a gradient is by, each with the size of its direction. */
+export type Slopes = readonly (readonly [index: number, size: number])[];
+
+export function slopesBy(variant: Variant, free: Float64Array, names: readonly string[]): Slopes {
+  return names.map((name) => {
+    const index = variant.freeIndex.get(name) as number;
+    return [index, Math.max(Math.abs(free[index]), variant.sizes[index])];
+  });
+}
+
+/**
+ * The tangent method follows each parameter. The adjoint follows one mixture of them all, only so that the steps
+ * resolve whatever motion any parameter would set off, even in a mechanism at rest.
+ */
+export function directionsFor(method: SimulationRequest['method'], slopes: Slopes): Direction[] {
+  if (method === 'tangent') return slopes.map((slope) => [slope]);
+  if (method === undefined || slopes.length === 0) return [];
+  return [slopes.map(([index, size]) => [index, size * irregular(index)])];
+}
+
+/** From the derivatives by all free parameters to those that were asked for. */
+export function select(byFree: Float64Array, slopes: Slopes): Float64Array {
+  return new Float64Array(slopes.length).map((_, i) => byFree[slopes[i][0]]);
+}
+
+export function weightsOf({ resultIndex }: Variant, weights: Record<string, number>): Float64Array {
+  const list = new Float64Array(resultIndex.size);
+  for (const [label, weight] of Object.entries(weights)) list[resultIndex.get(label) as number] = weight;
+  return list;
+}
+
+/** Adds a `series` that is built when first read, and that JSON leaves out. */
+export function withLazySeries<T extends object>(
+  fields: T,
+  make: () => Series,
+): T & { readonly series: Series } {
+  return Object.defineProperty(fields, 'series', { get: lazy(make), enumerable: false }) as T & {
+    series: Series;
+  };
+}
+
+export interface EvaluationSource {
+  variant: Variant;
+  request: SimulationRequest;
+  slopes: Slopes;
+  simulation: Simulation;
+  /** The same simulation, run again if the simulator has moved on. */
+  current(): Simulation;
+  warnings: string[];
+  series(): Series;
+}
+
+export class RunEvaluation implements Evaluation {
+  readonly result: SimulateResult;
+  readonly plan: StepPlan;
+
+  constructor(private readonly source: EvaluationSource) {
+    const { variant, request, simulation, warnings } = source;
+    const { outputs } = variant.model.results;
+    const output = (name: string): number | Vector3 => {
+      const values = (outputs.get(name) as string[]).map((label) => this.value(label));
+      return values.length === 1 ? values[0] : (values as Vector3);
+    };
+    const fields = {} as Omit<SimulateResult, 'series'>;
+    if (variant.resultIndex.has(OBJECTIVE)) fields.objective = this.value(OBJECTIVE);
+    fields.outputs = keyed(variant.outputNames, output);
+    fields.parameters = variant.valuesAt(request.parameters);
+    fields.stats = simulation.run.stats;
+    fields.warnings = warnings;
+    this.result = withLazySeries(fields, source.series);
+    this.plan = simulation.run.plan;
+  }
+
+  value(label: string): number {
+    return this.source.simulation.results[this.source.variant.resultIndex.get(label) as number];
+  }
+
+  gradient(weights: Record<string, number>): Float64Array {
+    const { variant, request, slopes } = this.source;
+    if (request.method === undefined) throw new Error('This evaluation was made without a gradient method.');
+    if (slopes.length === 0) return new Float64Array(0);
+    const list = weightsOf(variant, weights);
+    const gradient = request.method === 'tangent' ? this.byTangent(list) : this.byAdjoint(list);
+    if (gradient.every(Number.isFinite)) return gradient;
+    this.source.current();
+    throw variant.simulator().results.notFinite('The gradient');
+  }
+
+  residuals(): Residuals[] {
+    const { variant, slopes } = this.source;
+    const simulation = this.source.current();
+    const objectiveWeights = variant.simulator().results.pull(weightsOf(variant, { [OBJECTIVE]: 1 }));
+    return variant.model.reducers.list.flatMap((reducer, index) => {
+      const rows = simulation.misfits.get(index);
+      if (!rows || reducer.kind !== 'misfit') return [];
+      const jacobian = rows.tangents?.map((row) => row.map((rate, k) => rate / slopes[k][1]));
+      return [
+        {
+          column: reducer.column.name,
+          values: rows.values,
+          jacobian,
+          objectiveWeight: objectiveWeights[index],
+        },
+      ];
+    });
+  }
+
+  private byTangent(weights: Float64Array): Float64Array {
+    const { slopes, simulation } = this.source;
+    return Float64Array.from(slopes, ([, size], k) => {
+      const rates = simulation.results.subarray((k + 1) * weights.length);
+      return (
+        weights.reduce((total, weight, i) => (weight === 0 ? total : total + weight * rates[i]), 0) / size
+      );
+    });
+  }
+
+  private byAdjoint(weights: Float64Array): Float64Array {
+    const byFree = this.source.current().adjoint(weights);
+    return select(byFree, this.source.slopes);
+  }
+}

@@ -1,0 +1,111 @@
+/** A problem with a design written into it, checked to assemble as that design does. */
+import { InputError, RunError } from '../errors.js';
+import { isMapping } from '../format/checker.js';
+import type { ProblemDefinition } from '../format/index.js';
+import { compile } from './compile.js';
+import type { BodyState, CheckResult, ParameterValues, RunOptions } from './types.js';
+
+export interface SavedDesign {
+  /** Only `parameters` and `bodies` differ from the original. */
+  definition: ProblemDefinition;
+  /** Why it does not give the design's starting state, if it does not. */
+  fault?: string;
+}
+
+/** Two assemblies are the same if they agree to this fraction of the mechanism's size, or of a radian. */
+const SAME_ASSEMBLY = 1e-7;
+
+/**
+ * The bodies' guesses pick a branch at a problem's own values, so with new values they may pick another.
+ * Only then are they replaced by the assembled poses.
+ */
+export function saveDesign(
+  original: ProblemDefinition,
+  values: ParameterValues,
+  options: RunOptions = {},
+): SavedDesign {
+  const design = compile(original).check({ ...options, parameters: values });
+  const faultOf = (candidate: ProblemDefinition): string | undefined =>
+    assemblyFault(candidate, design, { ...options, parameters: {} });
+
+  const withNewValues = withValues(original, values);
+  if (faultOf(withNewValues) === undefined) return { definition: withNewValues };
+  const definition = withGuesses(withNewValues, design);
+  return { definition, fault: faultOf(definition) };
+}
+
+function mapSection(
+  definition: ProblemDefinition,
+  key: 'parameters' | 'bodies',
+  change: (entry: unknown, name: string) => unknown,
+): ProblemDefinition {
+  const entries = Object.entries(definition[key] ?? {}).map(([name, entry]) => [
+    name,
+    change(entry, name.normalize()),
+  ]);
+  return entries.length === 0 ? definition : { ...definition, [key]: Object.fromEntries(entries) };
+}
+
+function withValues(definition: ProblemDefinition, values: ParameterValues): ProblemDefinition {
+  return mapSection(definition, 'parameters', (entry, name) => {
+    if (!Object.hasOwn(values, name)) return entry;
+    return isMapping(entry) ? { ...entry, value: values[name] } : values[name];
+  });
+}
+
+function withGuesses(definition: ProblemDefinition, design: CheckResult): ProblemDefinition {
+  const size = sizeOf(design);
+  const tidy = (x: number, scale: number): number =>
+    Math.abs(x) < 1e-12 * scale ? 0 : Number(x.toPrecision(12));
+  return mapSection(definition, 'bodies', (entry, name) => {
+    const body = design.bodies[name];
+    const position = body.position.map((x) => tidy(x, size));
+    return {
+      ...(entry as object | null),
+      position: position[2] === 0 && design.planeNormal === 'z' ? position.slice(0, 2) : position,
+      orientation: body.angle === undefined ? body.orientation.map((e) => tidy(e, 1)) : tidy(body.angle, 1),
+    };
+  });
+}
+
+function assemblyFault(
+  definition: ProblemDefinition,
+  design: CheckResult,
+  options: RunOptions,
+): string | undefined {
+  let assembled: CheckResult;
+  try {
+    assembled = compile(definition).check(options);
+  } catch (error) {
+    if (error instanceof InputError || error instanceof RunError) return error.message;
+    throw error;
+  }
+  const size = sizeOf(design);
+  const moved = [
+    ...Object.keys(design.bodies).filter(
+      (name) => !samePose(design.bodies[name], assembled.bodies[name], size),
+    ),
+    ...Object.keys(design.joints).filter(
+      (name) => !near([design.joints[name].angle ?? 0], [assembled.joints[name].angle ?? 0], 1),
+    ),
+  ];
+  if (moved.length === 0) return undefined;
+  return `It assembles otherwise at ${moved.join(', ')}. State their starting positions under "initial".`;
+}
+
+/** The sign of the Euler parameters and the whole turns count, since expressions can read them. */
+function samePose(a: BodyState, b: BodyState, size: number): boolean {
+  return (
+    near(a.position, b.position, size) &&
+    near([...a.orientation, a.angle ?? 0], [...b.orientation, b.angle ?? 0], 1)
+  );
+}
+
+function near(a: readonly number[], b: readonly number[], scale: number): boolean {
+  return a.every((x, i) => Math.abs(x - b[i]) <= SAME_ASSEMBLY * scale);
+}
+
+function sizeOf({ bodies }: CheckResult): number {
+  const points = Object.values(bodies).flatMap((body) => [body.position, ...Object.values(body.points)]);
+  return points.reduce((size, point) => Math.max(size, Math.hypot(...point)), 0) || 1;
+}

@@ -1,0 +1,110 @@
+/** Signals at evenly spaced instants. They come from a run of their own, so that other runs do not pay for them. */
+import type { Span } from '../stages/motion.js';
+import { Observer } from '../mechanics/observer.js';
+import type { SimulationRequest, Simulator } from '../stages/simulator.js';
+import { inputError } from '../errors.js';
+import type { Scalar } from '../expr/graph.js';
+import type { Address } from '../kernel/heap.js';
+import type { Model } from '../model/model.js';
+import { byBody, poseOf } from './describe.js';
+import { keyed } from './records.js';
+import { Snapshot } from './snapshot.js';
+import type { Pose, Series } from './types.js';
+
+const DEFAULT_SAMPLES = 401;
+const MAX_SAMPLES = 10_000_000;
+/** An objective of thousands of terms would else give as many series. */
+const MAX_REDUCED = 60;
+
+export function checkSamples(samples = DEFAULT_SAMPLES): number {
+  if (Number.isInteger(samples) && samples >= 2 && samples <= MAX_SAMPLES) return samples;
+  throw inputError(
+    ['samples'],
+    `${samples} is not a usable number of samples.`,
+    'Give a whole number, 2 or more.',
+  );
+}
+
+/** The outputs that are signals, by the labels of their components. */
+export function signalsOf({ results }: Model): Map<string, Scalar> {
+  return new Map([...results.signals.values()].flatMap((parts) => [...parts]));
+}
+
+/** Runs, calls `visit` with the observer's bundle at each instant, and returns the instants. */
+export function sampleRun(
+  simulator: Simulator,
+  request: SimulationRequest,
+  observer: Observer,
+  samples: number | undefined,
+  visit: (out: Address) => void,
+): number[] {
+  const count = simulator.model.spec.analysis.type === 'statics' ? 1 : checkSamples(samples);
+  const times: number[] = [];
+  const onSpan = (span: Span, duration: number): void => {
+    while (times.length < count) {
+      const t = duration * (times.length / Math.max(1, count - 1));
+      if (t > span.to) return;
+      times.push(t);
+      visit(span.observe(observer, t));
+    }
+  };
+  simulator.run({ ...request, onSpan });
+  return times;
+}
+
+interface Frame {
+  signals: number[];
+  reduced: number[];
+  poses: Record<string, Pose>;
+}
+
+function columns(labels: string[], rows: number[][]): Record<string, number[]> {
+  return keyed(labels, (_, i) => rows.map((row) => row[i]));
+}
+
+export function seriesMaker(simulator: Simulator): (request: SimulationRequest, samples?: number) => Series {
+  const { engine, model } = simulator;
+  const { mechanism, reducers } = model;
+  const signals = signalsOf(model);
+  const misfits = reducers.list.filter((reducer) => reducer.kind === 'misfit');
+  const isMeasured = new Set(misfits.map(({ text }) => text));
+  const reduced = new Map(
+    [...reducers.shown].filter(
+      ([text], i) => !signals.has(text) && (i < MAX_REDUCED || isMeasured.has(text)),
+    ),
+  );
+  const snapshot = new Snapshot<Frame>(engine, {
+    signals: [...signals.values()],
+    reduced: [...reduced.values()],
+    poses: byBody(mechanism, (body) => poseOf(mechanism, body)),
+  });
+  return (request, samples) => {
+    const frames: Frame[] = [];
+    const t = sampleRun(simulator, request, snapshot.observer, samples, (out) =>
+      frames.push(snapshot.read(out)),
+    );
+    return {
+      t,
+      signals: columns(
+        [...signals.keys()],
+        frames.map((frame) => frame.signals),
+      ),
+      reduced: columns(
+        [...reduced.keys()],
+        frames.map((frame) => frame.reduced),
+      ),
+      measured: misfits.map(({ text, column }) => ({
+        signal: text,
+        column: column.name,
+        t: [...column.times],
+        values: [...column.values],
+      })),
+      poses: byBody(mechanism, ({ name }) => frames.map(({ poses }) => poses[name])),
+    };
+  };
+}
+
+/** An observer of all the outputs that are signals. */
+export function signalObserver({ engine, model }: Simulator): Observer {
+  return new Observer(engine, [...signalsOf(model).values()]);
+}

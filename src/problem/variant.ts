@@ -1,0 +1,113 @@
+/** One compiled form of a problem, with what is needed to pass parameters in and results out. */
+import type { RunSettings } from '../stages/motion.js';
+import { Simulator } from '../stages/simulator.js';
+import { lazy } from '../mechanics/workspace.js';
+import { inputError } from '../errors.js';
+import type { Scalar } from '../expr/graph.js';
+import type { Model } from '../model/model.js';
+import { SETTING_NAMES, SETTING_RANGES, type SettingName } from '../model/settings.js';
+import { INTEGRATORS } from '../ode/system.js';
+import { suggest } from '../suggest.js';
+import { checker } from './describe.js';
+import { inspector } from './instant.js';
+import { modeFinder } from './modes.js';
+import { keyed } from './records.js';
+import { seriesMaker, signalObserver } from './series.js';
+import type { Parameter, ParameterValues, RunOptions } from './types.js';
+
+const DEFAULT_MEMORY = 256;
+
+export function checkChoice<T extends string>(
+  name: string,
+  value: T | undefined,
+  choices: readonly T[],
+): T | undefined {
+  if (value === undefined || choices.includes(value)) return value;
+  throw inputError([name], `There is no ${name} "${value}".`, suggest(String(value), choices));
+}
+
+function checkSetting(name: SettingName, value: number): number {
+  const {
+    least = Number.MIN_VALUE,
+    most = Infinity,
+    remedy = 'Give a number above 0.',
+  } = SETTING_RANGES[name] ?? {};
+  if (typeof value === 'number' && value >= least && value <= most) return value;
+  throw inputError([name], `${name} cannot be ${value}.`, remedy);
+}
+
+export class Variant {
+  readonly simulator = lazy(() => new Simulator(this.model));
+  readonly check = lazy(() => checker(this.simulator()));
+  readonly inspect = lazy(() => inspector(this.simulator().engine));
+  readonly modes = lazy(() => modeFinder(this.simulator()));
+  readonly series = lazy(() => seriesMaker(this.simulator()));
+  readonly signals = lazy(() => signalObserver(this.simulator()));
+  /** The position of each free parameter, by name, and of each scalar result, by label. */
+  readonly freeIndex: Map<string, number>;
+  readonly resultIndex: Map<string, number>;
+  /** For each free parameter, the size of a large change. */
+  readonly sizes: Float64Array;
+  readonly outputNames: string[];
+  private readonly parameterNames: string[];
+  private readonly byVariable: Map<Scalar, number>;
+
+  constructor(readonly model: Model) {
+    const { free, scalars, nominal } = model.parameters;
+    this.freeIndex = new Map(free.map(({ name }, i) => [name, i]));
+    this.outputNames = [...model.results.outputs.keys()];
+    this.parameterNames = scalars.map(({ name }) => name);
+    this.byVariable = new Map(free.map(({ variable }, i) => [variable, i]));
+    this.resultIndex = new Map([...model.results.scalars.keys()].map((label, i) => [label, i]));
+    const ranges = new Map(scalars.map(({ name, min, max }) => [name, nominal(max) - nominal(min)]));
+    this.sizes = Float64Array.from(free, ({ name, variable }) => {
+      const size = Math.abs(nominal(variable));
+      const range = ranges.get(name) ?? Infinity;
+      if (!(range > 0 && range < Infinity)) return size || 1;
+      return size === 0 ? range : Math.max(size, 1e-3 * range);
+    });
+  }
+
+  /** Evaluates expressions of the parameters, and is quick on the plain ones. */
+  evaluatorAt(free: Float64Array): (x: Scalar) => number {
+    const general = lazy(() => this.model.parameters.evaluatorAt(free));
+    return (x) =>
+      typeof x === 'number'
+        ? x
+        : this.byVariable.has(x)
+          ? free[this.byVariable.get(x) as number]
+          : general()(x);
+  }
+
+  valuesAt(free: Float64Array): ParameterValues {
+    const evaluate = this.evaluatorAt(free);
+    const { scalars } = this.model.parameters;
+    return keyed(this.parameterNames, (_, i) => evaluate(scalars[i].value));
+  }
+
+  parametersAt(free: Float64Array): Parameter[] {
+    const evaluate = this.evaluatorAt(free);
+    return this.model.parameters.scalars.map(({ name, design, value, min, max, sigma, plusMinus }) => ({
+      name,
+      value: evaluate(value),
+      design,
+      min: evaluate(min),
+      max: evaluate(max),
+      ...(sigma !== undefined && { sigma: evaluate(sigma) }),
+      ...(plusMinus !== undefined && { plusMinus: evaluate(plusMinus) }),
+    }));
+  }
+
+  settingsAt(free: Float64Array, options: RunOptions): RunSettings {
+    const { settings, spec } = this.model;
+    const evaluate = this.evaluatorAt(free);
+    const integrator = checkChoice('integrator', options.integrator, INTEGRATORS) ?? spec.analysis.integrator;
+    const resolved: RunSettings = { integrator, tolerance: NaN, memory: DEFAULT_MEMORY };
+    for (const name of SETTING_NAMES) {
+      const given = settings.numbers[name];
+      const value = options[name] ?? (given === undefined ? undefined : evaluate(given));
+      if (value !== undefined) resolved[name] = checkSetting(name, value);
+    }
+    return resolved;
+  }
+}

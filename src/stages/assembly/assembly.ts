@@ -1,0 +1,172 @@
+/** The state at t = 0, and its derivative by the parameters. */
+import { RunError, type Diagnostic } from '../../errors.js';
+import type { Address } from '../../kernel/heap.js';
+import type { DifferentiableMap } from '../../kernel/map-definition.js';
+import { countKept, type Mask } from '../../linalg/row-space.js';
+import { maxNorm } from '../../linalg/vectors.js';
+import type { Engine } from '../../mechanics/engine.js';
+import { notFinite, overConstrained } from '../../mechanics/failures.js';
+import { listed } from '../../mechanics/messages.js';
+import { lazy, type Bundle } from '../../mechanics/workspace.js';
+import { indeterminateReactions, requireDrivers, requireMass } from './freedoms.js';
+import type { Placed } from './pose-search.js';
+import { Positions } from './positions.js';
+
+export interface Start {
+  /** The bundle of the state, with its integrals at zero. */
+  y: Address;
+  /** The independent rows among those that always hold. */
+  mask: Mask;
+}
+
+/** What is found once, at the problem's own values if they assemble. */
+interface Findings {
+  /** Whether the rows of the motion, and those on the velocities, are all independent. */
+  isRegular: { motion: boolean; velocities: boolean };
+  warnings: Diagnostic[];
+}
+
+export class Assembly {
+  private readonly positions: Positions;
+  private readonly velocities: DifferentiableMap;
+  /** The pose before and after the last Newton step, through which the derivative goes. */
+  private readonly converged: Bundle;
+  private readonly placed: Bundle;
+  private readonly start: Bundle;
+  private readonly bars: [Address, Address];
+  private readonly leftovers = lazy(() => this.compileLeftovers());
+  private readonly leftover: Bundle;
+  private findings?: Findings;
+  private last?: { step: DifferentiableMap; positions: Mask; velocities: Mask; directions: number };
+  warnings: readonly Diagnostic[] = [];
+
+  constructor(private readonly engine: Engine) {
+    this.positions = new Positions(engine);
+    const isDynamic = engine.model.spec.analysis.type === 'dynamics';
+    this.velocities = engine.equations.startingVelocities(isDynamic ? 'mass' : 'geometry');
+    const { size } = this.positions.nearest;
+    [this.converged, this.placed, this.start] = [engine.bundle(size), engine.bundle(size), engine.bundle()];
+    this.bars = [engine.heap.allocate(size), engine.heap.allocate(size)];
+    this.leftover = engine.bundle(2 * engine.rows.all.length);
+  }
+
+  /** The constants' directions must be set. It leaves the constants at these parameters. */
+  assemble(parameters: Float64Array, directions: number): Start {
+    const { engine, positions } = this;
+    const { heap, rows } = engine;
+    const reference = positions.reference();
+    if (!this.findings && !(reference instanceof RunError)) {
+      engine.constants.set(engine.nominal);
+      this.findings = this.examine(reference);
+    }
+    const solution = positions.place(parameters);
+    const { isRegular, warnings } = this.findings ?? this.examine(solution);
+    this.warnings = warnings;
+
+    const { stride } = this.converged;
+    const [converged, placed, y] = [
+      this.converged.for(directions),
+      this.placed.for(directions),
+      this.start.for(directions),
+    ];
+    heap.clear(converged, (directions + 1) * stride);
+    heap.values.set(solution.x, converged);
+    const step = positions.stepFor(solution);
+    step.tangent(0, converged, stride, placed, stride, directions);
+
+    const velocities = this.choose(placed, 'velocities', isRegular.velocities);
+    rows.use(velocities);
+    heap.clear(y, (directions + 1) * engine.size);
+    this.velocities.tangent(0, placed, stride, y, engine.size, directions);
+    this.last = { step, positions: solution.mask, velocities, directions };
+    this.checkDropped(y, solution.mask, velocities, directions);
+    return { y, mask: this.choose(y, 'motion', isRegular.motion) };
+  }
+
+  /** Adds the share of the last assembly to the constants' adjoints. */
+  adjoint(startBar: Address): void {
+    const { rows, heap, n } = this.engine;
+    const { step, positions, velocities, directions } = this.last as NonNullable<Assembly['last']>;
+    const [placedBar, unused] = this.bars;
+    heap.clear(placedBar + 2 * n, this.placed.stride - 2 * n);
+    rows.use(velocities);
+    this.velocities.adjoint(0, this.placed.for(directions), startBar, placedBar);
+    rows.use(positions);
+    step.adjoint(0, this.converged.for(directions), placedBar, unused);
+  }
+
+  private choose(y: Address, stage: 'motion' | 'velocities', isRegular: boolean): Mask {
+    const { jacobian, candidates } = this.engine.rows;
+    return isRegular ? candidates[stage] : jacobian.at(0, y).independent(candidates[stage]);
+  }
+
+  private examine({ x }: Placed): Findings {
+    const { engine } = this;
+    const y = this.converged.for(0);
+    engine.heap.values.set(x, y);
+    const [motion, velocities] = [this.choose(y, 'motion', false), this.choose(y, 'velocities', false)];
+    const { type } = engine.model.spec.analysis;
+    if (type === 'kinematics') requireDrivers(engine, y, motion);
+    if (type === 'dynamics') requireMass(engine, y);
+    const isRegular = {
+      motion: countKept(motion) === engine.rows.motionCount,
+      velocities: countKept(velocities) === countKept(engine.rows.candidates.velocities),
+    };
+    return { isRegular, warnings: indeterminateReactions(engine, y, motion) };
+  }
+
+  /** Each row's error in the positions, then in the velocities. */
+  private compileLeftovers(): DifferentiableMap {
+    const { rows, model } = this.engine;
+    const { candidates, all } = rows;
+    const onPositions = all.map(({ value }, row) => (candidates.positions[row] ? value : 0));
+    const onVelocities = all.map(({ value }, row) => {
+      if (candidates.motion[row]) return model.mechanism.coordinates.der(value);
+      return candidates.velocities[row] ? value : 0;
+    });
+    return this.engine.compile({ outputs: [...onPositions, ...onVelocities] });
+  }
+
+  /** The rows that were left out as redundant must hold too, and go on holding when the parameters change. */
+  private checkDropped(y: Address, positions: Mask, velocities: Mask, directions: number): void {
+    const { engine } = this;
+    const { heap, rows, n, size } = engine;
+    if (!Number.isFinite(maxNorm(heap.view(y, 2 * n)))) throw notFinite(engine, 0, heap.read(y, 2 * n));
+    const isComplete = (mask: Mask, candidates: Mask): boolean =>
+      mask.every((kept, row) => kept === candidates[row]);
+    if (
+      isComplete(positions, rows.candidates.positions) &&
+      isComplete(velocities, rows.candidates.velocities)
+    )
+      return;
+
+    const count = rows.all.length;
+    const out = this.leftover.for(directions);
+    this.leftovers().tangent(0, y, size, out, 2 * count, directions);
+    const speed = (k: number, offset: number): number =>
+      maxNorm(heap.read(y + k * size + offset, n).map((x, i) => x / engine.scales[i]));
+    for (let k = 0; k <= directions; k++) {
+      for (const [part, mask] of [positions, velocities].entries()) {
+        const errors = heap
+          .read(out + (2 * k + part) * count, count)
+          .map((error, row) => error / rows.norms[row]);
+        const allowed = 1e-7 * (part === 0 ? 1 + speed(k, 0) : speed(0, n) + speed(k, n)) + 1e-13;
+        if (maxNorm(errors) > allowed) throw this.conflict(y, mask, errors, k > 0);
+      }
+    }
+  }
+
+  private conflict(y: Address, mask: Mask, errors: Float64Array, isDerivative: boolean): RunError {
+    const { rows } = this.engine;
+    const failing = mask.map((kept, row) => Number(kept || Math.abs(errors[row]) > 0.01 * maxNorm(errors)));
+    const elements = rows.elements(rows.jacobian.at(0, y).dependency(mask, failing), 1e-3);
+    if (isDerivative) return overConstrained(0, elements);
+    const message = `The starting velocities conflict: the equations of ${listed(elements)} cannot all hold at t = 0.`;
+    return new RunError(
+      'assembly',
+      `${message} Remove one of the conditions, or make them agree.`,
+      0,
+      elements,
+    );
+  }
+}

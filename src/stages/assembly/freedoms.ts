@@ -1,0 +1,93 @@
+/** Checks on the freedoms of the assembled mechanism: that each has a driver, or moves some mass. */
+import { InputError, inputError, type Diagnostic } from '../../errors.js';
+import { tagsOf, type Scalar } from '../../expr/graph.js';
+import { mul } from '../../expr/scalar.js';
+import { bind } from '../../expr/substitute.js';
+import type { Address } from '../../kernel/heap.js';
+import { countKept, type Mask } from '../../linalg/row-space.js';
+import { maxNorm } from '../../linalg/vectors.js';
+import { trace, type Body } from '../../model/elements/bodies.js';
+import { turn } from '../../model/coordinates/rotation.js';
+import { MULTIPLIER } from '../../model/tags.js';
+import type { Engine } from '../../mechanics/engine.js';
+import { Jacobian, type Equation } from '../../mechanics/jacobian.js';
+import { listed } from '../../mechanics/messages.js';
+
+/** The bodies that move in this motion of the scaled coordinates. */
+export function bodiesMovedBy(engine: Engine, y: Address, motion: Float64Array): string[] {
+  const { mechanism } = engine.model;
+  const { coordinates } = mechanism;
+  const rates = motion.map((rate, i) => rate * engine.scales[i]);
+  const evaluate = engine.evaluatorAt(0, [...engine.heap.view(y, engine.n), ...rates]);
+  const speed = (body: Body): number =>
+    maxNorm([
+      ...coordinates.derVector(mechanism.center(body)).map((x) => evaluate(x) / coordinates.length),
+      ...mechanism.linkage.layout.pose(body).omega.map(evaluate),
+    ]);
+  return mechanism.moving.filter((body) => speed(body) > 1e-6).map(({ name }) => name);
+}
+
+export function requireDrivers(engine: Engine, y: Address, mask: Mask): void {
+  const undriven = engine.n - countKept(mask);
+  if (undriven === 0) return;
+  const [motion] = engine.rows.jacobian.at(0, y).nullSpace(mask, 1);
+  const count = undriven === 1 ? '1 freedom has' : `${undriven} freedoms have`;
+  const cause = `Kinematics needs a driver for every freedom, but ${count} none: ${listed(bodiesMovedBy(engine, y, motion))} can still move.`;
+  const remedy =
+    'Add drivers, or use dynamics. If there are enough, the start is a singular position: move it a little.';
+  throw inputError(['drivers'], cause, remedy);
+}
+
+/** A freedom without mass keeps the constraints and gives no body any momentum. */
+export function requireMass(engine: Engine, y: Address): void {
+  if (engine.equations.masses.light.size === 0) return;
+  const { mechanism } = engine.model;
+  const { coordinates } = mechanism;
+  const evaluate = engine.evaluatorAt(0, []);
+  const momenta = mechanism.moving.flatMap((body): Equation[] => {
+    const linear = coordinates
+      .derVector(mechanism.center(body))
+      .map((value) => ({ value, scale: coordinates.length }));
+    const size = evaluate(trace(body.inertia));
+    const angular = turn(body.inertia, mechanism.linkage.layout.pose(body).omega);
+    const turning = angular.map((value) => ({ value: mul(1 / size, value), scale: 1 }));
+    return [...(evaluate(body.mass) > 0 ? linear : []), ...(size > 0 ? turning : [])];
+  });
+  const constraints = engine.rows.motion
+    .flat()
+    .map(({ value }, row) => ({ value, scale: engine.rows.norms[row] }));
+  const equations = [...constraints, ...momenta.map((equation) => ({ ...equation, onVelocities: true }))];
+  const jacobian = new Jacobian(engine, equations).at(0, y);
+  const mask = jacobian.independent(new Uint8Array(equations.length).fill(1));
+  if (countKept(mask) === engine.n) return;
+  const bodies = bodiesMovedBy(engine, y, jacobian.nullSpace(mask, 1)[0]);
+  const cause = `A freedom moves no mass: ${listed(bodies)} can move or spin with nothing to resist.`;
+  const remedy = 'Give it mass and inertia, or take the freedom away with a joint or a driver.';
+  throw new InputError([{ path: ['bodies', bodies[0]], cause, remedy }]);
+}
+
+/** Redundant rows can carry loads that balance each other. This warns where such loads would change what is read. */
+export function indeterminateReactions(engine: Engine, y: Address, mask: Mask): Diagnostic[] {
+  const { rows, model } = engine;
+  const { reducers, results } = model;
+  const signals = [...results.signals.values()].flatMap((parts) => [...parts.values()]);
+  const read: Scalar[] = [
+    ...signals,
+    ...reducers.signals.items,
+    ...reducers.integrands.items,
+    ...reducers.starts.values(),
+  ];
+  if (!(tagsOf(read) & MULTIPLIER) || countKept(mask) === rows.motionCount) return [];
+
+  const selfStress = rows.jacobian.at(0, y).dependency(mask, rows.candidates.motion);
+  const multipliers = rows.all.map(({ multiplier }) => multiplier);
+  const [before, after] = [0, 1].map((amount) => {
+    const loads = selfStress.map((weight, row) => (1 + 0.1 * (row % 7) + amount * weight) / rows.norms[row]);
+    return read.map(engine.evaluatorAt(0, engine.heap.read(y, 2 * engine.n), bind(multipliers, loads)));
+  });
+  if (!before.some((value, i) => Math.abs(after[i] - value) > 1e-7 * (Math.abs(value) + 1e-6))) return [];
+  const elements = rows.elements(selfStress, 1e-6);
+  const cause = `The reactions in ${listed(elements)} are indeterminate, as their constraints are redundant: the values given are one solution of many.`;
+  const remedy = 'Relax a joint, say from revolute to spherical or cylindrical, until none is redundant.';
+  return [{ path: [model.spec.joints.has(elements[0]) ? 'joints' : 'drivers', elements[0]], cause, remedy }];
+}

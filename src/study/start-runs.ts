@@ -1,0 +1,63 @@
+/** The runs of a search from many starts: one that chooses the starts, and one for each of them. */
+import { type Task, yielding } from '../optimize/task.js';
+import type { CompiledEvaluator } from '../problem/compile-evaluator.js';
+import { chooseStartsSteps } from '../problem/search/choose-starts.js';
+import { hasResult } from '../problem/search/merge-starts.js';
+import { StartSearch } from '../problem/search/one-start.js';
+import type { OptimizeOptions, Start, StartOutcome } from '../problem/search/types.js';
+import { warningsOfRun } from './design-run.js';
+import type { Run, RunSteps } from './study.js';
+
+type SearchSettings = Omit<OptimizeOptions, 'signal' | 'onIteration' | 'maxTime'>;
+
+export interface ChoicePlan {
+  kind: 'choice';
+  options: SearchSettings;
+}
+
+export interface StartsPlan {
+  kind: 'starts';
+  starts: Start[];
+  options: SearchSettings;
+}
+
+export interface StartRun extends Run {
+  outcome: StartOutcome;
+}
+
+/** Its `outcome` is the first design as it stands, for a search that is stopped before any start has begun. */
+export interface ChoiceRun extends StartRun {
+  starts: Start[];
+}
+
+function portable(evaluator: CompiledEvaluator, outcome: StartOutcome): StartOutcome {
+  if (!hasResult(outcome)) return outcome;
+  const warnings = warningsOfRun(evaluator, outcome.result.warnings);
+  return { ...outcome, result: { ...outcome.result, warnings } };
+}
+
+export function* startRun(evaluator: CompiledEvaluator, plan: StartsPlan, run: number): RunSteps<StartRun> {
+  const search = new StartSearch(evaluator, plan.starts[run], plan.options);
+  const soFar = (): StartRun | undefined => {
+    const outcome = search.soFar();
+    return outcome && { run, outcome: portable(evaluator, outcome) };
+  };
+  return { run, outcome: portable(evaluator, yield* yielding(search.run(), () => soFar)) };
+}
+
+export function* choiceRun(evaluator: CompiledEvaluator, { options }: ChoicePlan): RunSteps<ChoiceRun> {
+  const choose = (starts: number): Task<Start[]> =>
+    yielding(chooseStartsSteps(evaluator, { ...options, starts }), () => undefined);
+  function* asItStands([first]: Start[]): Task<StartOutcome> {
+    const search = new StartSearch(evaluator, first, { ...options, signal: { aborted: true } });
+    return portable(evaluator, yield* search.run());
+  }
+
+  // Choosing many starts takes long, so one design that runs is found first.
+  const { starts: wanted = 1 } = options;
+  let outcome = yield* asItStands(yield* choose(1));
+  if (!hasResult(outcome) && wanted > 2) outcome = yield* asItStands(yield* choose(2));
+  yield () => (hasResult(outcome) ? { run: 0, outcome, starts: [] } : undefined);
+  const starts = yield* choose(wanted);
+  return { run: 0, outcome: hasResult(outcome) ? outcome : yield* asItStands(starts), starts };
+}
