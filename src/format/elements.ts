@@ -1,95 +1,121 @@
-/** Validates joints, drivers and forces, and resolves the bodies, points and joints that they name. */
+/** Validates joints, drivers, forces, contacts and states, and resolves the bodies, points and joints that they name. */
 import type { Path } from '../errors.js';
 import { quote } from '../suggest.js';
-import type { Checker } from './checker.js';
+import { isMapping, type Checker, type Mapping } from './checker.js';
+import { FORCE_TYPES } from './force-types.js';
+import { hasAngle, JOINT_TYPES, type JointType } from './joint-types.js';
 import * as schema from './schema.js';
-import type { DriverSpec, ForceSpec, JointSpec, PointReference, Spec } from './spec.js';
+import type { ContactSpec, DriverSpec, ForceSpec, JointSpec, PointReference } from './spec.js';
+import type { Quantity, Spec, StateSpec } from './spec.js';
 
 type Frames = Pick<Spec, 'ground' | 'bodies'>;
 
+const JOINT_NAMES = Object.keys(JOINT_TYPES) as JointType[];
+/** The keys that hold no expression of a number or a vector. */
+const NOT_VALUES = ['type', 'between', 'joint', 'at', 'body', 'limits', 'until'];
+
 export function readJoint(
   checker: Checker,
-  frames: Frames,
+  known: Frames & Pick<Spec, 'parameters'>,
   value: unknown,
   path: Path,
 ): JointSpec | undefined {
-  const fields = checker.variant(schema.joint, value, path);
+  const fields = checker.variant(schema.joint, withOpenLimits(value, known.parameters), path);
   if (fields === undefined) return undefined;
-  if (fields.type === 'equation') {
-    return fields.zero === undefined ? undefined : { type: 'equation', zero: fields.zero };
+  if (fields.type === 'equation')
+    return fields.zero === undefined ? undefined : { ...fields, zero: fields.zero };
+  const type =
+    JOINT_NAMES.find((name) => (JOINT_TYPES[name] as Mapping).alias === fields.type) ??
+    (fields.type as JointType);
+  const { translation, keys } = JOINT_TYPES[type];
+  const between = readPair(checker, known, fields.between, path, 'joint', translation === 'any');
+  if ('restitution' in fields && (value as Mapping).limits === undefined) {
+    const remedy = 'Add limits: [least, greatest], or remove it.';
+    checker.fail([...path, 'restitution'], 'The joint has no limits to rebound from.', remedy);
   }
-  const type = fields.type === 'translational' ? 'prismatic' : fields.type;
-  const between = readPair(checker, frames, fields.between, path, type);
-  const isWhole = between !== undefined && (fields.type !== 'distance' || fields.length !== undefined);
-  return isWhole ? { ...fields, type, between } : leaveOut(checker, fields, path);
+  if (!between || !isWhole(fields, keys)) return leaveOut(checker, fields, path);
+  const limits = 'limits' in fields ? fields.limits?.map((limit) => limit ?? undefined) : undefined;
+  return { ...fields, type, between, limits };
+}
+
+/** The joint with null for each limit that is infinite. A parameter named `inf` keeps its meaning. */
+function withOpenLimits(joint: unknown, parameters: Spec['parameters']): unknown {
+  if (!isMapping(joint) || !Array.isArray(joint.limits)) return joint;
+  const limits = joint.limits.map((limit: unknown, side) => {
+    const [, sign, word] =
+      /^([-−+]?)\s*(inf|infinity|∞)$/i.exec(typeof limit === 'object' ? '' : String(limit)) ?? [];
+    const isOpen = word && !parameters.has(word) && (side === 0 || sign === '' || sign === '+');
+    return isOpen ? null : limit;
+  });
+  return { ...joint, limits };
 }
 
 export function readDriver(checker: Checker, value: unknown, path: Path): DriverSpec | undefined {
-  const { coordinate, motion } = checker.fields(schema.driver, value, path) ?? {};
-  return coordinate === undefined || motion === undefined ? undefined : { coordinate, motion };
+  const { coordinate, motion, until } = checker.fields(schema.driver, value, path) ?? {};
+  return coordinate === undefined || motion === undefined ? undefined : { coordinate, motion, until };
+}
+
+export function readContact(checker: Checker, value: unknown, path: Path): ContactSpec | undefined {
+  const { gap, restitution = 0 } = checker.fields(schema.contact, value, path) ?? {};
+  return gap === undefined ? undefined : { gap, restitution };
+}
+
+export function readState(checker: Checker, value: unknown, path: Path): StateSpec | undefined {
+  const { initial = 0, rate } = checker.fields(schema.state, value, path) ?? {};
+  return rate === undefined ? undefined : { initial, rate };
 }
 
 export function readForce(
   checker: Checker,
-  frames: Frames & Pick<Spec, 'joints'>,
+  known: Frames & Pick<Spec, 'joints'>,
   value: unknown,
   path: Path,
 ): ForceSpec | undefined {
   const fields = checker.variant(schema.force, value, path);
-  const slack = { stiffness: 0, damping: 0, actuator: 0 };
-  switch (fields?.type) {
-    case 'spring': {
-      const between = readPair(checker, frames, fields.between, path, 'spring');
-      if (between === undefined) break;
-      return { ...slack, restLength: 0, ...fields, type: 'spring', between };
-    }
-    case 'torsion': {
-      const joint = readTurningJoint(checker, frames.joints, fields.joint, [...path, 'joint']);
-      if (joint === undefined) break;
-      return { ...slack, restAngle: 0, ...fields, type: 'torsion', joint };
-    }
-    case 'force': {
-      const at = readPoint(checker, frames, fields.at, [...path, 'at']);
-      if (at?.body === 'ground') return refuseGround(checker, [...path, 'at']);
-      if (at === undefined) break;
-      return { type: 'force', at, value: fields.value ?? [0, 0, 0] };
-    }
-    case 'torque': {
-      const body = readBodyName(checker, frames, fields.body, [...path, 'body']);
-      if (body === 'ground') return refuseGround(checker, [...path, 'body']);
-      if (body === undefined) break;
-      return { type: 'torque', body, value: fields.value ?? [0, 0, 0] };
-    }
+  if (fields === undefined) return undefined;
+  const { keys, defaults } = FORCE_TYPES[fields.type];
+  const force: Mapping = { ...defaults, ...fields };
+  if ('between' in fields) force.between = readPair(checker, known, fields.between, path, fields.type);
+  if ('joint' in fields)
+    force.joint = readTurningJoint(checker, known.joints, fields.joint, [...path, 'joint']);
+  if ('at' in fields) force.at = readPoint(checker, known, fields.at, [...path, 'at']);
+  if ('body' in fields) force.body = readBodyName(checker, known, fields.body, [...path, 'body']);
+  if ((force.body ?? (force.at as PointReference | undefined)?.body) === 'ground') {
+    const key = 'at' in fields ? 'at' : 'body';
+    return checker.fail([...path, key], 'A load on the ground moves nothing.', 'Apply it to a body.');
   }
-  return leaveOut(checker, fields ?? {}, path);
+  return isWhole(force, keys) ? (force as ForceSpec) : leaveOut(checker, fields, path);
 }
 
-function leaveOut(checker: Checker, fields: object, path: Path): undefined {
+/** Whether every key that the type requires has a sound value. */
+function isWhole(fields: Mapping, keys: Record<string, { type: string }>): boolean {
+  return Object.entries(keys).every(([key, { type }]) => type === 'optional' || fields[key] !== undefined);
+}
+
+/** Drops an element, but keeps its expressions, so that their own mistakes are reported too. */
+function leaveOut(checker: Checker, fields: Mapping, path: Path): undefined {
   for (const [key, value] of Object.entries(fields)) {
-    const isExpression = !['type', 'between', 'joint', 'at', 'body'].includes(key);
-    if (isExpression) checker.leftOver.push({ path: [...path, key], value });
+    if (!NOT_VALUES.includes(key)) checker.leftOver.push({ path: [...path, key], value: value as Quantity });
   }
 }
 
-function refuseGround(checker: Checker, path: Path): undefined {
-  return checker.fail(path, 'A load on the ground moves nothing.', 'Apply it to a body.');
-}
-
+/** With `takesBodies`, the element acts on orientations alone, and a body may stand in place of a point. */
 function readPair(
   checker: Checker,
   frames: Frames,
   texts: string[] | undefined,
   element: Path,
-  type: string,
+  noun: string,
+  takesBodies = false,
 ): [PointReference, PointReference] | undefined {
   const path = [...element, 'between'];
   const [first, second] = (texts ?? []).map((text, i) => {
-    const wholeBody = type === 'perpendicular' && !text.includes('.');
+    const wholeBody = takesBodies && !text.includes('.');
     return readPoint(checker, frames, wholeBody ? `${text}.center` : text, [...path, i]);
   });
   if (first === undefined || second === undefined) return undefined;
   if (first.body !== second.body) return [first, second];
-  const cause = `The ${type === 'spring' ? type : 'joint'} connects "${first.body}" to itself.`;
+  const cause = `The ${noun} connects "${first.body}" to itself.`;
   return checker.fail(path, cause, 'Name two different bodies; one may be the ground.');
 }
 
@@ -144,10 +170,11 @@ function readTurningJoint(
   if (text === undefined) return undefined;
   const name = cleanName(text);
   const type = joints.get(name)?.type;
-  if (type === 'revolute' || type === 'cylindrical') return name;
+  const turning = JOINT_NAMES.filter((candidate) => hasAngle(JOINT_TYPES[candidate]));
+  if (turning.includes(type as JointType)) return name;
   if (type !== undefined) {
     const cause = `The ${type} joint "${name}" has no angle for a torsion spring to act on.`;
-    return checker.fail(path, cause, 'Name a revolute or cylindrical joint.');
+    return checker.fail(path, cause, `Name a ${turning.join(' or ')} joint.`);
   }
   if (checker.broken.has(name)) return undefined;
   return checker.unknown(path, `Unknown joint ${quote(name)}.`, name, joints.keys());

@@ -1,6 +1,17 @@
 /** The spelling of the format's own keys, which a file may write in any letter case. */
 import type { Path } from '../errors.js';
-import { analysis, body, driver, force, ground, joint, parameter, problem } from './schema.js';
+import {
+  analysis,
+  body,
+  contact,
+  driver,
+  force,
+  ground,
+  joint,
+  parameter,
+  problem,
+  state,
+} from './schema.js';
 import { axisAndAngle } from './values.js';
 
 /** The objects with fixed keys, by their place. A `*` stands for a name. */
@@ -13,6 +24,8 @@ const OBJECTS = {
   'joints.*': joint.def.options,
   'drivers.*': [driver],
   'forces.*': force.def.options,
+  'contacts.*': [contact],
+  'states.*': [state],
   analysis: [analysis],
   'analysis.penalty': [analysis.shape.penalty.def.innerType],
 };

@@ -89,7 +89,8 @@ export class Namespace {
     if (name in Object.prototype) return [`The name "${name}" is reserved by JavaScript.`, 'Choose another.'];
     if (owner !== undefined) {
       const cause = `Duplicate name ${quote(name)}: it is already used under "${owner.slice(0, -1).join('.')}".`;
-      const shared = 'Parameters, bodies, joints, drivers, forces, data and outputs share one set of names.';
+      const shared =
+        'Parameters, bodies, joints, drivers, forces, contacts, states, data and outputs share one set of names.';
       return [
         cause,
         this.prefix === '' && this.reserved ? `Rename one of them. ${shared}` : 'Rename one of them.',

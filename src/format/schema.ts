@@ -1,6 +1,8 @@
 /** The one schema of a problem. It gives the TypeScript type, the validation and the JSON Schema. */
 import * as z from 'zod/mini';
 import type { UserFunction } from '../expr/user-function.js';
+import { FORCE_TYPES } from './force-types.js';
+import { JOINT_TYPES } from './joint-types.js';
 import * as values from './values.js';
 import { optional, quantity, vector } from './values.js';
 import { INTEGRATORS } from '../ode/system.js';
@@ -31,58 +33,52 @@ export const body = z.strictObject({
   radius: optional(quantity, "A rod's radius, which gives it inertia about its own axis; 0 by default."),
 });
 
-const between = values.pointPair;
-const axes = {
-  axis: optional(vector, "The axis in the first body's frame; z by default."),
-  axis2: optional(vector, "The axis in the second body's frame; the same numbers as axis by default."),
-};
-const frames = {
-  ...axes,
-  normal: optional(vector, "The direction of zero angle in the first body's frame."),
-  normal2: optional(vector, "The direction of zero angle in the second body's frame."),
-};
+type Types = Record<string, { keys: z.core.$ZodShape; alias?: string }>;
+type Variant<Table extends Types, Common extends z.core.$ZodShape> = {
+  [Type in keyof Table & string]: z.ZodMiniObject<
+    {
+      type: z.ZodMiniEnum<{ [Word in Type | Extract<Table[Type]['alias'], string>]: Word }>;
+    } & Table[Type]['keys'] &
+      Common,
+    z.core.$strict
+  >;
+}[keyof Table & string];
+
+/** One object for each row of a table of types, with the keys that all of them share. */
+function variants<Table extends Types, Common extends z.core.$ZodShape>(
+  table: Table,
+  common: Common,
+): [Variant<Table, Common>, ...Variant<Table, Common>[]] {
+  return Object.entries(table).map(([type, { keys, alias }]) =>
+    z.strictObject({ type: z.enum(alias ? [type, alias] : [type]), ...keys, ...common }),
+  ) as never;
+}
+
+const until = optional(values.condition, 'It is removed for good when this first holds.');
 
 export const joint = z.discriminatedUnion('type', [
-  z.strictObject({ type: z.enum(['spherical']), between }),
-  z.strictObject({
-    type: z.enum(['revolute', 'prismatic', 'translational', 'cylindrical', 'fixed']),
-    between,
-    ...frames,
-  }),
-  z.strictObject({ type: z.enum(['universal', 'planar', 'perpendicular']), between, ...axes }),
-  z.strictObject({ type: z.enum(['distance']), between, length: quantity }),
-  z.strictObject({ type: z.enum(['equation']), zero: quantity }),
+  ...variants(JOINT_TYPES, { until }),
+  z.strictObject({ type: z.enum(['equation']), zero: quantity, until }),
 ]);
 
-export const driver = z.strictObject({ coordinate: values.coordinate, motion: quantity });
+export const driver = z.strictObject({ coordinate: values.coordinate, motion: quantity, until });
 
-const springLaw = {
-  stiffness: optional(quantity, 'Force per length, or torque per radian.'),
-  damping: optional(quantity, 'Force per speed, or torque per angular speed.'),
-  actuator: optional(quantity, 'An added push or torque: an expression of time, positions and velocities.'),
-};
-const load = optional(vector, 'A global vector: an expression of time, positions and velocities.');
+export const force = z.discriminatedUnion('type', variants(FORCE_TYPES, {}));
 
-export const force = z.discriminatedUnion('type', [
-  z.strictObject({
-    type: z.enum(['spring']),
-    between,
-    restLength: optional(quantity, 'The length at which the spring is slack.'),
-    ...springLaw,
-  }),
-  z.strictObject({
-    type: z.enum(['torsion']),
-    joint: values.jointName,
-    restAngle: optional(quantity, 'The joint angle at which the spring is slack.'),
-    ...springLaw,
-  }),
-  z.strictObject({ type: z.enum(['force']), at: values.pointName, value: load }),
-  z.strictObject({ type: z.enum(['torque']), body: values.bodyName, value: load }),
-]);
+export const contact = z.strictObject({
+  gap: values.coordinate,
+  restitution: optional(quantity, 'The share of its speed with which it rebounds; 0 by default.'),
+});
+
+export const state = z.strictObject({
+  initial: optional(quantity, 'The value at t = 0; 0 by default.'),
+  rate: quantity,
+});
 
 export const analysis = z.strictObject({
   type: optional(z.enum(['dynamics', 'kinematics', 'statics']), 'What to solve; dynamics by default.'),
   duration: optional(quantity, 'The run goes from t = 0 to this time.'),
+  until: optional(values.condition, 'The run ends when this first holds, and at the latest at duration.'),
   tolerance: optional(quantity, 'The accuracy asked of the motion and its gradient; 1e-8 by default.'),
   integrator: optional(z.enum(INTEGRATORS), 'The method of integration; auto by default.'),
   formulation: optional(z.enum(['lagrange', 'penalty']), 'How joints are held; lagrange by default.'),
@@ -124,6 +120,8 @@ export const problem = z.strictObject({
   joints: named(joint, 'Joints between bodies.'),
   drivers: named(driver, 'Coordinates that follow a given motion.'),
   forces: named(force, 'Springs, dampers, actuators and loads.'),
+  contacts: named(contact, 'Gaps that stay at or above zero.'),
+  states: named(state, 'Signals with a first-order equation of their own.'),
   initial: named(values.quantityOrVector, 'Positions and velocities at t = 0, written quantity: value.'),
   data: named(z.union([z.string(), table]), 'Data files, or tables of columns. The column t is time.'),
   analysis: optional(analysis, 'What to solve, for how long and how exactly.'),

@@ -2,9 +2,12 @@
  * A problem in its clean form: names in Unicode's composed form, keywords in lower case, shorthands expanded,
  * references resolved. Fields keep the names that users write, so a field's path is also its place in the file.
  */
+import type * as z from 'zod/mini';
 import type { Diagnostic, Path } from '../errors.js';
 import type { UserFunction } from '../expr/user-function.js';
 import type { Integrator } from '../ode/system.js';
+import type { FORCE_TYPES, ForceType } from './force-types.js';
+import type { JointType } from './joint-types.js';
 
 /** A finite number, or an expression. */
 export type Quantity = number | string;
@@ -21,6 +24,8 @@ export interface Spec {
   joints: Map<string, JointSpec>;
   drivers: Map<string, DriverSpec>;
   forces: Map<string, ForceSpec>;
+  contacts: Map<string, ContactSpec>;
+  states: Map<string, StateSpec>;
   /** The text of the quantity, as written, and its value. */
   initial: Map<string, Quantity | VectorQuantity>;
   data: Map<string, Table>;
@@ -65,19 +70,10 @@ export interface PointReference {
   point: string;
 }
 
-export type JointSpec = PairJointSpec | { type: 'equation'; zero: Quantity };
+export type JointSpec = PairJointSpec | { type: 'equation'; zero: Quantity; until?: string };
 
 export interface PairJointSpec {
-  type:
-    | 'spherical'
-    | 'revolute'
-    | 'prismatic'
-    | 'cylindrical'
-    | 'universal'
-    | 'planar'
-    | 'fixed'
-    | 'distance'
-    | 'perpendicular';
+  type: JointType;
   between: [PointReference, PointReference];
   axis?: VectorQuantity;
   axis2?: VectorQuantity;
@@ -85,30 +81,54 @@ export interface PairJointSpec {
   normal2?: VectorQuantity;
   /** Present on a distance joint, and on no other. */
   length?: Quantity;
+  /** The least and the greatest angle or travel; undefined for a side that has no limit. */
+  limits?: (Quantity | undefined)[];
+  /** Only beside `limits`. */
+  restitution?: Quantity;
+  /** A condition. */
+  until?: string;
 }
 
 export interface DriverSpec {
   coordinate: string;
   motion: Quantity;
+  /** A condition. */
+  until?: string;
 }
 
-interface SpringLaw {
-  stiffness: Quantity;
-  damping: Quantity;
-  actuator: Quantity;
+/** The keys of a force that name points, once these are resolved. */
+interface Points {
+  between: [PointReference, PointReference];
+  at: PointReference;
 }
 
-export type ForceSpec =
-  | ({ type: 'spring'; between: [PointReference, PointReference]; restLength: Quantity } & SpringLaw)
-  /** `joint` is revolute or cylindrical. */
-  | ({ type: 'torsion'; joint: string; restAngle: Quantity } & SpringLaw)
-  | { type: 'force'; at: PointReference; value: VectorQuantity }
-  | { type: 'torque'; body: string; value: VectorQuantity };
+type Resolved<Fields> = { [Key in keyof Fields]: Key extends keyof Points ? Points[Key] : Fields[Key] };
+type ForceFields<Type extends ForceType> = Resolved<
+  z.output<z.ZodMiniObject<(typeof FORCE_TYPES)[Type]['keys']>>
+>;
+
+/** The keys of the force's type, of which those with a default are always present. */
+export type ForceSpec<Types extends ForceType = ForceType> = {
+  [Type in Types]: { type: Type } & ForceFields<Type> &
+    Required<Pick<ForceFields<Type>, keyof (typeof FORCE_TYPES)[Type]['defaults'] & keyof ForceFields<Type>>>;
+}[Types];
+
+export interface ContactSpec {
+  gap: string;
+  restitution: Quantity;
+}
+
+export interface StateSpec {
+  initial: Quantity;
+  rate: Quantity;
+}
 
 export interface AnalysisSpec {
   type: 'dynamics' | 'kinematics' | 'statics';
   /** Absent if the problem gives none; only a run over time needs it. */
   duration?: Quantity;
+  /** A condition that ends the run. */
+  until?: string;
   tolerance: Quantity;
   integrator: Integrator;
   formulation: 'lagrange' | 'penalty';

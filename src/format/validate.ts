@@ -4,7 +4,7 @@ import type { UserFunction } from '../expr/user-function.js';
 import { formatCount, LIMITS } from '../limits.js';
 import { readBody, readGround } from './bodies.js';
 import { Checker, describeValue, isMapping, type Mapping } from './checker.js';
-import { readDriver, readForce, readJoint } from './elements.js';
+import { readContact, readDriver, readForce, readJoint, readState } from './elements.js';
 import { Namespace, RESERVED_NAMES } from './names.js';
 import * as schema from './schema.js';
 import { sourceOf } from './source.js';
@@ -20,8 +20,8 @@ export interface Validation {
 }
 
 const SECTIONS = [
-  ...['parameters', 'ground', 'bodies', 'joints', 'drivers', 'forces', 'initial'],
-  ...['data', 'analysis', 'outputs', 'constraints', 'functions'],
+  ...['parameters', 'ground', 'bodies', 'joints', 'drivers', 'forces', 'contacts', 'states'],
+  ...['initial', 'data', 'analysis', 'outputs', 'constraints', 'functions'],
 ];
 
 /** Never gives up: what is wrong is reported and left out, and the rest is still checked. */
@@ -60,7 +60,9 @@ function readSpec(checker: Checker, given: Mapping): Spec {
   const parameters = section('parameters', (entry, path) => readParameter(checker, entry, path));
   const ground = readGround(checker, given.ground);
   const bodies = section('bodies', (entry, path, body) => readBody(checker, entry, path, body));
-  const joints = section('joints', (entry, path) => readJoint(checker, { ground, bodies }, entry, path));
+  const joints = section('joints', (entry, path) =>
+    readJoint(checker, { parameters, ground, bodies }, entry, path),
+  );
   const tables = sourceOf(given)?.tables;
   return {
     name: name?.toString(),
@@ -71,6 +73,8 @@ function readSpec(checker: Checker, given: Mapping): Spec {
     joints,
     drivers: section('drivers', (entry, path) => readDriver(checker, entry, path)),
     forces: section('forces', (entry, path) => readForce(checker, { ground, bodies, joints }, entry, path)),
+    contacts: section('contacts', (entry, path) => readContact(checker, entry, path)),
+    states: section('states', (entry, path) => readState(checker, entry, path)),
     initial: section('initial', readValue, new Namespace(checker)),
     data: section('data', (entry, path, table) => readData(checker, entry, path, tables?.get(table))),
     analysis: readAnalysis(checker, given.analysis),

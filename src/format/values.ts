@@ -41,6 +41,12 @@ export const quantityOrVector = kind(
 
 export const bound = kind(z.nullable(quantity), 'a number', 'Write a number, or leave the bound out.');
 
+export const bounds = kind(
+  z.array(bound).check(z.length(2)),
+  'two limits',
+  'Write [least, greatest], with inf for a side that has no limit.',
+);
+
 export const inertia = kind(
   z.union([quantity, quantities(3), quantities(6)]),
   'an inertia',
@@ -67,7 +73,7 @@ export const rod = kind(
   'Write its length, or its two ends: [[0, 0], [1, 0]] or { a: [0, 0], b: [1, 0] }.',
 );
 
-export const pointPair = kind(
+export const between = kind(
   z.array(z.string()).check(z.length(2)),
   'a pair of points',
   'Write [first.point, second.point], such as [ground.O, crank.a].',
@@ -78,6 +84,7 @@ export const bodyName = kind(z.string(), 'the name of a body', 'Write one of the
 export const jointName = kind(z.string(), 'the name of a joint', 'Write one of the names under "joints".');
 export const coordinate = kind(z.string(), 'a coordinate', 'Write an expression such as hinge.angle.');
 export const comparison = kind(z.string(), 'a comparison', 'Write a <= b, a >= b or a == b.');
+export const condition = kind(z.string(), 'a condition', 'Write one such as t > 2 or hinge.angle <= 0.');
 export const title = kind(
   z.nullable(z.union([z.string(), z.number()])),
   'a title',

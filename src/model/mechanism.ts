@@ -6,7 +6,8 @@ import { ZERO, type Vector } from '../expr/vector.js';
 import { GROUND, readBodies, typicalLength, type Body } from './elements/bodies.js';
 import { Coordinates, type Row } from './coordinates/coordinates.js';
 import { Definitions } from './names/definitions.js';
-import { readForce, readPassive, type Force, type ForceContext, type Passive } from './elements/forces.js';
+import type { Force, ForceContext, Passive } from './elements/force-law.js';
+import { readForce } from './elements/forces.js';
 import { Guess } from './coordinates/guess.js';
 import { readJoints, type Joint } from './elements/joint-frames.js';
 import { Layout, type LayoutKind } from './coordinates/layout.js';
@@ -25,10 +26,10 @@ export class Mechanism implements ForceContext {
   readonly gravity: Vector;
   readonly coordinates: Coordinates;
   readonly linkage: Linkage;
-  readonly passives = new Definitions<Passive>((name) => this.definePassive(name));
-  readonly forces = new Definitions<Force>((name) =>
-    readForce(this, name, this.forceSpec(name), () => this.passives.get(name, 0)),
+  readonly passives = new Definitions<Passive>((name) =>
+    readForce(this, name, this.spec.forces.get(name) as ForceSpec),
   );
+  readonly forces = new Definitions<Force>((name) => this.passives.get(name, 0).complete());
   /** The multiplier of each driver. */
   readonly multipliers = new Map<string, Node>();
 
@@ -92,14 +93,5 @@ export class Mechanism implements ForceContext {
     const weights = this.moving.map((body) => neg(mul(body.mass, dot(this.gravity, this.center(body)))));
     const springs = [...this.spec.forces.keys()].map((name) => this.passives.find(name)?.potential ?? 0);
     return sum([...weights, ...springs]);
-  }
-
-  private forceSpec(name: string): ForceSpec {
-    return this.spec.forces.get(name) as ForceSpec;
-  }
-
-  private definePassive(name: string): Passive | undefined {
-    const spec = this.forceSpec(name);
-    return spec.type === 'spring' || spec.type === 'torsion' ? readPassive(this, name, spec) : undefined;
   }
 }

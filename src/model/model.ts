@@ -89,7 +89,7 @@ function readModel(spec: Spec, variant: Variant, kind: LayoutKind): Model {
   };
 }
 
-/** The first field of parameters alone that is not a finite number. Those that use it are no news. */
+/** The first field of parameters alone that is not a finite number. Later ones are left out, as they may only inherit it. */
 function notFinite({ reader, parameters }: Model): Diagnostic[] {
   for (const { path, value } of reader.fields) {
     if (RESULT_SECTIONS.has(path[0]) || dependsOn(value, ~CONSTANT)) continue;

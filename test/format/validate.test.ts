@@ -177,3 +177,38 @@ describe('mistakes', () => {
     fc.assert(property, { seed: 3, numRuns: 1000 });
   });
 });
+
+describe('limits, contacts and states', () => {
+  const door = (hinge, more = {}) =>
+    validate({
+      bodies: { door: {} },
+      joints: { hinge: { type: 'revolute', between: ['ground.center', 'door.center'], ...hinge } },
+      ...more,
+    });
+
+  test('an infinite limit is no limit, unless a parameter has that name', () => {
+    const limitsOf = (limits, more) => door({ limits }, more).spec.joints.get('hinge').limits;
+    expect(limitsOf(['-inf', '100 deg'])).toEqual([undefined, '100 deg']);
+    expect(limitsOf([0, Infinity])).toEqual([0, undefined]);
+    expect(limitsOf([0, 'inf'], { parameters: { inf: 2 } })).toEqual([0, 'inf']);
+  });
+
+  test.each([
+    [{ restitution: 0.5 }, {}, 'joints.hinge.restitution', /no limits/],
+    [{ limits: [1] }, {}, 'joints.hinge.limits', /Expected two limits/],
+    [{ type: 'fixed', limits: [0, 1] }, {}, 'joints.hinge.limits', /takes no "limits"/],
+    [{ until: 2 }, {}, 'joints.hinge.until', /Expected a condition/],
+    [{}, { contacts: { floor: {} } }, 'contacts.floor', /"gap" is missing/],
+    [{}, { states: { hinge: { rate: 1 } } }, 'states.hinge', /Duplicate name/],
+    [
+      {},
+      { forces: { pin: { type: 'friction', coordinate: 'hinge.angle' } } },
+      'forces.pin',
+      /"limit" is missing/,
+    ],
+  ])('%j %j is refused at %s', (hinge, more, place, cause) => {
+    const { errors } = door(hinge, more);
+    expect(errors.map(({ path }) => path.join('.'))).toEqual([place]);
+    expect(errors[0].cause).toMatch(cause);
+  });
+});

@@ -9,9 +9,13 @@ import { AXIS_NAMES, isZero } from '../../expr/vector.js';
 import { partsOf } from '../../expr/walk.js';
 import type { Mechanism } from '../mechanism.js';
 import type { Names } from '../names/names.js';
+import { hasAngle, hasTravel, type JointMotion } from '../../format/joint-types.js';
 import type { Spec } from '../../format/spec.js';
 
-const PLANAR_JOINTS = new Set(['revolute', 'prismatic', 'fixed', 'planar', 'spherical', 'distance']);
+/** Whether the joint's reaction stays in the plane of a mechanism that is loaded in that plane. */
+function reactsInPlane(joint: JointMotion): boolean {
+  return joint.rotation !== 'axesCrossed' && !(hasAngle(joint) && hasTravel(joint));
+}
 
 /** Whether this part of a driver or an equation might let it push across the plane. */
 function mayLeavePlane(part: Syntax, spec: Spec, names: Names, normal: number): boolean {
@@ -30,7 +34,7 @@ export function isFlat(spec: Spec, names: Names, mechanism: Mechanism): boolean 
     mechanism.gravity[normal],
     ...bodies.flatMap(({ points }) => [...points.values()].map((point) => point[normal])),
     ...bodies.flatMap(({ inertia }) => inertia[normal].filter((_, i) => i !== normal)),
-    ...mechanism.allForces().flatMap((force) => force.outOfPlane(normal)),
+    ...mechanism.allForces().flatMap((force) => force.outOfPlane?.(normal) ?? []),
   ];
   const equations = [
     ...[...spec.drivers.values()].map(({ coordinate }) => coordinate),
@@ -39,7 +43,7 @@ export function isFlat(spec: Spec, names: Names, mechanism: Mechanism): boolean 
   return (
     layout.isPlanar &&
     isZero(across) &&
-    [...mechanism.joints.values()].every(({ type }) => PLANAR_JOINTS.has(type)) &&
+    [...mechanism.joints.values()].every(reactsInPlane) &&
     !equations.some((text) => partsOf(parse(text)).some((part) => mayLeavePlane(part, spec, names, normal)))
   );
 }

@@ -14,7 +14,8 @@ import { AXIS_NAMES, plus, times, vector, ZERO, type Vector } from '../../expr/v
 import { GROUND, type Body } from '../elements/bodies.js';
 import type { Coordinate, Coordinates } from './coordinates.js';
 import type { Guess } from './guess.js';
-import { PARALLEL_NORMALS, type Joint, type JointEnd } from '../elements/joint-frames.js';
+import { hasAngle, hasTravel, turnsInPlane } from '../../format/joint-types.js';
+import type { Joint, JointEnd } from '../elements/joint-frames.js';
 import {
   pointOf,
   spinAbout,
@@ -64,7 +65,7 @@ export class Layout {
     private readonly coordinates: Coordinates,
     private readonly guess: Guess,
   ) {
-    const hinge = joints.find(({ type }) => type === 'revolute' || type === 'planar');
+    const hinge = joints.find(turnsInPlane);
     this.normal = (hinge && coordinateAxis(hinge.ends[0].axis)) ?? 2;
     for (const body of bodies) this.links.set(body, []);
     for (const joint of joints) {
@@ -124,13 +125,9 @@ export class Layout {
   private planar(link: Link): Pose | undefined {
     const { normal } = this;
     const { joint, parent, child } = link;
-    const turnsInPlane = coordinateAxis(parent.axis) === normal && same(parent.axis, child.axis);
-    const isHeld =
-      joint.type === 'revolute' || joint.type === 'planar'
-        ? turnsInPlane
-        : PARALLEL_NORMALS.has(joint.type) &&
-          isAligned(link) &&
-          (joint.type === 'fixed' || parent.axis[normal] === 0);
+    const isHeld = turnsInPlane(joint)
+      ? coordinateAxis(parent.axis) === normal && same(parent.axis, child.axis)
+      : joint.rotation === 'none' && isAligned(link) && (!hasTravel(joint) || parent.axis[normal] === 0);
     const base = this.pose(parent.body);
     if (!isHeld || !this.isInPlane(base)) return undefined;
     const { body } = child;
@@ -141,17 +138,17 @@ export class Layout {
 
   private hung(link: Link): Pose | undefined {
     const { joint, parent, child, sense } = link;
-    const depth = (this.depths.get(parent.body) ?? 0) + (joint.type === 'fixed' ? 0 : 1);
-    const isSimple = joint.type === 'revolute' || PARALLEL_NORMALS.has(joint.type);
+    const depth = (this.depths.get(parent.body) ?? 0) + (hasAngle(joint) || hasTravel(joint) ? 1 : 0);
+    const isSimple = joint.rotation === 'none' || (hasAngle(joint) && !hasTravel(joint));
     const isKnown = isAligned(link) || (isNumeric(parent) && isNumeric(child));
     if (this.kind !== 'joints' || !isSimple || !isKnown || depth > MAX_DEPTH) return undefined;
     this.depths.set(child.body, depth);
     this.builtIn.set(joint, undefined);
 
     const base = this.pose(parent.body);
-    const travel = joint.type === 'prismatic' ? this.jointCoordinate(joint, 'travel').q : 0;
+    const travel = hasTravel(joint) ? this.jointCoordinate(joint, 'travel').q : 0;
     const global = pointOf(base, plus(parent.point, times(mul(sense, travel), parent.axis)));
-    const orientation = joint.type === 'revolute' ? this.hinged(base, link) : this.carried(base, link);
+    const orientation = hasAngle(joint) ? this.hinged(base, link) : this.carried(base, link);
     return { ...this.signedAsGuessed(orientation, child.body), anchor: { local: child.point, global } };
   }
 

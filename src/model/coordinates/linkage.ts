@@ -6,7 +6,8 @@ import { minus, plus, times, ZERO, type Vector } from '../../expr/vector.js';
 import type { Body } from '../elements/bodies.js';
 import type { Coordinates, Row } from './coordinates.js';
 import type { Guess } from './guess.js';
-import { PARALLEL_AXES, PARALLEL_NORMALS, type Frame, type Joint } from '../elements/joint-frames.js';
+import { keepsAxesParallel } from '../../format/joint-types.js';
+import type { Frame, Joint } from '../elements/joint-frames.js';
 import { jointEquations, type JointEquation } from '../elements/joints.js';
 import type { Layout } from './layout.js';
 import { globalFrame, pointOf, spinAbout } from './pose.js';
@@ -99,8 +100,8 @@ export class Linkage {
     this.equations.set(joint, rows);
     if (rows.length > 0) coordinates.constraints.push(rows.map(({ row }) => row));
     const cosines = [
-      PARALLEL_AXES.has(joint.type) ? dot(first.axis, second.axis) : 1,
-      PARALLEL_NORMALS.has(joint.type) ? dot(first.normal, second.normal) : 1,
+      keepsAxesParallel(joint) ? dot(first.axis, second.axis) : 1,
+      joint.rotation === 'none' ? dot(first.normal, second.normal) : 1,
     ];
     this.alignments.push(...cosines.filter((cosine) => dependsOn(cosine, POSITION)));
   }

@@ -7,6 +7,7 @@ import { across, AXES, cross, times, unit, type Vector } from '../../expr/vector
 import { readDirection, type Body } from './bodies.js';
 import type { Reader } from '../names/reader.js';
 import { mapEuler, matrixOf, turn } from '../coordinates/rotation.js';
+import { JOINT_TYPES, keepsAxesParallel, type JointMotion } from '../../format/joint-types.js';
 import type { PairJointSpec, PointReference, Spec } from '../../format/spec.js';
 
 /** A right-handed frame: normal × binormal = axis. */
@@ -22,16 +23,11 @@ export interface JointEnd extends Frame {
   body: Body;
 }
 
-export interface Joint {
+export interface Joint extends JointMotion {
   name: string;
-  type: PairJointSpec['type'];
   ends: [JointEnd, JointEnd];
   length: Scalar;
 }
-
-/** The types that keep the axes parallel, and those that also keep the normals so. */
-export const PARALLEL_AXES = new Set(['revolute', 'cylindrical', 'planar', 'prismatic', 'fixed']);
-export const PARALLEL_NORMALS = new Set(['prismatic', 'fixed']);
 
 export function findPoint(
   bodies: ReadonlyMap<string, Body>,
@@ -74,11 +70,13 @@ class JointReader {
       secondNormalPath,
     );
     const length = spec.length === undefined ? 0 : this.reader.scalar(at('length'), spec.length);
-    if (spec.type === 'distance') {
+    if (spec.length !== undefined) {
       const remedy = 'Make it positive; a spherical joint holds two points together.';
       this.reader.requirePositive(length, at('length'), 'The length is not positive.', remedy);
     }
-    return { name, type: spec.type, ends: [first, this.facing(first, second, spec.type)], length };
+    const { translation, rotation } = JOINT_TYPES[spec.type];
+    const motion = { translation, rotation };
+    return { name, ...motion, ends: [first, this.facing(first, second, motion)], length };
   }
 
   private end(reference: PointReference, axis: Vector, given: Vector | undefined, path: Path): JointEnd {
@@ -98,14 +96,14 @@ class JointReader {
   }
 
   /** Parallel vectors may point the same way or opposite ways. The guess decides, and this makes it the same way. */
-  private facing(first: JointEnd, second: JointEnd, type: Joint['type']): JointEnd {
+  private facing(first: JointEnd, second: JointEnd, motion: JointMotion): JointEnd {
     const side = (key: 'axis' | 'normal', isKept: boolean): Vector => {
       const [a, b] = [first, second].map((end) => guessed(end.body, end[key], this.nominal));
       return times(isKept && this.nominal(dot(a, b)) < -1e-9 ? -1 : 1, second[key]);
     };
     const [axis, normal] = [
-      side('axis', PARALLEL_AXES.has(type)),
-      side('normal', PARALLEL_NORMALS.has(type)),
+      side('axis', keepsAxesParallel(motion)),
+      side('normal', motion.rotation === 'none'),
     ];
     return { ...second, axis, normal, binormal: cross(axis, normal) };
   }

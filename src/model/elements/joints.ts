@@ -1,7 +1,8 @@
-/** Each joint type as a list of equations between its two frames. All derivatives follow from these. */
+/** The equations between a joint's two frames, for each motion that it may allow. All derivatives follow from these. */
 import type { Scalar } from '../../expr/graph.js';
 import { div, dot, mul, square, sub } from '../../expr/scalar.js';
 import { AXES, cross, minus, times, ZERO, type Vector } from '../../expr/vector.js';
+import type { JointMotion } from '../../format/joint-types.js';
 import type { Frame, Joint } from './joint-frames.js';
 
 /** One equation, and the force and the torque about its point that a unit multiplier takes from the second body. */
@@ -43,21 +44,25 @@ const apart: Rule = (a, b, length) => {
   return [{ value, unit: 'length', force: times(div(1, length), gap), torque: ZERO }];
 };
 
-const RULES: Record<Joint['type'], Rule[]> = {
-  spherical: [together],
-  revolute: [together, parallelAxes],
-  prismatic: [onLine, parallelAxes, parallelNormals],
-  cylindrical: [onLine, parallelAxes],
-  universal: [together, crossedAxes],
-  planar: [inPlane, parallelAxes],
-  fixed: [together, parallelAxes, parallelNormals],
-  distance: [apart],
-  perpendicular: [crossedAxes],
+const TRANSLATIONS: Record<JointMotion['translation'], Rule[]> = {
+  none: [together],
+  alongAxis: [onLine],
+  inPlane: [inPlane],
+  onSphere: [apart],
+  any: [],
+};
+
+const ROTATIONS: Record<JointMotion['rotation'], Rule[]> = {
+  none: [parallelAxes, parallelNormals],
+  aboutAxis: [parallelAxes],
+  axesCrossed: [crossedAxes],
+  any: [],
 };
 
 /** The frames are global. */
-export function jointEquations({ type, length }: Joint, first: Frame, second: Frame): JointEquation[] {
-  return RULES[type].flatMap((rule) => rule(first, second, length));
+export function jointEquations(joint: Joint, first: Frame, second: Frame): JointEquation[] {
+  const rules = [...TRANSLATIONS[joint.translation], ...ROTATIONS[joint.rotation]];
+  return rules.flatMap((rule) => rule(first, second, joint.length));
 }
 
 /** How many equations a joint has in three dimensions. */

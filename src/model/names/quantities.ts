@@ -1,14 +1,16 @@
 /** What bodies, joints, drivers and forces offer to expressions, as `owner.name`. */
-import type { Node, Scalar } from '../../expr/graph.js';
+import type { Node } from '../../expr/graph.js';
 import { neg } from '../../expr/scalar.js';
 import type { Value } from '../../expr/value.js';
 import type { Vector } from '../../expr/vector.js';
 import { GROUND, type Body } from '../elements/bodies.js';
 import type { Joint } from '../elements/joint-frames.js';
-import { HAS_ANGLE, HAS_TRAVEL } from '../elements/joints.js';
+import { FORCE_LAWS } from '../elements/forces.js';
 import type { Mechanism } from '../mechanism.js';
 import { globalOmega } from '../coordinates/pose.js';
-import type { Spec } from '../../format/spec.js';
+import type { ForceType } from '../../format/force-types.js';
+import { hasAngle, hasTravel, JOINT_TYPES } from '../../format/joint-types.js';
+import type { JointSpec, Spec } from '../../format/spec.js';
 import { MULTIPLIER, POSITION, VELOCITY } from '../tags.js';
 
 export interface Offer {
@@ -37,28 +39,27 @@ function bodyOffers(name: string, points: Iterable<string>): Offers {
   ];
 }
 
-function jointOffers(name: string, type: string): Offers {
+function jointOffers(name: string, type: JointSpec['type']): Offers {
   if (type === 'equation') return [];
   const joint = (mechanism: Mechanism): Joint => mechanism.joints.get(name) as Joint;
   const offers: Offers = [
     ['force', { uses: MULTIPLIER, build: (m) => m.linkage.reaction(joint(m), 'force') }],
     ['torque', { uses: MULTIPLIER, build: (m) => m.linkage.reaction(joint(m), 'torque') }],
   ];
-  if (HAS_ANGLE.has(type))
+  if (hasAngle(JOINT_TYPES[type]))
     offers.push(['angle', { uses: POSITION, build: (m) => m.linkage.jointAngle(joint(m)) }]);
-  if (HAS_TRAVEL.has(type))
+  if (hasTravel(JOINT_TYPES[type]))
     offers.push(['travel', { uses: POSITION, build: (m) => m.linkage.travel(joint(m)) }]);
   return offers;
 }
 
-function springOffers(name: string): Offers {
-  return [
-    ['length', { uses: POSITION, build: (m, offset) => m.passives.get(name, offset).length as Scalar }],
-    [
-      'tension',
-      { uses: POSITION | VELOCITY, build: (m, offset) => m.forces.get(name, offset).tension as Scalar },
-    ],
-  ];
+function forceOffers(name: string, type: ForceType): Offers {
+  return Object.entries(FORCE_LAWS[type].offers ?? {}).map(([key, uses]) => {
+    const build: Offer['build'] = (m, offset) =>
+      (m.passives.get(name, offset).quantities?.[key] ??
+        m.forces.get(name, offset).quantities?.[key]) as Value;
+    return [key, { uses, build }];
+  });
 }
 
 /** Undefined if `owner` is no part of the mechanism. */
@@ -72,7 +73,7 @@ export function offersOf(spec: Spec, owner: string): Map<string, Offer> | undefi
   const joint = spec.joints.get(owner);
   if (joint) return new Map(jointOffers(owner, joint.type));
   const force = spec.forces.get(owner);
-  if (force) return new Map(force.type === 'spring' ? springOffers(owner) : []);
+  if (force) return new Map(forceOffers(owner, force.type));
   if (!spec.drivers.has(owner)) return undefined;
   return new Map([['effort', { uses: MULTIPLIER, build: (m) => neg(m.multipliers.get(owner) as Node) }]]);
 }

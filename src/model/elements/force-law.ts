@@ -1,0 +1,56 @@
+/** What a type of force gives to the model, and what it may read from it. */
+import type { Path } from '../../errors.js';
+import type { Scalar } from '../../expr/graph.js';
+import type { Value } from '../../expr/value.js';
+import type { Vector } from '../../expr/vector.js';
+import type { ForceType } from '../../format/force-types.js';
+import type { ForceSpec } from '../../format/spec.js';
+import type { Coordinates } from '../coordinates/coordinates.js';
+import type { Linkage } from '../coordinates/linkage.js';
+import type { Reader } from '../names/reader.js';
+import type { Body } from './bodies.js';
+import type { Joint } from './joint-frames.js';
+
+export interface ForceContext {
+  reader: Reader;
+  bodies: ReadonlyMap<string, Body>;
+  joints: ReadonlyMap<string, Joint>;
+  linkage: Linkage;
+  coordinates: Coordinates;
+}
+
+export interface ForceLaw<Type extends ForceType> {
+  /** The quantities that expressions can name, each with the tags of what it depends on. */
+  offers?: Record<string, number>;
+  /** `at` gives the place of one of the element's keys. */
+  read(context: ForceContext, spec: ForceSpec<Type>, at: (key: string) => Path): Passive;
+}
+
+/** The part of an element that needs no expression of the state, so that the element's own expressions may use it. */
+export interface Passive {
+  potential?: Scalar;
+  quantities?: Record<string, Value>;
+  /** For a spring: from its first point to its second. */
+  span?: Vector;
+  /** Reads the expressions of the state. */
+  complete(): Force;
+}
+
+export interface Force {
+  loads: Load[];
+  quantities?: Record<string, Value>;
+  /** Where it is not zero, a spring needs a direction, and cannot shrink to a point. */
+  preload?: Scalar;
+  /** Values that are all zero if it puts no load across the plane with this normal. */
+  outOfPlane?(normal: number): Scalar[];
+}
+
+/** `effort` acts along `rate`, which is linear in the velocities. Their product is its power. */
+export interface Load {
+  effort: Scalar;
+  rate: Scalar;
+}
+
+export function along(efforts: Vector, rates: Vector): Load[] {
+  return efforts.map((effort, i) => ({ effort, rate: rates[i] }));
+}
