@@ -64,6 +64,8 @@ export class RunRecord {
   finished = 0;
   /** Lines that could not be read, as after a power cut. Their runs count as not made. */
   damaged = 0;
+  /** The version of linkgrad that began the record. */
+  version = packageVersion();
   /** One bit for each run. */
   private readonly held: Uint8Array;
   private readonly file: number;
@@ -169,21 +171,23 @@ export class RunRecord {
     let length = 0;
     for (const { line, end } of wholeLines(this.file)) {
       const entry = parseLine(line);
-      if (length === 0) this.checkHeader(entry, fingerprint);
+      if (length === 0) this.readHeader(entry, fingerprint);
       const run = this.runOf(entry);
       if (run !== undefined) this.mark(run);
       if (entry === undefined) this.damaged++;
       length = end;
     }
     if (fstatSync(this.file).size > length) truncateSync(this.path, length);
-    const header = { format: FORMAT, linkgrad: packageVersion(), study: fingerprint };
+    const header = { format: FORMAT, linkgrad: this.version, study: fingerprint };
     if (length === 0) writeFileSync(this.file, `${JSON.stringify(header)}\n`);
   }
 
-  private checkHeader(header: Record<string, unknown> | undefined, fingerprint: string): void {
-    if (header?.format === FORMAT && header.study === fingerprint) return;
-    const cause = `${this.path} is not this study's record in format ${FORMAT}.`;
-    throw inputError(['out'], cause, 'Move that file away, or choose another folder.');
+  private readHeader(header: Record<string, unknown> | undefined, fingerprint: string): void {
+    if (header?.format !== FORMAT || header.study !== fingerprint) {
+      const cause = `${this.path} is not this study's record in format ${FORMAT}.`;
+      throw inputError(['out'], cause, 'Move that file away, or choose another folder.');
+    }
+    this.version = String(header.linkgrad);
   }
 
   private attempt<T>(operation: () => T): T {

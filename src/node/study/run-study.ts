@@ -1,10 +1,9 @@
 /** The one mechanism behind sweeps, scatter and many starts: make the runs that the record lacks. */
-import { createHash } from 'node:crypto';
 import { join } from 'node:path';
 import type { Evaluator } from '../../problem/evaluator.js';
 import { hasCode, type Run, type Study, studyText } from '../../study/study.js';
 import type { StudyCounts } from '../../study/types.js';
-import { inputError, RunError } from '../../errors.js';
+import { inputError } from '../../errors.js';
 import { formatCount } from '../../limits.js';
 import { prepareFolder } from '../output/folder.js';
 import { OutputError } from '../output/output-error.js';
@@ -12,6 +11,7 @@ import { packageVersion } from '../output/version.js';
 import type { BatchResult, Executor, SoFar, Supervisor } from './batch.js';
 import { dispatch } from './dispatch.js';
 import { onThisMachine, threadCount } from './executors.js';
+import { fingerprintOf } from './fingerprint.js';
 import type { StudyOptions } from './options.js';
 import { parseAddress } from './queue/address.js';
 import { recordName, recordsIn, RunRecord } from './record.js';
@@ -33,37 +33,30 @@ export interface StudyRuns<R extends Run> {
   soFar: R[];
 }
 
-/** What a function computes also depends on values outside its text, and these show in a run's results. */
-function traceOfCode({ problem, plan, evaluator }: StudyTask): string {
-  const text = JSON.stringify(problem.functions, (_, part) => (part instanceof Function ? `${part}` : part));
-  try {
-    const { objective, outputs } = evaluator.evaluate(plan.options).result;
-    return text + JSON.stringify([objective, outputs]);
-  } catch (error) {
-    if (error instanceof RunError) return text + error.message;
-    throw error;
-  }
-}
-
 function openRecord(task: StudyTask, { out, onNotice }: StudyOptions): RunRecord {
   if (out === undefined) return RunRecord.temporary(task.count);
-  const identity = [packageVersion(), studyText(task), hasCode(task) ? traceOfCode(task) : ''];
-  const fingerprint = createHash('sha256').update(identity.join('\n')).digest('hex');
+  const fingerprint = fingerprintOf(task, task.evaluator);
   const name = recordName(fingerprint);
   prepareFolder(out, [name]);
   const earlier = recordsIn(out);
   if (earlier.length > 0 && !earlier.includes(name)) {
     onNotice?.(
-      `The problem, the settings or the version of linkgrad changed since the runs in ${out} were made. ` +
+      `The problem or the settings changed since the runs in ${out} were made. ` +
         'Those runs are kept but not used, and this study starts afresh.',
     );
   }
   return new RunRecord(join(out, name), fingerprint, task.count);
 }
 
-function announce({ path, damaged, finished, count }: RunRecord, { onNotice }: StudyOptions): void {
+function announce({ path, version, damaged, finished, count }: RunRecord, { onNotice }: StudyOptions): void {
   if (finished > 0)
     onNotice?.(`Resuming: ${formatCount(finished)} of ${formatCount(count)} runs are in ${path}.`);
+  if (finished > 0 && version !== packageVersion()) {
+    onNotice?.(
+      `That record was begun by linkgrad ${version}, whose results may differ from those of ${packageVersion()}. ` +
+        `To start afresh, delete ${path} or choose another folder.`,
+    );
+  }
   if (damaged > 0 && finished < count) onNotice?.(`Damaged lines in ${path} are passed over: ${damaged}.`);
 }
 
