@@ -17,11 +17,7 @@ type Typed<T> = T extends { type: infer Type } ? Partial<T> & { type: Type } : n
 /** Past this many mistakes, no time goes into finding what was meant. */
 const SUGGESTED_MISTAKES = 100;
 
-const KEY_HINTS = new Map([
-  ['maximize', 'Minimize its negative: minimize: -(…).'],
-  ['maximise', 'Minimize its negative: minimize: -(…).'],
-  ['objective', 'The objective goes under "minimize".'],
-]);
+const KEY_HINTS = new Map([['objective', 'The objective goes under "minimize" or "maximize".']]);
 
 export function isMapping(value: unknown): value is Mapping {
   return Object.prototype.toString.call(value) === '[object Object]';

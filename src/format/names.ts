@@ -16,7 +16,7 @@ export const RESERVED_NAMES: Reserved = new Map([
   ['ground', 'the fixed frame'],
   ['kineticEnergy', 'the kinetic energy'],
   ['potentialEnergy', 'the potential energy'],
-  ['objective', 'the value of "minimize"'],
+  ['objective', 'the value of "minimize" or "maximize"'],
 ]);
 
 export const RESERVED_POINTS: Reserved = new Map([

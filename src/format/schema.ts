@@ -127,6 +127,7 @@ export const problem = z.strictObject({
   analysis: optional(analysis, 'What to solve, for how long and how exactly.'),
   outputs: named(values.quantityOrVector, 'Signals over time, and results reduced over time.'),
   minimize: optional(quantity, 'The objective: a scalar result.'),
+  maximize: optional(quantity, 'The objective, in place of minimize.'),
   constraints: named(values.comparison, 'Comparisons between results or parameters.'),
 });
 

@@ -31,7 +31,7 @@ export interface Spec {
   data: Map<string, Table>;
   analysis: AnalysisSpec;
   outputs: Map<string, Quantity | VectorQuantity>;
-  minimize?: Quantity;
+  objective?: { key: 'minimize' | 'maximize'; value: Quantity };
   constraints: Map<string, string>;
   functions: Map<string, UserFunction>;
   /** Names that were left out for a mistake already reported. A point is listed as `body.point`. */

@@ -8,7 +8,7 @@ import { readContact, readDriver, readForce, readJoint, readState } from './elem
 import { Namespace, RESERVED_NAMES } from './names.js';
 import * as schema from './schema.js';
 import { sourceOf } from './source.js';
-import type { AnalysisSpec, ParameterSpec, Spec } from './spec.js';
+import type { AnalysisSpec, ParameterSpec, Quantity, Spec } from './spec.js';
 import { readData } from './table.js';
 import { comparison, quantityOrVector } from './values.js';
 
@@ -43,10 +43,12 @@ export function validate(definition: unknown): Validation {
 }
 
 function readSpec(checker: Checker, given: Mapping): Spec {
-  const { format, name, gravity, minimize } = checker.fields(schema.problem, given, [], SECTIONS) ?? {};
+  const { format, name, gravity, minimize, maximize } =
+    checker.fields(schema.problem, given, [], SECTIONS) ?? {};
   checkFormat(checker, format);
+  const objective = readObjective(checker, minimize, maximize);
   const reserved = new Map(RESERVED_NAMES);
-  if (minimize === 'objective') reserved.delete('objective');
+  if (objective?.value === 'objective') reserved.delete('objective');
   const shared = new Namespace(checker, reserved);
   const section = <T>(
     key: string,
@@ -79,7 +81,7 @@ function readSpec(checker: Checker, given: Mapping): Spec {
     data: section('data', (entry, path, table) => readData(checker, entry, path, tables?.get(table))),
     analysis: readAnalysis(checker, given.analysis),
     outputs: section('outputs', readValue),
-    minimize,
+    objective,
     constraints: section(
       'constraints',
       (entry, path) => checker.value(comparison, entry, path),
@@ -97,6 +99,16 @@ function checkFormat(checker: Checker, format: number = schema.FORMAT_VERSION): 
     checker.fail(['format'], cause, 'Update linkgrad.');
   } else if (format < 1)
     checker.fail(['format'], `There is no format ${format}.`, 'Write 1, or leave it out.');
+}
+
+function readObjective(checker: Checker, minimize?: Quantity, maximize?: Quantity): Spec['objective'] {
+  if (minimize === undefined)
+    return maximize === undefined ? undefined : { key: 'maximize', value: maximize };
+  if (maximize !== undefined) {
+    const remedy = 'Keep one, and make the other a constraint or a weighted term of it.';
+    checker.fail(['maximize'], 'The problem has both "minimize" and "maximize".', remedy);
+  }
+  return { key: 'minimize', value: minimize };
 }
 
 function readParameter(checker: Checker, entry: unknown, path: Path): ParameterSpec | undefined {

@@ -39,7 +39,7 @@ export interface Model {
   curves: Curve[];
 }
 
-const RESULT_SECTIONS = new Set<unknown>(['outputs', 'minimize', 'constraints']);
+const RESULT_SECTIONS = new Set<unknown>(['outputs', 'minimize', 'maximize', 'constraints']);
 
 function curvesIn(values: readonly Scalar[]): Curve[] {
   const curves = postorder(values).flatMap(({ op }) => (isCurve(op) ? [op] : []));

@@ -27,6 +27,7 @@ export class CompiledEvaluator implements Evaluator {
   readonly variants: Variants;
   readonly results: readonly string[];
   readonly constraints: readonly ConstraintInfo[];
+  readonly sense: 1 | -1;
   readonly isFit: boolean;
   readonly designVariables: readonly string[];
   /** Counts the uses of the simulators, whose memory each use overwrites. */
@@ -36,7 +37,8 @@ export class CompiledEvaluator implements Evaluator {
   constructor(definition: ProblemDefinition) {
     this.variants = new Variants(definition);
     const { results, reducers, parameters, spec } = this.variants.base.model;
-    const objective = spec.minimize === undefined ? [] : [OBJECTIVE];
+    const objective = spec.objective ? [OBJECTIVE] : [];
+    this.sense = spec.objective?.key === 'maximize' ? -1 : 1;
     this.results = [...objective, ...[...results.outputs.values()].flat()];
     this.constraints = results.constraints;
     const reduced = new Set(variablesIn([results.scalars.get(OBJECTIVE) ?? 0], REDUCED));
@@ -62,7 +64,7 @@ export class CompiledEvaluator implements Evaluator {
         throw inputError(
           ['minimize'],
           'The problem has no objective.',
-          'Add "minimize", or name an output to use.',
+          'Add "minimize" or "maximize", or name an output to use.',
         );
       }
       if (signals.has(name)) {

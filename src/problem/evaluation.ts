@@ -97,10 +97,10 @@ export class RunEvaluation implements Evaluation {
     throw variant.simulator().results.notFinite('The gradient');
   }
 
-  residuals(): Residuals[] {
+  residuals(weights: Record<string, number>): Residuals[] {
     const { variant, slopes } = this.source;
     const simulation = this.source.current();
-    const objectiveWeights = variant.simulator().results.pull(weightsOf(variant, { [OBJECTIVE]: 1 }));
+    const objectiveWeights = variant.simulator().results.pull(weightsOf(variant, weights));
     return variant.model.reducers.list.flatMap((reducer, index) => {
       const rows = simulation.misfits.get(index);
       if (!rows || reducer.kind !== 'misfit') return [];

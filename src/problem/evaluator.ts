@@ -43,7 +43,7 @@ export interface Residuals {
   values: Float64Array;
   /** For each row, the derivatives in the order of `by`. Only the tangent method gives them. */
   jacobian?: Float64Array[];
-  /** The derivative of the objective by this misfit's value. */
+  /** The derivative of the weighted results by this misfit's value. */
   objectiveWeight: number;
 }
 
@@ -51,7 +51,8 @@ export interface Residuals {
 export interface Evaluation extends Values {
   result: SimulateResult;
   plan: StepPlan;
-  residuals(): Residuals[];
+  /** The misfits, with their share in Σ weight · result. */
+  residuals(weights: Record<string, number>): Residuals[];
 }
 
 /** Every call throws a `RunError` if the design fails, and an `InputError` for a wrong option. */
@@ -59,6 +60,8 @@ export interface Evaluator {
   /** Labels of the scalar results that users can name: `objective`, outputs, and `output.x` for vectors. */
   readonly results: readonly string[];
   readonly constraints: readonly ConstraintInfo[];
+  /** 1 to minimize the objective, and −1 to maximize it. Results have the objective's own sign. */
+  readonly sense: 1 | -1;
   /** Whether the objective contains a `misfit`. */
   readonly isFit: boolean;
   /** The tolerance that these options lead to. */

@@ -25,10 +25,16 @@ function plottedRuns(points: Points, count: number): (run: number) => boolean {
   return (run) => gridPosition(points.axes, run).every((at, k) => isKept(at, lengths[k], kept));
 }
 
-/** Of two rows, the one with the lesser objective that breaks no constraint, if either qualifies. */
-export function betterRow(best: StudyRow | undefined, row: StudyRow): StudyRow | undefined {
+/** Of two rows, the one with the better objective that breaks no constraint, if either qualifies. */
+export function betterRow(
+  best: StudyRow | undefined,
+  row: StudyRow,
+  maximized = false,
+): StudyRow | undefined {
   const objective = row.broken ? undefined : row.results?.objective;
-  return objective !== undefined && objective < (best?.results?.objective ?? Infinity) ? row : best;
+  if (objective === undefined) return best;
+  const toBeat = best?.results?.objective;
+  return toBeat === undefined || (maximized ? objective > toBeat : objective < toBeat) ? row : best;
 }
 
 export class SweepSummary {
@@ -37,16 +43,18 @@ export class SweepSummary {
   private readonly isPlotted: (run: number) => boolean;
   private readonly outcomes: OutcomeCounter;
   private readonly ranges = new Map<string, { min: number; max: number }>();
+  private readonly maximized: boolean;
   private best?: StudyRow;
 
   constructor(evaluator: CompiledEvaluator, plan: DesignPlan, count: number) {
     this.isPlotted = plottedRuns(plan.points, count);
+    this.maximized = evaluator.sense < 0;
     this.outcomes = new OutcomeCounter(evaluator);
   }
 
   add(row: StudyRow): void {
     this.outcomes.add(row);
-    this.best = betterRow(this.best, row);
+    this.best = betterRow(this.best, row, this.maximized);
     if (this.plotted.length < MOST_PLOTTED && this.isPlotted(row.run)) this.plotted.push(row);
     for (const [name, value] of Object.entries(row.results ?? {})) {
       const { min, max } = this.ranges.get(name) ?? { min: value, max: value };
@@ -55,6 +63,12 @@ export class SweepSummary {
   }
 
   result(counts: StudyCounts): SweepResult {
-    return { ...counts, ...this.outcomes.result(), ranges: Object.fromEntries(this.ranges), best: this.best };
+    return {
+      ...counts,
+      ...this.outcomes.result(),
+      ranges: Object.fromEntries(this.ranges),
+      ...(this.maximized && { maximized: true }),
+      best: this.best,
+    };
   }
 }

@@ -79,7 +79,9 @@ export interface SweepSettings extends RunOptions {
 export interface SweepResult extends StudyCounts, Outcomes {
   /** The least and the greatest value of each result. */
   ranges: Record<string, { min: number; max: number }>;
-  /** The run with the least objective among those that break no constraint. */
+  /** Present if the problem has `maximize`. */
+  maximized?: true;
+  /** The run with the best objective among those that break no constraint. */
   best?: StudyRow;
   /** In order. Absent if they went to `onRow`. */
   rows?: StudyRow[];

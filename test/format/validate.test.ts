@@ -86,7 +86,7 @@ describe('mistakes', () => {
 
   test.each([
     [{ minimise: 'x' }, /^minimise: Unknown key.*Did you mean "minimize"/],
-    [{ maximize: 'x' }, /Minimize its negative/],
+    [{ minimize: 'x', maximize: 'x' }, /^maximize: The problem has both/],
     [{ format: 2 }, /^format: Format 2 is newer.*Update/],
     [{ gravity: 9.81 }, /^gravity: Expected a vector, but found the number 9.81/],
     [{ outputs: ['a'] }, /^outputs: Expected keys with values/],

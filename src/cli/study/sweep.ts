@@ -67,10 +67,10 @@ function rangeTable({ ranges }: SweepResult): string {
   return table(['result', 'least', 'greatest'], rows);
 }
 
-function bestText({ best }: SweepResult): string | undefined {
+function bestText({ best, maximized }: SweepResult): string | undefined {
   if (!best) return undefined;
   const values = Object.entries(best.parameters).map(([name, value]) => `${name}=${numberText(value)}`);
-  return `The least objective is ${numberText(best.results?.objective)}, in run ${best.run}: ${values.join(' ')}`;
+  return `The ${maximized ? 'greatest' : 'least'} objective is ${numberText(best.results?.objective)}, in run ${best.run}: ${values.join(' ')}`;
 }
 
 export async function sweepCommand(file: string, flags: Flags): Promise<void> {

@@ -2,6 +2,7 @@
 import type { Path } from '../../errors.js';
 import type { Scalar } from '../../expr/graph.js';
 import { parseComparison } from '../../expr/parse.js';
+import { Substitution } from '../../expr/substitute.js';
 import { ExpressionError, type Relation, type Syntax } from '../../expr/syntax.js';
 import { asScalar, isVector, mapValue, type Value } from '../../expr/value.js';
 import { AXIS_NAMES } from '../../expr/vector.js';
@@ -37,8 +38,16 @@ function labelled(name: string, value: Value): Map<string, Scalar> {
   return new Map(isVector(value) ? value.map((x, i) => [`${name}.${AXIS_NAMES[i]}`, x]) : [[name, value]]);
 }
 
+function isPair(syntax: Syntax): boolean {
+  return syntax.kind === 'vector' && syntax.items.length === 2;
+}
+
 class ResultReader {
   readonly results: Results = { scalars: new Map(), outputs: new Map(), signals: new Map(), constraints: [] };
+  /** In statics a signal is a result as it stands, also beside other results. */
+  private readonly atEquilibrium = new Substitution((node) =>
+    node.tags & REDUCED ? undefined : this.reducers.final(node),
+  );
 
   constructor(
     private readonly spec: Spec,
@@ -47,11 +56,12 @@ class ResultReader {
   ) {}
 
   output(name: string, reading: Reading): void {
-    if (reading.uses & SIGNAL && reading.uses & REDUCED) {
-      const remedy = 'Reduce every signal in it, as with final(…); only initial(…) can be part of a signal.';
-      throw new ExpressionError('This mixes a signal over time with a result of the whole run.', remedy);
-    }
     if (reading.uses & SIGNAL && this.spec.analysis.type !== 'statics') {
+      if (reading.uses & REDUCED) {
+        const remedy =
+          'Reduce every signal in it, as with final(…); only initial(…) can be part of a signal.';
+        throw new ExpressionError('This mixes a signal over time with a result of the whole run.', remedy);
+      }
       this.results.signals.set(name, labelled(name, reading.value));
       return;
     }
@@ -60,26 +70,35 @@ class ResultReader {
     this.results.outputs.set(name, [...scalars.keys()]);
   }
 
-  scalar(label: string, reading: Reading, offset = 0): string {
-    this.results.scalars.set(label, asScalar(this.result(reading, offset), offset));
-    return label;
+  objective(reading: Reading): void {
+    this.results.scalars.set(OBJECTIVE, asScalar(this.result(reading)));
   }
 
   constraint(path: Path, name: string, text: string): void {
     const { left, relation, right } = parseComparison(text);
     let uses = 0;
-    const side = (syntax: Syntax, key: string): string => {
+    const [a, b] = [left, right].map((syntax) => {
       const reading = this.names.reader.syntax(path, text, syntax, ANYTHING);
       uses |= reading.uses;
-      return this.scalar(`${name} (${key} side)`, reading, syntax.start);
+      return this.result(reading, syntax.start);
+    });
+    const compared = (label: string, x: Scalar, y: Scalar): Constraint => {
+      const sides = { left: `${label} (left side)`, right: `${label} (right side)` };
+      this.results.scalars.set(sides.left, x).set(sides.right, y);
+      return { name: label, relation, ...sides, onParameters: uses === 0 };
     };
-    const labels = { left: side(left, 'left'), right: side(right, 'right') };
-    this.results.constraints.push({ name, relation, ...labels, onParameters: uses === 0 });
+    if (relation !== '==' || !isVector(a) || !isVector(b)) {
+      this.results.constraints.push(compared(name, asScalar(a, left.start), asScalar(b, right.start)));
+      return;
+    }
+    const byAxis = AXIS_NAMES.map((axis, i) => compared(`${name}.${axis}`, a[i], b[i]));
+    const isInPlane = [left, right].some(isPair) && a[2] === 0 && b[2] === 0;
+    this.results.constraints.push(...(isInPlane ? byAxis.slice(0, 2) : byAxis));
   }
 
   private result({ value, uses }: Reading, offset = 0): Value {
     if (!(uses & SIGNAL)) return value;
-    if (this.spec.analysis.type === 'statics') return mapValue(value, (x) => this.reducers.final(x));
+    if (this.spec.analysis.type === 'statics') return mapValue(value, (x) => this.atEquilibrium.one(x));
     const remedy = 'Reduce it over the run, as with integral(…), rms(…), peak(…) or final(…).';
     throw new ExpressionError(
       'This is a signal that changes with time, but a result belongs here.',
@@ -93,9 +112,11 @@ export function readResults(spec: Spec, names: Names, reducers: Reducers): Resul
   const { reader } = names;
   const resultReader = new ResultReader(spec, names, reducers);
   for (const name of inOrderOfUse(spec.outputs)) names.outputs.find(name);
-  const objective =
-    spec.minimize === undefined ? undefined : reader.any(['minimize'], spec.minimize, ANYTHING);
-  if (objective) reader.attempt(['minimize'], () => resultReader.scalar(OBJECTIVE, objective));
+  if (spec.objective) {
+    const path = [spec.objective.key];
+    const reading = reader.any(path, spec.objective.value, ANYTHING);
+    if (reading) reader.attempt(path, () => resultReader.objective(reading));
+  }
   for (const name of spec.outputs.keys()) {
     const reading = names.outputs.find(name);
     if (reading) reader.attempt(['outputs', name], () => resultReader.output(name, reading));

@@ -36,14 +36,14 @@ export class DesignProgram implements Program<DesignSample> {
     const { evaluator, tolerance } = this;
     return this.attempt(() => {
       const evaluation = this.run(x, tolerance);
-      const objective = evaluation.value('objective');
+      const objective = evaluator.sense * evaluation.value('objective');
       const sample = compare(evaluator.constraints, evaluation);
       requireFinite([objective], 'The objective');
       requireFinite(sample.constraints, 'A constraint');
       const gradient = (weight: number, weights: Vector): Vector | undefined =>
         this.attempt(() => {
           const labels = labelWeights(evaluator.constraints, weights);
-          if (weight !== 0) labels.objective = (labels.objective ?? 0) + weight;
+          if (weight !== 0) labels.objective = (labels.objective ?? 0) + evaluator.sense * weight;
           return requireFinite(evaluation.gradient(labels).slice(), 'The gradient');
         });
       return { x, objective, ...sample, gradient, result: evaluation.result, tolerance };

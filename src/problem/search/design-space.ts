@@ -16,6 +16,8 @@ export class DesignSpace {
   readonly box: Box;
   /** The problem's own design. */
   readonly given: Vector;
+  /** A search minimizes the objective times this. */
+  readonly sense: 1 | -1;
   private readonly designValues: ParameterValues;
 
   constructor(evaluator: Evaluator, options: OptimizeOptions) {
@@ -27,6 +29,7 @@ export class DesignSpace {
     const fixed = options.fixed ?? [];
     checkDesign(design, fixed);
 
+    this.sense = evaluator.sense;
     this.runOptions = runOptionsOf(options);
     this.designValues = Object.fromEntries(design.map(({ name, value }) => [name, value]));
     this.variables = design.filter(({ name, min, max }) => min < max && !fixed.includes(name));

@@ -67,8 +67,9 @@ function noStart({ failure }: Failure, wanted: number): RunError {
 /** Feasible designs first, by objective. Of two that are all but equal, the one that converged wins. */
 function byMerit({ result: a }: End, { result: b }: End): number {
   if (a.feasible !== b.feasible) return a.feasible ? -1 : 1;
-  const merit = ({ feasible, objective, status, constraints }: Report): number => {
-    if (feasible) return status === 'converged' ? objective - 1e-6 * Math.abs(objective) : objective;
+  const merit = ({ feasible, objective, maximized, status, constraints }: Report): number => {
+    const cost = maximized ? -objective : objective;
+    if (feasible) return status === 'converged' ? cost - 1e-6 * Math.abs(cost) : cost;
     const broken = Object.values(constraints).filter(({ satisfied }) => !satisfied);
     return broken.reduce(
       (sum, { value, limit }) => sum + Math.abs(value - limit) / (Math.abs(limit) || 1),

@@ -15,7 +15,7 @@ export const LIMIT_MESSAGES: Record<LimitStatus, string> = {
 
 const CONVERGED = {
   minimum: 'No nearby design is better.',
-  zero: 'The objective has fallen to zero.',
+  zero: 'The objective has reached zero.',
   kink: 'No nearby design is better. The minimum lies on a kink, such as where two peaks are equal.',
 };
 
@@ -48,10 +48,10 @@ export function describeEnding(ending: Ending, { names, constraints, lastFailure
     case 'stalled':
       return `${STALLED[ending.cause]} ${KEPT}`;
     case 'unbounded':
-      return `The objective keeps falling as ${names[ending.variable]} grows without limit. Give it bounds.`;
+      return `The objective keeps improving as ${names[ending.variable]} grows without limit. Give it bounds.`;
     case 'border':
       return (
-        'The search ended against a border of designs that fail, with the objective still falling. ' +
+        'The search ended against a border of designs that fail, with the objective still improving. ' +
         `Add a bound or a constraint that keeps the design clear of it.${failure}`
       );
     case 'infeasible':

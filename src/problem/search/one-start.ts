@@ -3,6 +3,7 @@ import { Budget } from '../../optimize/budget.js';
 import type { Solution } from '../../optimize/program.js';
 import { Search } from '../../optimize/search.js';
 import type { Task } from '../../optimize/task.js';
+import { scaled } from '../../optimize/vectors.js';
 import type { Evaluator } from '../evaluator.js';
 import { DesignProgram, type DesignSample } from './design-program.js';
 import { DesignSpace } from './design-space.js';
@@ -44,7 +45,7 @@ export class StartSearch {
           start: index,
           iteration,
           evaluations,
-          objective: sample.objective,
+          objective: this.space.sense * sample.objective,
           ...measures,
           parameters,
         };
@@ -80,7 +81,8 @@ export class StartSearch {
       status: ending.status,
       message,
       ...(ending.status === 'stalled' && { cause: ending.cause }),
-      objective: best.objective,
+      ...(space.sense < 0 && { maximized: true }),
+      objective: space.sense * best.objective,
       parameters: best.result.parameters,
       outputs: best.result.outputs,
       feasible: solution.constraints.every(({ satisfied }) => satisfied),
@@ -88,11 +90,15 @@ export class StartSearch {
       failedEvaluations: program.failures,
       iterations: budget.iterations,
       variables: space.names,
-      start: { parameters: space.design(first.x), objective: first.objective, outputs: first.result.outputs },
+      start: {
+        parameters: space.design(first.x),
+        objective: space.sense * first.objective,
+        outputs: first.result.outputs,
+      },
       history: [...this.history],
       constraints,
       onBounds: this.boundsReached(best),
-      ...(solution.gradient && { gradient: space.named(solution.gradient) }),
+      ...(solution.gradient && { gradient: space.named(scaled(space.sense, solution.gradient)) }),
       tolerance: best.tolerance,
       stats: best.result.stats,
       ...closeLook,
@@ -112,7 +118,9 @@ export class StartSearch {
       const precision = Math.min(Math.max(10 * best.tolerance, 1e-7), 1e-4);
       return {
         gradient: space.named(evaluation.gradient({ objective: 1 })),
-        ...(evaluator.isFit && { fit: fitReport(evaluation.residuals(), fitted, precision) }),
+        ...(evaluator.isFit && {
+          fit: fitReport(evaluation.residuals({ objective: space.sense }), fitted, precision),
+        }),
       };
     });
     yield;

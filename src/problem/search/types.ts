@@ -46,7 +46,7 @@ export type OptimizeStatus =
   | 'infeasible'
   /** The line search failed short of an optimum; see `cause`. */
   | 'stalled'
-  /** The objective keeps falling as a variable grows without a bound. */
+  /** The objective keeps improving as a variable grows without a bound. */
   | 'unbounded'
   | 'iteration-limit'
   | 'evaluation-limit'
@@ -65,7 +65,7 @@ export interface ConstraintReport {
   satisfied: boolean;
   active: boolean;
   /**
-   * How much the objective would fall for each unit by which the limit is relaxed; for `==`, for each unit
+   * How much the objective would improve for each unit by which the limit is relaxed; for `==`, for each unit
    * by which the right side rises.
    */
   multiplier: number;
@@ -102,6 +102,8 @@ export interface OptimizeResult {
   message: string;
   /** Present if the status is `stalled`. */
   cause?: StallCause;
+  /** Present if the problem has `maximize`. The objective and its gradient keep their own sign. */
+  maximized?: true;
   objective: number;
   /** The values of all parameters at the best design. */
   parameters: ParameterValues;

@@ -65,7 +65,7 @@ class GoalFinder {
     private readonly constant: Constant,
   ) {
     for (const [name, value] of spec.outputs) this.outputs.set(name, read(expressionText(value)));
-    if (spec.minimize !== undefined) this.visit(read(String(spec.minimize)));
+    if (spec.objective) this.visit(read(String(spec.objective.value)));
     for (const output of this.outputs.values()) this.visit(output);
     for (const text of spec.constraints.values()) {
       const { left, relation, right } = parseComparison(text);

@@ -53,7 +53,7 @@ export function constraintsCard(
     'Constraints',
     table(['Name', 'Value and limit', 'State', ...(searched ? ['Multiplier'] : [])], rows),
     searched &&
-      note('A multiplier is the fall in the objective for each unit by which its limit is relaxed.'),
+      note('A multiplier is the improvement of the objective for each unit by which its limit is relaxed.'),
   );
 }
 

@@ -17,6 +17,7 @@ export interface PlotData {
   axes: readonly PlotAxis[];
   isGrid: boolean;
   best?: StudyRow;
+  maximized?: boolean;
 }
 
 export interface Plot {
@@ -116,8 +117,8 @@ function overTwo(data: PlotData, column: Column): string {
 }
 
 /** A map over the first two axes and a curve along each axis, with the others held at the best run. */
-function slices({ rows, axes }: PlotData, column: Column): Plot[] {
-  const best = rows.reduce(betterRow, undefined);
+function slices({ rows, axes, maximized }: PlotData, column: Column): Plot[] {
+  const best = rows.reduce<StudyRow | undefined>((soFar, row) => betterRow(soFar, row, maximized), undefined);
   const center = best ?? rows[Math.floor(rows.length / 2)];
   const slice = (free: readonly PlotAxis[], draw: (rows: StudyRow[]) => string): Plot => {
     const held = axes.filter((axis) => !free.includes(axis)).map(({ name }) => name);

@@ -54,7 +54,8 @@ function plotNotes({ finished, failed }: SweepResult, rows: readonly StudyRow[])
 
 function plotSections({ plan, result, rows }: SweepReportInput): Content {
   if (!rows.some((row) => row.results)) return undefined;
-  const data = { rows, axes: plotAxes(plan.points), isGrid: plan.points.kind === 'grid', best: result.best };
+  const { best, maximized } = result;
+  const data = { rows, axes: plotAxes(plan.points), isGrid: plan.points.kind === 'grid', best, maximized };
   const plotted = (columns: readonly Column[]): Plot[] => columns.flatMap((column) => plotsOf(data, column));
   const results = resultColumns(plan.results);
   return [
@@ -83,10 +84,10 @@ function numberSection({ ranges, best }: SweepResult): Content {
 
 export function sweepReport(input: SweepReportInput): string {
   const { name, plan, result } = input;
-  const least: Fact[] = result.best
+  const best: Fact[] = result.best
     ? [
         {
-          label: 'Least objective',
+          label: result.maximized ? 'Greatest objective' : 'Least objective',
           value: formatNumber(result.best.results?.objective),
           note: `run ${result.best.run}`,
         },
@@ -97,7 +98,7 @@ export function sweepReport(input: SweepReportInput): string {
     title: String(name ?? 'Mechanism'),
     body: [
       outcomeNotices(result),
-      facts([...outcomeFacts(result, 'Runs'), ...least]),
+      facts([...outcomeFacts(result, 'Runs'), ...best]),
       plotSections(input),
       numberSection(result),
       outcomeSection(result),

@@ -80,6 +80,7 @@ export function fakeEvaluator({
       right,
       onParameters: true,
     })),
+    sense: 1,
     isFit: false,
     labels: () => ['objective'],
     tolerance,
