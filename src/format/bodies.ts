@@ -38,8 +38,8 @@ export function readBody(checker: Checker, value: unknown, path: Path, name: str
     center: fields.center ?? [0, 0, 0],
     inertia: fields.inertia ?? 0,
     points: readPoints(given.points, [...path, 'points']),
-    position: fields.position ?? [0, 0, 0],
-    orientation: readOrientation(checker, given.orientation, [...path, 'orientation']) ?? 0,
+    position: fields.position,
+    orientation: readOrientation(checker, given.orientation, [...path, 'orientation']),
   };
   checkRodKeys(checker, given, path);
   if (given.rod === undefined) return body;

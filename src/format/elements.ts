@@ -1,4 +1,4 @@
-/** Validates joints, drivers, forces, contacts and states, and resolves the bodies, points and joints that they name. */
+/** Validates joints, drivers, forces, contacts, states and guesses, and resolves the bodies, points and joints that they name. */
 import type { Path } from '../errors.js';
 import { quote } from '../suggest.js';
 import { isMapping, type Checker, type Mapping } from './checker.js';
@@ -6,7 +6,8 @@ import { FORCE_TYPES } from './force-types.js';
 import { hasAngle, JOINT_TYPES, type JointType } from './joint-types.js';
 import * as schema from './schema.js';
 import type { ContactSpec, DriverSpec, ForceSpec, JointSpec, PointReference } from './spec.js';
-import type { Quantity, Spec, StateSpec } from './spec.js';
+import type { Quantity, Spec, StateSpec, VectorQuantity } from './spec.js';
+import { vector } from './values.js';
 
 type Frames = Pick<Spec, 'ground' | 'bodies'>;
 
@@ -63,6 +64,20 @@ export function readContact(checker: Checker, value: unknown, path: Path): Conta
 export function readState(checker: Checker, value: unknown, path: Path): StateSpec | undefined {
   const { initial = 0, rate } = checker.fields(schema.state, value, path) ?? {};
   return rate === undefined ? undefined : { initial, rate };
+}
+
+export function readGuess(
+  checker: Checker,
+  frames: Frames,
+  text: string,
+  value: unknown,
+  path: Path,
+): (PointReference & { position: VectorQuantity }) | undefined {
+  const point = readPoint(checker, frames, text, path);
+  const position = checker.value(vector, value, path);
+  if (point?.body === 'ground')
+    return checker.fail(path, 'The ground does not move.', 'Name a point of a body.');
+  return point && position !== undefined ? { ...point, position } : undefined;
 }
 
 export function readForce(

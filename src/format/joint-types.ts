@@ -23,6 +23,7 @@ const frames = {
 };
 const oneCoordinate = {
   ...frames,
+  armature: optional(quantity, 'The inertia or mass of a geared rotor, as the joint feels it.'),
   limits: optional(bounds, 'The least and the greatest angle or travel. Either may be inf.'),
   restitution: optional(quantity, 'The share of its speed with which it leaves a limit; 0 by default.'),
 };

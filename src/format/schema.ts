@@ -123,6 +123,7 @@ export const problem = z.strictObject({
   contacts: named(contact, 'Gaps that stay at or above zero.'),
   states: named(state, 'Signals with a first-order equation of their own.'),
   initial: named(values.quantityOrVector, 'Positions and velocities at t = 0, written quantity: value.'),
+  guess: named(vector, 'Where some points roughly start, written body.point: [x, y, z].'),
   data: named(z.union([z.string(), table]), 'Data files, or tables of columns. The column t is time.'),
   analysis: optional(analysis, 'What to solve, for how long and how exactly.'),
   outputs: named(values.quantityOrVector, 'Signals over time, and results reduced over time.'),

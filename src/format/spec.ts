@@ -28,6 +28,8 @@ export interface Spec {
   states: Map<string, StateSpec>;
   /** The text of the quantity, as written, and its value. */
   initial: Map<string, Quantity | VectorQuantity>;
+  /** Where some points of the bodies roughly start, by the text that names each. */
+  guess: Map<string, PointReference & { position: VectorQuantity }>;
   data: Map<string, Table>;
   analysis: AnalysisSpec;
   outputs: Map<string, Quantity | VectorQuantity>;
@@ -57,8 +59,8 @@ export interface BodySpec {
   inertia: Quantity | readonly Quantity[];
   /** Without `center`, which every body has. */
   points: Map<string, VectorQuantity>;
-  position: VectorQuantity;
-  orientation: OrientationSpec;
+  position?: VectorQuantity;
+  orientation?: OrientationSpec;
 }
 
 /** An angle about z, four Euler parameters, or an axis and an angle. */
@@ -81,6 +83,7 @@ export interface PairJointSpec {
   normal2?: VectorQuantity;
   /** Present on a distance joint, and on no other. */
   length?: Quantity;
+  armature?: Quantity;
   /** The least and the greatest angle or travel; undefined for a side that has no limit. */
   limits?: (Quantity | undefined)[];
   /** Only beside `limits`. */

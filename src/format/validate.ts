@@ -4,7 +4,7 @@ import type { UserFunction } from '../expr/user-function.js';
 import { formatCount, LIMITS } from '../limits.js';
 import { readBody, readGround } from './bodies.js';
 import { Checker, describeValue, isMapping, type Mapping } from './checker.js';
-import { readContact, readDriver, readForce, readJoint, readState } from './elements.js';
+import { readContact, readDriver, readForce, readGuess, readJoint, readState } from './elements.js';
 import { Namespace, RESERVED_NAMES } from './names.js';
 import * as schema from './schema.js';
 import { sourceOf } from './source.js';
@@ -21,7 +21,7 @@ export interface Validation {
 
 const SECTIONS = [
   ...['parameters', 'ground', 'bodies', 'joints', 'drivers', 'forces', 'contacts', 'states'],
-  ...['initial', 'data', 'analysis', 'outputs', 'constraints', 'functions'],
+  ...['initial', 'guess', 'data', 'analysis', 'outputs', 'constraints', 'functions'],
 ];
 
 /** Never gives up: what is wrong is reported and left out, and the rest is still checked. */
@@ -78,6 +78,11 @@ function readSpec(checker: Checker, given: Mapping): Spec {
     contacts: section('contacts', (entry, path) => readContact(checker, entry, path)),
     states: section('states', (entry, path) => readState(checker, entry, path)),
     initial: section('initial', readValue, new Namespace(checker)),
+    guess: section(
+      'guess',
+      (entry, path, point) => readGuess(checker, { ground, bodies }, point, entry, path),
+      new Namespace(checker),
+    ),
     data: section('data', (entry, path, table) => readData(checker, entry, path, tables?.get(table))),
     analysis: readAnalysis(checker, given.analysis),
     outputs: section('outputs', readValue),

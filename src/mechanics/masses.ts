@@ -2,6 +2,7 @@
 import { variablesIn, type Node, type Scalar } from '../expr/graph.js';
 import type { NumericEvaluator } from '../expr/substitute.js';
 import { AXES, minus, times, vector } from '../expr/vector.js';
+import { hasAngle } from '../format/joint-types.js';
 import { principalMinors, trace, type Body } from '../model/elements/bodies.js';
 import type { Row } from '../model/coordinates/coordinates.js';
 import type { Model } from '../model/model.js';
@@ -27,11 +28,13 @@ export class Masses {
   private readonly lightCoordinates: Set<Node>;
 
   constructor(private readonly model: Model) {
-    const { moving, coordinates, linkage } = model.mechanism;
+    const { moving, joints, coordinates, linkage } = model.mechanism;
     const { nominal } = model.parameters;
     const sizes = moving.map(
       ({ mass, inertia }) => nominal(mass) * coordinates.length ** 2 + nominal(trace(inertia)),
     );
+    for (const joint of joints.values())
+      sizes.push(nominal(joint.armature) * (hasAngle(joint) ? 1 : coordinates.length ** 2));
     const logarithms = sizes.filter((size) => size > 0).map(Math.log);
     this.typical = Math.exp(logarithms.reduce((total, x) => total + x, 0) / (logarithms.length || 1));
 

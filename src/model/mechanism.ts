@@ -1,6 +1,6 @@
 /** The moving parts of a problem, in one layout: bodies, joints, forces, drivers and their energies. */
 import type { Node, Scalar } from '../expr/graph.js';
-import { dot, mul, neg, sub, sum } from '../expr/scalar.js';
+import { dot, mul, neg, square, sub, sum } from '../expr/scalar.js';
 import type { NumericEvaluator } from '../expr/substitute.js';
 import { ZERO, type Vector } from '../expr/vector.js';
 import { GROUND, readBodies, typicalLength, type Body } from './elements/bodies.js';
@@ -14,6 +14,7 @@ import { Layout, type LayoutKind } from './coordinates/layout.js';
 import { Linkage } from './coordinates/linkage.js';
 import { OF_POSITIONS, OF_TIME, type Reader } from './names/reader.js';
 import { turn } from './coordinates/rotation.js';
+import { hasAngle } from '../format/joint-types.js';
 import type { ForceSpec, Spec } from '../format/spec.js';
 import { MULTIPLIER } from './tags.js';
 import { windGuess } from './coordinates/winding.js';
@@ -26,6 +27,8 @@ export class Mechanism implements ForceContext {
   readonly gravity: Vector;
   readonly coordinates: Coordinates;
   readonly linkage: Linkage;
+  /** The inertias on joint coordinates, each with the rate of its coordinate. */
+  readonly armatures: { inertia: Scalar; rate: Scalar }[];
   readonly passives = new Definitions<Passive>((name) =>
     readForce(this, name, this.spec.forces.get(name) as ForceSpec),
   );
@@ -50,6 +53,12 @@ export class Mechanism implements ForceContext {
     windGuess(guess, spec, this.bodies, this.joints, reader);
     const layout = new Layout(kind, bodies, joints, this.coordinates, guess);
     this.linkage = new Linkage(layout, joints, this.coordinates, guess);
+    this.armatures = joints
+      .filter(({ armature }) => armature !== 0)
+      .map((joint) => {
+        const coordinate = hasAngle(joint) ? this.linkage.jointAngle(joint) : this.linkage.travel(joint);
+        return { inertia: joint.armature, rate: this.coordinates.der(coordinate) };
+      });
     for (const name of spec.drivers.keys()) this.multipliers.set(name, time.graph.variable(MULTIPLIER));
   }
 
@@ -79,14 +88,15 @@ export class Mechanism implements ForceContext {
     return this.linkage.point(body, body.center);
   }
 
-  /** Σ ½ m v·v + ½ ω·I ω. */
+  /** Σ ½ m v·v + ½ ω·I ω over the bodies, and ½ a q̇² over the armatures. */
   kineticEnergy(): Scalar {
     const doubled = this.moving.flatMap((body) => {
       const velocity = this.coordinates.derVector(this.center(body));
       const { omega } = this.linkage.layout.pose(body);
       return [mul(body.mass, dot(velocity, velocity)), dot(omega, turn(body.inertia, omega))];
     });
-    return mul(0.5, sum(doubled));
+    const rotors = this.armatures.map(({ inertia, rate }) => mul(inertia, square(rate)));
+    return mul(0.5, sum([...doubled, ...rotors]));
   }
 
   potentialEnergy(): Scalar {

@@ -3,7 +3,8 @@ import type { Simulator } from '../stages/simulator.js';
 import { countKept } from '../linalg/row-space.js';
 import { AXIS_NAMES, ZERO, type Vector } from '../expr/vector.js';
 import { GROUND, type Body } from '../model/elements/bodies.js';
-import { equationCount, HAS_ANGLE, HAS_TRAVEL } from '../model/elements/joints.js';
+import { hasAngle, hasTravel } from '../format/joint-types.js';
+import { equationCount } from '../model/elements/joints.js';
 import type { Mechanism } from '../model/mechanism.js';
 import { globalOmega } from '../model/coordinates/pose.js';
 import { Snapshot, type Symbolic } from './snapshot.js';
@@ -37,9 +38,9 @@ function jointStates({ model }: Simulator): Symbolic<CheckResult['joints']> {
   const { joints, linkage } = model.mechanism;
   const states = [...model.spec.joints].map(([name, { type }]) => {
     const joint = joints.get(name);
-    if (!joint || type === 'spherical' || type === 'distance') return [name, { type }];
-    const angle = HAS_ANGLE.has(type) ? linkage.wrappedAngle(joint) : undefined;
-    const travel = HAS_TRAVEL.has(type) ? linkage.travel(joint) : undefined;
+    if (!joint || joint.rotation === 'any') return [name, { type }];
+    const angle = hasAngle(joint) ? linkage.wrappedAngle(joint) : undefined;
+    const travel = hasTravel(joint) ? linkage.travel(joint) : undefined;
     return [name, { type, axis: linkage.frames(joint)[0].axis, angle, travel }];
   });
   return Object.fromEntries(states);

@@ -25,7 +25,7 @@ describe('the clean form', () => {
       forces: { s: { type: 'torsion', joint: 'hinge' } },
     });
     expect(spec.analysis).toMatchObject({ type: 'dynamics', tolerance: 1e-8, integrator: 'auto' });
-    expect(spec.bodies.get('arm')).toMatchObject({ inertia: 0, center: [0, 0, 0], orientation: 0 });
+    expect(spec.bodies.get('arm')).toMatchObject({ inertia: 0, center: [0, 0, 0] });
     expect(spec.forces.get('s')).toMatchObject({ stiffness: 0, damping: 0, restAngle: 0, actuator: 0 });
   });
 

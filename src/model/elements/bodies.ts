@@ -127,8 +127,8 @@ function readBody(reader: Reader, name: string, spec: BodySpec, nominal: Numeric
   checkInertia(reader, at('inertia'), inertia, nominal);
   const center = reader.vector(at('center'), spec.center);
   const points = readPoints(reader, at('points'), spec.points, center);
-  const position = reader.vector(at('position'), spec.position);
-  const guess = { position, ...readOrientation(reader, at('orientation'), spec.orientation, nominal) };
+  const position = reader.vector(at('position'), spec.position ?? [0, 0, 0]);
+  const guess = { position, ...readOrientation(reader, at('orientation'), spec.orientation ?? 0, nominal) };
   return { name, mass, inertia, center, points, guess };
 }
 

@@ -1,13 +1,15 @@
 /** The law of each type of force: its loads, its potential energy and the quantities that it offers. */
 import type { Scalar } from '../../expr/graph.js';
 import { add, dot, mul, neg, ratio, root, square, sub } from '../../expr/scalar.js';
+import { asScalar } from '../../expr/value.js';
 import { minus, times } from '../../expr/vector.js';
 import type { ForceType } from '../../format/force-types.js';
 import type { ForceSpec } from '../../format/spec.js';
 import { turnBack } from '../coordinates/rotation.js';
-import { OF_STATE } from '../names/reader.js';
+import { OF_POSITIONS, OF_STATE } from '../names/reader.js';
 import { POSITION, VELOCITY } from '../tags.js';
 import type { Body } from './bodies.js';
+import { bushing } from './bushing.js';
 import { along, type Force, type ForceContext, type ForceLaw, type Passive } from './force-law.js';
 import { findPoint, type Joint } from './joint-frames.js';
 
@@ -84,6 +86,29 @@ const torque: ForceLaw<'torque'> = {
   }),
 };
 
+/** A generalized force along a coordinate x. Its power is value · x′. */
+const effort: ForceLaw<'effort'> = {
+  offers: { effort: POSITION | VELOCITY },
+  read: ({ reader, coordinates }, spec, at) => ({
+    complete() {
+      const x = reader.as(asScalar, at('coordinate'), spec.coordinate, OF_POSITIONS);
+      if (x && !(x.uses & POSITION)) {
+        const cause = 'This does not depend on the position of any body.';
+        reader.errors.push({
+          path: at('coordinate'),
+          cause,
+          remedy: 'Name a coordinate, such as rail.travel.',
+        });
+      }
+      const value = reader.scalar(at('value'), spec.value, OF_STATE);
+      return {
+        loads: [{ effort: value, rate: coordinates.der(x?.value ?? 0) }],
+        quantities: { effort: value },
+      };
+    },
+  }),
+};
+
 const friction: ForceLaw<'friction'> = {
   read({ reader }, _, at) {
     reader.errors.push({ path: at('type'), cause: 'Friction cannot be solved.', remedy: 'Use a damper.' });
@@ -96,6 +121,8 @@ export const FORCE_LAWS: { [Type in ForceType]: ForceLaw<Type> } = {
   torsion,
   force,
   torque,
+  effort,
+  bushing,
   friction,
 };
 

@@ -27,6 +27,8 @@ export interface Joint extends JointMotion {
   name: string;
   ends: [JointEnd, JointEnd];
   length: Scalar;
+  /** It adds ½ armature · rate² to the kinetic energy, with the rate of the joint's angle or travel. */
+  armature: Scalar;
 }
 
 export function findPoint(
@@ -74,9 +76,16 @@ class JointReader {
       const remedy = 'Make it positive; a spherical joint holds two points together.';
       this.reader.requirePositive(length, at('length'), 'The length is not positive.', remedy);
     }
+    const armature = this.reader.scalar(at('armature'), spec.armature ?? 0);
+    this.reader.requireNonNegative(
+      armature,
+      at('armature'),
+      'The armature is negative.',
+      'Make it zero or more.',
+    );
     const { translation, rotation } = JOINT_TYPES[spec.type];
     const motion = { translation, rotation };
-    return { name, ...motion, ends: [first, this.facing(first, second, motion)], length };
+    return { name, ...motion, ends: [first, this.facing(first, second, motion)], length, armature };
   }
 
   private end(reference: PointReference, axis: Vector, given: Vector | undefined, path: Path): JointEnd {

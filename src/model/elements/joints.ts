@@ -69,6 +69,3 @@ export function jointEquations(joint: Joint, first: Frame, second: Frame): Joint
 export function equationCount(joint: Joint): number {
   return jointEquations(joint, ...joint.ends).length;
 }
-
-export const HAS_ANGLE = new Set(['revolute', 'cylindrical']);
-export const HAS_TRAVEL = new Set(['prismatic', 'cylindrical']);

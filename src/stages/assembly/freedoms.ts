@@ -38,7 +38,7 @@ export function requireDrivers(engine: Engine, y: Address, mask: Mask): void {
   throw inputError(['drivers'], cause, remedy);
 }
 
-/** A freedom without mass keeps the constraints and gives no body any momentum. */
+/** A freedom without mass keeps the constraints and gives no body or armature any momentum. */
 export function requireMass(engine: Engine, y: Address): void {
   if (engine.equations.masses.light.size === 0) return;
   const { mechanism } = engine.model;
@@ -53,6 +53,8 @@ export function requireMass(engine: Engine, y: Address): void {
     const turning = angular.map((value) => ({ value: mul(1 / size, value), scale: 1 }));
     return [...(evaluate(body.mass) > 0 ? linear : []), ...(size > 0 ? turning : [])];
   });
+  for (const { inertia, rate } of mechanism.armatures)
+    if (evaluate(inertia) > 0) momenta.push({ value: rate });
   const constraints = engine.rows.motion
     .flat()
     .map(({ value }, row) => ({ value, scale: engine.rows.norms[row] }));
