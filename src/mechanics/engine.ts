@@ -16,7 +16,7 @@ export class Engine extends Workspace {
 
   /** The derivative of a run's vector: (q, v) → (v, q̈, integrands). Not for statics. */
   readonly rates = lazy((): DifferentiableMap => {
-    const isDynamic = this.model.spec.analysis.type === 'dynamics';
+    const isDynamic = this.analysis.hasInertia;
     const system = isDynamic ? this.equations.motion() : this.equations.following();
     const integrands = isDynamic ? this.model.reducers.integrands.items : [];
     return this.compile({ system, outputs: [...this.v, ...this.u, ...integrands] });
@@ -32,7 +32,7 @@ export class Engine extends Workspace {
 
   /** A map from (q, v, t) to these signals. It solves for accelerations and multipliers only if they are needed. */
   compileSignals(signals: readonly (Scalar | readonly Scalar[])[]): DifferentiableMap {
-    const atRest = replacing(this.model.spec.analysis.type === 'statics' ? ACCELERATION : 0, () => 0);
+    const atRest = replacing(this.analysis.hasTime ? 0 : ACCELERATION, () => 0);
     const outputs = signals.map((group) => atRest.all([group].flat()));
     const system = this.systemFor(tagsOf(outputs.flat()));
     return this.compile({ time: undefined, inputs: [...this.state, this.time], system, outputs });
@@ -40,8 +40,8 @@ export class Engine extends Workspace {
 
   private systemFor(tags: number): System | undefined {
     if (!(tags & (ACCELERATION | MULTIPLIER))) return undefined;
-    const { type } = this.model.spec.analysis;
-    if (type === 'statics') return this.equations.balance();
-    return type === 'dynamics' || tags & MULTIPLIER ? this.equations.motion() : this.equations.following();
+    const { hasTime, hasInertia } = this.analysis;
+    if (!hasTime) return this.equations.balance();
+    return hasInertia || tags & MULTIPLIER ? this.equations.motion() : this.equations.following();
   }
 }

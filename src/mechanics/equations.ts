@@ -51,7 +51,7 @@ export class Equations {
     const { model } = workspace;
     this.terms = new Terms(model.mechanism);
     this.masses = new Masses(model);
-    this.isPenalty = model.variant.formulation === 'penalty' && model.spec.analysis.type === 'dynamics';
+    this.isPenalty = model.variant.formulation === 'penalty' && workspace.analysis.hasInertia;
   }
 
   /** One Newton step of the positions toward these rows: (q, v) → (q + u, v). */

@@ -1,6 +1,7 @@
 /** Puts a state on the constraints: Newton steps on the positions, then one solve for the velocities. */
 import type { Address } from '../kernel/heap.js';
 import type { DifferentiableMap } from '../kernel/map-definition.js';
+import type { ActiveSet } from './active-set.js';
 import type { Engine } from './engine.js';
 import type { Metric } from './equations.js';
 import type { Bundle } from './workspace.js';
@@ -28,9 +29,10 @@ export class Projector {
   constructor(
     private readonly engine: Engine,
     metric: Metric,
+    active: ActiveSet,
   ) {
-    this.positions = engine.equations.positionStep(metric);
-    this.velocities = engine.equations.velocityStep(metric);
+    this.positions = active.bind(engine.equations.positionStep(metric));
+    this.velocities = active.bind(engine.equations.velocityStep(metric));
     this.other = engine.bundle();
     this.bar = engine.vector();
   }

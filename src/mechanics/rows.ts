@@ -30,7 +30,7 @@ export class Rows {
   private readonly weights: Address;
   private readonly residuals: DifferentiableMap;
   private readonly out: Address;
-  private inUse?: Mask;
+  private loaded?: Mask;
 
   constructor(private readonly workspace: Workspace) {
     const { model, constants, heap } = workspace;
@@ -71,14 +71,14 @@ export class Rows {
     return { compliance, weight: mul(inertia, weight) };
   }
 
-  /** Switches on the rows of the mask. With a `give`, they yield, as in a damped least-squares step. */
-  use(mask: Mask, give = 0): void {
-    if (mask === this.inUse && give === 0) return;
-    this.inUse = give === 0 ? mask : undefined;
+  /** Switches on the rows of the mask. Stages do this through their `ActiveSet`. */
+  load(mask: Mask, regularization: number): void {
+    if (mask === this.loaded && regularization === 0) return;
+    this.loaded = regularization === 0 ? mask : undefined;
     const { values } = this.workspace.heap;
     for (let row = 0; row < mask.length; row++) {
       const squared = this.norms[row] ** 2;
-      values[this.compliances + row] = (mask[row] ? give : SWITCHED_OFF) * squared;
+      values[this.compliances + row] = (mask[row] ? regularization : SWITCHED_OFF) * squared;
       values[this.weights + row] = mask[row] / squared;
     }
   }

@@ -5,6 +5,7 @@ import { Constants } from '../kernel/constants.js';
 import { Heap, type Address } from '../kernel/heap.js';
 import type { DifferentiableMap, MapDefinition } from '../kernel/map-definition.js';
 import { compileMap } from '../kernel/map.js';
+import { analysisOf, type Analysis } from '../model/analysis.js';
 import type { Coordinate } from '../model/coordinates/coordinates.js';
 import type { Model } from '../model/model.js';
 import { CONSTANT } from '../model/tags.js';
@@ -29,6 +30,7 @@ export class Bundle {
 }
 
 export class Workspace {
+  readonly analysis: Analysis;
   readonly heap = new Heap();
   /** The free parameters, then the values of `initial(…)`. */
   readonly constants: Constants;
@@ -46,6 +48,7 @@ export class Workspace {
   readonly size: number;
 
   constructor(readonly model: Model) {
+    this.analysis = analysisOf(model.spec);
     const parameters = model.parameters.free.map(({ variable }) => variable);
     this.constants = new Constants(this.heap, [...parameters, ...model.reducers.starts.keys()]);
     const coordinates = (this.coordinates = model.mechanism.coordinates.list);
@@ -56,7 +59,7 @@ export class Workspace {
     this.v = coordinates.map(({ v }) => v);
     this.u = coordinates.map(({ a }) => a);
     this.state = [...this.q, ...this.v];
-    const integrals = model.spec.analysis.type === 'dynamics' ? model.reducers.integrands.items.length : 0;
+    const integrals = this.analysis.hasInertia ? model.reducers.integrands.items.length : 0;
     this.size = 2 * this.n + integrals;
   }
 

@@ -1,5 +1,5 @@
 /** From a problem's definition to runs of it. */
-import type { Span } from '../stages/motion.js';
+import type { Span } from '../stages/span.js';
 import type { Simulation, SimulationRequest } from '../stages/simulator.js';
 import { InputError, inputError, RunError } from '../errors.js';
 import { components, isVector } from '../expr/value.js';

@@ -1,5 +1,5 @@
 /** The library's front door. */
-import type { Span } from '../stages/motion.js';
+import type { Span } from '../stages/span.js';
 import { inputError } from '../errors.js';
 import type { ProblemDefinition } from '../format/index.js';
 import { compileEvaluator, type CompiledEvaluator } from './compile-evaluator.js';

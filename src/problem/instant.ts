@@ -1,6 +1,6 @@
 /** The equations of motion and everything in them, at one instant. */
 import type { Engine } from '../mechanics/engine.js';
-import type { Span } from '../stages/motion.js';
+import type { Span } from '../stages/span.js';
 import { pullBack } from '../expr/derivative.js';
 import type { Node } from '../expr/graph.js';
 import { neg, sum } from '../expr/scalar.js';

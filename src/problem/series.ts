@@ -1,5 +1,5 @@
 /** Signals at evenly spaced instants. They come from a run of their own, so that other runs do not pay for them. */
-import type { Span } from '../stages/motion.js';
+import type { Span } from '../stages/span.js';
 import { Observer } from '../mechanics/observer.js';
 import type { SimulationRequest, Simulator } from '../stages/simulator.js';
 import { inputError } from '../errors.js';
@@ -38,7 +38,7 @@ export function sampleRun(
   samples: number | undefined,
   visit: (out: Address) => void,
 ): number[] {
-  const count = simulator.model.spec.analysis.type === 'statics' ? 1 : checkSamples(samples);
+  const count = simulator.engine.analysis.hasTime ? checkSamples(samples) : 1;
   const times: number[] = [];
   const onSpan = (span: Span, duration: number): void => {
     while (times.length < count) {

@@ -1,5 +1,5 @@
 /** One compiled form of a problem, with what is needed to pass parameters in and results out. */
-import type { RunSettings } from '../stages/motion.js';
+import type { RunSettings } from '../stages/stage.js';
 import { Simulator } from '../stages/simulator.js';
 import { lazy } from '../mechanics/workspace.js';
 import { inputError } from '../errors.js';

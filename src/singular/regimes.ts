@@ -8,6 +8,7 @@
 import type { Address } from '../kernel/heap.js';
 import type { DifferentiableMap } from '../kernel/map-definition.js';
 import { countKept, type Mask } from '../linalg/row-space.js';
+import type { ActiveSet } from '../mechanics/active-set.js';
 import type { Regimes } from '../ode/system.js';
 import type { Engine } from '../mechanics/engine.js';
 import type { Projector } from '../mechanics/projector.js';
@@ -48,6 +49,7 @@ export class StepRegimes implements Regimes {
 
   constructor(
     private readonly engine: Engine,
+    private readonly active: ActiveSet,
     private readonly projector: Projector,
   ) {
     this.mask = engine.rows.candidates.motion;
@@ -111,7 +113,8 @@ export class StepRegimes implements Regimes {
     this.mask = mask;
     this.isCareful = (regime & 1) === 1;
     this.projector.lastStep = this.isCareful ? 1e-9 : 1e-6;
-    this.engine.rows.use(mask);
+    this.active.set(mask);
+    this.active.load();
   }
 
   singularTime(): number {

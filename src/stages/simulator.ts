@@ -5,18 +5,16 @@ import type { DifferentiableMap } from '../kernel/map-definition.js';
 import type { Model } from '../model/model.js';
 import { isBroken, type Requirement } from '../model/names/reader.js';
 import type { StepPlan } from '../ode/system.js';
-import { Assembly, type Start } from './assembly/assembly.js';
-import { Dynamics } from './dynamics/dynamics.js';
+import { Assembly } from './assembly/assembly.js';
 import { Engine } from '../mechanics/engine.js';
-import { notFinite } from '../mechanics/failures.js';
-import { Kinematics } from './kinematics/kinematics.js';
-import type { Motion, MotionRun, RunSettings, Span } from './motion.js';
 import { Observer } from '../mechanics/observer.js';
+import { chainOf } from './chain.js';
 import { Reduction, type MisfitRows } from './reduce/reduction.js';
 import { ResultMap } from './reduce/result-map.js';
 import { scheduleOf, type Reading } from './reduce/schedule.js';
-import { Statics } from './statics/statics.js';
 import { lazy, varies, type Bundle } from '../mechanics/workspace.js';
+import type { CostSeeds, Span } from './span.js';
+import type { Pass, RunContext, RunLog, RunSettings, State } from './stage.js';
 
 /** A change of the free parameters, as pairs of an index and a rate. */
 export type Direction = readonly (readonly [number, number])[];
@@ -35,23 +33,20 @@ export interface SimulationRequest {
 export interface Simulation {
   /** In the order of the model's scalar results; then the same for each direction. */
   results: Float64Array;
-  run: MotionRun;
+  run: RunLog;
   /** By the position of their reducer. */
   misfits: ReadonlyMap<number, MisfitRows>;
   /** The derivative of Σ weight · result by each free parameter, by one backward sweep. */
   adjoint(weights: Float64Array): Float64Array;
 }
 
-const MOTIONS = { dynamics: Dynamics, kinematics: Kinematics, statics: Statics };
-
 export class Simulator {
   readonly engine: Engine;
   readonly results: ResultMap;
   readonly assembly = lazy(() => new Assembly(this.engine));
   private readonly states = lazy(() => new Observer(this.engine, this.engine.state));
-  private readonly motion = lazy((): Motion => new MOTIONS[this.model.spec.analysis.type](this.engine));
+  private readonly stages = lazy(() => chainOf(this.engine));
   private readonly signals = lazy(() => new Observer(this.engine, this.model.reducers.signals.items));
-  private readonly starts = lazy(() => new Observer(this.engine, [...this.model.reducers.starts.values()]));
   private readonly requirements: Requirement[];
   /** From the constants to the times of the reducers, and then the requirements' values. */
   private readonly setup: DifferentiableMap;
@@ -84,10 +79,9 @@ export class Simulator {
       .map(({ diagnostic }) => diagnostic);
   }
 
-  /** Assembly, and the values of `initial(…)`. */
-  start(parameters: Float64Array, directions: readonly Direction[] = []): Start {
-    const { engine } = this;
-    const { constants, heap } = engine;
+  /** Sets the constants for a run, and assembles. */
+  start(parameters: Float64Array, directions: readonly Direction[] = []): State {
+    const { constants } = this.engine;
     const [broken] = this.brokenRules(parameters);
     if (broken)
       throw new RunError('invalid-design', formatDiagnostic(broken), undefined, [String(broken.path[1])]);
@@ -95,20 +89,7 @@ export class Simulator {
     directions.forEach((direction, k) =>
       direction.forEach(([index, rate]) => constants.setDirection(k, index, rate)),
     );
-    const start = this.assembly().assemble(parameters, directions.length);
-    engine.rows.use(start.mask);
-
-    const count = constants.count - parameters.length;
-    if (count === 0) return start;
-    const out = this.starts().observe(0, start.y, directions.length);
-    if (!heap.view(out, count).every(Number.isFinite))
-      throw notFinite(engine, 0, heap.read(start.y, 2 * engine.n));
-    constants.set(heap.view(out, count), parameters.length);
-    for (let k = 0; k < directions.length; k++) {
-      for (let i = 0; i < count; i++)
-        constants.setDirection(k, parameters.length + i, heap.values[out + (k + 1) * count + i]);
-    }
-    return start;
+    return this.assembly().assemble(parameters, directions.length);
   }
 
   run(request: SimulationRequest): Simulation {
@@ -126,17 +107,24 @@ export class Simulator {
       request.onSpan?.(span, duration);
     };
     const forAdjoint = method === 'adjoint';
-    const run = this.motion().run({ start, duration, directions, settings, forAdjoint, replay, onSpan });
-    reduction.finish(run);
+    const log = emptyLog();
+    const passes = this.forward(start, { duration, directions, settings, forAdjoint, replay, onSpan, log });
+    reduction.finish(passes.at(-1)?.integrals);
     const values = results.evaluate(directions);
     if (!values.subarray(0, this.model.results.scalars.size).every(Number.isFinite))
       throw results.notFinite('A result');
     return {
       results: values,
-      run,
+      run: log,
       misfits: reduction.misfits,
-      adjoint: (weights) => this.adjoint(start, reduction, run, results.pull(weights)),
+      adjoint: (weights) => this.backward(passes, reduction, results.pull(weights)),
     };
+  }
+
+  private forward(start: State, context: RunContext): Pass[] {
+    const passes: Pass[] = [];
+    for (const stage of this.stages()) passes.push(stage.run(passes.at(-1)?.end ?? start, context));
+    return passes;
   }
 
   private reduction(directions: number, keepsTangents: boolean): Reduction {
@@ -164,28 +152,25 @@ export class Simulator {
     return this.schedule.readings;
   }
 
-  private adjoint(
-    start: Start,
-    reduction: Reduction,
-    run: MotionRun,
-    reducerBars: Float64Array,
-  ): Float64Array {
-    const { engine, startBar, timesBar } = this;
+  private backward(passes: readonly Pass[], reduction: Reduction, reducerBars: Float64Array): Float64Array {
+    const { engine, startBar: yBar, timesBar } = this;
     const { heap, constants } = engine;
-    const count = engine.nominal.length;
-    heap.clear(startBar, engine.size);
+    heap.clear(yBar, engine.size);
     heap.clear(timesBar, this.setup.outputCount);
-    reduction.adjoint(run, reducerBars, startBar, timesBar);
+    const sweep = (seeds: CostSeeds): void => {
+      for (const pass of passes.toReversed()) pass.adjoint(yBar, seeds);
+    };
+    reduction.adjoint(sweep, reducerBars, timesBar);
     if (this.model.reducers.times.items.some(varies)) this.setup.adjoint(0, 0, timesBar, 0);
-    const later = constants.takeAdjoints();
-    if (constants.count > count) {
-      heap.values.set(later.subarray(count), this.starts().seeds);
-      engine.rows.use(start.mask);
-      this.starts().adjoint(0, start.y, startBar);
-    }
-    this.assembly().adjoint(startBar);
-    const gradient = constants.takeAdjoints().subarray(0, count);
-    for (let i = 0; i < count; i++) gradient[i] += later[i];
-    return gradient;
+    this.assembly().adjoint(yBar);
+    return constants.takeAdjoints().subarray(0, engine.nominal.length);
   }
+}
+
+function emptyLog(): RunLog {
+  return {
+    plan: { times: [0], methods: [], regimes: [] },
+    stats: { steps: 0, evaluations: 0, maxConstraintError: 0, integrators: [] },
+    warnings: [],
+  };
 }

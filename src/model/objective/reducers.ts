@@ -7,6 +7,7 @@ import { ExpressionError } from '../../expr/syntax.js';
 import { asScalar, components, isVector, mapValue, type Value } from '../../expr/value.js';
 import { AXIS_NAMES } from '../../expr/vector.js';
 import { formatCount } from '../../limits.js';
+import { analysisOf } from '../analysis.js';
 import type { Column, Data } from '../names/data.js';
 import { AlreadyReported, PARAMETERS, type Allowance, type Field, type Reader } from '../names/reader.js';
 import type { Spec } from '../../format/spec.js';
@@ -81,7 +82,7 @@ export class Reducers {
   call(syntax: SyntaxOf<'call'>, field: Field): Value {
     const { name, args } = syntax;
     checkArity(syntax, name === 'at' || name === 'misfit' ? 2 : 1);
-    const isStatic = this.spec.analysis.type === 'statics';
+    const isStatic = !analysisOf(this.spec).hasTime;
     if (isStatic && name !== 'initial' && name !== 'final') {
       const remedy = `Remove ${name}(…): every output is then a result as it stands.`;
       throw new ExpressionError('Statics has no motion to reduce over.', remedy, syntax.start);

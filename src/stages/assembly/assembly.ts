@@ -4,20 +4,15 @@ import type { Address } from '../../kernel/heap.js';
 import type { DifferentiableMap } from '../../kernel/map-definition.js';
 import { countKept, type Mask } from '../../linalg/row-space.js';
 import { maxNorm } from '../../linalg/vectors.js';
+import { ActiveSet } from '../../mechanics/active-set.js';
 import type { Engine } from '../../mechanics/engine.js';
 import { notFinite, overConstrained } from '../../mechanics/failures.js';
 import { listed } from '../../mechanics/messages.js';
 import { lazy, type Bundle } from '../../mechanics/workspace.js';
+import type { State } from '../stage.js';
 import { indeterminateReactions, requireDrivers, requireMass } from './freedoms.js';
 import type { Placed } from './pose-search.js';
 import { Positions } from './positions.js';
-
-export interface Start {
-  /** The bundle of the state, with its integrals at zero. */
-  y: Address;
-  /** The independent rows among those that always hold. */
-  mask: Mask;
-}
 
 /** What is found once, at the problem's own values if they assemble. */
 interface Findings {
@@ -28,6 +23,7 @@ interface Findings {
 
 export class Assembly {
   private readonly positions: Positions;
+  private readonly velocityRows: ActiveSet;
   private readonly velocities: DifferentiableMap;
   /** The pose before and after the last Newton step, through which the derivative goes. */
   private readonly converged: Bundle;
@@ -37,13 +33,14 @@ export class Assembly {
   private readonly leftovers = lazy(() => this.compileLeftovers());
   private readonly leftover: Bundle;
   private findings?: Findings;
-  private last?: { step: DifferentiableMap; positions: Mask; velocities: Mask; directions: number };
+  private last?: { step: DifferentiableMap; directions: number };
   warnings: readonly Diagnostic[] = [];
 
   constructor(private readonly engine: Engine) {
     this.positions = new Positions(engine);
-    const isDynamic = engine.model.spec.analysis.type === 'dynamics';
-    this.velocities = engine.equations.startingVelocities(isDynamic ? 'mass' : 'geometry');
+    this.velocityRows = new ActiveSet(engine.rows);
+    const metric = engine.analysis.hasInertia ? 'mass' : 'geometry';
+    this.velocities = this.velocityRows.bind(engine.equations.startingVelocities(metric));
     const { size } = this.positions.nearest;
     [this.converged, this.placed, this.start] = [engine.bundle(size), engine.bundle(size), engine.bundle()];
     this.bars = [engine.heap.allocate(size), engine.heap.allocate(size)];
@@ -51,9 +48,9 @@ export class Assembly {
   }
 
   /** The constants' directions must be set. It leaves the constants at these parameters. */
-  assemble(parameters: Float64Array, directions: number): Start {
+  assemble(parameters: Float64Array, directions: number): State {
     const { engine, positions } = this;
-    const { heap, rows } = engine;
+    const { heap } = engine;
     const reference = positions.reference();
     if (!this.findings && !(reference instanceof RunError)) {
       engine.constants.set(engine.nominal);
@@ -75,23 +72,21 @@ export class Assembly {
     step.tangent(0, converged, stride, placed, stride, directions);
 
     const velocities = this.choose(placed, 'velocities', isRegular.velocities);
-    rows.use(velocities);
+    this.velocityRows.set(velocities);
     heap.clear(y, (directions + 1) * engine.size);
     this.velocities.tangent(0, placed, stride, y, engine.size, directions);
-    this.last = { step, positions: solution.mask, velocities, directions };
+    this.last = { step, directions };
     this.checkDropped(y, solution.mask, velocities, directions);
     return { y, mask: this.choose(y, 'motion', isRegular.motion) };
   }
 
   /** Adds the share of the last assembly to the constants' adjoints. */
   adjoint(startBar: Address): void {
-    const { rows, heap, n } = this.engine;
-    const { step, positions, velocities, directions } = this.last as NonNullable<Assembly['last']>;
+    const { heap, n } = this.engine;
+    const { step, directions } = this.last as NonNullable<Assembly['last']>;
     const [placedBar, unused] = this.bars;
     heap.clear(placedBar + 2 * n, this.placed.stride - 2 * n);
-    rows.use(velocities);
     this.velocities.adjoint(0, this.placed.for(directions), startBar, placedBar);
-    rows.use(positions);
     step.adjoint(0, this.converged.for(directions), placedBar, unused);
   }
 
@@ -105,9 +100,8 @@ export class Assembly {
     const y = this.converged.for(0);
     engine.heap.values.set(x, y);
     const [motion, velocities] = [this.choose(y, 'motion', false), this.choose(y, 'velocities', false)];
-    const { type } = engine.model.spec.analysis;
-    if (type === 'kinematics') requireDrivers(engine, y, motion);
-    if (type === 'dynamics') requireMass(engine, y);
+    if (engine.analysis.hasInertia) requireMass(engine, y);
+    else if (engine.analysis.hasTime) requireDrivers(engine, y, motion);
     const isRegular = {
       motion: countKept(motion) === engine.rows.motionCount,
       velocities: countKept(velocities) === countKept(engine.rows.candidates.velocities),

@@ -3,6 +3,7 @@ import type { Address } from '../../kernel/heap.js';
 import type { DifferentiableMap } from '../../kernel/map-definition.js';
 import { type Mask } from '../../linalg/row-space.js';
 import { dot, maxNorm } from '../../linalg/vectors.js';
+import { ActiveSet } from '../../mechanics/active-set.js';
 import type { Engine } from '../../mechanics/engine.js';
 
 /** The error, over each row's norm, below which the equations hold. */
@@ -10,18 +11,19 @@ const CLOSED = 1e-9;
 /** The most that one step may turn any body, in radians. */
 export const MAX_TURN = 0.5;
 
-const LEAST_GIVE = 1e-12;
-const MOST_GIVE = 1e6;
+const LEAST_DAMPING = 1e-12;
+const MOST_DAMPING = 1e6;
 
 export class Closure {
+  /** The rows of every step toward the starting positions. */
+  readonly active: ActiveSet;
   readonly step: DifferentiableMap;
   private readonly trial: Address;
 
   constructor(private readonly engine: Engine) {
-    this.step = engine.equations.positionStep('geometry', [
-      ...engine.rows.motion,
-      ...engine.model.initial.positions,
-    ]);
+    const groups = [...engine.rows.motion, ...engine.model.initial.positions];
+    this.active = new ActiveSet(engine.rows);
+    this.step = this.active.bind(engine.equations.positionStep('geometry', groups));
     this.trial = engine.vector();
   }
 
@@ -38,7 +40,7 @@ export class Closure {
   /** Newton's method on independent rows, from nearby. It gives up unless it contracts fast, and so keeps its branch. */
   converge(y: Address, mask: Mask): boolean {
     const { engine, trial } = this;
-    engine.rows.use(mask);
+    this.active.set(mask);
     for (let i = 0, previous = Infinity; i < 20; i++) {
       this.step.value(0, y, trial);
       const size = engine.distance(y, trial);
@@ -57,20 +59,20 @@ export class Closure {
       const errors = this.errors(at);
       return dot(errors, errors);
     };
-    let [error, give, slowSteps] = [squared(y), 1e-2, 0];
-    for (let i = 0; i < 500 && error > 1e-30 && give < MOST_GIVE && slowSteps < 6; i++) {
-      engine.rows.use(engine.rows.candidates.positions, give);
+    let [error, damping, slowSteps] = [squared(y), 1e-2, 0];
+    for (let i = 0; i < 500 && error > 1e-30 && damping < MOST_DAMPING && slowSteps < 6; i++) {
+      this.active.set(engine.rows.candidates.positions, damping);
       this.step.value(0, y, trial);
       shorten(engine, y, trial);
       const next = squared(trial);
       if (next < error) {
         engine.heap.copy(trial, y, engine.n);
         slowSteps = next > 0.999 * error ? slowSteps + 1 : 0;
-        [error, give] = [next, Math.max(LEAST_GIVE, Math.min(give / 5, Math.sqrt(next)))];
+        [error, damping] = [next, Math.max(LEAST_DAMPING, Math.min(damping / 5, Math.sqrt(next)))];
       } else if (error < 1e-24) {
         break;
       } else {
-        give *= 10;
+        damping *= 10;
       }
     }
     return this.holds(y);

@@ -29,7 +29,7 @@ const UNSTATED = 0.01;
 export class Nearest {
   /** A state, then the multipliers of the position rows. */
   readonly size: number;
-  private readonly step = lazy(() => this.compileStep());
+  private readonly step = lazy(() => this.closure.active.bind(this.compileStep()));
   private readonly groups: Row[][];
   /** Each body's two shares of the distance. */
   private readonly shares: Scalar[][];
@@ -111,7 +111,7 @@ export class Nearest {
   }
 
   private tryStep(x: Address, mask: Mask, damping: number): number {
-    this.engine.rows.use(mask);
+    this.closure.active.set(mask);
     this.engine.heap.values[this.dampingAt] = damping;
     this.step().value(0, x, this.trial);
     return this.engine.distance(x, this.trial);

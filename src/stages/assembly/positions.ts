@@ -48,7 +48,7 @@ export class Positions {
 
   /** The Newton step that this pose has converged under. Its derivative is the pose's. */
   stepFor({ isFree, mask }: Placed): DifferentiableMap {
-    this.engine.rows.use(mask);
+    this.closure.active.set(mask);
     return isFree ? this.nearest.exactStep() : this.closure.step;
   }
 

@@ -5,8 +5,9 @@ import { MEGABYTE } from '../../limits.js';
 import { Solver } from '../../ode/solver.js';
 import { IntegrationError, type Run, type RunRequest, type Step, type Tolerances } from '../../ode/system.js';
 import type { Engine } from '../../mechanics/engine.js';
-import { breakpointsOf, fewestSteps } from '../motion.js';
-import type { CostSeeds, Motion, MotionRequest, MotionRun, Span } from '../motion.js';
+import type { CostSeeds, Span } from '../span.js';
+import type { Pass, RunContext, Stage, State } from '../stage.js';
+import { breakpointsOf, fewestSteps } from '../time-limits.js';
 import type { Observer } from '../../mechanics/observer.js';
 import { brokenCrossing } from '../../singular/failures.js';
 import { Watch } from '../../mechanics/watch.js';
@@ -36,7 +37,7 @@ class StepSpan implements Span {
   }
 }
 
-export class Dynamics implements Motion {
+export class Dynamics implements Stage {
   private readonly system: MechanicalSystem;
   private readonly solver: Solver;
   private readonly watch: Watch;
@@ -56,16 +57,18 @@ export class Dynamics implements Motion {
     this.yBar = engine.vector();
   }
 
-  run(request: MotionRequest): MotionRun {
+  run(start: State, request: RunContext): Pass {
     const { engine, watch } = this;
     const { regimes } = this.system;
-    const { start, directions } = request;
+    const { directions } = request;
+    this.system.active.set(start.mask);
+    this.system.active.load();
     regimes?.begin(start.mask, start.y);
     watch.reset();
     this.cautions.reset();
     watch.check(0, start.y, 0);
     const span = new StepSpan(start.y, directions);
-    const run = this.integrate(request, (step) => {
+    const run = this.integrate(start, request, (step) => {
       watch.check(step.to, step.y, directions, regimes?.isRedundant ? regimes.mask : undefined);
       span.step = step;
       span.from = step.from;
@@ -81,17 +84,20 @@ export class Dynamics implements Motion {
       integrals.set(heap.view(run.y + k * size + 2 * n, count), k * count);
     const { steps, evaluations } = run.stats;
     const { maxConstraintError } = watch;
-    return {
-      integrals,
+    Object.assign(request.log, {
       plan: run.plan,
       stats: { steps, evaluations, maxConstraintError, integrators: [...new Set(run.plan.methods)] },
       warnings: this.cautions.warnings(maxConstraintError, run.doubtfulAt),
-      adjoint: (seeds) => this.adjoint(request, run, seeds),
+    });
+    return {
+      end: { y: run.y, mask: this.system.active.mask },
+      integrals,
+      adjoint: (startBar, seeds) => this.adjoint(start, run, startBar, seeds),
     };
   }
 
-  private integrate(request: MotionRequest, onStep: RunRequest['onStep']): Run {
-    const { start, duration, directions, settings, replay } = request;
+  private integrate(start: State, request: RunContext, onStep: RunRequest['onStep']): Run {
+    const { duration, directions, settings, replay } = request;
     const { integrator, step } = settings;
     const isFixed = integrator === 'rk2' || integrator === 'rk4';
     if (isFixed && step === undefined) {
@@ -121,18 +127,18 @@ export class Dynamics implements Motion {
       });
     } catch (error) {
       if (!(error instanceof IntegrationError)) throw error;
-      throw this.explain(request, error);
+      throw this.explain(start, request, error);
     }
   }
 
   /** What looks like a lock is a crossing without a gradient, if the motion alone goes through. */
-  private explain(request: MotionRequest, error: IntegrationError): RunError {
+  private explain(start: State, request: RunContext, error: IntegrationError): RunError {
     const { engine, yBar } = this;
     const { regimes } = this.system;
     const failure = explain(engine, error, yBar, this.watch, regimes, request.duration);
     if (failure.kind !== 'locked' || request.directions === 0 || !regimes) return failure;
     const broken = brokenCrossing(engine, error.time, yBar, regimes.mask);
-    this.run({ ...request, directions: 0, forAdjoint: false, onSpan: () => {} });
+    this.run(start, { ...request, directions: 0, forAdjoint: false, onSpan: () => {} });
     return broken;
   }
 
@@ -143,9 +149,9 @@ export class Dynamics implements Motion {
     return this.tolerances.value;
   }
 
-  private adjoint({ start }: MotionRequest, run: Run, seeds: CostSeeds): void {
+  private adjoint(start: State, run: Run, startBar: Address, seeds: CostSeeds): void {
     const { yBar } = this;
-    const { heap, rows, n } = this.engine;
+    const { heap, n } = this.engine;
     const { samples, observer, timeBars } = seeds;
     /** Handles the samples from `first` on that share its time. */
     const pull = (first: number, y: Address, bar: Address): void => {
@@ -155,7 +161,8 @@ export class Dynamics implements Motion {
       }
     };
     const firsts = [...samples.keys()].filter((i) => samples[i].time > (i > 0 ? samples[i - 1].time : 0));
-    heap.clear(yBar, 2 * n);
+    this.system.active.load();
+    heap.copy(startBar, yBar, 2 * n);
     heap.values.set(seeds.integrals, yBar + 2 * n);
     run.adjoint({
       yBar,
@@ -165,8 +172,9 @@ export class Dynamics implements Motion {
         pull(firsts[index], y, sampleBar);
       },
     });
-    heap.copy(yBar, seeds.startBar, 2 * n);
-    rows.use(start.mask);
-    if (samples[0]?.time === 0) pull(0, start.y, seeds.startBar);
+    heap.copy(yBar, startBar, 2 * n);
+    this.system.active.set(start.mask);
+    this.system.active.load();
+    if (samples[0]?.time === 0) pull(0, start.y, startBar);
   }
 }

@@ -1,6 +1,7 @@
 /** The equations of motion, in the form that the integrators take. */
 import type { Address, Heap } from '../../kernel/heap.js';
 import type { DifferentiableMap } from '../../kernel/map-definition.js';
+import { ActiveSet } from '../../mechanics/active-set.js';
 import type { OdeSystem, Projection } from '../../ode/system.js';
 import type { Engine } from '../../mechanics/engine.js';
 import { Projector } from '../../mechanics/projector.js';
@@ -12,6 +13,7 @@ export class MechanicalSystem implements OdeSystem {
   readonly stateCount: number;
   readonly size: number;
   readonly memoSize: number;
+  readonly active: ActiveSet;
   /** These are absent without constraints, and in the penalty formulation. */
   readonly projection?: Projection;
   readonly regimes?: StepRegimes;
@@ -25,13 +27,14 @@ export class MechanicalSystem implements OdeSystem {
     this.heap = engine.heap;
     this.stateCount = 2 * engine.n;
     this.size = engine.size;
+    this.active = new ActiveSet(engine.rows);
     this.map = engine.rates();
     this.memoSize = this.map.memoSize;
     [this.stage, this.identity, this.columns] = [engine.bundle(), engine.bundle(), engine.bundle()];
     if (engine.rows.motionCount === 0 || engine.equations.isPenalty) return;
 
-    const projector = (this.projector = new Projector(engine, 'mass'));
-    const regimes = (this.regimes = new StepRegimes(engine, projector));
+    const projector = (this.projector = new Projector(engine, 'mass', this.active));
+    const regimes = (this.regimes = new StepRegimes(engine, this.active, projector));
     this.projection = {
       apply: (t, y, directions) => {
         const hasConverged = projector.apply(t, y, directions);

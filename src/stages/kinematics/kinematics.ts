@@ -1,11 +1,13 @@
 /** Kinematics: the drivers fix the motion, so nothing is integrated but the reducers' own integrals. */
 import { RunError } from '../../errors.js';
 import { countKept } from '../../linalg/row-space.js';
+import { ActiveSet } from '../../mechanics/active-set.js';
 import type { Engine } from '../../mechanics/engine.js';
 import { notFinite } from '../../mechanics/failures.js';
 import { atTime } from '../../mechanics/messages.js';
-import { breakpointsOf, fewestSteps } from '../motion.js';
-import type { CostSeeds, Motion, MotionRequest, MotionRun, Span } from '../motion.js';
+import type { CostSeeds, Span } from '../span.js';
+import type { Pass, RunContext, Stage, State } from '../stage.js';
+import { breakpointsOf, fewestSteps } from '../time-limits.js';
 import { Observer } from '../../mechanics/observer.js';
 import { Projector } from '../../mechanics/projector.js';
 import { reactionWarnings, requireSmoothCrossing } from '../../singular/failures.js';
@@ -18,7 +20,7 @@ const DEFAULT_MAX_STEPS = 200_000;
 /** The steps of the path in each first panel of the quadrature. */
 const STEPS_PER_PANEL = 4;
 
-export class Kinematics implements Motion {
+export class Kinematics implements Stage {
   private readonly watch: Watch;
   private readonly follower: PathFollower;
   private readonly sampler: Sampler;
@@ -27,20 +29,21 @@ export class Kinematics implements Motion {
   private readonly fewestSteps: number;
 
   constructor(private readonly engine: Engine) {
-    const projector = new Projector(engine, 'geometry');
+    const active = new ActiveSet(engine.rows);
+    const projector = new Projector(engine, 'geometry', active);
     projector.lastStep = 1e-10;
     projector.leastSteps = 2;
     this.watch = new Watch(engine);
-    this.follower = new PathFollower(engine, projector, this.watch);
-    this.sampler = new Sampler(engine, projector);
+    this.follower = new PathFollower(engine, active, projector, this.watch);
+    this.sampler = new Sampler(engine, active, projector);
     this.integrands = new Observer(engine, engine.model.reducers.integrands.items);
     this.breakpoints = breakpointsOf(engine.model);
     this.fewestSteps = fewestSteps(engine.model);
   }
 
-  run(request: MotionRequest): MotionRun {
+  run(start: State, request: RunContext): Pass {
     const { sampler, breakpoints } = this;
-    const { start, duration, directions, settings } = request;
+    const { duration, directions, settings } = request;
     const maxStep = settings.maxStep ?? duration / this.fewestSteps;
     const maxSteps = settings.maxSteps ?? DEFAULT_MAX_STEPS + 2 * breakpoints.length;
     const path = this.follower.follow(start, { duration, maxStep, maxSteps, breakpoints });
@@ -51,8 +54,7 @@ export class Kinematics implements Motion {
     const { total, edges } = this.integrate(request, steps, maxSteps);
     const times = [...new Set([...steps, ...edges])].sort((a, b) => a - b);
     for (let i = 1; i < times.length; i++) request.onSpan(this.span(times[i - 1], times[i], directions));
-    return {
-      integrals: total,
+    Object.assign(request.log, {
       plan: { times: edges, methods: [], regimes: [] },
       stats: {
         steps: steps.length - 1,
@@ -61,8 +63,8 @@ export class Kinematics implements Motion {
         integrators: [],
       },
       warnings: reactionWarnings(this.engine, path.crossings[0]?.time),
-      adjoint: (seeds) => this.adjoint(edges, seeds),
-    };
+    });
+    return { end: start, integrals: total, adjoint: (_, seeds) => this.adjoint(edges, seeds) };
   }
 
   private span(from: number, to: number, directions: number): Span {
@@ -85,7 +87,7 @@ export class Kinematics implements Motion {
     }
   }
 
-  private integrate(request: MotionRequest, steps: number[], maxPanels: number): Quadrature {
+  private integrate(request: RunContext, steps: number[], maxPanels: number): Quadrature {
     const { engine, integrands, sampler } = this;
     const { duration, directions, settings, replay } = request;
     const size = (directions + 1) * integrands.count;

@@ -10,7 +10,8 @@ import { RunError } from '../../errors.js';
 import type { Address } from '../../kernel/heap.js';
 import { countKept, type Mask } from '../../linalg/row-space.js';
 import { dot } from '../../linalg/vectors.js';
-import type { Start } from '../assembly/assembly.js';
+import type { ActiveSet } from '../../mechanics/active-set.js';
+import type { State } from '../stage.js';
 import { Branch } from '../assembly/branch.js';
 import type { Engine } from '../../mechanics/engine.js';
 import { findCulprit, notFinite } from '../../mechanics/failures.js';
@@ -67,13 +68,14 @@ export class PathFollower {
 
   constructor(
     private readonly engine: Engine,
+    private readonly active: ActiveSet,
     private readonly projector: Projector,
     private readonly watch: Watch,
   ) {
     [this.y, this.predicted, this.rates] = [engine.vector(), engine.vector(), engine.vector()];
   }
 
-  follow(start: Start, { duration, maxStep, maxSteps, breakpoints }: PathLimits): Path {
+  follow(start: State, { duration, maxStep, maxSteps, breakpoints }: PathLimits): Path {
     const { engine } = this;
     this.evaluations = 0;
     this.widest = 1 / (engine.rows.motionCount || 1);
@@ -173,7 +175,7 @@ export class PathFollower {
   private solve(t: number, mask: Mask): Knot | undefined {
     const { engine, y, rates } = this;
     const { heap, n, rows } = engine;
-    rows.use(mask);
+    this.active.set(mask);
     if (!this.projector.apply(t, y, 0)) return undefined;
     const gap = n > 0 ? Math.sqrt(rows.jacobian.at(t, y).leastSquared(mask)) : 1;
     engine.rates().value(t, y, rates);

@@ -2,6 +2,7 @@
 import type { Address } from '../../kernel/heap.js';
 import type { Mask } from '../../linalg/row-space.js';
 import { maxNorm } from '../../linalg/vectors.js';
+import type { ActiveSet } from '../../mechanics/active-set.js';
 import { intervalOf } from '../../model/names/curve.js';
 import type { Engine } from '../../mechanics/engine.js';
 import type { Observer } from '../../mechanics/observer.js';
@@ -51,6 +52,7 @@ export class Sampler {
 
   constructor(
     private readonly engine: Engine,
+    private readonly active: ActiveSet,
     private readonly projector: Projector,
   ) {
     this.state = engine.bundle();
@@ -66,12 +68,12 @@ export class Sampler {
 
   /** The bundle of the state. */
   stateAt(t: number, directions: number): Address {
-    const { heap, size, rows } = this.engine;
+    const { heap, size } = this.engine;
     const y = this.state.for(directions);
     const mask = this.predict(t);
     heap.clear(y, (directions + 1) * size);
     heap.copy(this.predicted, y, size);
-    rows.use(mask);
+    this.active.set(mask);
     this.evaluations++;
     if (!this.projector.apply(t, y, directions)) throw locked(this.engine, t, this.predicted, mask);
     return y;

@@ -1,5 +1,5 @@
 /** Finds the largest value of a signal, between the steps as well as on them. */
-import type { Span } from '../motion.js';
+import type { Span } from '../span.js';
 
 /** Shares of a step at which the signal is looked at. Those beside the ends give the slopes there. */
 const EDGE = 1e-6;

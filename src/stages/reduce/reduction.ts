@@ -3,7 +3,7 @@ import type { Address } from '../../kernel/heap.js';
 import { END } from '../../model/objective/reducers.js';
 import type { Engine } from '../../mechanics/engine.js';
 import { notFinite } from '../../mechanics/failures.js';
-import type { CostSeeds, MotionRun, Span } from '../motion.js';
+import type { CostSeeds, Span } from '../span.js';
 import type { Observer } from '../../mechanics/observer.js';
 import { PeakFinder, type Summit } from './peak.js';
 import type { Reading } from './schedule.js';
@@ -58,7 +58,7 @@ export class Reduction {
     for (const peak of this.peaks) this.followPeak(span, peak);
   }
 
-  finish({ integrals }: MotionRun): void {
+  finish(integrals: ArrayLike<number> = []): void {
     const { engine, values, directions } = this.setup;
     const { list, integrands } = engine.model.reducers;
     list.forEach((reducer, index) => {
@@ -71,7 +71,7 @@ export class Reduction {
   }
 
   /** Sweeps back through the run, given a cost's derivative by each reducer. It adds to the times' adjoints. */
-  adjoint(run: MotionRun, bars: Float64Array, startBar: Address, timesBar: Address): void {
+  adjoint(sweep: (seeds: CostSeeds) => void, bars: Float64Array, timesBar: Address): void {
     const { engine, observer } = this.setup;
     const { heap } = engine;
     const { list, integrands } = engine.model.reducers;
@@ -88,7 +88,6 @@ export class Reduction {
       observer,
       samples: weighted,
       timeBars: new Float64Array(weighted.length),
-      startBar,
       seed: (index) => {
         const { uses, weight = 1 } = weighted[index];
         heap.clear(observer.seeds, observer.count);
@@ -99,7 +98,7 @@ export class Reduction {
         }
       },
     };
-    run.adjoint(seeds);
+    sweep(seeds);
     weighted.forEach(({ source }, i) => source >= 0 && (heap.values[timesBar + source] += seeds.timeBars[i]));
   }
 

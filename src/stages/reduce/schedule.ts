@@ -1,6 +1,6 @@
 /** The instants at which reducers read signals. */
 import type { Reducer } from '../../model/objective/reducers.js';
-import type { Sample } from '../motion.js';
+import type { Sample } from '../span.js';
 
 /** One reducer's use of a sample. `row` counts the rows of a misfit. */
 export interface Use {

@@ -2,6 +2,8 @@
  * The stable equilibrium that a pose settles into, as it would in a thick fluid. With g the force along the freedoms
  * and K their stiffness, each step solves (K + κ I) δ = g. A large κ creeps downhill, and κ = 0 is Newton's method.
  */
+import { ActiveSet } from '../../mechanics/active-set.js';
+import type { State } from '../stage.js';
 import { EigenvalueDecomposition, Matrix, solve } from 'ml-matrix';
 import { inputError, RunError } from '../../errors.js';
 import type { Address } from '../../kernel/heap.js';
@@ -9,7 +11,6 @@ import type { DifferentiableMap } from '../../kernel/map-definition.js';
 import { formatCount, LIMITS } from '../../limits.js';
 import { countKept, type Mask } from '../../linalg/row-space.js';
 import { dot, maxNorm } from '../../linalg/vectors.js';
-import type { Start } from '../assembly/assembly.js';
 import { bodiesMovedBy } from '../assembly/freedoms.js';
 import type { Engine } from '../../mechanics/engine.js';
 import { notFinite } from '../../mechanics/failures.js';
@@ -54,6 +55,7 @@ function softest(stiffness: Matrix): { value: number; vector: number[] } {
 }
 
 export class Equilibrium {
+  readonly active: ActiveSet;
   /** The pose, at rest. */
   readonly y: Address;
   /** From a state to the force left over along the freedoms, times each coordinate's scale squared. */
@@ -66,14 +68,17 @@ export class Equilibrium {
   private readonly responses: Bundle;
 
   constructor(private readonly engine: Engine) {
-    this.unbalanced = engine.compile({ system: engine.equations.balance(), outputs: engine.u });
-    this.projector = new Projector(engine, 'geometry');
+    this.active = new ActiveSet(engine.rows);
+    this.unbalanced = this.active.bind(
+      engine.compile({ system: engine.equations.balance(), outputs: engine.u }),
+    );
+    this.projector = new Projector(engine, 'geometry', this.active);
     this.projector.lastStep = 1e-10;
     [this.y, this.trial] = [engine.vector(), engine.vector()];
     [this.probes, this.responses] = [engine.bundle(), engine.bundle(engine.n)];
   }
 
-  find(start: Start): Linearization {
+  find(start: State): Linearization {
     const { engine, y } = this;
     const { heap, n } = engine;
     if (n - countKept(start.mask) > LIMITS.denseFreedoms) {
@@ -147,7 +152,7 @@ export class Equilibrium {
     const { rows, n } = this.engine;
     const mask = rows.jacobian.at(0, this.y).improved(previous, rows.candidates.motion);
     const basis = rows.jacobian.nullSpace(mask, n - countKept(mask));
-    rows.use(mask);
+    this.active.set(mask);
     const stiffness = this.resistance(basis, 0);
     return { mask, basis, stiffness, negligible: 1e-11 * Math.max(loadSize, maxNorm(stiffness.to1DArray())) };
   }

@@ -1,11 +1,11 @@
 /** Small vibrations about the equilibrium that the start settles into. Drivers hold their starting positions. */
+import type { State } from '../stage.js';
 import { Matrix } from 'ml-matrix';
 import { pullBack } from '../../expr/derivative.js';
 import type { Address } from '../../kernel/heap.js';
 import type { DifferentiableMap } from '../../kernel/map-definition.js';
 import { dot } from '../../linalg/vectors.js';
 import { VELOCITY } from '../../model/tags.js';
-import type { Start } from '../assembly/assembly.js';
 import { requireMass } from '../assembly/freedoms.js';
 import type { Engine } from '../../mechanics/engine.js';
 import { combine, Equilibrium } from './equilibrium.js';
@@ -26,7 +26,7 @@ export class ModalAnalysis {
   }
 
   /** The equilibrium, and modes whose shapes are velocities of the coordinates. */
-  run(start: Start): { y: Address; vibrations: Vibration[] } {
+  run(start: State): { y: Address; vibrations: Vibration[] } {
     const { engine, equilibrium } = this;
     const { basis, stiffness, negligible } = equilibrium.find(start);
     requireMass(engine, equilibrium.y);

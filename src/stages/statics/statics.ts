@@ -8,7 +8,8 @@ import type { DifferentiableMap } from '../../kernel/map-definition.js';
 import { countKept } from '../../linalg/row-space.js';
 import { dot } from '../../linalg/vectors.js';
 import type { Engine } from '../../mechanics/engine.js';
-import type { CostSeeds, Motion, MotionRequest, MotionRun } from '../motion.js';
+import { pullRestingSpan, restingSpan, type CostSeeds } from '../span.js';
+import type { Pass, RunContext, Stage, State } from '../stage.js';
 import { Watch } from '../../mechanics/watch.js';
 import type { Bundle } from '../../mechanics/workspace.js';
 import { combine, Equilibrium, type Linearization } from './equilibrium.js';
@@ -25,7 +26,7 @@ function complianceOf({ stiffness, negligible }: Linearization): { compliance: M
   return { compliance, isNeutral: inverses.includes(0) };
 }
 
-export class Statics implements Motion {
+export class Statics implements Stage {
   private readonly equilibrium: Equilibrium;
   private readonly step: DifferentiableMap;
   private readonly watch: Watch;
@@ -36,37 +37,28 @@ export class Statics implements Motion {
 
   constructor(private readonly engine: Engine) {
     this.equilibrium = new Equilibrium(engine);
-    this.step = engine.equations.positionStep('geometry');
+    this.step = this.equilibrium.active.bind(engine.equations.positionStep('geometry'));
     this.watch = new Watch(engine);
     [this.before, this.settled, this.forces] = [engine.bundle(), engine.bundle(), engine.bundle(engine.n)];
     this.bars = [engine.vector(), engine.vector(), engine.vector()];
   }
 
-  run({ start, directions, onSpan }: MotionRequest): MotionRun {
+  run(start: State, { directions, onSpan, log }: RunContext): Pass {
     const { engine, equilibrium, watch } = this;
     const linear = equilibrium.find(start);
     const { compliance, isNeutral } = complianceOf(linear);
     const y = this.withDirections(start.y, linear, compliance, directions);
     watch.reset();
     watch.check(0, y, directions, countKept(linear.mask) < engine.rows.motionCount ? linear.mask : undefined);
-    onSpan({
-      from: 0,
-      to: 0,
-      sketch: (observer) => observer.observe(0, y),
-      observe: (observer) => observer.observe(0, y, directions),
-    });
-    const { iterations, evaluations } = equilibrium;
+    equilibrium.active.load();
+    onSpan(restingSpan(y, directions));
+    log.stats.steps = equilibrium.iterations;
+    log.stats.evaluations = equilibrium.evaluations;
+    log.stats.maxConstraintError = watch.maxConstraintError;
+    if (isNeutral) log.warnings.push(NEUTRAL);
     return {
-      integrals: new Float64Array(0),
-      plan: { times: [0], methods: [], regimes: [] },
-      stats: {
-        steps: iterations,
-        evaluations,
-        maxConstraintError: watch.maxConstraintError,
-        integrators: [],
-      },
-      warnings: isNeutral ? [NEUTRAL] : [],
-      adjoint: (seeds) => this.adjoint(y, linear, compliance.transpose(), seeds),
+      end: { y, mask: linear.mask },
+      adjoint: (startBar, seeds) => this.adjoint(y, linear, compliance.transpose(), startBar, seeds),
     };
   }
 
@@ -97,15 +89,18 @@ export class Statics implements Motion {
     return combine(basis, moves, this.engine.n);
   }
 
-  private adjoint(y: Address, linear: Linearization, transposed: Matrix, seeds: CostSeeds): void {
-    const { heap, n, size, scales, rows } = this.engine;
+  private adjoint(
+    y: Address,
+    linear: Linearization,
+    transposed: Matrix,
+    startBar: Address,
+    seeds: CostSeeds,
+  ): void {
+    const { heap, n, size, scales } = this.engine;
     const [yBar, forceBar, extraBar] = this.bars;
-    rows.use(linear.mask);
-    heap.clear(yBar, size);
-    seeds.samples.forEach((_, i) => {
-      seeds.seed(i);
-      seeds.observer.adjoint(0, y, yBar);
-    });
+    heap.copy(startBar, yBar, size);
+    this.equilibrium.active.load();
+    pullRestingSpan(seeds, y, yBar);
     const response = this.response(
       linear,
       transposed,
@@ -118,6 +113,6 @@ export class Statics implements Motion {
     this.equilibrium.unbalanced.adjoint(0, y, forceBar, extraBar);
     for (let i = 0; i < n; i++) heap.values[yBar + i] += heap.values[extraBar + i];
     heap.clear(yBar + n, n);
-    this.step.adjoint(0, this.equilibrium.y, yBar, seeds.startBar);
+    this.step.adjoint(0, this.equilibrium.y, yBar, startBar);
   }
 }

@@ -1,0 +1,63 @@
+/**
+ * A run is a chain of stages, each of which takes a state of the mechanism to another. A stage carries the tangents
+ * along with the value, and hands back a function for its adjoint, so the backward pass is a loop over the chain.
+ * Each stage owns what it records for that, and its own set of active constraints.
+ */
+import type { Address } from '../kernel/heap.js';
+import type { Mask } from '../linalg/row-space.js';
+import type { Integrator, StepPlan } from '../ode/system.js';
+import type { CostSeeds, Span } from './span.js';
+
+export interface RunSettings {
+  tolerance: number;
+  integrator: Integrator;
+  step?: number;
+  maxStep?: number;
+  maxSteps?: number;
+  /** In megabytes. */
+  memory: number;
+}
+
+/** What passes from one stage to the next. */
+export interface State {
+  /** The bundle of the state, with its integrals at zero. */
+  y: Address;
+  /** An independent set of the rows that hold there. */
+  mask: Mask;
+}
+
+/** What the stages report of a run. */
+export interface RunLog {
+  plan: StepPlan;
+  stats: { steps: number; evaluations: number; maxConstraintError: number; integrators: string[] };
+  warnings: string[];
+}
+
+/** What all stages of one run share. The constants hold its parameters and their directions. */
+export interface RunContext {
+  directions: number;
+  duration: number;
+  settings: RunSettings;
+  /** Whether the stages must record what their adjoints need. */
+  forAdjoint: boolean;
+  replay?: StepPlan;
+  /** Shows the motion to the reducers. */
+  onSpan(span: Span): void;
+  log: RunLog;
+}
+
+/** One stage's share of one run. It is valid until the stage runs again. */
+export interface Pass {
+  end: State;
+  /** The integrals over the motion, then their derivatives along each direction. */
+  integrals?: Float64Array;
+  /**
+   * Turns `yBar` from a cost's derivative by the end state into that by the start state, and adds to the constants'
+   * adjoints. A stage that showed spans also takes in what the cost read from them.
+   */
+  adjoint(yBar: Address, seeds: CostSeeds): void;
+}
+
+export interface Stage {
+  run(start: State, context: RunContext): Pass;
+}
