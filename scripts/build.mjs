@@ -1,7 +1,5 @@
-// Builds dist/. With --no-types it skips the declaration files, which take longest.
-import { execFileSync } from 'node:child_process';
-import { readdirSync, rmSync, writeFileSync } from 'node:fs';
-import { createRequire } from 'node:module';
+// Builds dist/. With --no-types it leaves the declaration files as they are, since they take longest.
+import { mkdirSync, readdirSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { join, sep } from 'node:path';
 import { build } from 'esbuild';
 import { buildCommand } from './build-command.mjs';
@@ -20,12 +18,15 @@ async function buildSchema() {
   writeFileSync('dist/problem.schema.json', `${JSON.stringify(problemJsonSchema(), null, 2)}\n`);
 }
 
-function buildTypes() {
-  const tsc = createRequire(import.meta.url).resolve('typescript/bin/tsc');
-  execFileSync(process.execPath, [tsc, '--emitDeclarationOnly'], { stdio: 'inherit' });
+/** Removes all but the declaration files, so that a build without them leaves a linked package its types. */
+function clearCode() {
+  mkdirSync('dist', { recursive: true });
+  for (const file of readdirSync('dist', { recursive: true }).map((name) => join('dist', name))) {
+    if (!file.endsWith('.d.ts') && statSync(file).isFile()) rmSync(file);
+  }
 }
 
-rmSync('dist', { recursive: true, force: true });
+clearCode();
 await Promise.all([buildLibrary(), buildCommand()]);
 await Promise.all([buildPage(), buildSchema()]);
-if (!process.argv.includes('--no-types')) buildTypes();
+if (!process.argv.includes('--no-types')) (await import('./build-types.mjs')).buildTypes();

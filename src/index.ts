@@ -1,20 +1,10 @@
+/** `linkgrad`: compiles problems and runs them, in Node or in a browser. */
+export { InputError, RunError, type Diagnostic, type FailureKind, type Path } from './errors.js';
+export type { Relation } from './expr/syntax.js';
+export { formula, type Formula, type OpaqueFunction, type UserFunction } from './expr/user-function.js';
+export type * from './format/definition.js';
+export type { Integrator } from './ode/system.js';
 export { compile, type Problem } from './problem/compile.js';
-export type { CheckGradientOptions, CheckGradientResult } from './problem/gradient-check/types.js';
-export type { OptimizeOptions, OptimizeResult } from './problem/search/types.js';
-export type {
-  CheckResult,
-  GradientOptions,
-  GradientResult,
-  Instant,
-  ModesResult,
-  Parameter,
-  RunOptions,
-  SensitivityOptions,
-  SensitivityResult,
-  Series,
-  SimulateOptions,
-  SimulateResult,
-} from './problem/types.js';
-export { InputError, RunError, type Diagnostic, type FailureKind } from './errors.js';
-export { formula, type Formula, type UserFunction } from './expr/user-function.js';
-export type { ProblemDefinition } from './format/index.js';
+export type * from './problem/gradient-check/types.js';
+export type { ConstraintReport, FitReport, Iteration, OptimizeOptions, OptimizeResult, OptimizeStatus, Optimum, StallCause } from './problem/search/types.js';
+export type * from './problem/types.js';

@@ -9,7 +9,12 @@ import type { BuiltIn, Value } from './value.js';
 /** A symbolic number or vector. Build new ones with the `formula` tag. */
 export class Formula {
   /** @internal */
-  constructor(readonly value: Value) {}
+  readonly value: Value;
+
+  /** @internal */
+  constructor(value: Value) {
+    this.value = value;
+  }
 
   /** JavaScript's own operators would silently lose the derivative. */
   valueOf(): never {

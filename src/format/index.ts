@@ -1,4 +1,4 @@
-export type { ProblemDefinition } from './schema.js';
+export type { ProblemDefinition } from './definition.js';
 export { locate } from './source.js';
 export type * from './spec.js';
 export { findColumn } from './table.js';

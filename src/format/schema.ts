@@ -1,6 +1,5 @@
 /** The one schema of a problem. It gives the TypeScript type, the validation and the JSON Schema. */
 import * as z from 'zod/mini';
-import type { UserFunction } from '../expr/user-function.js';
 import { FORCE_TYPES } from './force-types.js';
 import { JOINT_TYPES } from './joint-types.js';
 import * as values from './values.js';
@@ -131,16 +130,3 @@ export const problem = z.strictObject({
   maximize: optional(quantity, 'The objective, in place of minimize.'),
   constraints: named(values.comparison, 'Comparisons between results or parameters.'),
 });
-
-/** Lets lists be read-only, so that a definition may be written `as const`. */
-type WithReadonlyLists<T> = T extends (infer Item)[]
-  ? readonly WithReadonlyLists<Item>[]
-  : T extends object
-    ? { [Key in keyof T]: WithReadonlyLists<T[Key]> }
-    : T;
-
-/** A problem as users write it, in a file or in code. */
-export type ProblemDefinition = WithReadonlyLists<z.input<typeof problem>> & {
-  /** Functions that expressions may call. Only code can give them; a file cannot. */
-  functions?: Record<string, UserFunction>;
-};

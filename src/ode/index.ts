@@ -1,15 +1,5 @@
 /** `linkgrad/ode`: the integrators, with their sensitivities, for any ordinary differential equation. */
 export { InputError, RunError } from '../errors.js';
 export { compileOde } from './standalone/ode.js';
-export type {
-  ExpressionOde,
-  FunctionOde,
-  GradientOptions,
-  Ode,
-  OdeGradient,
-  OdeOptions,
-  OdeSolution,
-  OdeStep,
-  SolveOptions,
-} from './standalone/types.js';
+export type * from './standalone/types.js';
 export type { Integrator } from './system.js';

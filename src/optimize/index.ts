@@ -1,4 +1,7 @@
 /** `linkgrad/optimize`: minimization of the user's own functions. */
-export type { Differentiable } from './arguments.js';
+export { InputError, RunError } from '../errors.js';
+export type { Bounds, Differentiable } from './arguments.js';
+export type { Limits, LimitStatus } from './budget.js';
 export { minimize, type ConstraintResult, type MinimizeOptions, type MinimizeResult } from './constrained.js';
-export { lbfgsb, type LbfgsbOptions, type LbfgsbResult } from './lbfgsb.js';
+export { lbfgsb, type LbfgsbOptions, type LbfgsbReason, type LbfgsbResult } from './lbfgsb.js';
+export type { Cause, ConstraintState, Ending } from './program.js';

@@ -6,7 +6,7 @@ import { hasResult } from '../problem/search/merge-starts.js';
 import { StartSearch } from '../problem/search/one-start.js';
 import type { OptimizeOptions, Start, StartOutcome } from '../problem/search/types.js';
 import { warningsOfRun } from './design-run.js';
-import type { Run, RunSteps } from './study.js';
+import type { Run, RunSteps } from './run.js';
 
 type SearchSettings = Omit<OptimizeOptions, 'signal' | 'onIteration' | 'maxTime'>;
 

@@ -4,20 +4,13 @@ import { SOURCE } from '../format/source.js';
 import { compileEvaluator } from '../problem/compile-evaluator.js';
 import { type DesignPlan, designRow } from './design-run.js';
 import { pointsByIndex } from './points.js';
+import type { RunSteps } from './run.js';
 import { type ChoicePlan, choiceRun, startRun, type StartsPlan } from './start-runs.js';
 
 export interface Study {
   problem: ProblemDefinition;
   plan: DesignPlan | ChoicePlan | StartsPlan;
 }
-
-/** What every run gives: JSON data that holds its own number. */
-export interface Run {
-  run: number;
-}
-
-/** A run that pauses after each evaluation. A search then yields a way to get its best design so far. */
-export type RunSteps<R extends Run = Run> = Generator<(() => R | undefined) | void, R, void>;
 
 export type Runner = (run: number) => RunSteps;
 

@@ -10,7 +10,7 @@ const INSTALL = ['install', '--no-audit', '--no-fund', '--prefer-offline'];
 const PATIENCE = 900_000;
 
 const CONSUMER = `
-import { compile, type ProblemDefinition } from 'linkgrad';
+import { compile, formula, type BodyDefinition, type Formula, type JointDefinition, type ProblemDefinition } from 'linkgrad';
 import * as node from 'linkgrad/node';
 import * as ode from 'linkgrad/ode';
 import * as optimize from 'linkgrad/optimize';
@@ -20,6 +20,13 @@ const definition: ProblemDefinition = await node.readProblem('lamp.yaml');
 const k: number = compile(definition).optimize().parameters.k;
 // @ts-expect-error The types know the kinds of joint.
 export const wrong: ProblemDefinition = { joints: { j: { type: 'glue' } } };
+const arm: BodyDefinition = { rod: 1, mass: 'm' };
+const pin: JointDefinition<'revolute'> = { type: 'revolute', between: ['ground.O', 'arm.a'], axis: [0, 0, 1] };
+export const built: ProblemDefinition = { bodies: { arm }, joints: { pin }, functions: { twice: (x) => formula\`2 * \${x}\` } };
+// @ts-expect-error A ball joint has no axis.
+export const ball: JointDefinition<'spherical'> = { type: 'spherical', between: ['a.b', 'c.d'], axis: [0, 0, 1] };
+// @ts-expect-error A formula does not show its graph.
+export const graph = (x: Formula) => x.value;
 console.log(JSON.stringify({ k, sizes: [node, ode, optimize, report].map((entry) => Object.keys(entry).length) }));
 `;
 
@@ -66,6 +73,8 @@ it('a fresh clone optimizes the five-bar, and ends by saying where the report is
   expect(JSON.parse(readFileSync(join(source, 'out/five-bar/result.json'), 'utf8')).objective).toBeLessThan(
     1e-9,
   );
+  expect(existsSync(join(source, 'dist/index.d.ts')), 'the declarations are kept').toBe(true);
+  expect(existsSync(join(source, 'dist/expr/graph.d.ts'))).toBe(false);
   expect(run(source, 'git', 'status', '--porcelain').stdout).toBe('');
 });
 

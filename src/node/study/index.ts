@@ -1,4 +1,5 @@
-export type { ScatterResult, StudyRow, SweepResult } from '../../study/types.js';
+export type * from '../../study/types.js';
+export type { StudyOptions } from './options.js';
 export { type QueueWorker, startWorker, type WorkerOptions } from './queue/worker.js';
 export { scatter, type ScatterOptions } from './scatter.js';
 export { optimizeStarts, type StartsOptions } from './starts.js';

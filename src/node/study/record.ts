@@ -17,7 +17,7 @@ import {
 } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import type { Run } from '../../study/study.js';
+import type { Run } from '../../study/run.js';
 import { inputError } from '../../errors.js';
 import { fileFailure, OutputError } from '../output/output-error.js';
 import { packageVersion } from '../output/version.js';

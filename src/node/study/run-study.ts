@@ -1,7 +1,8 @@
 /** The one mechanism behind sweeps, scatter and many starts: make the runs that the record lacks. */
 import { join } from 'node:path';
 import type { Evaluator } from '../../problem/evaluator.js';
-import { hasCode, type Run, type Study, studyText } from '../../study/study.js';
+import type { Run } from '../../study/run.js';
+import { hasCode, type Study, studyText } from '../../study/study.js';
 import type { StudyCounts } from '../../study/types.js';
 import { inputError } from '../../errors.js';
 import { formatCount } from '../../limits.js';
