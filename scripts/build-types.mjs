@@ -15,14 +15,22 @@ function reachedPart(statement, reached) {
     const names = bindings.elements.filter((name) => reached.has(name)).map((name) => name.getText());
     return names.length > 0 ? text.replace(bindings.getText(), `{ ${names.join(', ')} }`) : '';
   }
-  const parts = [statement, bindings, statement.importClause, ...(statement.declarationList?.declarations ?? [])];
+  const parts = [
+    statement,
+    bindings,
+    statement.importClause,
+    ...(statement.declarationList?.declarations ?? []),
+  ];
   return parts.some((part) => reached.has(part)) ? text : '';
 }
 
 function publicDeclarations() {
   const entries = ENTRY_POINTS.map((entry) => `dist/${entry}.d.ts`);
   const program = programOf(entries);
-  const reached = reachedFrom(program, entries.flatMap((entry) => exportsOf(program, entry)));
+  const reached = reachedFrom(
+    program,
+    entries.flatMap((entry) => exportsOf(program, entry)),
+  );
   const files = new Set([...reached].map((node) => node.getSourceFile()));
   const checker = program.getTypeChecker();
   const isNeededStar = (statement) =>
@@ -43,6 +51,7 @@ export function buildTypes() {
   const tsc = createRequire(import.meta.url).resolve('typescript/bin/tsc');
   execFileSync(process.execPath, [tsc, '--emitDeclarationOnly', '--stripInternal'], { stdio: 'inherit' });
   const declarations = publicDeclarations();
-  for (const file of readdirSync('dist', { recursive: true })) if (file.endsWith('.d.ts')) rmSync(join('dist', file));
+  for (const file of readdirSync('dist', { recursive: true }))
+    if (file.endsWith('.d.ts')) rmSync(join('dist', file));
   for (const [file, text] of declarations) writeFileSync(file, text);
 }

@@ -6,7 +6,9 @@ import ts from 'typescript';
 const { exports } = JSON.parse(readFileSync(new URL('../package.json', import.meta.url), 'utf8'));
 
 /** The path of each entry point within src/ and dist/, without an extension. The main one comes first. */
-export const ENTRY_POINTS = Object.values(exports).flatMap(({ types }) => types?.match(/^\.\/dist\/(.*)\.d\.ts$/)[1] ?? []);
+export const ENTRY_POINTS = Object.values(exports).flatMap(
+  ({ types }) => types?.match(/^\.\/dist\/(.*)\.d\.ts$/)[1] ?? [],
+);
 
 /** A program that can resolve names. It has no library files, since it checks nothing. */
 export function programOf(files) {
@@ -25,7 +27,8 @@ function isImplementation(node) {
   return Boolean(ts.getCombinedModifierFlags(node) & ts.ModifierFlags.Private) || isInternal(node);
 }
 
-const isInternal = (node) => ts.isClassElement(node) && ts.getJSDocTags(node).some(({ tagName }) => tagName.text === 'internal');
+const isInternal = (node) =>
+  ts.isClassElement(node) && ts.getJSDocTags(node).some(({ tagName }) => tagName.text === 'internal');
 
 /** The package's own declarations that these symbols lead to, with the imports and exports on the way. */
 export function reachedFrom(program, symbols) {

@@ -6,5 +6,14 @@ export type * from './format/definition.js';
 export type { Integrator } from './ode/system.js';
 export { compile, type Problem } from './problem/compile.js';
 export type * from './problem/gradient-check/types.js';
-export type { ConstraintReport, FitReport, Iteration, OptimizeOptions, OptimizeResult, OptimizeStatus, Optimum, StallCause } from './problem/search/types.js';
+export type {
+  ConstraintReport,
+  FitReport,
+  Iteration,
+  OptimizeOptions,
+  OptimizeResult,
+  OptimizeStatus,
+  Optimum,
+  StallCause,
+} from './problem/search/types.js';
 export type * from './problem/types.js';

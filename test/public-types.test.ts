@@ -19,14 +19,16 @@ const RELEASED = {
     StartsOptions StudyRow SweepOptions SweepResult WorkerOptions`,
   'ode/index': `ExpressionOde FunctionOde GradientOptions Integrator Ode OdeGradient OdeOptions OdeSolution OdeStep
     SolveOptions`,
-  'optimize/index': 'ConstraintResult Differentiable LbfgsbOptions LbfgsbResult MinimizeOptions MinimizeResult',
+  'optimize/index':
+    'ConstraintResult Differentiable LbfgsbOptions LbfgsbResult MinimizeOptions MinimizeResult',
   'report/index': 'BarPlotOptions ContourPlotOptions Curve DrawingOptions LinePlotOptions',
 };
 
 const declarationsOf = (symbol) =>
   (symbol.flags & ts.SymbolFlags.Alias ? checker.getAliasedSymbol(symbol) : symbol).declarations;
 
-const isType = (node) => ts.isInterfaceDeclaration(node) || ts.isTypeAliasDeclaration(node) || ts.isClassDeclaration(node);
+const isType = (node) =>
+  ts.isInterfaceDeclaration(node) || ts.isTypeAliasDeclaration(node) || ts.isClassDeclaration(node);
 
 describe.each(ENTRY_POINTS)('%s', (entry) => {
   const exported = exportsOf(program, fileOf(entry));
@@ -35,8 +37,12 @@ describe.each(ENTRY_POINTS)('%s', (entry) => {
 
   it('exports each type in its signatures, unless the main entry point does', () => {
     const nameable = new Set([...exported, ...exportsOf(program, fileOf('index'))].flatMap(declarationsOf));
-    const hidden = reached.filter((node) => isType(node) && !nameable.has(node) && !HELPERS.includes(node.name.text));
-    expect(hidden.map((node) => `${node.name.text} in ${node.getSourceFile().fileName.replace(/.*\/src\//, '')}`)).toEqual([]);
+    const hidden = reached.filter(
+      (node) => isType(node) && !nameable.has(node) && !HELPERS.includes(node.name.text),
+    );
+    expect(
+      hidden.map((node) => `${node.name.text} in ${node.getSourceFile().fileName.replace(/.*\/src\//, '')}`),
+    ).toEqual([]);
   });
 
   it('keeps the expression graph out of its signatures', () => {
@@ -44,6 +50,8 @@ describe.each(ENTRY_POINTS)('%s', (entry) => {
   });
 
   it('exports the error classes, and the types of release 0.1.0', () => {
-    expect(names).toEqual(expect.arrayContaining(['InputError', 'RunError', ...(RELEASED[entry]?.split(/\s+/) ?? [])]));
+    expect(names).toEqual(
+      expect.arrayContaining(['InputError', 'RunError', ...(RELEASED[entry]?.split(/\s+/) ?? [])]),
+    );
   });
 });

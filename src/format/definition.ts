@@ -24,10 +24,14 @@ export type JointTypeName = Written<typeof schema.joint>['type'];
 export type ForceTypeName = Written<typeof schema.force>['type'];
 
 /** Any joint, or one of a given type, as in `JointDefinition<'revolute'>`. */
-export type JointDefinition<Type extends JointTypeName = JointTypeName> = Written<typeof schema.joint> & { type: Type };
+export type JointDefinition<Type extends JointTypeName = JointTypeName> = Written<typeof schema.joint> & {
+  type: Type;
+};
 
 /** Any force, or one of a given type, as in `ForceDefinition<'spring'>`. */
-export type ForceDefinition<Type extends ForceTypeName = ForceTypeName> = Written<typeof schema.force> & { type: Type };
+export type ForceDefinition<Type extends ForceTypeName = ForceTypeName> = Written<typeof schema.force> & {
+  type: Type;
+};
 
 export type ProblemDefinition = Written<typeof schema.problem> & {
   /** Functions that expressions may call. Only code can give them; a file cannot. */

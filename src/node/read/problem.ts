@@ -3,7 +3,7 @@ import { dirname, isAbsolute, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { LIMITS } from '../../limits.js';
 import { describeValue, isMapping } from '../../format/checker.js';
-import type { ProblemDefinition } from '../../format/schema.js';
+import type { ProblemDefinition } from '../../format/index.js';
 import { SOURCE, type Source } from '../../format/source.js';
 import { offsetOf } from './position.js';
 import { decode, fileError, readBytes } from './text.js';

@@ -55,9 +55,11 @@ async function readUpTo(file: string, limit: number): Promise<Buffer | undefined
     if (size > limit) return undefined;
     const chunks: Buffer[] = [];
     for (let total = 0; total <= limit;) {
-      const { buffer, bytesRead } = await handle.read(Buffer.allocUnsafe(Math.max(size - total, CHUNK)));
+      const buffer = Buffer.allocUnsafe(Math.max(size - total, CHUNK));
+      // Before Node 20.12, a read without an offset and a length reads nothing.
+      const { bytesRead } = await handle.read(buffer, 0, buffer.length);
       if (bytesRead === 0) return chunks.length === 1 ? chunks[0] : Buffer.concat(chunks);
-      chunks.push(Buffer.from(buffer.buffer, buffer.byteOffset, bytesRead));
+      chunks.push(buffer.subarray(0, bytesRead));
       total += bytesRead;
     }
     return undefined;
