@@ -2,6 +2,7 @@
 import * as z from 'zod/mini';
 import { FORCE_TYPES } from './force-types.js';
 import { JOINT_TYPES } from './joint-types.js';
+import { dataFile } from './data-file.js';
 import * as values from './values.js';
 import { optional, quantity, vector } from './values.js';
 import { INTEGRATORS } from '../ode/system.js';
@@ -104,6 +105,8 @@ function named<T extends z.ZodMiniType>(
 }
 
 const table = z.record(z.string(), z.array(z.nullable(z.number())));
+/** Only a file can hold the long form, so the JSON Schema has it and the TypeScript type does not. */
+const dataEntry = z.union([z.string(), table, dataFile as unknown as z.ZodMiniNever]);
 
 export const problem = z.strictObject({
   $schema: optional(z.string(), 'The JSON Schema, for editors.'),
@@ -123,7 +126,7 @@ export const problem = z.strictObject({
   states: named(state, 'Signals with a first-order equation of their own.'),
   initial: named(values.quantityOrVector, 'Positions and velocities at t = 0, written quantity: value.'),
   guess: named(vector, 'Where some points roughly start, written body.point: [x, y, z].'),
-  data: named(z.union([z.string(), table]), 'Data files, or tables of columns. The column t is time.'),
+  data: named(dataEntry, 'Data files, or tables of columns. The column t is time.'),
   analysis: optional(analysis, 'What to solve, for how long and how exactly.'),
   outputs: named(values.quantityOrVector, 'Signals over time, and results reduced over time.'),
   minimize: optional(quantity, 'The objective: a scalar result.'),

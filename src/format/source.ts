@@ -5,7 +5,11 @@ import { listed } from './listing.js';
 import { inRodTerms } from './rod-messages.js';
 import type { Table } from './spec.js';
 
-export type TableOrigin = Required<Pick<Table, 'file' | 'rows' | 'textColumns'>>;
+export interface TableOrigin extends Required<Pick<Table, 'file' | 'rows' | 'textColumns'>> {
+  sheet?: string;
+  /** The name of the column of times in the file. */
+  timeName: string;
+}
 
 export interface Source {
   file: string;

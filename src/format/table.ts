@@ -4,10 +4,12 @@ import { ExpressionError } from '../expr/syntax.js';
 import { formatCount, LIMITS } from '../limits.js';
 import { quote } from '../suggest.js';
 import { type Checker, describeValue, isMapping, type Mapping } from './checker.js';
+import { isLongForm, namesFile, UNREADABLE } from './data-file.js';
 import { RowMistakes } from './listing.js';
 import { toName } from './names.js';
 import type { TableOrigin } from './source.js';
 import type { Table } from './spec.js';
+import { timeColumn } from './time-column.js';
 
 type Columns = Map<string, number[]>;
 
@@ -20,16 +22,15 @@ export function findColumn(table: Table, name: string): number[] | undefined {
 }
 
 /** As the name is spelt, or else in any letter case if only one entry fits. */
-function lookUp<T>(entries: Map<string, T>, name: string): T | undefined {
+export function lookUp<T>(entries: Map<string, T>, name: string): T | undefined {
   const alike = [...entries.keys()].filter((key) => key.toLowerCase() === name.toLowerCase());
   return entries.get(name) ?? (alike.length === 1 ? entries.get(alike[0]) : undefined);
 }
 
-/** `time` goes before `T`, which may be a torque or a temperature. */
-export function timeColumn(names: readonly string[]): string {
-  const patterns = [/^t$/, /^time$/i, /^T$/];
-  const found = patterns.map((pattern) => names.find((name) => pattern.test(name)));
-  return found.find((name) => name !== undefined) ?? names[0];
+/** The diagnostic with the name of the workbook's sheet, if there is one. */
+export function onSheet(sheet: string | undefined, diagnostic: Diagnostic): Diagnostic {
+  if (sheet === undefined) return diagnostic;
+  return { ...diagnostic, cause: `Sheet ${quote(sheet)}: ${diagnostic.cause}` };
 }
 
 /** `origin` is given if the table was read from a file. */
@@ -39,13 +40,16 @@ export function readData(
   path: Path,
   origin?: TableOrigin,
 ): Table | undefined {
-  if (typeof value === 'string') {
+  if (value === UNREADABLE) return undefined;
+  if (namesFile(value)) {
+    const file = String(isLongForm(value) ? value.file : value);
     const remedy =
       'Load the problem with readProblem from linkgrad/node, or give a table: { t: […], x: […] }.';
-    return checker.fail(path, `The data file ${quote(value)} has not been read.`, remedy);
+    return checker.fail(path, `The data file ${quote(file)} has not been read.`, remedy);
   }
   if (!isMapping(value)) {
-    const remedy = 'Write the name of a file, or a table: { t: [0, 1], x: [0.5, 0.7] }.';
+    const remedy =
+      'Write the name of a file, { file, sheet, time, scale }, or a table: { t: [0, 1], x: [0.5, 0.7] }.';
     return checker.fail(path, `Expected a data file, but found ${describeValue(value)}.`, remedy);
   }
   const columns = readColumns(checker, value, path);
@@ -60,8 +64,8 @@ export function readData(
   }
   const fromFile = origin?.rows.length === times.length ? origin : undefined;
   const table = { times, rows: times.map((_, i) => i + 1), columns, ...fromFile };
-  const mistakes = timeMistakes(table, path, timeName);
-  checker.errors.push(...mistakes);
+  const mistakes = timeMistakes(table, path, origin?.timeName ?? timeName);
+  checker.errors.push(...mistakes.map((mistake) => onSheet(origin?.sheet, mistake)));
   return mistakes.length === 0 ? table : undefined;
 }
 
@@ -128,7 +132,9 @@ function timeMistakes({ file, times, rows }: Table, path: Path, timeName: string
       );
     } else if (time < times[previous]) {
       const cause = `The time ${time} in row ${rows[i]} is out of order: row ${rows[previous]} has ${times[previous]}.`;
-      report(i, cause, `Sort the rows by "${timeName}", or name the column of times "t".`);
+      const choose =
+        file === undefined ? 'name the column of times "t"' : 'choose another with { file: …, time: … }';
+      report(i, cause, `Sort the rows by "${timeName}", or ${choose}.`);
     }
     previous = i;
   });

@@ -4,8 +4,9 @@ import { basename, dirname, isAbsolute, join, relative, sep } from 'node:path';
 import { saveDesign } from '../../problem/save-design.js';
 import type { ParameterValues, RunOptions } from '../../problem/types.js';
 import { isMapping, type Mapping } from '../../format/checker.js';
+import { isLongForm } from '../../format/data-file.js';
 import type { ProblemDefinition } from '../../format/index.js';
-import { dataPath } from '../read/problem.js';
+import { dataPath } from '../read/data-entry.js';
 import { contentOf, rewriteYaml } from './rewrite-yaml.js';
 
 /** A problem as it was when the run began. */
@@ -32,10 +33,11 @@ export function optimizedFile(
 
 /** The `data` section of `file`, with its paths leading from `folder`. */
 function movedData(data: Mapping, file: string, folder: string): Mapping {
-  const move = (written: unknown): unknown =>
-    typeof written === 'string' && !isAbsolute(written)
-      ? pathFrom(folder, dataPath(file, written)).replaceAll(sep, '/')
-      : written;
+  const move = (written: unknown): unknown => {
+    if (isLongForm(written)) return { ...written, file: move(written.file) };
+    if (typeof written !== 'string' || isAbsolute(written)) return written;
+    return pathFrom(folder, dataPath(file, written)).replaceAll(sep, '/');
+  };
   return Object.fromEntries(Object.entries(data).map(([name, written]) => [name, move(written)]));
 }
 

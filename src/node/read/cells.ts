@@ -15,8 +15,9 @@ export interface Row {
 export interface Grid {
   /** Each call starts again from the top. */
   rows(): Iterable<Row>;
-  /** At least the number of rows. */
-  length: number;
+  /** The lines of a text, by which one that passes a limit is refused before it is read. */
+  length?: number;
+  sheet?: string;
   /** A space stands for any run of white space. A workbook has no separator. */
   separator?: string;
   warnings: Diagnostic[];

@@ -4,7 +4,7 @@ import { formatCount, LIMITS } from '../../limits.js';
 import { RowMistakes } from '../../format/listing.js';
 import { quote } from '../../suggest.js';
 import { DecimalMarks, type Grid, isNumber, type Row, toNumber } from './cells.js';
-import { findHeader, type Header, type Heading } from './header.js';
+import { findHeader, type Header, type Heading, repeatedNames, topRows } from './header.js';
 import { fileError } from './text.js';
 
 export interface Column extends Heading {
@@ -16,6 +16,8 @@ export interface Column extends Heading {
 }
 
 export interface Sheet {
+  /** Only a workbook's sheet has one. */
+  name?: string;
   headerLine: number;
   rows: number[];
   columns: Column[];
@@ -24,14 +26,10 @@ export interface Sheet {
   warnings: Diagnostic[];
 }
 
-const TOP_ROWS = 1000;
-const IN_DEGREES = /°|(?<![a-z])(deg|degs|degrees?)(?![a-z])|^grad$/i;
-const TEMPERATURE = /(°|deg) ?[CF]\b/i;
-
 export function collectColumns(file: string, grid: Grid): Sheet {
-  checkSize(file, grid.length, 1);
+  checkSize(file, grid.length ?? 0, 1);
   const header = readHeader(file, grid);
-  checkSize(file, grid.length, header.headings.length);
+  checkSize(file, grid.length ?? 0, header.headings.length);
   const collector = new Collector(file, header, grid.separator);
   // A lone remark is held back: below the last row it is a footer, and above it a mistake.
   let remarks: Row[] = [];
@@ -50,7 +48,7 @@ export function collectColumns(file: string, grid: Grid): Sheet {
     const cause = `Row ${line} holds only the text ${quote(String(cells[0]))}, and was skipped.`;
     sheet.warnings.push({ path: [], file, line, cause, remedy: 'Start the line with # if it is a comment.' });
   }
-  return { ...sheet, warnings: [...grid.warnings, ...sheet.warnings] };
+  return sheet;
 }
 
 function checkSize(file: string, rows: number, columns: number): void {
@@ -64,26 +62,20 @@ function checkSize(file: string, rows: number, columns: number): void {
 }
 
 function readHeader(file: string, grid: Grid): Header {
-  const top: Row[] = [];
-  for (const row of grid.rows()) {
-    // Of a long run of comments, the last may be the header.
-    if (row.isComment && top.length > TOP_ROWS / 2 && top[top.length - 1].isComment) top.pop();
-    if (row.cells.length > LIMITS.dataColumns) {
-      const cause = `Row ${row.line} passes the limit of ${formatCount(LIMITS.dataColumns)} columns.`;
-      throw fileError(file, cause, 'Give each quantity a column, and each instant a row.', row.line);
-    }
-    if (top.push(row) === TOP_ROWS) break;
+  const top = topRows(grid.rows());
+  const wide = top.find(({ cells }) => cells.length > LIMITS.dataColumns);
+  if (wide !== undefined) {
+    const cause = `Row ${wide.line} passes the limit of ${formatCount(LIMITS.dataColumns)} columns.`;
+    throw fileError(file, cause, 'Give each quantity a column, and each instant a row.', wide.line);
   }
   const header = findHeader(top);
   if (header !== undefined) return header;
   const first = top.find(({ cells, isComment }) => !isComment && cells.some(isNumber));
   if (first === undefined) {
-    const remedy = 'Give a header and rows of numbers, separated by commas, semicolons, tabs or spaces.';
-    throw fileError(
-      file,
-      top.length === 0 ? 'The file is empty.' : 'The file has no rows of numbers.',
-      remedy,
-    );
+    const separated = grid.sheet === undefined ? ', separated by commas, semicolons, tabs or spaces' : '';
+    const remedy = `Give a header and rows of numbers${separated}.`;
+    const whole = grid.sheet === undefined ? 'The file' : 'The sheet';
+    throw fileError(file, `${whole} ${top.length === 0 ? 'is empty' : 'has no rows of numbers'}.`, remedy);
   }
   throw fileError(
     file,
@@ -108,7 +100,7 @@ class Collector {
   }
 
   add({ line, cells }: Row): void {
-    this.rows.push(line);
+    checkSize(this.file, this.rows.push(line), this.columns.length);
     this.checkWidth(line, cells.length);
     for (let i = 0; i < this.columns.length; i++) {
       const column = this.columns[i];
@@ -129,7 +121,7 @@ class Collector {
       return { ...this.header.headings[i], values, mistakes, isText };
     });
     const errors = [...this.duplicates(), ...this.layout.list(), ...this.ambiguity()];
-    const warnings = columns.flatMap((column, i) => this.warningsFor(column, this.columns[i].firstNaN));
+    const warnings = columns.flatMap(({ name }, i) => this.nanWarning(name, this.columns[i].firstNaN));
     return { headerLine: this.header.line, rows: this.rows, columns, errors, warnings };
   }
 
@@ -160,10 +152,10 @@ class Collector {
   }
 
   private duplicates(): Diagnostic[] {
-    const names = this.header.headings.map(({ name }) => name);
-    const repeated = new Set(names.filter((name, i) => names.indexOf(name) < i));
-    return [...repeated].map((name) =>
-      this.at(this.header.line, `Duplicate column "${name}".`, 'Rename one of them.'),
+    const remedy =
+      'The name repeats in the header: rename one, or name each group of columns in the row above.';
+    return repeatedNames(this.header.headings).map((name) =>
+      this.at(this.header.line, `Duplicate column "${name}".`, remedy),
     );
   }
 
@@ -177,18 +169,9 @@ class Collector {
     ];
   }
 
-  private warningsFor({ name, unit = '', written }: Column, firstNaN?: number): Diagnostic[] {
-    const warnings: Diagnostic[] = [];
-    const words = written.replace(/(?<=[a-z])(?=Deg)/, ' ');
-    if ((IN_DEGREES.test(unit) || IN_DEGREES.test(words)) && !TEMPERATURE.test(`${written} ${unit}`)) {
-      const cause = `The column ${quote(written)} is in degrees, but angles are radians and nothing is converted.`;
-      const remedy = `Multiply the column by deg where you use it; in a misfit, divide the angle by deg.`;
-      warnings.push(this.at(this.header.line, cause, remedy));
-    }
-    if (firstNaN !== undefined) {
-      const cause = `The column "${name}" has NaN, first in row ${firstNaN}. Such cells count as empty.`;
-      warnings.push(this.at(firstNaN, cause, 'Fill them in if they should count.'));
-    }
-    return warnings;
+  private nanWarning(name: string, firstNaN?: number): Diagnostic[] {
+    if (firstNaN === undefined) return [];
+    const cause = `The column "${name}" has NaN, first in row ${firstNaN}. Such cells count as empty.`;
+    return [this.at(firstNaN, cause, 'Fill them in if they should count.')];
   }
 }

@@ -20,13 +20,16 @@ const QUOTED_CELL = / *"((?:[^"]|""){0,10000})" */y;
 /** Between spaces, a unit in brackets belongs to the name before it. */
 const SPACED_CELL = /"([^"]*)"|\S+(?: [([][^)\]]{0,30}[)\]])?/g;
 
-export function splitText(text: string): Omit<Grid, 'warnings'> {
+export function splitText(text: string, separator = separatorOf(text)): Omit<Grid, 'warnings'> {
+  return { separator, length: countOf('\n', text), rows: () => rowsOf(text, separator) };
+}
+
+function separatorOf(text: string): string {
   const declared = /^"?sep=(.)"?\r?\n/i.exec(text)?.[1];
   const top = text.slice(0, SAMPLE_LENGTH);
   const scores = SEPARATORS.map((separator) => fitOf(top, separator));
   const best = Math.max(...scores);
-  const separator = declared ?? (best > 0 ? SEPARATORS[scores.indexOf(best)] : likelySeparator(top));
-  return { separator, length: countOf('\n', text), rows: () => rowsOf(text, separator) };
+  return declared ?? (best > 0 ? SEPARATORS[scores.indexOf(best)] : likelySeparator(top));
 }
 
 /**

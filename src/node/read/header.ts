@@ -1,10 +1,13 @@
 /** Finds the header of a data file among its titles and comments, and the names and units in it. */
 import { toName } from '../../format/names.js';
+import { isTimeName } from '../../format/time-column.js';
 import { type Cell, isNumber, type Row } from './cells.js';
 
 export interface Heading {
   /** Fit for expressions, and without the unit. */
   name: string;
+  /** The heading without its unit. Unlike the name, it may repeat. */
+  label: string;
   unit?: string;
   written: string;
 }
@@ -16,15 +19,31 @@ export interface Header {
   headings: Heading[];
 }
 
+interface HeaderRows {
+  names: Row;
+  units?: Row;
+}
+
 const UNIT =
-  '(?:[mcµμukn]?(?:s|m|N|g)|sec|seconds?|min|rad|radians?|deg|degrees?|grad|°|Nm|N[·*.]m|rpm|Hz|V|%|-)(?:/s(?:\\^?[2²])?)?';
+  '(?:[mcµμukn]?(?:s|m|N|g)|sec|seconds?|min|rad|radians?|deg|degrees?|grad|°|Nm|N[·*.]m|rpm|Hz|m?V|volts?|%|-)(?:/s(?:\\^?[2²])?)?';
 const WHOLE_UNIT = new RegExp(`^${UNIT}$`, 'i');
 const BRACKETED = /^(.*?)[([{]([^()[\]{}]*)[)\]}]$/s;
 /** `t/s`, `t in s`, `t, s` and `theta°`. */
 const APPENDED = new RegExp(`^(.+?)(?:/ ?| in |, ?|(?=°))(${UNIT})$`, 'is');
 const LONGEST_HEADING = 200;
+const TOP_ROWS = 1000;
 
-/** `top` holds the first rows of the file. */
+/** The rows among which the header is sought. */
+export function topRows(rows: Iterable<Row>): Row[] {
+  const top: Row[] = [];
+  for (const row of rows) {
+    // Of a long run of comments, the last may be the header.
+    if (row.isComment && top.length > TOP_ROWS / 2 && top[top.length - 1].isComment) top.pop();
+    if (top.push(row) === TOP_ROWS) break;
+  }
+  return top;
+}
+
 export function findHeader(top: readonly Row[]): Header | undefined {
   const rows = top.filter((row) => !row.isComment);
   const counts = rows.map(({ cells }) => cells.filter(isNumber).length);
@@ -39,11 +58,40 @@ export function findHeader(top: readonly Row[]): Header | undefined {
   const commented = above.filter((row) => row.isComment);
   const isWide = ({ cells }: Row): boolean => cells.length >= first.cells.length;
   const fits = ({ cells }: Row): boolean => cells.length === first.cells.length;
-  return (
+  const found =
     headerAmong(plain, (row) => row.cells.length >= enough && (isWide(row) || namesTime(row.cells))) ??
     headerAmong(commented, fits) ??
-    headerAmong(plain, () => true)
-  );
+    headerAmong(plain, () => true);
+  return found && toHeader(found, top);
+}
+
+function toHeader({ names, units }: HeaderRows, top: readonly Row[]): Header {
+  const headings = headingsOf(names.cells, units?.cells);
+  const header = { line: names.line, lastLine: (units ?? names).line, headings };
+  const above = top[top.indexOf(names) - 1];
+  if (repeatedNames(headings).length === 0 || above === undefined) return header;
+  // Oscilloscopes name their channels 1, 2 and so on, so only the units below them look like a header.
+  if (isUnits(names) && !isWords(above) && above.cells.length === names.cells.length) {
+    return { ...header, line: above.line, headings: headingsOf(above.cells, names.cells) };
+  }
+  const grouped = withGroups(headings, above.cells);
+  return repeatedNames(grouped).length === 0 ? { ...header, headings: grouped } : header;
+}
+
+export function repeatedNames(headings: readonly Heading[]): string[] {
+  const names = headings.map(({ name }) => name);
+  return [...new Set(names.filter((name, i) => names.indexOf(name) < i))];
+}
+
+/** Trackers repeat `x` and `y` for each marker, and name the marker in the row above, over its first column. */
+function withGroups(headings: readonly Heading[], groups: readonly Cell[]): Heading[] {
+  const repeated = repeatedNames(headings);
+  let group: Cell = '';
+  return headings.map((heading, i) => {
+    group = groups[i] || group;
+    if (!repeated.includes(heading.name)) return heading;
+    return { ...heading, name: toName(`${String(group).slice(0, LONGEST_HEADING)} ${heading.label}`) };
+  });
 }
 
 /** The leftmost column with numbers. A preamble such as `Rate, 100` has none there. */
@@ -58,7 +106,8 @@ function namesTime(cells: readonly Cell[]): boolean {
 }
 
 function isWords({ cells }: Row): boolean {
-  return !cells.some(isNumber) || (namesTime(cells) && !isNumber(cells[0]));
+  if (!cells.some(isNumber)) return true;
+  return !isNumber(cells[0]) && (namesTime(cells) || isTimeName(toName(splitUnit(String(cells[0])).label)));
 }
 
 function isUnits({ cells }: Row): boolean {
@@ -67,7 +116,7 @@ function isUnits({ cells }: Row): boolean {
 }
 
 /** The last row that qualifies, unless it only holds units, or stray text, below the real header. */
-function headerAmong(rows: readonly Row[], qualifies: (row: Row) => boolean): Header | undefined {
+function headerAmong(rows: readonly Row[], qualifies: (row: Row) => boolean): HeaderRows | undefined {
   const last = rows.findLast(qualifies);
   if (last === undefined) return undefined;
   const before = rows[rows.indexOf(last) - 1];
@@ -75,12 +124,7 @@ function headerAmong(rows: readonly Row[], qualifies: (row: Row) => boolean): He
   const isBetter = isAbove && !namesTime(last.cells) && (isUnits(last) || namesTime(before.cells));
   const names = isBetter ? before : last;
   const below = rows[rows.indexOf(names) + 1];
-  const units = below !== undefined && isUnits(below) ? below : undefined;
-  return {
-    line: names.line,
-    lastLine: (units ?? names).line,
-    headings: headingsOf(names.cells, units?.cells),
-  };
+  return { names, units: below !== undefined && isUnits(below) ? below : undefined };
 }
 
 function splitUnit(written: string): { label: string; unit?: string } {
@@ -96,6 +140,6 @@ function headingsOf(cells: readonly Cell[], units: readonly Cell[] = []): Headin
     const written = String(cells[i]);
     const isShared = parts.some((other, j) => j !== i && other.label === label);
     const name = label === '' ? `column${i + 1}` : toName(isShared ? written : label);
-    return { name, unit: unit ?? units[i]?.toString().replace(/[()[\]]/g, ''), written };
+    return { name, label, unit: unit ?? units[i]?.toString().replace(/[()[\]]/g, ''), written };
   });
 }

@@ -1,5 +1,4 @@
 /** Reads a problem file, with the data files that it names. */
-import { dirname, isAbsolute, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { LIMITS } from '../../limits.js';
 import { describeValue, isMapping } from '../../format/checker.js';
@@ -28,14 +27,8 @@ export async function readProblem(path: string | URL): Promise<ProblemDefinition
 export async function definitionOf({ content, source }: ProblemFile): Promise<ProblemDefinition> {
   const definition: Record<string | symbol, unknown> = { ...content, [SOURCE]: source };
   if (isMapping(content.data)) {
-    const { readDataFile } = await import('./data.js');
-    const entries = Object.entries(content.data);
-    for (const entry of entries) {
-      const [name, written] = entry;
-      if (typeof written !== 'string') continue;
-      entry[1] = (await readDataFile(dataPath(source.file, written), name, source)) ?? written;
-    }
-    definition.data = Object.fromEntries(entries);
+    const { readDataSection } = await import('./data.js');
+    definition.data = await readDataSection(content.data, ['data'], source);
   }
   if (source.errors.length > 0) {
     // A misread definition must not get out. Compiling it throws these mistakes together with all others.
@@ -43,12 +36,6 @@ export async function definitionOf({ content, source }: ProblemFile): Promise<Pr
     compileEvaluator(definition as ProblemDefinition);
   }
   return definition as ProblemDefinition;
-}
-
-/** Where a data file is. Backslashes, as written on Windows, separate folders everywhere. */
-export function dataPath(problemFile: string, written: string): string {
-  const portable = written.trim().replaceAll('\\', '/');
-  return isAbsolute(portable) ? portable : join(dirname(problemFile), portable);
 }
 
 export async function readProblemFile(path: string | URL): Promise<ProblemFile> {

@@ -7,6 +7,7 @@ import {
   isAlias,
   isMap,
   isScalar,
+  isSeq,
   type ParsedNode,
   visit,
   type YAMLMap,
@@ -116,15 +117,16 @@ class TreeBuilder {
     return entries;
   }
 
-  /** The mappings that `<<: *a` or `<<: [*a, *b]` copies from. */
+  /** The mappings that `<<: *a`, `<<: [*a, *b]` or `<<: *list` copies from. */
   private mergeSources(value: ParsedNode | null, path: Path, start: number): Branch[] {
-    const listed = value !== null && 'items' in value && !isMap(value) ? value.items : [value];
+    const target = isAlias(value) ? this.resolve(value) : value;
+    const listed = isSeq<ParsedNode>(target) ? target.items : [value];
     const sources = listed.map((item) => this.branch(item, path, start));
     if (sources.every(({ node }) => isMap(node))) return sources;
     this.report(
       [...path, '<<'],
       start,
-      'Only a mapping can be merged.',
+      'Only a mapping, or a list of mappings, can be merged.',
       'Write <<: *name, for an anchor &name.',
     );
     return [];

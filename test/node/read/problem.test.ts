@@ -72,6 +72,13 @@ describe('content', () => {
     expect(bodies).toEqual({ a: { mass: 1, inertia: 2 }, b: { mass: 3, inertia: 2 }, c: bodies.a });
   });
 
+  test('an alias of a list of mappings merges them, the first one winning', async () => {
+    const { c } = await contentOf(
+      'a: &a { x: 1 }\nb: &list [*a, { x: 2, y: 2, z: 2 }]\nc: { <<: *list, z: 3 }',
+    );
+    expect(c).toEqual({ x: 1, y: 2, z: 3 });
+  });
+
   test('a stray byte does not spoil a UTF-8 file, and gets a warning', async () => {
     const bytes = Buffer.concat([Buffer.from('name: Öl für θ\nx: 30'), Buffer.of(0xb0)]);
     const { content, source } = await readProblemFile(write('p.yaml', bytes));
