@@ -1,8 +1,8 @@
-import { existsSync, mkdtempSync, readFileSync, rmSync } from 'node:fs';
+import { existsSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import fc from 'fast-check';
-import { afterAll, beforeAll, describe, expect, it } from 'vitest';
+import { afterAll, beforeAll, describe, expect, it, onTestFinished } from 'vitest';
 import { InputError } from '../../src/errors.js';
 import { openMatlab } from '../../src/node/matlab/connection.js';
 import { MatlabError } from '../../src/node/matlab/interpreter.js';
@@ -55,7 +55,7 @@ describe('a connection to Octave', () => {
     await expect(octave.getScalar('pi; ran = 1')).rejects.toThrow(InputError);
     await expect(octave.put('a', ['1; ran = 1'])).rejects.toThrow(InputError);
     await expect(octave.plot([1], [1], { color: "r'); ran = 1; ('" })).rejects.toThrow(MatlabError);
-    expect(await octave.evaluate("fprintf('%d', exist('ran') + exist('linkgrad_x'))")).toBe('0');
+    expect(await octave.evaluate("fprintf('%d', exist('ran'))")).toBe('0');
   });
 
   it('plots in a numbered figure, with colour and width', async () => {
@@ -69,6 +69,49 @@ describe('a connection to Octave', () => {
     await octave.evaluate(`print(7, '-dsvg', '${join(folder, 'plot.svg')}')`);
     expect(readFileSync(join(folder, 'plot.svg'), 'utf8')).toContain('<svg');
     rmSync(folder, { recursive: true });
+  });
+});
+
+describe("the user's workspace", () => {
+  async function opened(options) {
+    const octave = await open(options);
+    onTestFinished(() => octave.close());
+    return octave;
+  }
+
+  it('keeps ans, and gets no variable of ours', async () => {
+    const octave = await opened();
+    await expect(octave.getScalar('ans')).rejects.toThrow('no variable named ans');
+    expect(await octave.evaluate('max([3 7])')).toBe('ans = 7\n');
+    await octave.put('a', 1);
+    await octave.plot([0, 1], [0, 1]);
+    expect([await octave.getScalar('a'), await octave.getScalar('ans')]).toEqual([1, 7]);
+    expect(await octave.evaluate("fprintf('%s ', who(){:})")).toBe('a ans ');
+  });
+
+  it('may have variables that hide functions, and another search path', async () => {
+    const octave = await opened();
+    const names =
+      `load full double eval evalin exist fprintf error uint8 native2unicode lasterr fflush num2hex isreal
+      plot figure hold clear builtin functions given value folder code exit`.split(/\s+/);
+    await octave.evaluate('restoredefaultpath(); cd(tempdir())');
+    await expect(octave.getScalar('exit')).rejects.toThrow('no variable named exit');
+    for (const [i, name] of names.entries()) await octave.put(name, [i, 0.5]);
+    await octave.plot([0, 1], [0, 1]);
+    await octave.evaluate('total = load + full + double;');
+    expect(await octave.getVector('total')).toEqual([3, 1.5]);
+    for (const [i, name] of names.entries()) expect(await octave.getVector(name)).toEqual([i, 0.5]);
+    await expect(octave.evaluate('nonesuch')).rejects.toThrow(/'nonesuch' undefined/);
+  });
+
+  it('takes a long command through a program that cuts its input lines', async () => {
+    const folder = mkdtempSync(join(tmpdir(), 'linkgrad-cut-'));
+    onTestFinished(() => rmSync(folder, { recursive: true }));
+    const program = join(folder, 'octave');
+    writeFileSync(program, '#!/bin/bash\nexec octave "$@" < <(stdbuf -oL cut -c 1-4096)\n', { mode: 0o755 });
+    const octave = await opened({ program, timeout: 60 });
+    await octave.evaluate(`count = ${Array(3000).fill(1).join(' + ')};`);
+    expect(await octave.getScalar('count')).toBe(3000);
   });
 });
 

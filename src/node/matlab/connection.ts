@@ -1,10 +1,7 @@
 /** A connection to MATLAB or GNU Octave. */
-import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
-import { tmpdir } from 'node:os';
-import { join } from 'node:path';
 import { inputError } from '../../errors.js';
-import { Interpreter, MatlabError, textExpression } from './interpreter.js';
-import { matFile } from './mat-file.js';
+import { Interpreter, MatlabError } from './interpreter.js';
+import { type Request, textExpression } from './mailbox.js';
 import { isVariableName } from './names.js';
 
 export interface MatlabOptions {
@@ -38,8 +35,6 @@ export interface MatlabConnection {
 }
 
 const SECONDS_TO_START = 120;
-const X = 'linkgrad_x';
-const Y = 'linkgrad_y';
 
 function checkName(name: string): void {
   if (isVariableName(name)) return;
@@ -60,21 +55,11 @@ function plotCommand({ figure = 1, color, width, hold = false }: MatlabPlotOptio
   if (width !== undefined && !(Number.isFinite(width) && width > 0)) {
     throw inputError(['width'], `${width} is not a line width.`, 'Use a positive number.');
   }
-  const parts = [X, Y];
+  const parts = ['given.x', 'given.y'];
   if (typeof color === 'string') parts.push("'Color'", textExpression(color));
   else if (color) parts.push("'Color'", `[${numbers('color', color).join(', ')}]`);
   if (width !== undefined) parts.push("'LineWidth'", String(width));
   return `figure(${figure}); hold ${hold ? 'on' : 'off'}; plot(${parts.join(', ')}); drawnow;`;
-}
-
-/** Prints each value as the sixteen hexadecimal digits of its bits. */
-function printCommand(name: string): string {
-  const isRealVector = `(isnumeric(${name}) || islogical(${name})) && isreal(${name}) && (isvector(${name}) || isempty(${name}))`;
-  return [
-    `if ~exist('${name}', 'var'), error('There is no variable named ${name}.'); end`,
-    `if ~(${isRealVector}), error('${name} is not a real scalar or vector.'); end`,
-    `fprintf('%s', num2hex(full(double(${name}(:)))).');`,
-  ].join('\n');
 }
 
 class Connection implements MatlabConnection {
@@ -84,17 +69,17 @@ class Connection implements MatlabConnection {
   ) {}
 
   evaluate(command: string): Promise<string> {
-    return this.interpreter.run(command, this.timeout);
+    return this.interpreter.run({ code: command, workspace: 'base' }, this.timeout);
   }
 
   async put(name: string, value: number | ArrayLike<number>): Promise<void> {
     checkName(name);
-    await this.load({ [name]: numbers('value', value) }, '');
+    await this.runOwn(`assignin('base', '${name}', given.value);`, { value: numbers('value', value) });
   }
 
   async getVector(name: string): Promise<number[]> {
     checkName(name);
-    const bytes = Buffer.from(await this.evaluate(printCommand(name)), 'hex');
+    const bytes = Buffer.from(await this.evaluate(this.interpreter.mailbox.printCommand(name)), 'hex');
     return Array.from({ length: bytes.length / 8 }, (_, i) => bytes.readDoubleBE(8 * i));
   }
 
@@ -108,25 +93,16 @@ class Connection implements MatlabConnection {
     if (x.length !== y.length) {
       throw inputError(['y'], `x has ${x.length} values and y has ${y.length}.`, 'Give one y for each x.');
     }
-    const clear = `clear ${X} ${Y};`;
-    const command = `try, ${plotCommand(options)} catch, ${clear} error('%s', lasterr); end; ${clear}`;
-    await this.load({ [X]: numbers('x', x), [Y]: numbers('y', y) }, command);
+    await this.runOwn(plotCommand(options), { x: numbers('x', x), y: numbers('y', y) });
   }
 
   close(): Promise<void> {
     return this.interpreter.close();
   }
 
-  /** Hands variables over in a MAT file, which is exact and quick at any length, and then runs a command. */
-  private async load(variables: Record<string, number[]>, command: string): Promise<void> {
-    const folder = mkdtempSync(join(tmpdir(), 'linkgrad-'));
-    try {
-      const file = join(folder, 'values.mat');
-      writeFileSync(file, matFile(new Map(Object.entries(variables))));
-      await this.evaluate(`load(${textExpression(file)}); ${command}`);
-    } finally {
-      rmSync(folder, { recursive: true, force: true });
-    }
+  /** Runs our own code, out of reach of the user's variables. */
+  private runOwn(code: string, values?: Request['values']): Promise<string> {
+    return this.interpreter.run({ code, workspace: 'function', values }, this.timeout);
   }
 }
 
@@ -139,7 +115,7 @@ export async function openMatlab({ program, timeout }: MatlabOptions = {}): Prom
   for (const candidate of candidates) {
     const interpreter = await Interpreter.start(candidate);
     if (!interpreter) continue;
-    await interpreter.run('more off', SECONDS_TO_START);
+    await interpreter.run({ code: 'more off', workspace: 'function' }, SECONDS_TO_START);
     return new Connection(interpreter, timeout);
   }
   const remedy = 'Install MATLAB or GNU Octave, or give its path as the option "program".';

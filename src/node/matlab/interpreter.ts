@@ -1,18 +1,12 @@
 /** MATLAB or Octave as a child process that runs one piece of code at a time. */
 import { spawn, type ChildProcessWithoutNullStreams } from 'node:child_process';
-import { randomUUID } from 'node:crypto';
 import { once } from 'node:events';
 import { basename } from 'node:path';
+import { Mailbox, type Request } from './mailbox.js';
 
 /** The program is missing or has ended, or it reported an error in a command. */
 export class MatlabError extends Error {
   override readonly name = 'MatlabError';
-}
-
-/** An expression for any text. It is spelled in bytes, so no character in it can end the expression. */
-export function textExpression(text: string): string {
-  if (text === '') return "''";
-  return `native2unicode(uint8([${Buffer.from(text).join(' ')}]), 'UTF-8')`;
 }
 
 const OCTAVE_FLAGS = ['--no-gui', '--quiet', '--no-history', '--no-line-editing'];
@@ -20,8 +14,6 @@ const MATLAB_FLAGS = ['-nodesktop', '-nosplash'];
 const SECONDS_TO_EXIT = 5;
 
 export class Interpreter {
-  /** Brackets each reply. It is random, so that no output can pass for it. */
-  private readonly marker = randomUUID();
   private readonly closed: Promise<void>;
   private output = '';
   private errorOutput = '';
@@ -32,18 +24,20 @@ export class Interpreter {
   private constructor(
     private readonly program: string,
     private readonly child: ChildProcessWithoutNullStreams,
+    readonly mailbox: Mailbox,
   ) {
     child.stdout.setEncoding('utf8').on('data', (chunk: string) => this.receive(chunk));
     child.stderr.setEncoding('utf8').on('data', (chunk: string) => {
       this.errorOutput = (this.errorOutput + chunk).slice(-500);
     });
     // A write fails only if the program has gone, which `close` reports.
-    child.stdin.on('error', () => {});
+    child.stdin.on('error', () => {}).write(mailbox.opening());
     // A process that the program started may hold its pipes open for good.
     child.on('exit', () => setTimeout(() => child.stdio.forEach((pipe) => pipe?.destroy()), 500).unref());
     this.closed = new Promise((resolve) => {
       child.on('close', (code, signal) => {
         this.end(`${program} ended with ${signal ?? `status ${code}`}. ${this.errorOutput}`.trim());
+        mailbox.remove();
         resolve();
       });
     });
@@ -51,19 +45,21 @@ export class Interpreter {
 
   /** Undefined if there is no such program. */
   static async start(program: string): Promise<Interpreter | undefined> {
+    const mailbox = new Mailbox();
     const child = spawn(program, /octave/i.test(basename(program)) ? OCTAVE_FLAGS : MATLAB_FLAGS);
     try {
       await once(child, 'spawn');
     } catch (error) {
+      mailbox.remove();
       if ((error as NodeJS.ErrnoException).code === 'ENOENT') return undefined;
       throw new MatlabError(`Cannot start ${program}: ${(error as Error).message}.`);
     }
-    return new Interpreter(program, child);
+    return new Interpreter(program, child, mailbox);
   }
 
   /** What the code prints. Calls run in the order made. After `seconds`, the program is stopped. */
-  run(code: string, seconds?: number): Promise<string> {
-    const reply = this.queue.then(() => this.send(code, seconds));
+  run(request: Request, seconds?: number): Promise<string> {
+    const reply = this.queue.then(() => this.send(request, seconds));
     this.queue = reply.catch(() => {});
     return reply;
   }
@@ -78,16 +74,14 @@ export class Interpreter {
     clearTimeout(timer);
   }
 
-  private async send(code: string, seconds: number | undefined): Promise<string> {
+  private async send(request: Request, seconds: number | undefined): Promise<string> {
     if (this.ended) throw this.ended;
-    const mark = (word: string): string => `fprintf('%s:%s:', '${this.marker}', '${word}');`;
-    const attempt = `try, eval(${textExpression(code)}); catch, ${mark('error')} fprintf('%s', lasterr); end;`;
-    const flush = "fprintf('\\n'); if exist('OCTAVE_VERSION', 'builtin'), fflush(1); end";
+    const line = this.mailbox.post(request);
     const timer = seconds === undefined ? undefined : setTimeout(() => this.giveUp(seconds), 1000 * seconds);
     try {
       return await new Promise((resolve, reject) => {
         this.waiting = { resolve, reject };
-        this.child.stdin.write(`${mark('begin')} ${attempt} ${mark('end')} ${flush}\n`);
+        this.child.stdin.write(line);
       });
     } finally {
       clearTimeout(timer);
@@ -95,7 +89,7 @@ export class Interpreter {
   }
 
   private receive(chunk: string): void {
-    const [begin, error, end] = ['begin', 'error', 'end'].map((word) => `${this.marker}:${word}:`);
+    const [begin, error, end] = ['begin', 'error', 'end'].map((word) => `${this.mailbox.name}:${word}:`);
     this.output += chunk;
     if (!this.output.includes(end, this.output.length - chunk.length - end.length)) return;
     const reply = this.output.slice(this.output.indexOf(begin) + begin.length, this.output.indexOf(end));
