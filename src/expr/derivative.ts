@@ -11,14 +11,13 @@ function above(a: Scalar, b: Scalar): Scalar {
   return mul(0.5, add(1, apply('sign', sub(a, b))));
 }
 
-const product: ChainRule = (seed, index, a, b) => mul(seed, index === 0 ? b : a);
 const arcsine: ChainRule = (seed, _, a) => gate(seed, div(1, apply('sqrt', sub(1, square(a)))));
 
 const RULES: Record<Operation, ChainRule> = {
   add: (seed) => seed,
   sub: (seed, index) => (index === 0 ? seed : neg(seed)),
-  mul: product,
-  gate: product,
+  mul: (seed, index, a, b) => mul(seed, index === 0 ? b : a),
+  gate: (seed, index, a, b) => (index === 0 ? gate(seed, b) : gate(a, seed)),
   div: (seed, index, _, b, y) => mul(seed, mul(index === 0 ? 1 : neg(y), div(1, b))),
   ratio: (seed, index, _, b, y) => mul(seed, mul(index === 0 ? 1 : neg(y), ratio(1, b))),
   neg: (seed) => neg(seed),
@@ -30,6 +29,8 @@ const RULES: Record<Operation, ChainRule> = {
   hold: () => 0,
   sign: () => 0,
   round: () => 0,
+  floor: () => 0,
+  branch: () => 0,
   min: (seed, index, a, b) => gate(index === 0 ? above(b, a) : above(a, b), seed),
   max: (seed, index, a, b) => gate(index === 0 ? above(a, b) : above(b, a), seed),
   sin: (seed, _, a) => mul(seed, cos(a)),
@@ -100,10 +101,21 @@ export function pullBack(
   tags: number,
 ): Map<Node, Scalar> {
   const adjoints = new Map<Node, Scalar>();
-  const accumulate = (node: Node, value: Scalar): void => {
-    adjoints.set(node, add(adjoints.get(node) ?? 0, value));
+  // A node that is reached through gates alone may be NaN while they are shut, and its seed of 0 must then stay 0.
+  const gated = new Set<Node>();
+  const accumulate = (node: Node, value: Scalar, isGated: boolean): void => {
+    const known = adjoints.get(node);
+    if (!isGated) gated.delete(node);
+    else if (known === undefined) gated.add(node);
+    adjoints.set(node, add(known ?? 0, value));
   };
-  outputs.forEach((output, i) => dependsOn(output, tags) && accumulate(output, seeds[i]));
+  const passOn = (node: Node, index: number, seed: Scalar): void => {
+    const isGated = gated.has(node);
+    const slope = isGated ? chain(node, index, 1) : 0;
+    const value = typeof slope === 'number' ? chain(node, index, seed) : gate(seed, slope);
+    accumulate(node.args[index] as Node, value, isGated || (node.op === 'gate' && index === 1));
+  };
+  outputs.forEach((output, i) => dependsOn(output, tags) && accumulate(output, seeds[i], false));
 
   const gradient = new Map<Node, Scalar>();
   const order = postorder(outputs, (node) => (node.tags & tags ? node.args : NO_OPERANDS));
@@ -111,8 +123,8 @@ export function pullBack(
     const seed = adjoints.get(node) ?? 0;
     if (seed === 0) continue;
     if (node.op === 'variable') gradient.set(node, seed);
-    else if (isSquare(node)) accumulate(node.args[0] as Node, chain(node, 0, mul(2, seed)));
-    else node.args.forEach((arg, i) => dependsOn(arg, tags) && accumulate(arg, chain(node, i, seed)));
+    else if (isSquare(node)) passOn(node, 0, mul(2, seed));
+    else node.args.forEach((arg, i) => dependsOn(arg, tags) && passOn(node, i, seed));
   }
   return gradient;
 }

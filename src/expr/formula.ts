@@ -1,7 +1,9 @@
 /** From a syntax tree to the graph. */
 import { suggest } from '../suggest.js';
+import { buildCondition, notANumber } from './condition.js';
 import type { Scalar } from './graph.js';
-import { add, div, neg, pow, sub } from './scalar.js';
+import { choose, power, quotient } from './piecewise.js';
+import { add, neg, sub } from './scalar.js';
 import { ExpressionError, type Operator, type Syntax } from './syntax.js';
 import { asScalar, asVector, BUILT_INS, CONSTANTS, isVector, mapValue, scaleValue } from './value.js';
 import type { BuiltIn, Value } from './value.js';
@@ -17,6 +19,8 @@ export interface Scope {
   name(syntax: SyntaxOf<'name'>): Value | undefined;
   /** `owner.name`, where the owner is not a vector. */
   member?(owner: string, syntax: SyntaxOf<'member'>): Value | undefined;
+  /** `owner.name`, where that is a condition. */
+  condition?(owner: string, syntax: SyntaxOf<'member'>): Scalar | undefined;
   call?(syntax: SyntaxOf<'call'>): Value | undefined;
   /** Takes a mistake in one term of a sum or product, so that the other terms are still read. */
   report?(error: ExpressionError): void;
@@ -40,9 +44,12 @@ export function evaluateFormula(syntax: Syntax, scope: Scope): Value {
     case 'negate':
       return mapValue(evaluateFormula(syntax.operand, scope), neg);
     case 'power':
-      return pow(evaluateScalar(syntax.base, scope), evaluateScalar(syntax.exponent, scope));
+      return power(evaluateScalar(syntax.base, scope), evaluateScalar(syntax.exponent, scope));
     case 'chain':
       return evaluateChain(syntax, scope);
+    case 'compare':
+    case 'logic':
+      throw notANumber(syntax.start);
   }
 }
 
@@ -69,6 +76,26 @@ export function evaluateScalar(syntax: Syntax, scope: Scope): Scalar {
   return asScalar(evaluateFormula(syntax, scope), syntax.start);
 }
 
+/** 1 where the condition holds, and else 0. */
+export function evaluateCondition(syntax: Syntax, scope: Scope): Scalar {
+  return buildCondition(syntax, {
+    scalar: (part) => evaluateScalar(part, scope),
+    named: (part) =>
+      part.kind === 'member' && part.object.kind === 'name'
+        ? scope.condition?.(part.object.name, part)
+        : undefined,
+  });
+}
+
+function evaluateIf(syntax: SyntaxOf<'call'>, scope: Scope): Value {
+  checkArity(syntax, 3);
+  const [condition, first, second] = syntax.args;
+  const weight = evaluateCondition(condition, scope);
+  const [a, b] = [first, second].map((arg) => evaluateFormula(arg, scope));
+  if (!isVector(a)) return choose(weight, a, asScalar(b, second.start));
+  return vector((i) => choose(weight, a[i], asVector(b, second.start)[i]));
+}
+
 function unknownName({ name, start }: SyntaxOf<'name'>, scope: Scope): never {
   const remedy = suggest(name, [...scope.names(), ...CONSTANTS.keys()]);
   throw new ExpressionError(`"${name}" is not defined.`, remedy, start);
@@ -78,7 +105,9 @@ function unknownName({ name, start }: SyntaxOf<'name'>, scope: Scope): never {
 function evaluateCall(syntax: SyntaxOf<'call'>, scope: Scope): Value {
   const name = syntax.name.toLowerCase();
   const own = name === syntax.name ? undefined : scope.call?.({ ...syntax, name });
-  return own ?? callBuiltIn(BUILT_INS.get(name), syntax, scope);
+  if (own !== undefined) return own;
+  if (name === 'not') throw notANumber(syntax.start);
+  return name === 'if' ? evaluateIf(syntax, scope) : callBuiltIn(BUILT_INS.get(name), syntax, scope);
 }
 
 function evaluateMember(syntax: SyntaxOf<'member'>, scope: Scope): Value {
@@ -111,7 +140,7 @@ export function checkArity({ name, args, start }: SyntaxOf<'call'>, least: numbe
 export function callBuiltIn(builtIn: BuiltIn | undefined, syntax: SyntaxOf<'call'>, scope: Scope): Value {
   const { name, args, start } = syntax;
   if (!builtIn) {
-    const known = [...BUILT_INS.keys(), ...(scope.functions?.() ?? [])];
+    const known = [...BUILT_INS.keys(), 'if', ...(scope.functions?.() ?? [])];
     throw new ExpressionError(
       `There is no function "${name}".`,
       name === 'ln' ? 'The natural logarithm is log(…).' : suggest(name, known),
@@ -128,7 +157,7 @@ export function callBuiltIn(builtIn: BuiltIn | undefined, syntax: SyntaxOf<'call
 }
 
 function combine(left: Value, operator: Operator, right: Value, offset: number): Value {
-  if (operator === '/') return mapValue(left, (x) => div(x, asScalar(right, offset)));
+  if (operator === '/') return mapValue(left, (x) => quotient(x, asScalar(right, offset)));
   if (operator === '*') {
     if (!isVector(left)) return scaleValue(left, right);
     if (!isVector(right)) return scaleValue(right, left);

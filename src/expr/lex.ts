@@ -45,7 +45,9 @@ const REMEDIES: [characters: string, remedy: string][] = [
   ['%', 'Write a percentage as a fraction: 0.05 for 5%.'],
   ['\'"‘’“”′', 'An expression holds no quotes; the time derivative of x is der(x).'],
   ['#', 'A comment needs a space before its #, and cannot stand inside quotes or a block of text.'],
-  ['|', 'Write abs(x) or norm(v).'],
+  ['|', 'Write abs(x) or norm(v), or join conditions with "or".'],
+  ['&', 'Join conditions with "and".'],
+  ['?', 'Write if(condition, a, b).'],
   ['√', 'Write sqrt(x).'],
 ];
 

@@ -18,6 +18,9 @@ export const OPERATIONS = {
   abs: Math.abs,
   sign: Math.sign,
   round: Math.round,
+  floor: Math.floor,
+  /** The frozen branch of a switch, or the live one where none is frozen. NaN in the live one always shows. */
+  branch: (frozen: number, live: number): number => (Number.isNaN(frozen) ? live : frozen + 0 * live),
   min: Math.min,
   max: Math.max,
   sin: Math.sin,

@@ -41,8 +41,9 @@ function describeStray(source: string, previous: Token, found: Token): [cause: s
   if (text === '[')
     return ['A "[" cannot follow a value.', 'Take a component with .x, .y or .z, or multiply with *.'];
   if (COMPARES.test(text)) {
-    const remedy =
-      'Only a constraint compares, and only once. To switch between values, use min, max or tanh.';
+    const remedy = /^[<>]/.test(text)
+      ? 'Compare only once; a condition joins comparisons with "and".'
+      : 'Only a constraint can ask for equality; a condition compares with <, <=, > or >=.';
     return [`"${text}" cannot stand here.`, remedy];
   }
   const mayBeUnit = previous.kind === 'number' && kind === 'name';

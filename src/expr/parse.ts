@@ -2,27 +2,34 @@
  * The expression parser. It is our own because the small ones on npm give no positions and
  * get the precedence of `^` and unary minus wrong.
  *
+ *     either  = both { "or" both }
+ *     both    = negated { "and" negated }
+ *     negated = "not" negated | sum [ ("<" | "<=" | ">" | ">=") sum ]
  *     sum     = product { ("+" | "-") product }
  *     product = factor { ("*" | "/") factor }
  *     factor  = signed [ "deg" | "°" ]
  *     signed  = ("+" | "-") signed | member [ "^" signed | "²" | "³" ]
  *     member  = primary { "." name }
- *     primary = number | name | name "(" list ")" | "(" sum ")" | "[" list "]"
+ *     primary = number | name | name "(" list ")" | "(" either ")" | "[" list "]"
+ *
+ * `and`, `or` and `not` are not reserved: each is an operator only where a name could not stand.
  */
 import { LIMITS } from '../limits.js';
 import { quote } from '../suggest.js';
 import { decimalCommaInList } from './decimal-comma.js';
 import { type Token, tokenize } from './lex.js';
 import { missingRelation, missingValue, strayToken } from './parse-errors.js';
-import { type Comparison, ExpressionError, type Operator, type Relation, type Syntax } from './syntax.js';
+import type { Comparison, Inequality, Operator, Relation, Syntax } from './syntax.js';
+import { ExpressionError } from './syntax.js';
 
 const DEGREE = Math.PI / 180;
 const DEGREE_MARK = /^(°|deg|degrees?)$/i;
+const INEQUALITIES = ['<', '<=', '>', '>='];
 const RELATIONS = ['<=', '>=', '=='];
 
 export function parse(text: string): Syntax {
   const parser = new Parser(text);
-  const syntax = parser.sum();
+  const syntax = parser.either();
   parser.finish();
   return syntax;
 }
@@ -45,6 +52,10 @@ class Parser {
 
   constructor(private readonly text: string) {
     this.tokens = tokenize(text);
+  }
+
+  either(): Syntax {
+    return this.logic('or', () => this.logic('and', () => this.negated()));
   }
 
   sum(): Syntax {
@@ -77,6 +88,38 @@ class Parser {
     if (this.next.text !== sign) return false;
     this.index++;
     return true;
+  }
+
+  private logic(operator: 'and' | 'or', operand: () => Syntax): Syntax {
+    const { start } = this.next;
+    const operands = [operand()];
+    while (this.next.text.toLowerCase() === operator) {
+      this.take();
+      operands.push(operand());
+    }
+    return operands.length === 1 ? operands[0] : { kind: 'logic', operator, operands, start, end: this.end };
+  }
+
+  private negated(): Syntax {
+    const { start, text } = this.next;
+    const after = this.tokens[this.index + 1];
+    const isOperator =
+      text.toLowerCase() === 'not' &&
+      (after.kind === 'number' || (after.kind === 'name' && !DEGREE_MARK.test(after.text)));
+    if (!isOperator) return this.comparison();
+    this.take();
+    this.descend();
+    const operands = [this.negated()];
+    this.depth--;
+    return { kind: 'logic', operator: 'not', operands, start, end: this.end };
+  }
+
+  private comparison(): Syntax {
+    const { start } = this.next;
+    const left = this.sum();
+    if (!INEQUALITIES.includes(this.next.text)) return left;
+    const relation = this.take().text as Inequality;
+    return { kind: 'compare', left, relation, right: this.sum(), start, end: this.end };
   }
 
   private chain(one: Operator, other: Operator, operand: () => Syntax): Syntax {
@@ -182,7 +225,7 @@ class Parser {
       return { kind: 'vector', items, start, end: this.end };
     }
     if (!this.accept('(')) throw missingValue(this.text, token);
-    const inner = this.sum();
+    const inner = this.either();
     this.close(token, ')');
     this.inDegrees.delete(inner);
     return inner;
@@ -198,7 +241,7 @@ class Parser {
   private list(opening: Token, closing: string): Syntax[] {
     const items: Syntax[] = [];
     if (this.accept(closing)) return items;
-    do items.push(this.sum());
+    do items.push(this.either());
     while (this.accept(','));
     this.close(opening, closing);
     const comma = decimalCommaInList(this.text, items);

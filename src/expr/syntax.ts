@@ -11,6 +11,8 @@ export type Syntax = Span &
     | { kind: 'power'; base: Syntax; exponent: Syntax }
     /** A run of `+ -` or of `* /`, from the left. It is a list, so that a long sum is not a deep tree. */
     | { kind: 'chain'; first: Syntax; rest: { operator: Operator; operand: Syntax }[] }
+    | { kind: 'compare'; left: Syntax; relation: Inequality; right: Syntax }
+    | { kind: 'logic'; operator: 'and' | 'or' | 'not'; operands: Syntax[] }
   );
 
 export interface Span {
@@ -19,6 +21,8 @@ export interface Span {
 }
 
 export type Operator = '+' | '-' | '*' | '/';
+
+export type Inequality = '<' | '<=' | '>' | '>=';
 
 export type Relation = '<=' | '>=' | '==';
 

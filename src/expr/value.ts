@@ -1,7 +1,8 @@
 /** What an expression evaluates to, and the functions that every expression knows. */
 import type { Scalar } from './graph.js';
-import type { Operation } from './operations.js';
-import { apply, cos, div, dot, mul, root, sin, square } from './scalar.js';
+import { abs, atan2, clamp, extreme, length, mod, smoothstep, sqrt, withinDomain } from './piecewise.js';
+import { apply, cos, div, dot, mul, sin, square } from './scalar.js';
+import { floor, sign } from './switches.js';
 import { ExpressionError } from './syntax.js';
 import { cross, minus, type Vector } from './vector.js';
 
@@ -54,10 +55,14 @@ function onVectors(build: (a: Vector, b: Vector) => Value): BuiltIn {
   return { arity: [2, 2], build: (args) => build(args.vector(0), args.vector(1)) };
 }
 
-function extreme(op: Operation): BuiltIn {
+function onScalars(count: number, build: (...args: Scalar[]) => Scalar): BuiltIn {
+  return { arity: [count, count], build: (args) => build(...args.values.map((_, i) => args.scalar(i))) };
+}
+
+function extremeOf(op: 'min' | 'max'): BuiltIn {
   return {
     arity: [2, Infinity],
-    build: (args) => args.values.map((_, i) => args.scalar(i)).reduce((a, b) => apply(op, a, b)),
+    build: (args) => args.values.map((_, i) => args.scalar(i)).reduce((a, b) => extreme(op, a, b)),
   };
 }
 
@@ -65,18 +70,27 @@ function squaredNorm(value: Value): Scalar {
   return isVector(value) ? dot(value, value) : square(value);
 }
 
-const UNARY = ['sin', 'cos', 'asin', 'acos', 'atan', 'sqrt', 'exp', 'log', 'tanh', 'abs'] as const;
+const UNARY = ['sin', 'cos', 'atan', 'exp', 'log', 'tanh'] as const;
 
 export const BUILT_INS: ReadonlyMap<string, BuiltIn> = new Map<string, BuiltIn>([
   ...UNARY.map((op): [string, BuiltIn] => [op, onScalar((x) => apply(op, x))]),
   ['tan', onScalar((x) => div(sin(x), cos(x)))],
-  ['atan2', { arity: [2, 2], build: (args) => apply('atan2', args.scalar(0), args.scalar(1)) }],
-  ['min', extreme('min')],
-  ['max', extreme('max')],
+  ['asin', onScalar((x) => apply('asin', withinDomain(x, -1, 1)))],
+  ['acos', onScalar((x) => apply('acos', withinDomain(x, -1, 1)))],
+  ['atan2', onScalars(2, atan2)],
+  ['sqrt', onScalar(sqrt)],
+  ['abs', onScalar(abs)],
+  ['sign', onScalar(sign)],
+  ['floor', onScalar(floor)],
+  ['mod', onScalars(2, mod)],
+  ['clamp', onScalars(3, clamp)],
+  ['smoothstep', onScalars(3, smoothstep)],
+  ['min', extremeOf('min')],
+  ['max', extremeOf('max')],
   ['dot', onVectors(dot)],
   ['cross', onVectors(cross)],
-  ['distance', onVectors((a, b) => root(squaredNorm(minus(a, b))))],
-  ['norm', { arity: [1, 1], build: ({ values }) => root(squaredNorm(values[0])) }],
+  ['distance', onVectors((a, b) => length(minus(a, b)))],
+  ['norm', { arity: [1, 1], build: ({ values }) => length(components(values[0])) }],
   ['norm2', { arity: [1, 1], build: ({ values }) => squaredNorm(values[0]) }],
 ]);
 

@@ -15,6 +15,10 @@ function children(syntax: Syntax): Syntax[] {
       return [syntax.operand];
     case 'power':
       return [syntax.base, syntax.exponent];
+    case 'compare':
+      return [syntax.left, syntax.right];
+    case 'logic':
+      return syntax.operands;
     case 'chain':
       return [syntax.first, ...syntax.rest.map(({ operand }) => operand)];
   }

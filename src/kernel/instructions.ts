@@ -21,10 +21,20 @@ function unlessZero(tested: number, opcode: number): Emit {
   };
 }
 
+/** Zero and NaN come out as they go in. */
 const sign: Emit = (code, push) => {
-  code.f64(1).f64(0).f64(-1);
-  push(0).f64(0).op(OP.f64Eq).op(OP.select);
+  code.f64(1).f64(-1);
+  push(0).f64(0);
+  push(0).op(OP.f64Gt).op(OP.select);
   push(0).f64(0).op(OP.f64Gt).op(OP.select);
+};
+
+const branch: Emit = (code, push) => {
+  push(0);
+  push(1).f64(0).op(OP.f64Mul).op(OP.f64Add);
+  push(1);
+  native(OP.f64Eq, 2)(code, () => push(0));
+  code.op(OP.select);
 };
 
 const INLINE: Partial<Record<Operation, Emit>> = {
@@ -42,7 +52,9 @@ const INLINE: Partial<Record<Operation, Emit>> = {
   ratio: unlessZero(1, OP.f64Div),
   gate: unlessZero(0, OP.f64Mul),
   hold: (_, push) => push(0),
+  floor: native(OP.f64Floor, 1),
   sign,
+  branch,
 };
 
 /** Emits operations, and collects the JavaScript functions that those without an instruction call. */

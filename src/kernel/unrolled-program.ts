@@ -25,6 +25,8 @@ const CHEAP = new Set<unknown>([
   'abs',
   'gate',
   'sign',
+  'floor',
+  'branch',
   'min',
   'max',
 ]);

@@ -30,6 +30,7 @@ export const OP = {
   i32Shl: 0x74,
   f64Abs: 0x99,
   f64Neg: 0x9a,
+  f64Floor: 0x9c,
   f64Nearest: 0x9e,
   f64Sqrt: 0x9f,
   f64Add: 0xa0,

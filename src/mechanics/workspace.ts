@@ -1,6 +1,7 @@
 /** A model with its heap. A state y is all positions, then all velocities. */
 import { dependsOn, type Node, type Scalar } from '../expr/graph.js';
 import { evaluator, bind, type NumericEvaluator } from '../expr/substitute.js';
+import { Branches } from '../kernel/branches.js';
 import { Constants } from '../kernel/constants.js';
 import { Heap, type Address } from '../kernel/heap.js';
 import type { DifferentiableMap, MapDefinition } from '../kernel/map-definition.js';
@@ -34,6 +35,7 @@ export class Workspace {
   readonly heap = new Heap();
   /** The free parameters, then the values of `initial(…)`. */
   readonly constants: Constants;
+  readonly branches: Branches;
   readonly coordinates: readonly Coordinate[];
   /** The number of coordinates. */
   readonly n: number;
@@ -51,6 +53,7 @@ export class Workspace {
     this.analysis = analysisOf(model.spec);
     const parameters = model.parameters.free.map(({ variable }) => variable);
     this.constants = new Constants(this.heap, [...parameters, ...model.reducers.starts.keys()]);
+    this.branches = new Branches(this.constants, model.names.switches);
     const coordinates = (this.coordinates = model.mechanism.coordinates.list);
     this.n = coordinates.length;
     this.scales = Float64Array.from(coordinates, ({ scale }) => scale);
@@ -104,6 +107,7 @@ export class Workspace {
     const known = new Map([
       [this.time, t],
       ...bind(constants.variables, this.heap.view(constants.values, constants.count)),
+      ...this.branches.bindings(),
       ...bind(this.state, state),
       ...more,
     ]);

@@ -2,6 +2,7 @@
 import { callBuiltIn, checkArity, type SyntaxOf } from '../../expr/formula.js';
 import { Graph, type Node } from '../../expr/graph.js';
 import { apply } from '../../expr/scalar.js';
+import { Switches } from '../../expr/switches.js';
 import { ExpressionError } from '../../expr/syntax.js';
 import { asBuiltIn } from '../../expr/user-function.js';
 import { asVector, mapValue, type BuiltIn, type Value } from '../../expr/value.js';
@@ -18,7 +19,7 @@ import type { Allowance, Field, Reading, Vocabulary } from './reader.js';
 import { REDUCER_NAMES, type Reducers } from '../objective/reducers.js';
 import { turn } from '../coordinates/rotation.js';
 import type { Spec } from '../../format/spec.js';
-import { ACCELERATION, POSITION, START, TIME, VELOCITY } from '../tags.js';
+import { ACCELERATION, POSITION, SIGNAL, START, TIME, VELOCITY } from '../tags.js';
 
 const DIFFERENTIABLE: Allowance = {
   tags: TIME | POSITION | VELOCITY | START,
@@ -30,6 +31,7 @@ const ENERGIES = ['kineticEnergy', 'potentialEnergy'];
 
 export class Names implements Vocabulary {
   readonly graph = new Graph();
+  readonly switches = new Switches(this.graph, SIGNAL);
   readonly time: Node = this.graph.variable(TIME);
   readonly reader = new Reader(this);
   readonly parameters: Parameters;

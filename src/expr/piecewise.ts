@@ -1,0 +1,149 @@
+/** The functions that are smooth only piece by piece, written with switches. */
+import { dependsOn, type Node, type Scalar } from './graph.js';
+import { add, apply, div, dot, gate, mul, neg, pow, root, square, sub } from './scalar.js';
+import { Substitution } from './substitute.js';
+import { BRANCH, floor, sign, switchesFor, type Partition } from './switches.js';
+
+/** a where the weight is 1, and b where it is 0. The one that is not taken may be NaN. */
+export function choose(weight: Scalar, a: Scalar, b: Scalar): Scalar {
+  return a === b ? a : add(gate(weight, a), gate(sub(1, weight), b));
+}
+
+/** 1 where a > b, and else 0. */
+export function exceeds(a: Scalar, b: Scalar): Scalar {
+  return apply('max', sign(sub(a, b)), 0);
+}
+
+export function abs(x: Scalar): Scalar {
+  return switchesFor(x) ? mul(sign(x), x) : apply('abs', x);
+}
+
+/** On a tie each argument counts half, which gives the slope that central differences would. */
+export function extreme(op: 'min' | 'max', a: Scalar, b: Scalar): Scalar {
+  if (!switchesFor(sub(a, b))) return apply(op, a, b);
+  const above = mul(0.5, add(1, sign(sub(a, b))));
+  return op === 'max' ? choose(above, a, b) : choose(above, b, a);
+}
+
+export function clamp(x: Scalar, low: Scalar, high: Scalar): Scalar {
+  return extreme('min', extreme('max', x, low), high);
+}
+
+/** 3 u² − 2 u³, where u goes from 0 at `from` to 1 at `to`. */
+export function smoothstep(x: Scalar, from: Scalar, to: Scalar): Scalar {
+  const u = clamp(div(sub(x, from), sub(to, from)), 0, 1);
+  return mul(square(u), sub(3, mul(2, u)));
+}
+
+export function mod(x: Scalar, period: Scalar): Scalar {
+  return sub(x, mul(period, floor(div(x, period))));
+}
+
+/**
+ * The branches of an angle: 0 far from the cut at ±π, and ±1 on its two sides. Their ranges overlap, so that an angle
+ * that hovers between two of them does not switch.
+ */
+const SECTORS: Partition = {
+  branchAt: (angle) => Math.sign(angle) * (Math.abs(angle) > Math.PI ? -1 : Number(Math.abs(angle) > 2.25)),
+  range: (branch) => (branch === 0 ? [-2.5, 2.5] : branch > 0 ? [2, Math.PI] : [-Math.PI, -2]),
+};
+
+/** A frozen branch beside the cut goes on past it, by adding a turn to the angles on the far side. */
+export function atan2(y: Scalar, x: Scalar): Scalar {
+  const angle = apply('atan2', y, x);
+  const switches = switchesFor(angle);
+  if (!switches || (typeof x === 'number' && x > 0)) return angle;
+  return switches.once(SECTORS, angle as Node, (control) => {
+    const sector = apply('branch', control, 0);
+    const isPast = apply('max', neg(apply('sign', mul(sector, angle))), 0);
+    const continued = add(angle, mul(2 * Math.PI, mul(sector, isPast)));
+    switches.add(SECTORS, control, continued);
+    return continued;
+  });
+}
+
+/**
+ * An argument for a function that is defined from `low` to `high`. A step looks a little past a switch, where the
+ * frozen branch of max(x, 0) is negative. There the live branches stand in, so that its root stays finite.
+ */
+export function withinDomain(x: Scalar, low: number, high = Infinity): Scalar {
+  if (!dependsOn(x, BRANCH)) return x;
+  const live = new Substitution((node) => {
+    if (!(node.tags & BRANCH)) return node;
+    return node.op === 'variable' ? NaN : undefined;
+  });
+  const excess = high === Infinity ? sub(low, x) : apply('max', sub(low, x), sub(x, high));
+  return choose(apply('max', apply('sign', excess), 0), live.one(x), x);
+}
+
+export function power(base: Scalar, exponent: Scalar): Scalar {
+  if (exponent === 0.5) return sqrt(base);
+  return pow(Number.isInteger(exponent) ? base : withinDomain(base, 0), exponent);
+}
+
+export function sqrt(x: Scalar): Scalar {
+  const isSquare = typeof x !== 'number' && x.op === 'mul' && x.args[0] === x.args[1];
+  return isSquare && switchesFor(x) ? abs(x.args[0]) : apply('sqrt', withinDomain(x, 0));
+}
+
+/** The parts of a product that vary during a run. */
+function factorsOf(x: Scalar): Node[] {
+  if (typeof x === 'number' || !switchesFor(x)) return [];
+  if (x.op === 'div') return factorsOf(x.args[0]);
+  // A square adds no factor, and repeated squaring would double the list each time.
+  return x.op === 'mul' || x.op === 'neg' ? [...new Set([...new Set(x.args)].flatMap(factorsOf))] : [x];
+}
+
+/** The product with the factor taken out, or undefined if it has no such factor. */
+function without(product: Scalar, factor: Node): Scalar | undefined {
+  if (product === factor) return 1;
+  if (product === 0) return 0;
+  if (typeof product === 'number') return undefined;
+  const { op, args } = product;
+  if (op === 'sub') return factor.op === 'sub' && sub(args[1], args[0]) === factor ? -1 : undefined;
+  if (op !== 'mul' && op !== 'neg' && op !== 'div') return undefined;
+  for (let i = 0; i < (op === 'mul' && args[0] !== args[1] ? 2 : 1); i++) {
+    const rest = without(args[i], factor);
+    if (rest !== undefined) return apply(op, ...args.with(i, rest));
+  }
+  return undefined;
+}
+
+/** A vector that is a signal times a direction reverses where that signal does, and its length has a kink there. */
+export function length(components: readonly Scalar[]): Scalar {
+  for (const factor of factorsOf(components.find((x) => x !== 0) ?? 0)) {
+    const rest = components.map((x) => without(x, factor));
+    if (rest.every((x) => x !== undefined)) return mul(abs(factor), length(rest));
+  }
+  return root(dot(components, components));
+}
+
+/** a / b with a common factor cancelled, or undefined if they have none. */
+function cancelled(a: Scalar, b: Scalar): Scalar | undefined {
+  for (const factor of factorsOf(b)) {
+    const [top, bottom] = [without(a, factor), without(b, factor)];
+    if (top === undefined || bottom === undefined) continue;
+    // A sign is its own inverse, and as a factor it makes x / abs(x) zero at zero.
+    const side = factorsOf(bottom).find(({ op, args }) => op === 'branch' && (args[1] as Node).op === 'sign');
+    return side ? div(mul(top, side), without(bottom, side) as Scalar) : div(top, bottom);
+  }
+  return undefined;
+}
+
+/** x / abs(x) is 0 / 0 just where a step must end, and its derivative is all rounding beside that, so x is cancelled. */
+export function quotient(a: Scalar, b: Scalar): Scalar {
+  if (!dependsOn(a, BRANCH) && !dependsOn(b, BRANCH)) return div(a, b);
+  return cancelled(a, b) ?? cancelledByCase(a, b) ?? div(a, b);
+}
+
+/** The same within each case of a divisor such as max(abs(x), 1e-9). */
+function cancelledByCase(a: Scalar, b: Scalar): Scalar | undefined {
+  if (typeof b === 'number' || b.op !== 'add') return undefined;
+  const [first, second] = b.args;
+  if (typeof first === 'number' || typeof second === 'number' || first.op !== 'gate' || second.op !== 'gate')
+    return undefined;
+  if (second.args[0] !== sub(1, first.args[0])) return undefined;
+  const [one, other] = [first, second].map((part) => cancelled(a, part.args[1]));
+  if (one === undefined && other === undefined) return undefined;
+  return choose(first.args[0], one ?? div(a, first.args[1]), other ?? div(a, second.args[1]));
+}
