@@ -62,3 +62,25 @@ export class RunError extends Error {
     super(message);
   }
 }
+
+/** This machine lacks memory or threads. That says nothing about the problem or the design, so it is never a result. */
+export class MachineError extends Error {
+  override readonly name = 'MachineError';
+}
+
+/** The words in which V8 and Node refuse memory or a thread. Their errors have no class or code that tells them apart. */
+const REFUSAL =
+  /could not allocate memory|unable to grow instance memory|out of memory|allocation failed|worker initialization failure/i;
+
+export const isRefusalText = (text: string): boolean => REFUSAL.test(text);
+
+/** The error as a `MachineError` if it is one in kind, also after it has lost its class between threads. */
+export function asMachineError(error: unknown): MachineError | undefined {
+  if (error instanceof MachineError) return error;
+  if (!(error instanceof Error) || error instanceof InputError || error instanceof RunError) return undefined;
+  if (error.name === 'MachineError') return new MachineError(error.message);
+  if (!isRefusalText(error.message)) return undefined;
+  return new MachineError(
+    `This machine ran out of memory (${error.message}). Free some, or use fewer workers.`,
+  );
+}

@@ -1,5 +1,12 @@
 /** `linkgrad`: compiles problems and runs them, in Node or in a browser. */
-export { InputError, RunError, type Diagnostic, type FailureKind, type Path } from './errors.js';
+export {
+  InputError,
+  MachineError,
+  RunError,
+  type Diagnostic,
+  type FailureKind,
+  type Path,
+} from './errors.js';
 export type { Relation } from './expr/syntax.js';
 export { formula, type Formula, type OpaqueFunction, type UserFunction } from './expr/user-function.js';
 export type * from './format/definition.js';

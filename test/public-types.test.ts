@@ -51,7 +51,12 @@ describe.each(ENTRY_POINTS)('%s', (entry) => {
 
   it('exports the error classes, and the types of release 0.1.0', () => {
     expect(names).toEqual(
-      expect.arrayContaining(['InputError', 'RunError', ...(RELEASED[entry]?.split(/\s+/) ?? [])]),
+      expect.arrayContaining([
+        'InputError',
+        'MachineError',
+        'RunError',
+        ...(RELEASED[entry]?.split(/\s+/) ?? []),
+      ]),
     );
   });
 });

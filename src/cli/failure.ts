@@ -1,5 +1,5 @@
 /** How a command ends when it cannot do its job: the message and the exit status. */
-import { formatDiagnostic, InputError, RunError } from '../errors.js';
+import { asMachineError, formatDiagnostic, InputError, MachineError, RunError } from '../errors.js';
 import { OutputError } from '../node/output/output-error.js';
 import { printJsonOnce, printMessage } from './print.js';
 
@@ -8,11 +8,12 @@ export const EXIT_FAILED = 1;
 export const EXIT_BAD_INPUT = 2;
 
 /** Prints the error and sets the exit status. Only a fault of this program gets a stack trace. */
-export function fail(error: unknown, json: boolean): void {
+export function fail(thrown: unknown, json: boolean): void {
+  const error = asMachineError(thrown) ?? thrown;
   const message = error instanceof Error ? error.message : String(error);
   if (error instanceof InputError) {
     for (const diagnostic of error.diagnostics) printMessage(`error: ${formatDiagnostic(diagnostic)}`);
-  } else if (error instanceof RunError || error instanceof OutputError) {
+  } else if (error instanceof RunError || error instanceof OutputError || error instanceof MachineError) {
     printMessage(`error: ${message}`);
   } else {
     const trace = (error instanceof Error && error.stack) || message;
@@ -27,5 +28,6 @@ export function fail(error: unknown, json: boolean): void {
 function details(error: unknown): object {
   if (error instanceof InputError) return { kind: 'input', diagnostics: error.diagnostics };
   if (error instanceof RunError) return { kind: error.kind, time: error.time, elements: error.elements };
+  if (error instanceof MachineError) return { kind: 'machine' };
   return { kind: error instanceof OutputError ? 'output' : 'internal' };
 }

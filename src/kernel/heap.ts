@@ -1,12 +1,27 @@
+import { asMachineError, MachineError } from '../errors.js';
+
 /** An index into `Heap.values`. */
 export type Address = number;
 
 const PAGE_BYTES = 65536;
 const MAX_PAGES = 32768;
 
+/** V8 reserves about 10 GB of addresses around each memory, so that a stray access traps without a bounds check. */
+function newMemory(): WebAssembly.Memory {
+  try {
+    return new WebAssembly.Memory({ initial: 4 });
+  } catch (error) {
+    if (!(error instanceof RangeError)) throw error;
+    throw new MachineError(
+      'This machine refused memory for WebAssembly, which reserves about 10 GB of addresses for each compiled problem. ' +
+        'Lift the limit on virtual memory ("ulimit -v"), or set NODE_OPTIONS=--disable-wasm-trap-handler (Node 20.15 or later).',
+    );
+  }
+}
+
 /** Memory shared by compiled kernels and the code that calls them. Blocks are reused, never freed. */
 export class Heap {
-  readonly memory = new WebAssembly.Memory({ initial: 4 });
+  readonly memory = newMemory();
   /** Growth replaces this view: read it again after any call that may allocate. */
   values = new Float64Array(this.memory.buffer);
   private used = 0;
@@ -45,7 +60,11 @@ export class Heap {
   private grow(count: number): void {
     const pages = this.memory.buffer.byteLength / PAGE_BYTES;
     const needed = Math.ceil((count * 8) / PAGE_BYTES);
-    this.memory.grow(Math.max(needed, Math.min(MAX_PAGES, Math.ceil(pages * 1.5))) - pages);
+    try {
+      this.memory.grow(Math.max(needed, Math.min(MAX_PAGES, Math.ceil(pages * 1.5))) - pages);
+    } catch (error) {
+      throw asMachineError(error) ?? error;
+    }
     this.values = new Float64Array(this.memory.buffer);
   }
 }

@@ -1,5 +1,5 @@
 /** `linkgrad/node`: files, studies and MATLAB. */
-export { InputError, RunError } from '../errors.js';
+export { InputError, MachineError, RunError } from '../errors.js';
 export type { CommandResult, ReportInput } from '../report/input.js';
 export { openMatlab } from './matlab/connection.js';
 export type { MatlabConnection, MatlabOptions, MatlabPlotOptions } from './matlab/connection.js';

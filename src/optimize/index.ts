@@ -1,5 +1,5 @@
 /** `linkgrad/optimize`: minimization of the user's own functions. */
-export { InputError, RunError } from '../errors.js';
+export { InputError, MachineError, RunError } from '../errors.js';
 export type { Bounds, Differentiable } from './arguments.js';
 export type { Limits, LimitStatus } from './budget.js';
 export { minimize, type ConstraintResult, type MinimizeOptions, type MinimizeResult } from './constrained.js';

@@ -1,5 +1,5 @@
 /** Plots and drawings as SVG text. They need no browser. */
-export { InputError, RunError } from '../errors.js';
+export { InputError, MachineError, RunError } from '../errors.js';
 export type { PlotOptions } from './plot/axes.js';
 export type { ScaleKind } from './plot/scale.js';
 export { barPlot, type BarPlotOptions } from './plot/bars.js';

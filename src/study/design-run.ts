@@ -1,5 +1,5 @@
 /** One row of a sweep or a scatter study: a design's results, after a search if the study optimizes. */
-import { InputError, RunError } from '../errors.js';
+import { asMachineError, InputError, RunError } from '../errors.js';
 import { type Task, yielding } from '../optimize/task.js';
 import type { CompiledEvaluator } from '../problem/compile-evaluator.js';
 import type { ConstraintInfo, Values } from '../problem/evaluator.js';
@@ -98,7 +98,7 @@ function failure(error: unknown): Pick<StudyRow, 'status' | 'reason'> {
   return { status: 'error', reason: String(error) };
 }
 
-/** Never throws: a run that fails is a row with its reason. */
+/** A run that fails is a row with its reason. Only a failure of the machine is thrown, since it is no result. */
 export function* designRow(
   evaluator: CompiledEvaluator,
   plan: DesignPlan,
@@ -108,6 +108,7 @@ export function* designRow(
   try {
     return { run, ...(yield* examine(evaluator, plan, point)) };
   } catch (error) {
+    if (asMachineError(error)) throw error;
     return { run, ...failure(error), parameters: point };
   }
 }

@@ -5,6 +5,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { expect, onTestFinished } from 'vitest';
+import { NODE } from '../node-program.mjs';
 
 export const ROOT = fileURLToPath(new URL('../..', import.meta.url));
 export const MAIN = join(ROOT, 'dist/cli/main.js');
@@ -18,7 +19,7 @@ export function scratchFolder() {
 }
 
 export function linkgrad(args, cwd = ROOT) {
-  return spawnSync(process.execPath, [MAIN, ...args], { cwd, encoding: 'utf8', maxBuffer: 2 ** 28 });
+  return spawnSync(NODE, [MAIN, ...args], { cwd, encoding: 'utf8', maxBuffer: 2 ** 28 });
 }
 
 /** The JSON result of a command that must succeed. */
@@ -30,7 +31,7 @@ export function json(args, cwd = ROOT) {
 
 /** Starts the command, and gives the process together with a promise of how it ends. */
 export function start(args, cwd = ROOT) {
-  const child = spawn(process.execPath, [MAIN, ...args], { cwd });
+  const child = spawn(NODE, [MAIN, ...args], { cwd });
   const output = { stdout: '', stderr: '' };
   child.stdout.setEncoding('utf8').on('data', (text) => (output.stdout += text));
   child.stderr.setEncoding('utf8').on('data', (text) => (output.stderr += text));

@@ -26,9 +26,10 @@ const PASSWORD = 'p4ss/w0rd';
 const { version } = JSON.parse(readFileSync('package.json', 'utf8'));
 const slow = { ...oscillator, analysis: { duration: 100, tolerance: 1e-10 } };
 
-async function startRedis(chosenPort) {
-  const port = chosenPort ?? (await freePort());
-  const settings = { bind: '127.0.0.1', port, save: '', dir: temporaryFolder(), requirepass: PASSWORD };
+/** With the port and the folder of an earlier server, it starts from that one's snapshot, if there is one. */
+async function startRedis({ port, dir = temporaryFolder() } = {}) {
+  port ??= await freePort();
+  const settings = { bind: '127.0.0.1', port, save: '', dir, requirepass: PASSWORD };
   const server = start(
     'redis-server',
     Object.entries(settings).flatMap(([key, value]) => [`--${key}`, String(value)]),
@@ -40,7 +41,7 @@ async function startRedis(chosenPort) {
   const client = new Redis({ host: '127.0.0.1', port, password: PASSWORD, retryStrategy: () => null });
   client.on('error', () => undefined);
   onTestFinished(() => client.disconnect());
-  return { server, client, port, queue: `redis://:${encodeURIComponent(PASSWORD)}@127.0.0.1:${port}` };
+  return { server, client, port, dir, queue: `redis://:${encodeURIComponent(PASSWORD)}@127.0.0.1:${port}` };
 }
 
 async function workerProcess(queue, options) {
@@ -122,7 +123,7 @@ it('waits for a worker, and outlasts broken connections and a worker that is sto
   await study.expectLocalResults();
 });
 
-it('resumes after its command is killed, and after the server is restarted', async () => {
+it('resumes after its command is killed, and outlasts a server that restarts empty', async () => {
   const { queue, server, port } = await startRedis();
   await workerProcess(queue);
   const study = longSweep(queue);
@@ -136,9 +137,47 @@ it('resumes after its command is killed, and after the server is restarted', asy
   await vi.waitUntil(() => recordedRuns(study.out).length > before, SOON);
   server.child.kill('SIGKILL');
   await server.ended;
-  await startRedis(port);
-  expect((await second.ended).stderr).toMatch(/no longer holds the study.*Run the study again/);
+  await startRedis({ port });
+  expect(await second.ended).toMatchObject({ status: 0, stderr: expect.stringMatching(/is sent again/) });
+  await study.expectLocalResults();
+});
 
+it('sends its jobs again when the server restarts from an older snapshot', async () => {
+  const { queue, server, client, port, dir } = await startRedis();
+  await workerProcess(queue);
+  const study = longSweep(queue);
+  const command = study.begin();
+  await study.underWay();
+  await client.save();
+  const saved = recordedRuns(study.out).length;
+  await vi.waitUntil(() => recordedRuns(study.out).length > saved + 400, SOON);
+  server.child.kill('SIGKILL');
+  await server.ended;
+  const restarted = await startRedis({ port, dir });
+  expect(await restarted.client.keys('linkgrad:study:*')).toHaveLength(1);
+  expect(await command.ended).toMatchObject({ status: 0, stderr: expect.stringMatching(/is sent again/) });
+  await study.expectLocalResults();
+});
+
+it('gives up on a server that keeps losing the study', async () => {
+  const { queue, client } = await startRedis();
+  const timer = setInterval(() => client.flushall().catch(() => undefined), 100);
+  onTestFinished(() => clearInterval(timer));
+  await expect(sweep(oscillator, { samples: 5, queue })).rejects.toThrow(/keeps losing.*noeviction/);
+});
+
+it("stops at a worker's lack of memory, records no result for it, and resumes on another", async () => {
+  const { queue } = await startRedis();
+  const starved = await workerProcess(queue, { addressSpace: 8_000_000 });
+  const study = longSweep(queue);
+  const { status, stderr } = await study.begin().ended;
+  expect(status).toBe(1);
+  expect(stderr).toMatch(/error: The worker on .* failed: .*memory for WebAssembly.*resumes/);
+  expect(recordedRuns(study.out)).toEqual([]);
+
+  starved.child.kill('SIGTERM');
+  await starved.ended;
+  await workerProcess(queue);
   expect((await study.begin().ended).status).toBe(0);
   await study.expectLocalResults();
 });

@@ -3,6 +3,7 @@ import { spawnSync } from 'node:child_process';
 import { existsSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { NODE } from '../node-program.mjs';
 import { PENDULUM } from './calls.mjs';
 
 const SETTINGS = '--formulation lagrange --coordinates auto --max-steps 100000 --memory 64 --tolerance 1e-10';
@@ -26,7 +27,7 @@ export const commands = {
 };
 
 function run(root, args, cwd) {
-  return spawnSync(process.execPath, [join(root, 'dist/cli/main.js'), ...args], { cwd, encoding: 'utf8' });
+  return spawnSync(NODE, [join(root, 'dist/cli/main.js'), ...args], { cwd, encoding: 'utf8' });
 }
 
 /** The exit status, the JSON and the files that a command line gives with the package in `root`. */

@@ -1,5 +1,6 @@
 /** A run can take less time than a message about it, so runs travel in batches. */
 import { setImmediate } from 'node:timers/promises';
+import { asMachineError } from '../../errors.js';
 import type { Runner } from '../../study/study.js';
 import type { Task } from '../../optimize/task.js';
 
@@ -15,6 +16,8 @@ export interface BatchResult {
   /** A line of JSON for each of them, ready for the record. */
   text: string;
   milliseconds: number;
+  /** The message of the `MachineError` that ended the batch, if one did. The runs before it stand. */
+  machineFailure?: string;
 }
 
 /** The line of a search that is under way, with its best design so far. It is not a finished run. */
@@ -84,13 +87,18 @@ export function* batchSteps(
 ): Task<BatchResult> {
   const began = performance.now();
   const result = { ...NOTHING_DONE };
-  for (const run of runs) {
-    const line = yield* runSteps(runner, run, supervisor);
-    if (line === undefined) break;
-    result.made++;
-    result.text += `${line}\n`;
-    result.milliseconds = performance.now() - began;
-    if (result.milliseconds > timeLimit) break;
+  try {
+    for (const run of runs) {
+      const line = yield* runSteps(runner, run, supervisor);
+      if (line === undefined) break;
+      result.made++;
+      result.text += `${line}\n`;
+      result.milliseconds = performance.now() - began;
+      if (result.milliseconds > timeLimit) break;
+    }
+  } catch (error) {
+    result.machineFailure = asMachineError(error)?.message;
+    if (result.machineFailure === undefined) throw error;
   }
   return result;
 }

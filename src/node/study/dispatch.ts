@@ -1,4 +1,5 @@
 /** Hands runs to an executor in batches whose size follows the time that a run takes. */
+import { MachineError } from '../../errors.js';
 import type { Batch, BatchResult, Executor } from './batch.js';
 
 const LARGEST_BATCH = 2000;
@@ -67,6 +68,7 @@ export async function dispatch(executor: Executor, work: Work): Promise<void> {
     underWay--;
     backlog.giveBack(runs.slice(made));
     work.onResult(runs.slice(0, made), result);
+    if (result.machineFailure !== undefined) errors.push(new MachineError(result.machineFailure));
     if (made === 0) return;
     const fitting = Math.floor((executor.batchTime * made) / result.milliseconds);
     size = Math.max(1, Math.min(fitting, 4 * made, LARGEST_BATCH));

@@ -3,7 +3,7 @@ import { availableParallelism } from 'node:os';
 import { setImmediate } from 'node:timers/promises';
 import { checkWhole } from '../../study/checks.js';
 import { hasCode, type Runner, runnerOf, type Study, studyText } from '../../study/study.js';
-import { inputError } from '../../errors.js';
+import { asMachineError, MachineError } from '../../errors.js';
 import { packagePath } from '../package-files.js';
 import {
   type Batch,
@@ -46,9 +46,9 @@ function inThisThread(runner: Runner, onSoFar: Supervisor['onSoFar']): Executor 
 }
 
 function explain(error: NodeJS.ErrnoException): never {
-  if (error.code !== 'ERR_WORKER_OUT_OF_MEMORY') throw error;
+  if (error.code !== 'ERR_WORKER_OUT_OF_MEMORY') throw asMachineError(error) ?? error;
   const remedy = 'Run with 0 workers, or allow more with NODE_OPTIONS=--max-old-space-size=MEGABYTES.';
-  throw inputError(['workers'], 'A worker thread ran out of memory.', remedy);
+  throw new MachineError(`A worker thread ran out of memory. ${remedy}`);
 }
 
 export async function onThreads(

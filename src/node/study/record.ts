@@ -18,7 +18,7 @@ import {
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import type { Run } from '../../study/run.js';
-import { inputError } from '../../errors.js';
+import { inputError, isRefusalText } from '../../errors.js';
 import { fileFailure, OutputError } from '../output/output-error.js';
 import { packageVersion } from '../output/version.js';
 
@@ -57,6 +57,11 @@ function parseLine(line: string): Record<string, unknown> | undefined {
   } catch {
     return undefined;
   }
+}
+
+/** Release 0.1.0 recorded a failure of the machine as a run's result. Such a run has yet to be made. */
+function isMachineFailure({ status, reason }: Record<string, unknown>): boolean {
+  return status === 'error' && isRefusalText(String(reason));
 }
 
 export class RunRecord {
@@ -162,7 +167,8 @@ export class RunRecord {
   }
 
   private runOf(entry: Record<string, unknown> | undefined): number | undefined {
-    const run = entry?.run;
+    if (entry === undefined || isMachineFailure(entry)) return undefined;
+    const { run } = entry;
     return typeof run === 'number' && Number.isInteger(run) && run >= 0 && run < this.count ? run : undefined;
   }
 

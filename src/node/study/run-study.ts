@@ -4,7 +4,7 @@ import type { Evaluator } from '../../problem/evaluator.js';
 import type { Run } from '../../study/run.js';
 import { hasCode, type Study, studyText } from '../../study/study.js';
 import type { StudyCounts } from '../../study/types.js';
-import { inputError } from '../../errors.js';
+import { inputError, MachineError } from '../../errors.js';
 import { formatCount } from '../../limits.js';
 import { prepareFolder } from '../output/folder.js';
 import { OutputError } from '../output/output-error.js';
@@ -142,6 +142,15 @@ async function fill(record: RunRecord, task: StudyTask, options: StudyOptions): 
   const executor = await startExecutor(task, count, options, intake.onSoFar);
   try {
     await dispatch(executor, { runs: record.missing(), count, signal, onTick, onResult: intake.onResult });
+  } catch (error) {
+    if (!(error instanceof MachineError)) throw error;
+    const remedy =
+      options.out === undefined
+        ? 'With "out", a study can be resumed.'
+        : 'The same study resumes from there.';
+    throw new MachineError(
+      `${error.message} The study stopped after ${formatCount(intake.finished)} of ${formatCount(task.count)} runs. ${remedy}`,
+    );
   } finally {
     await executor.close();
   }

@@ -1,3 +1,4 @@
+import { MachineError } from '../../errors.js';
 import { compileEvaluator } from '../../problem/compile-evaluator.js';
 import { DesignSpace } from '../../problem/search/design-space.js';
 import { bestOf, hasResult, withSeries } from '../../problem/search/merge-starts.js';
@@ -48,7 +49,10 @@ async function chooseStarts(study: Study, options: StudyOptions, signal: AbortSi
   });
   const timer = setTimeout(() => options.onNotice?.('Looking for starting designs that run.'), QUIET_TIME);
   try {
-    const chosen = executor.run({ runs: [0], timeLimit: 0 }).then(({ text }) => text);
+    const chosen = executor.run({ runs: [0], timeLimit: 0 }).then(({ text, machineFailure }) => {
+      if (machineFailure !== undefined) throw new MachineError(machineFailure);
+      return text;
+    });
     return JSON.parse(await Promise.race([stopped, chosen]));
   } finally {
     clearTimeout(timer);

@@ -16,6 +16,7 @@ import { createServer } from 'node:net';
 import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { onTestFinished } from 'vitest';
+import { NODE } from '../../node-program.mjs';
 
 /** A mass on a spring, let go from x = a: x(t) = a cos(√(k/m) t). */
 export const oscillator = {
@@ -96,9 +97,11 @@ export function start(program, args, env = {}) {
   return { child, output, ended };
 }
 
-/** The built command. */
-export function linkgrad(args, { root = resolve('.'), env } = {}) {
-  return start(process.execPath, [join(root, 'dist', 'cli', 'main.js'), ...args], env);
+/** The built command. `addressSpace` limits its virtual memory, in kilobytes. */
+export function linkgrad(args, { root = resolve('.'), env, addressSpace } = {}) {
+  const command = [join(root, 'dist', 'cli', 'main.js'), ...args];
+  if (addressSpace === undefined) return start(NODE, command, env);
+  return start('sh', ['-c', `ulimit -v ${addressSpace} && exec "$@"`, 'sh', NODE, ...command], env);
 }
 
 export const SOON = { timeout: 60_000, interval: 10 };

@@ -26,9 +26,20 @@ import {
 
 /** In heartbeats: how long the server may be silent, and how long all workers may be of another version. */
 const PATIENCE = { silence: 20, otherVersion: 5 };
+/** A server that loses the work so often, with no result in between, is not going to keep it. */
+const MOST_LOSSES = 5;
 const RESUME = 'Run the study again; with "out" it resumes.';
 
 type Listeners = Pick<StudyOptions, 'onNotice'> & Pick<Supervisor, 'onSoFar'>;
+
+/** A batch that has been sent and not answered. */
+interface Pending {
+  batch: Batch;
+  /** Whether the server lacked its job at the last heartbeat. */
+  wasMissing: boolean;
+  resolve(result: BatchResult): void;
+  reject(error: Error): void;
+}
 
 export async function onQueue(address: Address, text: string, listeners: Listeners): Promise<Executor> {
   return new QueueExecutor(await connect(address), address, text, listeners);
@@ -48,28 +59,26 @@ class QueueExecutor implements Executor {
   private readonly reader: Redis;
   private readonly queue: Queue<JobData>;
   private readonly timer: NodeJS.Timeout;
-  private readonly pending = new Map<
-    number,
-    { resolve(result: BatchResult): void; reject(error: Error): void }
-  >();
+  private readonly pending = new Map<number, Pending>();
   private readonly strangers = new Set<string>();
   private tickets = 0;
   /** Of all workers together, or undefined before the first roll call. */
   private threads?: number;
   private silentBeats = 0;
   private strangerBeats = 0;
+  private lossesInARow = 0;
   private failure?: Error;
 
   constructor(
     { redis, bullmq }: Connection,
     private readonly address: Address,
-    text: string,
+    private readonly text: string,
     private readonly listeners: Listeners,
   ) {
     this.redis = redis;
     this.reader = redis.duplicate().on('error', () => undefined);
     // The commands of one connection keep their order, so the study is there before its first job.
-    this.watch(redis.set(studyKey(this.member.id), text, 'PX', STUDY_LIFE));
+    this.watch(this.storeStudy());
     this.queue = new bullmq.Queue(queueName(this.member.version), {
       connection: redis,
       prefix: PREFIX,
@@ -88,11 +97,7 @@ class QueueExecutor implements Executor {
 
   run(batch: Batch): Promise<BatchResult> {
     if (this.failure) return Promise.reject(this.failure);
-    const ticket = this.tickets++;
-    this.watch(
-      this.queue.add('batch', { study: this.member.id, ticket, batch }, { jobId: this.jobId(ticket) }),
-    );
-    return new Promise((resolve, reject) => this.pending.set(ticket, { resolve, reject }));
+    return new Promise((resolve, reject) => this.send({ batch, wasMissing: false, resolve, reject }));
   }
 
   stop(): void {
@@ -112,6 +117,17 @@ class QueueExecutor implements Executor {
     redis.disconnect();
   }
 
+  private storeStudy(): Promise<unknown> {
+    return this.redis.set(studyKey(this.member.id), this.text, 'PX', STUDY_LIFE);
+  }
+
+  private send(pending: Pending): void {
+    const ticket = this.tickets++;
+    this.pending.set(ticket, pending);
+    const data = { study: this.member.id, ticket, batch: pending.batch };
+    this.watch(this.queue.add('batch', data, { jobId: this.jobId(ticket) }));
+  }
+
   private jobId(ticket: number): string {
     return `${this.member.id}-${ticket}`;
   }
@@ -128,12 +144,10 @@ class QueueExecutor implements Executor {
   /** A stream, unlike a list, loses nothing if the connection breaks during a read. */
   private async listen(): Promise<void> {
     const key = repliesKey(this.member.id);
-    for (let last = '0'; ;) {
-      const entries = (await this.reader.xread('BLOCK', HEARTBEAT, 'STREAMS', key, last))?.[0][1] ?? [];
-      for (const [id, [, text]] of entries) {
-        this.accept(JSON.parse(text));
-        last = id;
-      }
+    for (;;) {
+      // Entries are deleted once read, so each read can start at 0 and needs no position that a restart could outdate.
+      const entries = (await this.reader.xread('BLOCK', HEARTBEAT, 'STREAMS', key, '0'))?.[0][1] ?? [];
+      for (const [, [, text]] of entries) this.accept(JSON.parse(text));
       if (entries.length > 0) await this.reader.xdel(key, ...entries.map(([id]) => id));
     }
   }
@@ -143,20 +157,58 @@ class QueueExecutor implements Executor {
       throw inputError(['queue'], reply.error, 'Look at that machine, or run the study without the queue.');
     }
     if ('soFar' in reply) return this.listeners.onSoFar(reply.soFar);
+    this.lossesInARow = 0;
     this.pending.get(reply.ticket)?.resolve(reply.result);
     this.pending.delete(reply.ticket);
   }
 
   private async beat(): Promise<void> {
     if (++this.silentBeats > PATIENCE.silence) throw new Error('it has stopped answering');
+    // Beats that waited for the server together would each count the same loss.
+    if (this.silentBeats > 1) return;
     const [isStored, members] = await Promise.all([
       this.redis.pexpire(studyKey(this.member.id), STUDY_LIFE),
       rollCall(this.redis, this.member),
       this.redis.pexpire(repliesKey(this.member.id), STUDY_LIFE),
     ]);
-    this.silentBeats = 0;
-    if (!isStored) throw new Error('it no longer holds the study, as after a restart or a long pause');
     this.countWorkers(members.filter(({ role }) => role === 'worker'));
+    if (!isStored) await this.storeStudy();
+    const resent = await this.resendLostJobs();
+    this.silentBeats = 0;
+    if (!isStored || resent > 0) this.noteLoss();
+  }
+
+  /**
+   * A server that restarts from a snapshot, or evicts keys, loses jobs without a word. A finished job is gone too, and
+   * its reply may be on the way, so a job counts as lost when it is missing at two heartbeats in a row.
+   */
+  private async resendLostJobs(): Promise<number> {
+    const sent = [...this.pending];
+    const states = await Promise.all(sent.map(([ticket]) => this.queue.getJobState(this.jobId(ticket))));
+    let resent = 0;
+    for (const [i, [ticket, pending]] of sent.entries()) {
+      const isMissing = states[i] === 'unknown' && this.pending.get(ticket) === pending;
+      if (isMissing && pending.wasMissing) {
+        // It gets a new ticket, since BullMQ ignores a job under an id of which anything is left.
+        this.pending.delete(ticket);
+        this.send({ ...pending, wasMissing: false });
+        resent++;
+      }
+      pending.wasMissing = isMissing;
+    }
+    return resent;
+  }
+
+  private noteLoss(): void {
+    if (this.lossesInARow++ === 0) {
+      const cause = `The Redis server at ${this.address.shown} has lost some of the study, as after a restart.`;
+      this.listeners.onNotice?.(`${cause} That part is sent again.`);
+    }
+    if (this.lossesInARow > MOST_LOSSES) {
+      throw new Error(
+        'it keeps losing the study. Give it enough memory, and the maxmemory-policy noeviction',
+      );
+    }
   }
 
   private countWorkers(workers: readonly Member[]): void {

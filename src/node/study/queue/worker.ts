@@ -3,7 +3,8 @@ import { randomUUID } from 'node:crypto';
 import { hostname } from 'node:os';
 import type { Job, Worker } from 'bullmq';
 import type { Redis } from 'ioredis';
-import { type Executor, NOTHING_DONE } from '../batch.js';
+import { asMachineError } from '../../../errors.js';
+import { type BatchResult, type Executor, NOTHING_DONE } from '../batch.js';
 import { onThreads, threadCount } from '../executors.js';
 import { packageVersion } from '../../output/version.js';
 import { type Address, parseAddress, safeMessage } from './address.js';
@@ -114,7 +115,7 @@ class BatchWorker {
     ]);
   }
 
-  /** There is no reply if the study has ended. */
+  /** There is no reply if the server does not hold the study. */
   private async work({
     data: { study, ticket, batch },
     stalledCounter,
@@ -127,13 +128,27 @@ class BatchWorker {
     this.pools.set(study, pool);
     try {
       const executor = await pool;
-      if (!executor) return undefined;
-      return { ticket, result: await executor.run(batch) };
+      if (executor) return { ticket, result: this.signed(await executor.run(batch)) };
+      // A study that is still alive stores itself again, so its next job must look again.
+      this.pools.delete(study);
+      return undefined;
     } catch (error) {
       if (this.isClosing) return { ticket, result: NOTHING_DONE };
       if (this.pools.get(study) !== pool) return undefined;
+      const machineFailure = asMachineError(error)?.message;
+      if (machineFailure) return { ticket, result: this.signed({ ...NOTHING_DONE, machineFailure }) };
       return { error: `The worker on ${this.member.host} failed: ${safeMessage(error, this.address)}.` };
     }
+  }
+
+  /** Says which machine failed, if this one did. */
+  private signed(result: BatchResult): BatchResult {
+    if (result.machineFailure === undefined) return result;
+    this.notify?.(result.machineFailure);
+    return {
+      ...result,
+      machineFailure: `The worker on ${this.member.host} failed: ${result.machineFailure}`,
+    };
   }
 
   private async open(study: string): Promise<Executor | undefined> {
