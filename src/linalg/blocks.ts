@@ -1,4 +1,4 @@
-/** The diagonal blocks of a square sparse matrix's block triangular form, and the signs of their determinants. */
+/** The diagonal blocks of a square sparse matrix's block triangular form, and their determinants. */
 
 export interface DiagonalBlock {
   rows: number[];
@@ -47,20 +47,20 @@ export function diagonalBlocks(
 }
 
 /** By elimination with partial pivoting, which overwrites the rows. */
-export function determinantSign(matrix: number[][]): number {
-  let sign = 1;
+export function determinant(matrix: number[][]): number {
+  let product = 1;
   for (let k = 0; k < matrix.length; k++) {
     let best = k;
     for (let i = k + 1; i < matrix.length; i++)
       if (Math.abs(matrix[i][k]) > Math.abs(matrix[best][k])) best = i;
     const pivotRow = matrix[best];
     matrix[best] = matrix[k];
-    sign *= Math.sign(pivotRow[k]) * (best === k ? 1 : -1);
+    product *= pivotRow[k] * (best === k ? 1 : -1);
     for (let i = k + 1; i < matrix.length; i++) {
       const factor = matrix[i][k] / pivotRow[k];
       if (factor === 0) continue;
       for (let j = k + 1; j < matrix.length; j++) matrix[i][j] -= factor * pivotRow[j];
     }
   }
-  return sign;
+  return product;
 }

@@ -3,11 +3,14 @@ import type { Node, Scalar } from '../expr/graph.js';
 import { dot, mul, neg, square, sub, sum } from '../expr/scalar.js';
 import type { NumericEvaluator } from '../expr/substitute.js';
 import { ZERO, type Vector } from '../expr/vector.js';
-import { GROUND, readBodies, typicalLength, type Body } from './elements/bodies.js';
+import { GROUND, readBodies, type Body } from './elements/bodies.js';
+import { typicalLength } from './coordinates/size.js';
 import { Coordinates, type Row } from './coordinates/coordinates.js';
 import { Definitions } from './names/definitions.js';
 import type { Force, ForceContext, Passive } from './elements/force-law.js';
 import { readForce } from './elements/forces.js';
+import { holdParticles } from './elements/particles.js';
+import { orientByNeighbours } from './coordinates/neighbours.js';
 import { Guess } from './coordinates/guess.js';
 import { readJoints, type Joint } from './elements/joint-frames.js';
 import { Layout, type LayoutKind } from './coordinates/layout.js';
@@ -29,6 +32,8 @@ export class Mechanism implements ForceContext {
   readonly linkage: Linkage;
   /** The inertias on joint coordinates, each with the rate of its coordinate. */
   readonly armatures: { inertia: Scalar; rate: Scalar }[];
+  /** How many rotations of particles are held, though no joint holds them. */
+  readonly heldRotations: number;
   readonly passives = new Definitions<Passive>((name) =>
     readForce(this, name, this.spec.forces.get(name) as ForceSpec),
   );
@@ -49,6 +54,7 @@ export class Mechanism implements ForceContext {
     const [bodies, joints] = [[...this.bodies.values()], [...this.joints.values()]];
     this.moving = bodies.filter(({ name }) => name !== GROUND);
     this.coordinates = new Coordinates(time, typicalLength(bodies, nominal));
+    orientByNeighbours(bodies, joints, reader, nominal);
     const guess = new Guess(nominal);
     windGuess(guess, spec, this.bodies, this.joints, reader);
     const layout = new Layout(kind, bodies, joints, this.coordinates, guess);
@@ -59,6 +65,7 @@ export class Mechanism implements ForceContext {
         const coordinate = hasAngle(joint) ? this.linkage.jointAngle(joint) : this.linkage.travel(joint);
         return { inertia: joint.armature, rate: this.coordinates.der(coordinate) };
       });
+    this.heldRotations = holdParticles(this, spec, guess);
     for (const name of spec.drivers.keys()) this.multipliers.set(name, time.graph.variable(MULTIPLIER));
   }
 

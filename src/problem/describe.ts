@@ -68,7 +68,7 @@ export function checker(
   const pairs = [...mechanism.joints.values()];
   const equations = pairs.reduce(
     (count, joint) => count + equationCount(joint),
-    model.spec.joints.size - pairs.length,
+    model.spec.joints.size - pairs.length + mechanism.heldRotations,
   );
 
   return (parameters) => {

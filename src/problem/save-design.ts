@@ -6,7 +6,7 @@ import { compile } from './compile.js';
 import type { BodyState, CheckResult, ParameterValues, RunOptions } from './types.js';
 
 export interface SavedDesign {
-  /** Only `parameters` and `bodies` differ from the original. */
+  /** Only `parameters`, `bodies` and `guess` differ from the original. */
   definition: ProblemDefinition;
   /** Why it does not give the design's starting state, if it does not. */
   fault?: string;
@@ -16,8 +16,8 @@ export interface SavedDesign {
 const SAME_ASSEMBLY = 1e-7;
 
 /**
- * The bodies' guesses pick a branch at a problem's own values, so with new values they may pick another.
- * Only then are they replaced by the assembled poses.
+ * The guesses pick a branch at a problem's own values, so with new values they may pick another. Only then are they
+ * replaced: first the points under `guess`, and if that is not enough, the bodies' poses.
  */
 export function saveDesign(
   original: ProblemDefinition,
@@ -29,14 +29,27 @@ export function saveDesign(
     assemblyFault(candidate, design, { ...options, parameters: {} });
 
   const withNewValues = withValues(original, values);
-  if (faultOf(withNewValues) === undefined) return { definition: withNewValues };
-  const definition = withGuesses(withNewValues, design);
-  return { definition, fault: faultOf(definition) };
+  const withNewPoints = withPoints(withNewValues, design);
+  const withNewPoses = withPoses(withNewPoints, design, ({ orientation }) =>
+    orientation.map((e) => tidy(e, 1)),
+  );
+  let fault: string | undefined;
+  // Unlike Euler parameters, an axis and an angle can start a hinge more than half a turn from zero.
+  for (const definition of new Set([
+    withNewValues,
+    withNewPoints,
+    withNewPoses,
+    withPoses(withNewPoints, design, axisAndAngle),
+  ])) {
+    fault = faultOf(definition);
+    if (fault === undefined) return { definition };
+  }
+  return { definition: withNewPoses, fault };
 }
 
 function mapSection(
   definition: ProblemDefinition,
-  key: 'parameters' | 'bodies',
+  key: 'parameters' | 'bodies' | 'guess',
   change: (entry: unknown, name: string) => unknown,
 ): ProblemDefinition {
   const entries = Object.entries(definition[key] ?? {}).map(([name, entry]) => [
@@ -53,17 +66,42 @@ function withValues(definition: ProblemDefinition, values: ParameterValues): Pro
   });
 }
 
-function withGuesses(definition: ProblemDefinition, design: CheckResult): ProblemDefinition {
+function tidy(x: number, scale: number): number {
+  return Math.abs(x) < 1e-12 * scale ? 0 : Number(x.toPrecision(12));
+}
+
+function written(point: readonly number[], design: CheckResult, size: number): number[] {
+  const numbers = point.map((x) => tidy(x, size));
+  return numbers[2] === 0 && design.planeNormal === 'z' ? numbers.slice(0, 2) : numbers;
+}
+
+function axisAndAngle({ orientation: [e0, ...axis] }: BodyState): unknown {
+  const sine = Math.hypot(...axis);
+  const angle = tidy(2 * Math.atan2(sine, e0), 1);
+  return sine === 0 ? angle : { axis: axis.map((x) => tidy(x / sine, 1)), angle };
+}
+
+function withPoints(definition: ProblemDefinition, design: CheckResult): ProblemDefinition {
   const size = sizeOf(design);
-  const tidy = (x: number, scale: number): number =>
-    Math.abs(x) < 1e-12 * scale ? 0 : Number(x.toPrecision(12));
+  return mapSection(definition, 'guess', (_, text) => {
+    const [body, point] = text.split('.').map((name) => name.trim());
+    return written(design.bodies[body].points[point], design, size);
+  });
+}
+
+/** `inSpace` writes the orientation of a body that does not turn about z alone. */
+function withPoses(
+  definition: ProblemDefinition,
+  design: CheckResult,
+  inSpace: (body: BodyState) => unknown,
+): ProblemDefinition {
+  const size = sizeOf(design);
   return mapSection(definition, 'bodies', (entry, name) => {
     const body = design.bodies[name];
-    const position = body.position.map((x) => tidy(x, size));
     return {
       ...(entry as object | null),
-      position: position[2] === 0 && design.planeNormal === 'z' ? position.slice(0, 2) : position,
-      orientation: body.angle === undefined ? body.orientation.map((e) => tidy(e, 1)) : tidy(body.angle, 1),
+      position: written(body.position, design, size),
+      orientation: body.angle === undefined ? inSpace(body) : tidy(body.angle, 1),
     };
   });
 }

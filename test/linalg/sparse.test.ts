@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { determinant, Matrix, SingularValueDecomposition } from 'ml-matrix';
 import { expect, test } from 'vitest';
-import { determinantSign, diagonalBlocks } from '../../src/linalg/blocks.js';
+import { determinant as eliminated, diagonalBlocks } from '../../src/linalg/blocks.js';
 import { countKept, RowSpace } from '../../src/linalg/row-space.js';
 import { SparseLdl } from '../../src/linalg/sparse-ldl.js';
 
@@ -32,7 +32,7 @@ test('the blocks of a matrix have its determinant', () => {
   const property = fc.property(matrices(5, 5), (rows) => {
     const whole = determinant(new Matrix(rows));
     fc.pre(Math.abs(whole) > 0.5);
-    expect(determinantSign(rows.map((row) => [...row]))).toBe(Math.sign(whole));
+    expect(Math.sign(eliminated(rows.map((row) => [...row])))).toBe(Math.sign(whole));
     const blocks = diagonalBlocks((i) => columnsOf(rows[i]), [...rows.keys()]);
     const parts = blocks.map((block) => determinant(new Matrix(rows).selection(block.rows, block.columns)));
     expect(Math.abs(parts.reduce((a, b) => a * b))).toBeCloseTo(Math.abs(whole), 9);

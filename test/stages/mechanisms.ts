@@ -71,3 +71,46 @@ export function failureOf(action) {
   }
   throw new Error('The call did not fail.');
 }
+
+/** Where circles about p and q meet, on the left (1) or the right (−1) of the line from p to q. */
+export function meet(p, rp, q, rq, side) {
+  const [dx, dy] = [q[0] - p[0], q[1] - p[1]];
+  const d = Math.hypot(dx, dy);
+  const along = (d * d + rp * rp - rq * rq) / (2 * d);
+  const across = side * Math.sqrt(rp * rp - along * along);
+  return [p[0] + (along * dx - across * dy) / d, p[1] + (along * dy + across * dx) / d];
+}
+
+/** Jansen's leg with its crank along x, and no guesses. */
+export function jansen() {
+  const triangle = (base, left, right) => [[0, 0], [base, 0], meet([0, 0], left, [base, 0], right, 1)];
+  const [[P, B, D], [C, E, F]] = [triangle(41.5, 40.1, 55.8), triangle(36.7, 49, 65.7)];
+  const rods = Object.entries({ crank: 15, upper: 50, lower: 61.9, front: 39.3, back: 39.4 });
+  const pins = [
+    'ground.O crank.a, crank.b upper.a, crank.b lower.a, upper.b hip.B, ground.P hip.P',
+    'ground.P front.a, front.b lower.b, hip.D back.a, back.b foot.E, front.b foot.C',
+  ].flatMap((line) => line.split(', '));
+  return {
+    ground: { points: { O: [0, 0], P: [-38, -7.8] } },
+    bodies: {
+      ...Object.fromEntries(rods.map(([name, rod]) => [name, { rod }])),
+      hip: { points: { P, B, D } },
+      foot: { points: { C, E, F } },
+    },
+    joints: Object.fromEntries(pins.map((ends, i) => [`j${i}`, pin(...ends.split(' '))])),
+    drivers: { motor: { coordinate: 'j0.angle', motion: '2 * pi * t' } },
+    analysis: { type: 'kinematics', duration: 1 },
+    outputs: { knee: 'peak(sin(j8.angle))' },
+  };
+}
+
+/** The points of that leg by construction with circles, for a side of each of its three loops. */
+export function jansenPoints([upper, lower, foot]) {
+  const [A, P] = [
+    [15, 0],
+    [-38, -7.8],
+  ];
+  const [B, C] = [meet(P, 41.5, A, 50, upper), meet(P, 39.3, A, 61.9, lower)];
+  const E = meet(meet(P, 40.1, B, 55.8, 1), 39.4, C, 36.7, foot);
+  return { B, C, E, F: meet(C, 49, E, 65.7, 1) };
+}

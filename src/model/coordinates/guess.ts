@@ -1,13 +1,14 @@
 /** The guessed poses as numbers, with the whole turns of each angle. */
 import { dot } from '../../expr/scalar.js';
 import type { NumericEvaluator } from '../../expr/substitute.js';
-import { AXES, cross, minus, plus, times, vector, type Vector } from '../../expr/vector.js';
+import { AXES, cross, minus, plus, times, vector, ZERO, type Vector } from '../../expr/vector.js';
 import { GROUND, type Body } from '../elements/bodies.js';
 import { guessed, type Joint, type JointEnd } from '../elements/joint-frames.js';
 import { mapEuler, nearestTurn, type Euler } from './rotation.js';
 
 export class Guess {
-  private readonly turned = new Map<Body, Vector>();
+  /** The whole turns that `initial` and the drivers add to each body's guess, as an axis times an angle. */
+  private readonly windings = new Map<Body, Vector>();
   private readonly wanted = new Map<Joint, number>();
 
   constructor(readonly nominal: NumericEvaluator) {}
@@ -39,7 +40,11 @@ export class Guess {
     const axis = this.direction(first, 'axis');
     const [from, to] = [this.direction(first, 'normal'), this.direction(second, 'normal')];
     const angle = Math.atan2(this.nominal(dot(cross(axis, from), to)), this.nominal(dot(from, to)));
-    const relative = dot(axis, minus(this.turnedOf(second.body), this.turnedOf(first.body)));
+    const countsTurns = joint.ends.every(({ body }) => body.guess.countsTurns);
+    const [before, after] = joint.ends.map(({ body }) =>
+      countsTurns ? this.turnedOf(body) : this.windingOf(body),
+    );
+    const relative = dot(axis, minus(after, before));
     return nearestTurn(angle, this.wanted.get(joint) ?? this.nominal(relative));
   }
 
@@ -65,11 +70,15 @@ export class Guess {
   }
 
   private wind(body: Body, axis: Vector, angle: number): void {
-    this.turned.set(body, plus(this.turnedOf(body), times(angle, axis)));
+    this.windings.set(body, plus(this.windingOf(body), times(angle, axis)));
   }
 
   private turnedOf(body: Body): Vector {
-    return this.turned.get(body) ?? this.numbers(body.guess.turned);
+    return plus(this.numbers(body.guess.turned), this.windingOf(body));
+  }
+
+  private windingOf(body: Body): Vector {
+    return this.windings.get(body) ?? ZERO;
   }
 
   private direction(end: JointEnd, key: 'axis' | 'normal'): Vector {

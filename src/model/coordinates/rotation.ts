@@ -74,6 +74,14 @@ export function eulerOf(matrix: Matrix): Euler {
   );
 }
 
+/** The axis times the angle of the shortest rotation with these Euler parameters, which are numbers. */
+export function rotationVector(e: Euler): Vector {
+  const [cosine, ...part] = e as readonly number[];
+  const sine = Math.hypot(...part);
+  const angle = (cosine < -1e-12 ? -2 : 2) * Math.atan2(sine, Math.abs(cosine));
+  return vector((i) => (sine === 0 ? 0 : (angle * part[i]) / sine));
+}
+
 /** 0, 1 or 2 if the vector is a constant along that coordinate axis. */
 export function coordinateAxis(axis: Vector): number | undefined {
   const index = axis.findIndex((x) => x !== 0);

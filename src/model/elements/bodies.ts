@@ -6,14 +6,7 @@ import type { NumericEvaluator } from '../../expr/substitute.js';
 import { isVector } from '../../expr/value.js';
 import { AXES, cross, minus, times, unit, vector, ZERO, type Vector } from '../../expr/vector.js';
 import { PARAMETERS, type Reader } from '../names/reader.js';
-import {
-  eulerAbout,
-  mapEuler,
-  NO_ROTATION,
-  vectorPart,
-  type Euler,
-  type Matrix,
-} from '../coordinates/rotation.js';
+import { eulerAbout, mapEuler, rotationVector, type Euler, type Matrix } from '../coordinates/rotation.js';
 import type { BodySpec, OrientationSpec, Spec, VectorQuantity } from '../../format/spec.js';
 
 export interface Body {
@@ -24,8 +17,22 @@ export interface Body {
   center: Vector;
   /** In the body frame, `center` among them. */
   points: Map<string, Vector>;
-  /** `turned` is the guess's axis times its angle, which keeps the whole turns that Euler parameters lose. */
-  guess: { position: Vector; orientation: Euler; turned: Vector };
+  guess: GuessedPose;
+}
+
+/** Where a part of a guess comes from: the problem, the default, or a joint that leaves no choice. */
+export type GuessSource = 'stated' | 'default' | 'joint';
+
+export interface GuessedPose {
+  position: Vector;
+  orientation: Euler;
+  /** The axis times the angle, which keeps the whole turns that Euler parameters lose. */
+  turned: Vector;
+  /** False if the orientation was given by Euler parameters, whose sign says nothing of whole turns. */
+  countsTurns: boolean;
+  sources: Record<'position' | 'orientation', GuessSource>;
+  /** The body's entries under `guess`: each point in the body frame, and roughly where it starts. */
+  points: { local: Vector; global: Vector }[];
 }
 
 export const GROUND = 'ground';
@@ -50,12 +57,12 @@ function readOrientation(
   path: Path,
   spec: OrientationSpec,
   nominal: NumericEvaluator,
-): Omit<Body['guess'], 'position'> {
+): Pick<GuessedPose, 'orientation' | 'turned' | 'countsTurns'> {
   if (typeof spec !== 'object' || 'axis' in spec) {
     const axis = typeof spec === 'object' ? readDirection(reader, [...path, 'axis'], spec.axis) : AXES[2];
     const angle =
       typeof spec === 'object' ? reader.scalar([...path, 'angle'], spec.angle) : reader.scalar(path, spec);
-    return { orientation: eulerAbout(axis, angle), turned: times(angle, axis) };
+    return { orientation: eulerAbout(axis, angle), turned: times(angle, axis), countsTurns: true };
   }
   const [e0, e1, e2, e3] = spec.map((entry, i) => reader.scalar([...path, i], entry));
   const squared = sum([e0, e1, e2, e3].map(square));
@@ -66,10 +73,22 @@ function readOrientation(
     'No rotation is [1, 0, 0, 0].',
   );
   const orientation = mapEuler([e0, e1, e2, e3], (e) => div(e, root(squared)));
-  const part = vectorPart(orientation).map(nominal);
-  const sine = Math.hypot(...part);
-  const angle = 2 * Math.atan2(sine, nominal(orientation[0]));
-  return { orientation, turned: vector((i) => (sine === 0 ? 0 : (angle * part[i]) / sine)) };
+  return { orientation, turned: rotationVector(mapEuler(orientation, nominal)), countsTurns: false };
+}
+
+function readGuess(
+  reader: Reader,
+  path: Path,
+  spec: Partial<BodySpec>,
+  nominal: NumericEvaluator,
+): GuessedPose {
+  const source = (given: unknown): GuessSource => (given === undefined ? 'default' : 'stated');
+  return {
+    position: reader.vector([...path, 'position'], spec.position ?? [0, 0, 0]),
+    ...readOrientation(reader, [...path, 'orientation'], spec.orientation ?? 0, nominal),
+    sources: { position: source(spec.position), orientation: source(spec.orientation) },
+    points: [],
+  };
 }
 
 function readInertia(reader: Reader, path: Path, spec: BodySpec['inertia']): Matrix {
@@ -127,8 +146,7 @@ function readBody(reader: Reader, name: string, spec: BodySpec, nominal: Numeric
   checkInertia(reader, at('inertia'), inertia, nominal);
   const center = reader.vector(at('center'), spec.center);
   const points = readPoints(reader, at('points'), spec.points, center);
-  const position = reader.vector(at('position'), spec.position ?? [0, 0, 0]);
-  const guess = { position, ...readOrientation(reader, at('orientation'), spec.orientation ?? 0, nominal) };
+  const guess = readGuess(reader, ['bodies', name], spec, nominal);
   return { name, mass, inertia, center, points, guess };
 }
 
@@ -140,21 +158,16 @@ export function readBodies(reader: Reader, spec: Spec, nominal: NumericEvaluator
     inertia: [ZERO, ZERO, ZERO],
     center: ZERO,
     points: readPoints(reader, [GROUND, 'points'], spec.ground.points, ZERO),
-    guess: { position: ZERO, orientation: NO_ROTATION, turned: ZERO },
+    guess: readGuess(reader, [GROUND], { position: [0, 0, 0], orientation: 0 }, nominal),
   };
-  const bodies = [...spec.bodies].map(([name, body]) => readBody(reader, name, body, nominal));
-  return new Map([ground, ...bodies].map((body) => [body.name, body]));
-}
-
-/** The size of a typical body, or else of the whole layout. It makes tolerances independent of units. */
-export function typicalLength(bodies: readonly Body[], nominal: NumericEvaluator): number {
-  const reach = (points: Vector[], from: Vector): number =>
-    points.reduce((most, point) => Math.max(most, Math.hypot(...minus(point, from).map(nominal))), 0);
-  const moving = bodies.filter(({ name }) => name !== GROUND);
-  const sizes = moving
-    .map(({ points, center }) => reach([...points.values()], center))
-    .filter((size) => size > 0);
-  if (sizes.length > 0) return (2 * sizes.reduce((total, size) => total + size)) / sizes.length;
-  const places = bodies.flatMap(({ points, guess }) => [...points.values(), guess.position]);
-  return reach(places, ZERO) || 1;
+  const bodies = new Map([[GROUND, ground]]);
+  for (const [name, body] of spec.bodies) bodies.set(name, readBody(reader, name, body, nominal));
+  for (const [text, { body, point, position }] of spec.guess) {
+    const { guess, points } = bodies.get(body) as Body;
+    guess.points.push({
+      local: points.get(point) as Vector,
+      global: reader.vector(['guess', text], position),
+    });
+  }
+  return bodies;
 }

@@ -28,6 +28,8 @@ const scaled = (diagonal: Vector, x: Vector): Vector => vector((i) => mul(diagon
 
 export const bushing: ForceLaw<'bushing'> = {
   offers: { force: POSITION | VELOCITY, torque: POSITION | VELOCITY },
+  turns: ({ between: [first, second], rotationalStiffness, rotationalDamping }) =>
+    rotationalStiffness === 0 && rotationalDamping === 0 ? [first.body] : [first.body, second.body],
   read({ reader, bodies, linkage, coordinates }, spec, at) {
     const [K, C, Kr, Cr] = KEYS.map((key) => {
       const value = reader.any(at(key), spec[key], PARAMETERS)?.value ?? NaN;

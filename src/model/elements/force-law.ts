@@ -22,6 +22,8 @@ export interface ForceContext {
 export interface ForceLaw<Type extends ForceType> {
   /** The quantities that expressions can name, each with the tags of what it depends on. */
   offers?: Record<string, number>;
+  /** The bodies that it can turn even where it is attached at their centres. */
+  turns?(spec: ForceSpec<Type>): string[];
   /** `at` gives the place of one of the element's keys. */
   read(context: ForceContext, spec: ForceSpec<Type>, at: (key: string) => Path): Passive;
 }

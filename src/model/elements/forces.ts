@@ -76,6 +76,7 @@ const force: ForceLaw<'force'> = {
 
 /** A global torque on a body. */
 const torque: ForceLaw<'torque'> = {
+  turns: ({ body }) => [body],
   read: ({ reader, bodies, linkage }, spec, at) => ({
     complete() {
       const value = reader.vector(at('value'), spec.value, OF_STATE);
@@ -125,6 +126,10 @@ export const FORCE_LAWS: { [Type in ForceType]: ForceLaw<Type> } = {
   bushing,
   friction,
 };
+
+export function bodiesTurnedBy<Type extends ForceType>(spec: ForceSpec<Type>): string[] {
+  return FORCE_LAWS[spec.type].turns?.(spec) ?? [];
+}
 
 export function readForce<Type extends ForceType>(
   context: ForceContext,

@@ -3,11 +3,11 @@ import type { Path } from '../../errors.js';
 import type { Scalar } from '../../expr/graph.js';
 import { dot, sub } from '../../expr/scalar.js';
 import type { NumericEvaluator } from '../../expr/substitute.js';
-import { across, AXES, cross, times, unit, type Vector } from '../../expr/vector.js';
+import { across, AXES, cross, unit, type Vector } from '../../expr/vector.js';
 import { readDirection, type Body } from './bodies.js';
 import type { Reader } from '../names/reader.js';
 import { mapEuler, matrixOf, turn } from '../coordinates/rotation.js';
-import { JOINT_TYPES, keepsAxesParallel, type JointMotion } from '../../format/joint-types.js';
+import { JOINT_TYPES, type JointMotion } from '../../format/joint-types.js';
 import type { PairJointSpec, PointReference, Spec } from '../../format/spec.js';
 
 /** A right-handed frame: normal × binormal = axis. */
@@ -84,8 +84,7 @@ class JointReader {
       'Make it zero or more.',
     );
     const { translation, rotation } = JOINT_TYPES[spec.type];
-    const motion = { translation, rotation };
-    return { name, ...motion, ends: [first, this.facing(first, second, motion)], length, armature };
+    return { name, translation, rotation, ends: [first, second], length, armature };
   }
 
   private end(reference: PointReference, axis: Vector, given: Vector | undefined, path: Path): JointEnd {
@@ -102,19 +101,6 @@ class JointReader {
     }
     const normal = unit(perpendicular);
     return { body, point, axis, normal, binormal: cross(axis, normal) };
-  }
-
-  /** Parallel vectors may point the same way or opposite ways. The guess decides, and this makes it the same way. */
-  private facing(first: JointEnd, second: JointEnd, motion: JointMotion): JointEnd {
-    const side = (key: 'axis' | 'normal', isKept: boolean): Vector => {
-      const [a, b] = [first, second].map((end) => guessed(end.body, end[key], this.nominal));
-      return times(isKept && this.nominal(dot(a, b)) < -1e-9 ? -1 : 1, second[key]);
-    };
-    const [axis, normal] = [
-      side('axis', keepsAxesParallel(motion)),
-      side('normal', motion.rotation === 'none'),
-    ];
-    return { ...second, axis, normal, binormal: cross(axis, normal) };
   }
 }
 

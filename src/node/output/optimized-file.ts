@@ -25,7 +25,8 @@ export function optimizedFile(
 ): { text: string; warnings: string[] } {
   const { definition, fault } = saveDesign(input.definition, values, options);
   const content = contentOf(input.text);
-  for (const key of ['parameters', 'bodies'] as const) if (key in content) content[key] = definition[key];
+  for (const key of ['parameters', 'bodies', 'guess'] as const)
+    if (key in content) content[key] = definition[key];
   if (isMapping(content.data)) content.data = movedData(content.data, input.file, folder);
   const warnings = fault === undefined ? [] : [`optimized.yaml does not repeat this design. ${fault}`];
   return { text: rewriteYaml(input.text, content), warnings };

@@ -11,7 +11,7 @@ import { listed } from '../../mechanics/messages.js';
 import { lazy, type Bundle } from '../../mechanics/workspace.js';
 import type { State } from '../stage.js';
 import { indeterminateReactions, requireDrivers, requireMass } from './freedoms.js';
-import type { Placed } from './pose-search.js';
+import type { Placed } from './placer.js';
 import { Positions } from './positions.js';
 
 /** What is found once, at the problem's own values if they assemble. */

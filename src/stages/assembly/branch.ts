@@ -3,7 +3,7 @@
  * each group of loops that close together. The sign of a block's determinant says which way its loops close.
  */
 import type { Address } from '../../kernel/heap.js';
-import { determinantSign, diagonalBlocks, type DiagonalBlock } from '../../linalg/blocks.js';
+import { determinant, diagonalBlocks, type DiagonalBlock } from '../../linalg/blocks.js';
 import type { Mask } from '../../linalg/row-space.js';
 import type { Jacobian } from '../../mechanics/jacobian.js';
 
@@ -14,7 +14,7 @@ const MAX_BLOCK = 60;
 /** A mask belongs to one Jacobian and never changes, so its blocks are found once. */
 const known = new WeakMap<Mask, DiagonalBlock[]>();
 
-function blocksOf({ columns, width }: Jacobian, mask: Mask): DiagonalBlock[] {
+export function blocksOf({ columns, width }: Jacobian, mask: Mask): DiagonalBlock[] {
   if (!known.has(mask)) {
     const rows = [...mask.keys()].filter((row) => mask[row]);
     const blocks =
@@ -29,7 +29,7 @@ function blocksOf({ columns, width }: Jacobian, mask: Mask): DiagonalBlock[] {
 
 export class Branch {
   private readonly blocks: DiagonalBlock[];
-  private readonly signs: number[];
+  private readonly determinants: number[];
 
   /** The branch that the pose y is on. */
   constructor(
@@ -39,16 +39,29 @@ export class Branch {
     t = 0,
   ) {
     this.blocks = blocksOf(jacobian, mask);
-    this.signs = this.signsAt(y, t);
+    this.determinants = this.determinantsAt(y, t);
   }
 
   /** The coordinates of the blocks that close the other way at y. */
   strays(y: Address, t = 0): number[] {
-    const signs = this.signsAt(y, t);
-    return this.blocks.flatMap(({ columns }, i) => (signs[i] === this.signs[i] ? [] : columns));
+    const determinants = this.determinantsAt(y, t);
+    return this.blocks.flatMap(({ columns }, i) =>
+      Math.sign(determinants[i]) === Math.sign(this.determinants[i]) ? [] : columns,
+    );
   }
 
-  private signsAt(y: Address, t: number): number[] {
+  /**
+   * The least ratio of a block's determinant to what it was at an earlier pose with the same mask. It is small on
+   * the way to a singular position, and negative beyond it.
+   */
+  leastRatioTo(earlier: Branch): number {
+    return this.determinants.reduce(
+      (least, value, i) => Math.min(least, value / earlier.determinants[i]),
+      Infinity,
+    );
+  }
+
+  private determinantsAt(y: Address, t: number): number[] {
     if (this.blocks.length === 0) return [];
     const { columns, entries, starts } = this.jacobian.at(t, y);
     const entry = (row: number, column: number): number => {
@@ -56,7 +69,7 @@ export class Branch {
       return index < 0 ? 0 : entries[starts[row] + index];
     };
     return this.blocks.map((block) =>
-      determinantSign(block.rows.map((i) => block.columns.map((j) => entry(i, j)))),
+      determinant(block.rows.map((i) => block.columns.map((j) => entry(i, j)))),
     );
   }
 }

@@ -1,76 +1,48 @@
-/**
- * Where the equations leave freedom, the pose nearest to the guess. The distance is physical, and so the same in
- * any coordinates:
- *
- *     d = ½ Σ |r − r_guess|² / L² + (1 − cos θ)
- *
- * over the bodies, with r the origin of a body's frame, θ its rotation from the guess and L the typical length.
- */
+/** Where the equations leave freedom, the pose that is nearest to the guess, by the distance d of distance.ts. */
 import type { Node, Scalar } from '../../expr/graph.js';
-import { add, dot, mul, sub } from '../../expr/scalar.js';
+import { add, mul, sub } from '../../expr/scalar.js';
 import { replacing } from '../../expr/substitute.js';
-import { isZero, minus, ZERO } from '../../expr/vector.js';
 import type { Address } from '../../kernel/heap.js';
 import type { DifferentiableMap, Term } from '../../kernel/map-definition.js';
 import type { Mask } from '../../linalg/row-space.js';
 import type { Row } from '../../model/coordinates/coordinates.js';
-import { compose, inverse, vectorPart } from '../../model/coordinates/rotation.js';
 import { AUXILIARY, POSITION } from '../../model/tags.js';
 import type { Engine } from '../../mechanics/engine.js';
 import { lazy } from '../../mechanics/workspace.js';
 import { MAX_TURN, shorten, type Closure } from './closure.js';
+import { GuessDistance, TIE_BREAK } from './distance.js';
 
 /** The multiple of ΦqᵀΦq that makes the Hessian definite across the constraints too. */
 const ACROSS = 100;
 const LEAST_DAMPING = 1e-14;
-/** When branches are compared, a part of the guess that was left at its default counts this much. */
-const UNSTATED = 0.01;
 
 export class Nearest {
-  /** A state, then the multipliers of the position rows. */
+  /** A state, then the multipliers of the position rows, then the weight of the terms that break ties. */
   readonly size: number;
+  readonly distance: GuessDistance;
   private readonly step = lazy(() => this.closure.active.bind(this.compileStep()));
   private readonly groups: Row[][];
-  /** Each body's two shares of the distance. */
-  private readonly shares: Scalar[][];
-  private readonly stated: number[];
-  private readonly measure = lazy(() => this.engine.compile({ outputs: this.shares }));
   private readonly damping: Node;
   private readonly dampingAt: Address;
   private readonly trial: Address;
-  private readonly out: Address;
 
   constructor(
     private readonly engine: Engine,
     private readonly closure: Closure,
   ) {
     const { model, heap } = engine;
-    const { moving, linkage, coordinates } = model.mechanism;
     this.groups = [...engine.rows.motion, ...model.initial.positions];
-    this.size = 2 * engine.n + this.groups.flat().length;
-    this.shares = moving.map((body) => {
-      const gap = minus(linkage.point(body, ZERO), body.guess.position);
-      const half = vectorPart(compose(inverse(body.guess.orientation), linkage.layout.pose(body).euler));
-      return [mul(0.5 / coordinates.length ** 2, dot(gap, gap)), mul(2, dot(half, half))];
-    });
-    const isUnstated = moving.flatMap(({ guess }) => [guess.position, guess.turned].map(isZero));
-    this.stated = isUnstated.map((unstated) => (unstated ? UNSTATED : 1));
+    this.size = 2 * engine.n + this.groups.flat().length + 1;
+    this.distance = new GuessDistance(engine);
     this.damping = model.names.graph.variable(AUXILIARY);
     this.dampingAt = engine.constants.addControls([this.damping]);
     this.trial = heap.allocate(this.size);
-    this.out = heap.allocate(this.stated.length);
   }
 
   /** One step of Newton's method with the exact Hessian, on a vector of `size` numbers. */
   exactStep(): DifferentiableMap {
     this.engine.heap.values[this.dampingAt] = LEAST_DAMPING;
     return this.step();
-  }
-
-  /** How far the worst body is from the stated parts of its guess, and all bodies together. */
-  misfit(y: Address): { worst: number; total: number } {
-    const shares = this.sharesAt(y).map((share, i) => share * this.stated[i]);
-    return { worst: shares.reduce((a, b) => Math.max(a, b), 0), total: shares.reduce((a, b) => a + b, 0) };
   }
 
   /** Newton's method from nearby, as `Closure.converge`. */
@@ -90,11 +62,24 @@ export class Nearest {
 
   /** From a pose that meets the equations, slides along them to the nearest one. Returns the rows in use there. */
   search(x: Address, first: Mask): Mask | undefined {
+    const { heap, n } = this.engine;
+    const tieBreak = x + this.size - 1;
+    heap.clear(x + 2 * n, this.size - 2 * n);
+    heap.values[tieBreak] = TIE_BREAK;
+    const mask = this.descend(x, first);
+    if (!mask || !this.distance.hasPoints || this.distance.hasTies(x, mask)) return mask;
+    // With no ties to break, the default poses need not pull the points off their guesses at all.
+    const pulled = heap.read(x, this.size);
+    heap.values[tieBreak] = 0;
+    if (!this.converge(x, mask)) heap.values.set(pulled, x);
+    return mask;
+  }
+
+  private descend(x: Address, first: Mask): Mask | undefined {
     const { engine, closure, trial } = this;
     const { jacobian, candidates } = engine.rows;
-    const distance = (y: Address): number => this.sharesAt(y).reduce((a, b) => a + b, 0);
+    const distance = (y: Address): number => this.distance.at(y, TIE_BREAK);
     let [mask, damping] = [first, 0.1];
-    engine.heap.clear(x + 2 * engine.n, this.size - 2 * engine.n);
     for (let i = 0; i < 400 && damping < 1e12; i++) {
       const size = this.tryStep(x, mask, damping);
       shorten(engine, x, trial);
@@ -117,11 +102,6 @@ export class Nearest {
     return this.engine.distance(x, this.trial);
   }
 
-  private sharesAt(y: Address): Float64Array {
-    this.measure().value(0, y, this.out);
-    return this.engine.heap.read(this.out, this.stated.length);
-  }
-
   /** ∇d + Φqᵀ λ = 0 and Φ = 0, at q + u and with λ the given multipliers plus their change. */
   private compileStep(): DifferentiableMap {
     const { engine } = this;
@@ -141,15 +121,18 @@ export class Nearest {
       return term;
     };
     const moved = replacing(POSITION, (q) => add(q, coordinates.of(q).a));
-    const gradients = this.shares.map((shares) => terms.generalized(shares, [1, 1], POSITION));
+    const tieBreak = coordinates.graph.variable(AUXILIARY);
+    const gradients = this.distance.terms.map(({ value, breaksTies }) =>
+      terms.generalized([value], [breaksTies ? tieBreak : 1], POSITION),
+    );
     const atMoved = [...gradients, ...this.groups.map(constraint)].map(
       (term) => new Map([...term].map(([unknown, residual]) => [unknown, moved.one(residual)])),
     );
     const multipliers = rows.map(({ multiplier }) => multiplier);
     return engine.compile({
-      inputs: [...engine.state, ...given.values()],
+      inputs: [...engine.state, ...given.values(), tieBreak],
       system: { coordinates: engine.u, multipliers, terms: [...atMoved, ...terms.geometry(this.damping)] },
-      outputs: [...moved.all(engine.q), ...engine.v, ...rows.map(total)],
+      outputs: [...moved.all(engine.q), ...engine.v, ...rows.map(total), tieBreak],
     });
   }
 }

@@ -1,0 +1,110 @@
+/**
+ * The distance of a pose from the guess. It is physical, and so the same in any coordinates:
+ *
+ *     d = ½ Σ |r − r_guess|² / L² + Σ (1 − cos θ)
+ *
+ * Here r is a point under `guess` or the origin of a body's frame, θ is a body's rotation from its guess, and L is the
+ * typical length. A part of a pose that a joint dictates has no term.
+ */
+import type { Scalar } from '../../expr/graph.js';
+import { div, dot, mul } from '../../expr/scalar.js';
+import { isZero, minus, times, ZERO, type Vector } from '../../expr/vector.js';
+import type { Address } from '../../kernel/heap.js';
+import { countKept, type Mask } from '../../linalg/row-space.js';
+import type { Engine } from '../../mechanics/engine.js';
+import { Jacobian, type Equation } from '../../mechanics/jacobian.js';
+import { lazy } from '../../mechanics/workspace.js';
+import { compose, inverse, vectorPart } from '../../model/coordinates/rotation.js';
+import { squaredLength } from '../../model/coordinates/size.js';
+import type { Body } from '../../model/elements/bodies.js';
+
+/** When assemblies are compared, a part of a pose that is zero, as it is by default, counts this much. */
+const UNSTATED = 0.01;
+/** Beside points under `guess`, default poses only settle what those leave open, and have this weight. */
+export const TIE_BREAK = 1e-4;
+
+export interface Term {
+  /** The term is ½ |offset|², over L² for a length. */
+  offset: Vector;
+  isLength: boolean;
+  value: Scalar;
+  /** Whether it is a default pose beside points under `guess`. */
+  breaksTies: boolean;
+  /** Its weight when assemblies are compared. */
+  credit: number;
+}
+
+export class GuessDistance {
+  readonly terms: Term[];
+  readonly hasPoints: boolean;
+  private readonly squaredLength: Scalar;
+  private readonly map = lazy(() => this.engine.compile({ outputs: this.terms.map(({ value }) => [value]) }));
+  private readonly statedJacobian = lazy(() => this.compileStatedJacobian());
+  private readonly out: Address;
+
+  constructor(private readonly engine: Engine) {
+    const { mechanism, spec, parameters } = engine.model;
+    this.hasPoints = spec.guess.size > 0;
+    this.squaredLength = squaredLength([...mechanism.bodies.values()], parameters.nominal);
+    this.terms = mechanism.moving.flatMap((body) => this.termsOf(body));
+    this.out = engine.heap.allocate(this.terms.length);
+  }
+
+  /** `tieBreak` is the weight of the terms that break ties. */
+  at(y: Address, tieBreak: number): number {
+    return this.valuesAt(y).reduce((sum, x, i) => sum + (this.terms[i].breaksTies ? tieBreak : 1) * x, 0);
+  }
+
+  /** How far the pose is from the stated parts of the guess: in the worst term, and in all together. */
+  misfit(y: Address): { worst: number; total: number } {
+    const values = this.valuesAt(y).map((value, i) => value * this.terms[i].credit);
+    const stated = values.filter((_, i) => !this.terms[i].breaksTies);
+    return { worst: stated.reduce((a, b) => Math.max(a, b), 0), total: values.reduce((a, b) => a + b, 0) };
+  }
+
+  /** Whether the rows of the mask and the stated parts of the guess leave any freedom at y. */
+  hasTies(y: Address, mask: Mask): boolean {
+    const jacobian = this.statedJacobian().at(0, y);
+    const candidates = Uint8Array.from(jacobian.columns, (_, row) => mask[row] ?? 1);
+    return countKept(jacobian.independent(candidates)) < this.engine.n;
+  }
+
+  private termsOf(body: Body): Term[] {
+    const { linkage } = this.engine.model.mechanism;
+    const { position, orientation, turned, sources, points } = body.guess;
+    const rotation = compose(inverse(orientation), linkage.layout.pose(body).euler);
+    const parts = [
+      [sources.position, position, minus(linkage.point(body, ZERO), position), true],
+      [sources.orientation, turned, times(2, vectorPart(rotation)), false],
+    ] as const;
+    const ofPose = parts.flatMap(([source, guessed, offset, isLength]) => {
+      const breaksTies = this.hasPoints && source === 'default';
+      const credit = breaksTies ? TIE_BREAK : isZero(guessed) ? UNSTATED : 1;
+      return source === 'joint' ? [] : [{ ...this.term(offset, isLength), breaksTies, credit }];
+    });
+    return [
+      ...ofPose,
+      ...points.map(({ local, global }) => this.term(minus(linkage.point(body, local), global), true)),
+    ];
+  }
+
+  private term(offset: Vector, isLength: boolean): Term {
+    const value = mul(div(0.5, isLength ? this.squaredLength : 1), dot(offset, offset));
+    return { offset, isLength, value, breaksTies: false, credit: 1 };
+  }
+
+  private valuesAt(y: Address): Float64Array {
+    this.map().value(0, y, this.out);
+    return this.engine.heap.read(this.out, this.terms.length);
+  }
+
+  private compileStatedJacobian(): Jacobian {
+    const { rows, model } = this.engine;
+    const { length } = model.mechanism.coordinates;
+    const stated = this.terms.flatMap(({ offset, isLength, breaksTies }): Equation[] =>
+      breaksTies ? [] : offset.map((value) => ({ value, scale: isLength ? length : 1 })),
+    );
+    const equations = rows.all.map(({ value }, row) => ({ value, scale: rows.norms[row] }));
+    return new Jacobian(this.engine, [...equations, ...stated]);
+  }
+}

@@ -1,0 +1,69 @@
+import { describe, expect, test } from 'vitest';
+import { compile } from '../../src/index.js';
+import { saveDesign } from '../../src/problem/save-design.js';
+import { fourBar, jansen, jansenPoints, ORIGIN, pendulum, pin } from './mechanisms.js';
+
+const COORDINATES = ['auto', 'spatial'];
+const expectNear = (point, expected, digits = 8) =>
+  expected.forEach((x, i) => expect(point[i]).toBeCloseTo(x, digits));
+const withoutPoses = (definition) => {
+  for (const body of Object.values(definition.bodies)) delete body.orientation;
+  return definition;
+};
+
+describe.each(COORDINATES)('points under guess, with %s coordinates,', (coordinates) => {
+  const sides = [1, -1];
+  const assemblies = sides.flatMap((a) => sides.flatMap((b) => sides.map((c) => jansenPoints([a, b, c]))));
+
+  test("select each assembly of Jansen's leg by its foot alone", () => {
+    const feet = assemblies.map(({ F }) => F).filter(([x]) => !Number.isNaN(x));
+    expect(feet.length).toBeGreaterThan(3);
+    for (const foot of coordinates === 'auto' ? feet : feet.slice(0, 2)) {
+      const guess = { 'foot.F': foot.map((x) => x + 0.1) };
+      expectNear(compile({ ...jansen(), guess }).check({ coordinates }).bodies.foot.points.F, foot);
+    }
+  });
+
+  test('settle a freedom exactly, with a gradient', () => {
+    const definition = pendulum({
+      parameters: { L: 0.5, x: { value: -2 } },
+      guess: { 'arm.center': ['x', -1] },
+      minimize: 'initial(hinge.angle)',
+    });
+    const { objective, gradients } = compile(definition).gradient({ coordinates, parameters: { x: -3 } });
+    expect(objective).toBeCloseTo(Math.atan2(-1, -3), 10);
+    expect(gradients.objective.x).toBeCloseTo(0.1, 10);
+  });
+
+  test('leave to the default poses what they do not settle', () => {
+    const { bodies } = compile({
+      ground: ORIGIN,
+      bodies: { upper: { rod: 1, mass: 1 }, lower: { rod: 1, mass: 1 } },
+      joints: { hip: pin('ground.O', 'upper.a'), knee: pin('upper.b', 'lower.a') },
+      guess: { 'upper.b': [-1, 0] },
+    }).check({ coordinates });
+    expectNear(bodies.lower.points.a, [-1, 0], 3);
+    expectNear(bodies.lower.points.b, [0, 0], 3);
+  });
+});
+
+test.each([
+  [{ 'arm.tip': [0, 1] }, /guess.arm.tip: Unknown point "tip"/],
+  [{ 'ground.O': [0, 1] }, /The ground does not move/],
+  [{ 'arm.a': 3 }, /Expected a vector/],
+  [{ 'arm.a': ['t', 0] }, /depends on time/],
+])('the guess %j is refused', (guess, message) => {
+  expect(() => compile(pendulum({ guess }))).toThrow(message);
+});
+
+test('a saved design moves its guessed points where they would select another assembly', () => {
+  const definition = withoutPoses(fourBar([3, 1, 2.5, 2], { guess: { 'rocker.b': [2.8, 0] } }));
+  const values = { r1: 3, r2: 1, r3: 2.5, r4: 2, phase: 1 };
+  expect(saveDesign(definition, values).definition.guess).toEqual(definition.guess);
+  values.phase = -1;
+  const knee = compile(definition).check({ parameters: values }).bodies.rocker.points.b;
+  const saved = saveDesign(definition, values);
+  expect(saved.fault).toBeUndefined();
+  expect(saved.definition.bodies).toEqual(definition.bodies);
+  expectNear(saved.definition.guess['rocker.b'], knee.slice(0, 2));
+});
