@@ -25,6 +25,16 @@ export const LIMITS = {
   denseStates: 2000,
   /** The most that `analysis.maxSteps` may be. */
   steps: 1_000_000_000,
+  /** The steps that a run may take, whatever `maxSteps` says. It keeps some tens of bytes for each. */
+  stepsTaken: 30_000_000,
+  /** Operations in one derivative of an expression of time. Their number can multiply with each `der`. */
+  derivativeSize: 100_000,
+  /** Samples times signals. As CSV, so many numbers still fit in one string. */
+  seriesValues: 20_000_000,
+  /** Samples times bodies. */
+  seriesPoses: 5_000_000,
+  /** The starts of one search, whose results are all kept. */
+  starts: 100_000,
   /** Mistakes that are listed for a problem. The rest are counted. */
   listedMistakes: 200,
   /** Mistakes of one kind that are listed for a data file. The rest are counted. */

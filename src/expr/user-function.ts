@@ -48,12 +48,19 @@ export function formula(text: TemplateStringsArray, ...parts: (Formula | number)
   );
 }
 
-function opaque(name: string, definition: OpaqueFunction): External {
-  const noSecondDerivative = (): never => {
-    throw new ExpressionError(
-      `The function "${name}" has first derivatives only, and this use needs more.`,
+/** Thrown wherever a second derivative of an opaque function is first needed, which may be long after it was read. */
+export class NoSecondDerivative extends ExpressionError {
+  constructor(readonly functionName: string) {
+    super(
+      `The function "${functionName}" has first derivatives only, and this use needs more.`,
       'Keep it out of der(…), drivers, joints and initial conditions, or build it with formula`…`.',
     );
+  }
+}
+
+function opaque(name: string, definition: OpaqueFunction): External {
+  const noSecondDerivative = (): never => {
+    throw new NoSecondDerivative(name);
   };
   const partials: External[] = [];
   return {

@@ -82,7 +82,7 @@ export class CompiledEvaluator implements Evaluator {
     const prepared = this.prepare(options);
     const { variant, request } = prepared;
     const { onStep, samples } = options;
-    checkSamples(samples);
+    checkSamples(variant.model, samples);
     const onSpan =
       onStep && ((span: Span) => onStep({ time: span.to, instant: () => variant.inspect()(span, span.to) }));
     let simulation = this.exclusively(() => variant.simulator().run({ ...request, onSpan }));

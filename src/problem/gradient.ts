@@ -4,7 +4,7 @@ import { suggest } from '../suggest.js';
 import type { CompiledEvaluator } from './compile-evaluator.js';
 import { centralDifferences } from './gradient-check/differences.js';
 import { keyed } from './records.js';
-import { sampleRun, signalsOf } from './series.js';
+import { checkSamples, sampleRun, signalsOf } from './series.js';
 import type { GradientOptions, GradientResult, SensitivityOptions, SensitivityResult } from './types.js';
 import { checkChoice } from './variant.js';
 
@@ -23,6 +23,7 @@ export function gradient(evaluator: CompiledEvaluator, options: GradientOptions)
 
 export function sensitivity(evaluator: CompiledEvaluator, options: SensitivityOptions): SensitivityResult {
   const { variant, request, slopes } = evaluator.prepare({ ...options, method: 'tangent' });
+  checkSamples(variant.model, options.samples, 1 + slopes.length);
   const { signals } = variant.model.results;
   const all = [...signalsOf(variant.model).keys()];
   const labels = (options.of ?? all).flatMap((name) => {

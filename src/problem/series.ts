@@ -5,6 +5,7 @@ import type { SimulationRequest, Simulator } from '../stages/simulator.js';
 import { inputError } from '../errors.js';
 import type { Scalar } from '../expr/graph.js';
 import type { Address } from '../kernel/heap.js';
+import { formatCount, LIMITS } from '../limits.js';
 import type { Model } from '../model/model.js';
 import { byBody, poseOf } from './describe.js';
 import { keyed } from './records.js';
@@ -12,17 +13,30 @@ import { Snapshot } from './snapshot.js';
 import type { Pose, Series } from './types.js';
 
 const DEFAULT_SAMPLES = 401;
-const MAX_SAMPLES = 10_000_000;
 /** An objective of thousands of terms would else give as many series. */
 const MAX_REDUCED = 60;
 
-export function checkSamples(samples = DEFAULT_SAMPLES): number {
-  if (Number.isInteger(samples) && samples >= 2 && samples <= MAX_SAMPLES) return samples;
-  throw inputError(
-    ['samples'],
-    `${samples} is not a usable number of samples.`,
-    'Give a whole number, 2 or more.',
-  );
+/** Refuses more samples than fit in memory, before the run. A signal has `copies` columns: itself and its derivatives. */
+export function checkSamples(model: Model, samples: number | undefined, copies = 1): void {
+  if (samples === undefined) return;
+  if (!(Number.isInteger(samples) && samples >= 2)) {
+    throw inputError(
+      ['samples'],
+      `${samples} is not a usable number of samples.`,
+      'Give a whole number, 2 or more.',
+    );
+  }
+  const columns = 1 + copies * signalsOf(model).size + Math.min(model.reducers.shown.size, MAX_REDUCED);
+  const limits = [
+    [columns, 'columns', LIMITS.seriesValues, 'values'],
+    [model.mechanism.moving.length, 'bodies', LIMITS.seriesPoses, 'poses'],
+  ] as const;
+  const most = Math.min(...limits.map(([width, , limit]) => Math.floor(limit / width)));
+  for (const [width, things, limit, entries] of limits) {
+    if (samples * width <= limit) continue;
+    const cause = `${formatCount(samples)} samples of ${formatCount(width)} ${things} pass the limit of ${formatCount(limit)} ${entries}.`;
+    throw inputError(['samples'], cause, `Ask for at most ${formatCount(most)}.`);
+  }
 }
 
 /** The outputs that are signals, by the labels of their components. */
@@ -38,7 +52,7 @@ export function sampleRun(
   samples: number | undefined,
   visit: (out: Address) => void,
 ): number[] {
-  const count = simulator.engine.analysis.hasTime ? checkSamples(samples) : 1;
+  const count = simulator.engine.analysis.hasTime ? (samples ?? DEFAULT_SAMPLES) : 1;
   const times: number[] = [];
   const onSpan = (span: Span, duration: number): void => {
     while (times.length < count) {

@@ -4,6 +4,7 @@ import { Simulator } from '../stages/simulator.js';
 import { lazy } from '../mechanics/workspace.js';
 import { inputError } from '../errors.js';
 import type { Scalar } from '../expr/graph.js';
+import { formatCount, LIMITS } from '../limits.js';
 import type { Model } from '../model/model.js';
 import { SETTING_NAMES, SETTING_RANGES, type SettingName } from '../model/settings.js';
 import { INTEGRATORS } from '../ode/system.js';
@@ -34,6 +35,24 @@ function checkSetting(name: SettingName, value: number): number {
   } = SETTING_RANGES[name] ?? {};
   if (typeof value === 'number' && value >= least && value <= most) return value;
   throw inputError([name], `${name} cannot be ${value}.`, remedy);
+}
+
+/** A run keeps a record of each step, so their number is bounded. Fixed steps that must pass the bound are refused at once. */
+function withinStepLimit(settings: RunSettings, duration: number): RunSettings {
+  const { integrator, step, maxStep = Infinity, maxSteps = Infinity } = settings;
+  if (maxSteps <= LIMITS.stepsTaken) return settings;
+  if ((integrator === 'rk2' || integrator === 'rk4') && step !== undefined) {
+    const size = Math.min(step, maxStep);
+    if (duration / size > LIMITS.stepsTaken) {
+      const cause = `Steps of ${size} over a duration of ${duration} pass the limit of ${formatCount(LIMITS.stepsTaken)} steps in a run.`;
+      throw inputError(
+        [size === step ? 'step' : 'maxStep'],
+        cause,
+        'Take longer steps, or use the integrator "auto".',
+      );
+    }
+  }
+  return maxSteps < Infinity ? { ...settings, maxSteps: LIMITS.stepsTaken } : settings;
 }
 
 export class Variant {
@@ -108,6 +127,6 @@ export class Variant {
       const value = options[name] ?? (given === undefined ? undefined : evaluate(given));
       if (value !== undefined) resolved[name] = checkSetting(name, value);
     }
-    return resolved;
+    return withinStepLimit(resolved, evaluate(settings.duration));
   }
 }

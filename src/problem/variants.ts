@@ -3,11 +3,13 @@
  * as does another formulation or choice of coordinates. Each is built once.
  */
 import { formatDiagnostic, InputError, inputError, type Diagnostic } from '../errors.js';
+import { NoSecondDerivative } from '../expr/user-function.js';
 import { buildModel, type Variant as ModelVariant } from '../model/model.js';
 import type { ScalarParameter } from '../model/names/parameters.js';
 import { locate, validate } from '../format/index.js';
 import type { Spec } from '../format/spec.js';
 import { suggest } from '../suggest.js';
+import { opaqueUseError } from './opaque-use.js';
 import type { RunOptions } from './types.js';
 import { checkChoice, Variant } from './variant.js';
 
@@ -63,7 +65,9 @@ export class Variants {
   located<T>(action: () => T): T {
     try {
       return action();
-    } catch (error) {
+    } catch (thrown) {
+      const error =
+        thrown instanceof NoSecondDerivative && this.base ? opaqueUseError(this.base.model, thrown) : thrown;
       if (!(error instanceof InputError)) throw error;
       const isInFile = ({ path }: Diagnostic): boolean => !OPTION_PATHS.has(path[0]);
       throw error.diagnostics.every(isInFile)

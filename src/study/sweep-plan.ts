@@ -1,6 +1,6 @@
 /** Turns the settings of a sweep into a plan, or refuses them. */
 import { inputError, type Path } from '../errors.js';
-import { formatCount } from '../limits.js';
+import { formatCount, LIMITS } from '../limits.js';
 import { suggest } from '../suggest.js';
 import type { Evaluator } from '../problem/evaluator.js';
 import { runOptionsOf } from '../problem/search/trial-runs.js';
@@ -127,6 +127,7 @@ function searchPlan(
   const { starts, maxIterations, maxEvaluations } = optimize === true ? {} : optimize;
   const limits = { starts, maxIterations, maxEvaluations };
   for (const [key, value] of Object.entries(limits)) checkWhole(value ?? 1, 1, ['optimize', key]);
+  checkWhole(starts ?? 1, 1, ['optimize', 'starts'], LIMITS.starts);
   const fixed = design.filter((name) => varied.includes(name));
   return { ...limits, seed: checkSeed(seed), fixed, variables };
 }

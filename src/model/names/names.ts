@@ -1,12 +1,12 @@
 /** The one namespace of a problem. */
 import { callBuiltIn, checkArity, type SyntaxOf } from '../../expr/formula.js';
-import { Graph, type Node } from '../../expr/graph.js';
+import { Graph, type Node, postorder } from '../../expr/graph.js';
 import { apply } from '../../expr/scalar.js';
 import { Switches } from '../../expr/switches.js';
 import { ExpressionError } from '../../expr/syntax.js';
 import { asBuiltIn } from '../../expr/user-function.js';
-import { asVector, mapValue, type BuiltIn, type Value } from '../../expr/value.js';
-import { LIMITS } from '../../limits.js';
+import { asVector, components, mapValue, type BuiltIn, type Value } from '../../expr/value.js';
+import { formatCount, LIMITS } from '../../limits.js';
 import { suggest } from '../../suggest.js';
 import { GROUND } from '../elements/bodies.js';
 import { Data } from './data.js';
@@ -28,6 +28,12 @@ const DIFFERENTIABLE: Allowance = {
 };
 
 const ENERGIES = ['kineticEnergy', 'potentialEnergy'];
+
+function checkDerivativeSize(rate: Value, { start }: SyntaxOf<'call'>): void {
+  if (postorder(components(rate)).length <= LIMITS.derivativeSize) return;
+  const cause = `This derivative passes the limit of ${formatCount(LIMITS.derivativeSize)} operations.`;
+  throw new ExpressionError(cause, 'Take fewer derivatives of one expression, or write this one out.', start);
+}
 
 export class Names implements Vocabulary {
   readonly graph = new Graph();
@@ -147,7 +153,10 @@ export class Names implements Vocabulary {
     checkArity(syntax, 1);
     const { value, uses } = field.read(syntax.args[0], this.mechanism ? DIFFERENTIABLE : field.allowance);
     field.use(uses | (uses & POSITION ? VELOCITY : 0) | (uses & VELOCITY ? ACCELERATION : 0), syntax);
-    return mapValue(value, (x) => (uses === 0 ? 0 : this.built().coordinates.der(x)));
+    const rate = mapValue(value, (x) => (uses === 0 ? 0 : this.built().coordinates.der(x)));
+    // Anything else can be differentiated twice at most.
+    if (uses === TIME) checkDerivativeSize(rate, syntax);
+    return rate;
   }
 
   private rotate(syntax: SyntaxOf<'call'>, field: Field): Value {

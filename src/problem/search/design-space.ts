@@ -1,5 +1,6 @@
 /** The variables of a search, read from a problem and checked options. */
 import { inputError } from '../../errors.js';
+import { formatCount, LIMITS } from '../../limits.js';
 import { checkLimits, checkWhole } from '../../optimize/arguments.js';
 import type { Box, Vector } from '../../optimize/vectors.js';
 import { quote, suggest } from '../../suggest.js';
@@ -22,7 +23,7 @@ export class DesignSpace {
 
   constructor(evaluator: Evaluator, options: OptimizeOptions) {
     checkLimits(options);
-    checkWhole('starts', options.starts, 1);
+    checkStarts(options.starts);
     checkWhole('seed', options.seed, 0);
     evaluator.labels();
     const design = evaluator.parameters(options.parameters).filter((parameter) => parameter.design);
@@ -59,6 +60,13 @@ export class DesignSpace {
   vector(values: ParameterValues): Vector {
     return Float64Array.from(this.names, (name) => values[name]);
   }
+}
+
+function checkStarts(starts = 1): void {
+  checkWhole('starts', starts, 1);
+  if (starts <= LIMITS.starts) return;
+  const cause = `${formatCount(starts)} starts pass the limit of ${formatCount(LIMITS.starts)}.`;
+  throw inputError(['starts'], cause, 'Ask for fewer, and repeat the search with other seeds.');
 }
 
 function checkDesign(design: readonly Parameter[], fixed: readonly string[]): void {
