@@ -1,9 +1,8 @@
 /** The options and results of a compiled problem's runs. */
+import type { EulerParameters, Pose, Vector3 } from '../linalg/geometry.js';
 import type { Integrator } from '../ode/system.js';
 
-export type Vector3 = [number, number, number];
-/** Euler parameters, scalar first. */
-export type EulerParameters = [number, number, number, number];
+export type { EulerParameters, Pose, Vector3 };
 export type ParameterValues = Record<string, number>;
 
 /** Each setting overrides the problem's `analysis` key of the same name. */
@@ -59,12 +58,6 @@ export interface Stats {
   maxConstraintError: number;
   /** The methods that took steps, in order of use. */
   integrators: string[];
-}
-
-export interface Pose {
-  /** The origin of the body frame. */
-  position: Vector3;
-  orientation: EulerParameters;
 }
 
 /** A run over time. A vector signal appears as `name.x`, `name.y` and `name.z`. Statics has one instant. */

@@ -3,7 +3,7 @@ import type { Vector3 } from '../../problem/types.js';
 import { formatNumber, shorten } from '../format.js';
 import type { Content } from '../markup.js';
 import { multiples, roundStep } from '../plot/scale.js';
-import { AXES, dot, norm } from '../scene/geometry.js';
+import { AXES, dot, norm } from '../../linalg/geometry.js';
 import { pathOf, type GroundPoint, type Scene } from '../scene/scene.js';
 import { circlePath, FAINT, GRID, MUTED, stroke, text, through, type Pixel } from '../svg.js';
 import type { Camera } from './camera.js';

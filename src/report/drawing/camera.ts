@@ -1,7 +1,7 @@
 /** Fits scenes into a picture, at one scale in both directions. */
 import type { Vector3 } from '../../problem/types.js';
 import { extent, type Range } from '../plot/scale.js';
-import { dot } from '../scene/geometry.js';
+import { dot } from '../../linalg/geometry.js';
 import { reach, type Scene, type View } from '../scene/scene.js';
 import { cornerView } from '../scene/views.js';
 import type { Pixel } from '../svg.js';

@@ -1,5 +1,5 @@
 /** The colours and sizes that the drawing and the 3D view share. */
-import { boundingBox, distance } from '../scene/geometry.js';
+import { boundingBox, distance } from '../../linalg/geometry.js';
 import type { Scene } from '../scene/scene.js';
 
 const BODY_COLORS = ['#3b7fc4', '#eb9a2d', '#36a883', '#8d6cc0', '#35b0c4', '#a8844a', '#dc74ad', '#7d9a3c'];

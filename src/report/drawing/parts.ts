@@ -2,7 +2,7 @@
 import type { Pose } from '../../problem/types.js';
 import { shorten } from '../format.js';
 import { tag, type Content } from '../markup.js';
-import { boundingBox, cross, distance, dot, norm, rotate } from '../scene/geometry.js';
+import { boundingBox, cross, distance, dot, norm, rotate } from '../../linalg/geometry.js';
 import {
   GROUND,
   position,

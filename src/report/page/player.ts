@@ -1,5 +1,5 @@
 /** Play, pause and the time slider. */
-import { boundingBox, distance } from '../scene/geometry.js';
+import { boundingBox, distance } from '../../linalg/geometry.js';
 import { outlineAnchors, pathOf, reach, type Scene } from '../scene/scene.js';
 import { find } from './dom.js';
 

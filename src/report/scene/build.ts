@@ -1,7 +1,7 @@
 /** Makes a scene from the model and one run, with no input of its own. */
 import type { CheckResult, Pose, Series, Vector3 } from '../../problem/types.js';
 import type { PointReference, Quantity, Spec, VectorQuantity } from '../../format/spec.js';
-import { boundingBox, distance, mean, subtract, toGlobal, toLocal, unit } from './geometry.js';
+import { boundingBox, distance, mean, subtract, toGlobal, toLocal, unit } from '../../linalg/geometry.js';
 import { attachments, expressionText, findGoals, type Constant, type Target } from './goals.js';
 import { sceneJoint } from './joints.js';
 import {

@@ -14,7 +14,7 @@ import {
   times,
   toLocal,
   unit,
-} from './geometry.js';
+} from '../../linalg/geometry.js';
 import { GROUND, position, type Anchor, type Scene, type SceneJoint } from './scene.js';
 
 type Motion = Pick<Scene, 'frames' | 'bodies'>;

@@ -1,7 +1,7 @@
 /** A mechanism and its motion as plain data: all that the drawing and the 3D view need. */
 import type { Pose, Vector3 } from '../../problem/types.js';
 import type { PairJointSpec } from '../../format/spec.js';
-import { blend, toGlobal } from './geometry.js';
+import { blend, toGlobal } from '../../linalg/geometry.js';
 
 /** The index of the ground in `Scene.bodies` and in a frame. */
 export const GROUND = 0;

@@ -13,7 +13,7 @@ import {
   subtract,
   times,
   unit,
-} from './geometry.js';
+} from '../../linalg/geometry.js';
 import { outlineAnchors, pathOf, type Scene, type View } from './scene.js';
 
 const [X, Y, Z] = AXES;

@@ -14,7 +14,7 @@ import {
   subtract,
   times,
   unit,
-} from '../../scene/geometry.js';
+} from '../../../linalg/geometry.js';
 import {
   frameAt,
   GROUND,

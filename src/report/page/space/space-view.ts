@@ -7,7 +7,17 @@ import { linkRadius } from '../../drawing/look.js';
 import { formatNumber } from '../../format.js';
 import { note } from '../../frame.js';
 import { roundStep } from '../../plot/scale.js';
-import { add, AXES, boundingBox, cross, distance, dot, mean, subtract, times } from '../../scene/geometry.js';
+import {
+  add,
+  AXES,
+  boundingBox,
+  cross,
+  distance,
+  dot,
+  mean,
+  subtract,
+  times,
+} from '../../../linalg/geometry.js';
 import { reach } from '../../scene/scene.js';
 import { cornerView, skyward } from '../../scene/views.js';
 import { FAINT, MUTED } from '../../svg.js';

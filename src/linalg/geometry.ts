@@ -1,5 +1,14 @@
 /** Vectors and poses as plain numbers. */
-import type { EulerParameters, Pose, Vector3 } from '../../problem/types.js';
+
+export type Vector3 = [number, number, number];
+/** Euler parameters, scalar first. */
+export type EulerParameters = [number, number, number, number];
+
+export interface Pose {
+  /** The origin of the body frame. */
+  position: Vector3;
+  orientation: EulerParameters;
+}
 
 export const AXES: readonly Vector3[] = [
   [1, 0, 0],
