@@ -4,19 +4,22 @@
  * It works in one frame of [inputs, invariants, unknowns, residuals, outputs], with a shadow of the same layout
  * for a tangent or the adjoints.
  */
-import type { Node, Scalar } from '../expr/graph.js';
-import { neg } from '../expr/scalar.js';
+import type { Node } from '../expr/graph.js';
 import { SparseLdl } from '../linalg/sparse-ldl.js';
 import type { Block } from './block.js';
 import { compileLdl, type Factorization } from './compiled-ldl.js';
 import type { Constants } from './constants.js';
 import type { Address, Heap } from './heap.js';
-import { Invariants } from './invariants.js';
+import { Invariants, varyingNodes } from './invariants.js';
 import { compileLoops, storeTable, type Table } from './kernel.js';
-import { ACTIVE, linearize, PASSIVE, UNKNOWN, unknownsOf } from './map-definition.js';
-import type { DifferentiableMap, MapDefinition } from './map-definition.js';
+import { ACTIVE, expressionsOf, PASSIVE, UNKNOWN, unknownsOf } from './map-definition.js';
+import type { DifferentiableMap, MapDefinition, Term } from './map-definition.js';
 import { groupByShape, type Element, type Leaf, type Shape } from './shapes.js';
+import { TermLoop } from './term-loop.js';
 import type { Routine } from './wasm.js';
+
+/** Larger factors are computed again for an adjoint, since keeping them for every stage would crowd out the steps. */
+const MAX_MEMO = 4000;
 
 interface Loop {
   shape: Shape;
@@ -32,7 +35,7 @@ interface Sweeps {
 export class LoopedMap implements DifferentiableMap {
   readonly inputCount: number;
   readonly outputCount: number;
-  readonly memoSize = 0;
+  readonly memoSize: number;
   private readonly inversePivots: Int32Array;
   private readonly heap: Heap;
   private readonly invariants: Invariants;
@@ -74,19 +77,15 @@ export class LoopedMap implements DifferentiableMap {
     const leafOf = (node: Node): Leaf =>
       leaves.get(node) ?? { tag: PASSIVE, address: constants.controls.get(node) as Address };
 
-    const termShapes = groupByShape(heap, this.termElements(definition, unknowns), leafOf);
-    const linear = termShapes.map((shape) =>
-      linearize(shape.leaves.slice(0, shape.values.length), shape.values),
-    );
-    const positions = termShapes.map(({ elements }, i) =>
-      elements.map(({ targets }) =>
-        linear[i].entries.map(
-          ({ row, column }) => [this.rowOf(targets[row]), this.rowOf(targets[column])] as const,
-        ),
-      ),
-    );
+    const terms = definition.system?.terms ?? [];
+    const termShapes = groupByShape(heap, this.termElements(terms, unknowns), leafOf);
+    const parts = termShapes.map((shape) => new TermLoop(shape, this.at.residuals));
     const firstMultiplier = definition.system?.coordinates.length ?? 0;
-    this.ldl = new SparseLdl(this.size, positions.flat(2), firstMultiplier);
+    this.ldl = new SparseLdl(
+      this.size,
+      parts.flatMap((part) => part.pattern()),
+      firstMultiplier,
+    );
     this.matrix = heap.allocate(this.ldl.slotCount);
     this.factorization = compileLdl(heap, this.ldl, this.matrix, this.at.residuals);
     this.inversePivots = Int32Array.from(unknowns, (_, i) => {
@@ -94,24 +93,16 @@ export class LoopedMap implements DifferentiableMap {
       return this.entry(unknown, unknown);
     });
 
-    // The entries of K follow the residuals as further targets.
-    this.termLoops = termShapes.map((shape, i) => {
-      const rows = shape.rows.map((row, j) => [
-        ...row,
-        ...positions[i][j].map((pair) => this.entry(...pair)),
-      ]);
-      return { shape, table: storeTable(heap, rows) };
-    });
-    this.outputLoops = groupByShape(heap, this.outputElements(definition), leafOf).map((shape) => ({
+    this.memoSize = this.ldl.slotCount <= MAX_MEMO ? this.ldl.slotCount + this.size : 0;
+
+    const assemblies = parts.map((part) => part.compile(heap, (i, j) => this.entry(i, j)));
+    this.termLoops = assemblies.map(([{ table }], i) => ({ shape: termShapes[i], table }));
+    this.outputLoops = this.outputShapes(definition, leafOf).map((shape) => ({
       shape,
       table: storeTable(heap, shape.rows),
     }));
-    const assembled = (i: number): Scalar[] => [
-      ...linear[i].residuals.map(neg),
-      ...linear[i].entries.map(({ value }) => value),
-    ];
     this.values = {
-      terms: this.compile(this.termLoops, (shape, i) => shape.block(assembled(i))),
+      terms: compileLoops(heap, assemblies.flat()),
       outputs: this.compile(this.outputLoops, (shape) => shape.block(shape.values)),
     };
   }
@@ -120,16 +111,28 @@ export class LoopedMap implements DifferentiableMap {
     return this.heap.values[this.inversePivots[index]];
   }
 
-  value(t: number, x: Address, out: Address): void {
+  value(t: number, x: Address, out: Address, memo?: Address): void {
     const { heap, at } = this;
     this.solve(t, x);
+    if (memo !== undefined && this.memoSize > 0) {
+      heap.copy(at.unknowns, memo, this.size);
+      heap.copy(this.matrix, memo + this.size, this.ldl.slotCount);
+    }
     heap.clear(at.outputs, this.outputCount);
     this.values.outputs(t);
     heap.copy(at.outputs, out, this.outputCount);
   }
 
-  tangent(t: number, x: Address, xStride: number, out: Address, outStride: number, directions: number): void {
-    this.value(t, x, out);
+  tangent(
+    t: number,
+    x: Address,
+    xStride: number,
+    out: Address,
+    outStride: number,
+    directions: number,
+    memo?: Address,
+  ): void {
+    this.value(t, x, out, memo);
     if (directions === 0) return;
     const { heap, at, shadow, invariants } = this;
     const rates = invariants.prepareTangents(directions);
@@ -149,13 +152,14 @@ export class LoopedMap implements DifferentiableMap {
     }
   }
 
-  adjoint(t: number, x: Address, outBar: Address, xBar: Address): void {
+  adjoint(t: number, x: Address, outBar: Address, xBar: Address, memo?: Address): void {
     const { heap, at, shadow, invariants } = this;
     this.adjoints ??= {
       terms: this.compile(this.termLoops, (shape) => shape.adjointBlock(ACTIVE, shadow, true)),
       outputs: this.compile(this.outputLoops, (shape) => shape.adjointBlock(ACTIVE | UNKNOWN, shadow, false)),
     };
-    this.solve(t, x);
+    if (memo !== undefined && this.memoSize > 0) this.recall(x, memo);
+    else this.solve(t, x);
     invariants.expectAdjoints();
     heap.clear(at.inputs + shadow, at.residuals - at.inputs);
     heap.copy(invariants.adjoints, at.invariants + shadow, invariants.count);
@@ -179,6 +183,15 @@ export class LoopedMap implements DifferentiableMap {
     this.backSolve(at.residuals, at.unknowns);
   }
 
+  /** Leaves what `solve` does. */
+  private recall(x: Address, memo: Address): void {
+    const { heap, at } = this;
+    this.invariants.prepare();
+    heap.copy(x, at.inputs, this.inputCount);
+    heap.copy(memo, at.unknowns, this.size);
+    heap.copy(memo + this.size, this.matrix, this.ldl.slotCount);
+  }
+
   private backSolve(right: Address, solution: Address): void {
     const { residuals } = this.at;
     if (right !== residuals) this.heap.copy(right, residuals, this.size);
@@ -186,32 +199,36 @@ export class LoopedMap implements DifferentiableMap {
     this.heap.copy(residuals, solution, this.size);
   }
 
-  private rowOf(target: Address): number {
-    return target - this.at.residuals;
-  }
-
   private entry(i: number, j: number): Address {
     return this.matrix + this.ldl.slot(i, j);
   }
 
-  private termElements({ system }: MapDefinition, unknowns: readonly Node[]): Element[] {
+  private termElements(terms: readonly Term[], unknowns: readonly Node[]): Element[] {
     const targetOf = new Map(unknowns.map((unknown, i) => [unknown, this.at.residuals + i]));
-    return (system?.terms ?? []).map((term) => {
+    return terms.map((term) => {
       const first = [...term.keys()];
-      return { first, values: [...term.values()], targets: first.map((row) => targetOf.get(row) as Address) };
+      const targets = first.map((row) => targetOf.get(row) as Address);
+      return { term, first, values: expressionsOf(term), targets };
     });
   }
 
-  private outputElements({ outputs }: MapDefinition): Element[] {
+  /** Outputs that share much, as the points of one tree do, are shorter as one element than as many shapes. */
+  private outputShapes({ outputs }: MapDefinition, leafOf: (node: Node) => Leaf): Shape[] {
     let target = this.at.outputs;
-    return outputs.map((group) => {
+    const elements = outputs.map((group) => {
       const values = [group].flat();
       return { first: [], values, targets: values.map(() => target++) };
     });
+    const values = outputs.flat();
+    const whole = { first: [], values, targets: elements.flatMap(({ targets }) => targets) };
+    return (
+      groupByShape(this.heap, elements, leafOf, varyingNodes(values).length) ??
+      groupByShape(this.heap, [whole], leafOf)
+    );
   }
 
-  private compile(loops: Loop[], blockOf: (shape: Shape, index: number) => Block): Routine {
-    const blocks = loops.map(({ shape, table }, i) => ({ block: blockOf(shape, i), table }));
+  private compile(loops: Loop[], blockOf: (shape: Shape) => Block): Routine {
+    const blocks = loops.map(({ shape, table }) => ({ block: blockOf(shape), table }));
     return compileLoops(this.heap, blocks);
   }
 }

@@ -9,14 +9,24 @@
  */
 import { partialBy } from '../expr/derivative.js';
 import type { Node, Scalar } from '../expr/graph.js';
-import { replacing } from '../expr/substitute.js';
+import { bind, replacing, type Substitution } from '../expr/substitute.js';
 import type { Address } from './heap.js';
 
 /**
  * One element's share of the residuals, keyed by the unknown of each row. Its own part of K must be symmetric.
  * Entries of K are derived from the later of their two rows.
  */
-export type Term = ReadonlyMap<Node, Scalar>;
+export interface Term extends ReadonlyMap<Node, Scalar> {
+  /** One triangle of its part of K, where there is a shorter way to it than differentiating the residuals. */
+  readonly matrix?: readonly MatrixEntry[];
+}
+
+/** An entry of K, by the unknowns of its row and its column. */
+export interface MatrixEntry {
+  row: Node;
+  column: Node;
+  value: Scalar;
+}
 
 export interface MapDefinition {
   /** The variable that the time argument sets. It has no derivative. */
@@ -63,16 +73,35 @@ export interface Linearized {
   entries: { row: number; column: number; value: Scalar }[];
 }
 
-/** Linearizes a term whose row i belongs to `unknowns[i]`. */
-export function linearize(unknowns: readonly Node[], residuals: readonly Scalar[]): Linearized {
+/** Linearizes a term, given a copy of its `expressionsOf` in which row i belongs to `unknowns[i]`. */
+export function linearize(term: Term, unknowns: readonly Node[], expressions: readonly Scalar[]): Linearized {
   const atZero = replacing(UNKNOWN, () => 0);
-  const entries = unknowns.flatMap((unknown, column) =>
-    atZero
-      .all(partialBy(unknown).all(residuals.slice(column)))
-      .map((value, i) => ({ row: column + i, column, value }))
-      .filter(({ value }) => value !== 0),
-  );
+  const residuals = expressions.slice(0, term.size);
+  const indexOf = new Map([...term.keys()].map((unknown, i) => [unknown, i]));
+  const entries =
+    term.matrix?.map(({ row, column }, i) => ({
+      row: indexOf.get(row) as number,
+      column: indexOf.get(column) as number,
+      value: expressions[term.size + i],
+    })) ??
+    unknowns.flatMap((unknown, column) =>
+      atZero
+        .all(partialBy(unknown).all(residuals.slice(column)))
+        .map((value, i) => ({ row: column + i, column, value }))
+        .filter(({ value }) => value !== 0),
+    );
   return { residuals: atZero.all(residuals), entries };
+}
+
+/** A term's residuals, followed by the entries of its matrix. */
+export function expressionsOf(term: Term): Scalar[] {
+  return [...term.values(), ...(term.matrix ?? []).map(({ value }) => value)];
+}
+
+/** The substitution must leave the unknowns and the matrix as they are. */
+export function substituted(term: Term, substitution: Substitution): Term {
+  const values = substitution.all([...term.values()]);
+  return Object.assign(new Map(bind([...term.keys()], values)), { matrix: term.matrix });
 }
 
 export function unknownsOf({ system }: MapDefinition): Node[] {

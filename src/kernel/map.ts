@@ -2,7 +2,7 @@
 import type { Constants } from './constants.js';
 import { Invariants, isInvariant, varyingNodes } from './invariants.js';
 import { LoopedMap } from './looped-map.js';
-import type { DifferentiableMap, MapDefinition } from './map-definition.js';
+import { expressionsOf, type DifferentiableMap, type MapDefinition } from './map-definition.js';
 import { UnrolledMap } from './unrolled-map.js';
 import { UnrolledProgram } from './unrolled-program.js';
 
@@ -16,7 +16,7 @@ export function compileMap(
   definition: MapDefinition,
   form?: 'unrolled' | 'looped',
 ): DifferentiableMap {
-  const residuals = (definition.system?.terms ?? []).flatMap((term) => [...term.values()]);
+  const residuals = (definition.system?.terms ?? []).flatMap(expressionsOf);
   const nodes = varyingNodes([...residuals, ...definition.outputs.flat()]);
   const invariantNodes = nodes.filter(isInvariant);
   if (form === 'unrolled' || (form === undefined && nodes.length <= MAX_UNROLLED_NODES)) {

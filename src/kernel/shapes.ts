@@ -2,20 +2,24 @@
 import { Derivative, pullBack } from '../expr/derivative.js';
 import { Graph, type Node, type Scalar } from '../expr/graph.js';
 import { apply, neg } from '../expr/scalar.js';
+import { replacing } from '../expr/substitute.js';
 import type { Block, Write } from './block.js';
 import type { Address, Heap } from './heap.js';
-import { isInvariant, varyingNodes } from './invariants.js';
-import { ACTIVE, PASSIVE, UNKNOWN } from './map-definition.js';
+import { isInvariant, placed, varyingNodes } from './invariants.js';
+import { ACTIVE, PASSIVE, UNKNOWN, type Term } from './map-definition.js';
 
 /** Expressions to compute, and where each is added. */
 export interface Element {
   /** Leaves to number first, whether or not the expressions use them. */
   first: readonly Node[];
+  /** One for each target, and then any that have no derivative to pass on, as the entries of a term's matrix. */
   values: readonly Scalar[];
   targets: readonly Address[];
+  term?: Term;
 }
 
 export type Leaf = { tag: number; address: Address } | 'time';
+type LeafOf = (node: Node) => Leaf;
 
 /** One line of a shape's program: a leaf, a number, or an operation on earlier lines. */
 type Line = { leaf: Leaf } | { literal: number } | { op: Exclude<Node['op'], 'variable'>; args: number[] };
@@ -27,7 +31,7 @@ interface Listing {
 }
 
 /** An element as a program, in an order that does not depend on which element it is. */
-function list(element: Element, leafOf: (node: Node) => Leaf): { lines: Line[]; results: number[] } {
+function list(element: Element, leafOf: LeafOf): { lines: Line[]; results: number[] } {
   const lines: Line[] = [];
   const numbers = new Map<Node, number>();
   const lineOf = (x: Scalar): number =>
@@ -49,10 +53,13 @@ export class Shape {
   readonly values: Scalar[];
   readonly rows: Address[][];
   readonly elements: Element[];
+  /** The number of its lines. */
+  readonly size: number;
   private readonly reads: Block['reads'] = new Map();
 
   constructor(heap: Heap, lines: Line[], results: number[], listings: Listing[]) {
     this.elements = listings.map(({ element }) => element);
+    this.size = lines.length;
     this.rows = listings.map(() => []);
     let [leafCount, literalCount] = [0, 0];
     const built: Scalar[] = [];
@@ -72,6 +79,10 @@ export class Shape {
     this.rows.forEach((row, i) => this.elements[i].targets.forEach((target) => row.push(target)));
   }
 
+  private get targeted(): Scalar[] {
+    return this.values.slice(0, this.elements[0].targets.length);
+  }
+
   /** A block that adds each value to its target, `offset` further on. */
   block(values: readonly Scalar[], offset = 0, reads: Block['reads'] = new Map()): Block {
     const writes = values.map((value, i): Write => ({
@@ -89,16 +100,29 @@ export class Shape {
       const rate = this.graph.variable(PASSIVE);
       reads.set(rate, { ...(this.reads.get(leaf) as { column: number }), offset: shadow });
       return rate;
-    }).all(this.values);
+    }).all(this.targeted);
     return this.block(negated ? tangents.map(neg) : tangents, shadow, reads);
+  }
+
+  /**
+   * Adds ∂values/∂z, at z = 0 and along one direction, to the targets. The first leaves must be the unknowns z, one
+   * for each target. The address of the direction follows those of the targets.
+   */
+  columnBlock(): Block {
+    const count = this.targeted.length;
+    const seeds = this.graph.variables(count, PASSIVE);
+    const seedOf = new Map(seeds.map((seed, i) => [this.leaves[i], seed]));
+    const tangents = new Derivative(UNKNOWN, (leaf) => seedOf.get(leaf) ?? 0).all(this.targeted);
+    const reads = new Map(placed(seeds, { column: this.leaves.length + count, offset: 0 }));
+    return this.block(replacing(UNKNOWN, () => 0).all(tangents), 0, reads);
   }
 
   /** Adds the adjoints to the tagged leaves' shadows, given those of the targets in theirs. */
   adjointBlock(tags: number, shadow: number, negated: boolean): Block {
-    const seeds = this.graph.variables(this.values.length, PASSIVE);
+    const seeds = this.graph.variables(this.targeted.length, PASSIVE);
     const reads = new Map(this.reads);
     seeds.forEach((seed, i) => reads.set(seed, { column: this.leaves.length + i, offset: shadow }));
-    const gradient = pullBack(this.values, negated ? seeds.map(neg) : seeds, tags & (ACTIVE | UNKNOWN));
+    const gradient = pullBack(this.targeted, negated ? seeds.map(neg) : seeds, tags & (ACTIVE | UNKNOWN));
     const writes = this.leaves.map((leaf, column): Write => ({
       to: { column, offset: shadow },
       value: gradient.get(leaf) ?? 0,
@@ -130,11 +154,20 @@ export class Shape {
   }
 }
 
+/** Gives up if the shapes together would have more than `mostLines` lines. */
+export function groupByShape(heap: Heap, elements: readonly Element[], leafOf: LeafOf): Shape[];
 export function groupByShape(
   heap: Heap,
   elements: readonly Element[],
-  leafOf: (node: Node) => Leaf,
-): Shape[] {
+  leafOf: LeafOf,
+  mostLines: number,
+): Shape[] | undefined;
+export function groupByShape(
+  heap: Heap,
+  elements: readonly Element[],
+  leafOf: LeafOf,
+  mostLines = Infinity,
+): Shape[] | undefined {
   const externals = new Map<unknown, number>();
   const describe = (line: Line): string => {
     if ('literal' in line) return '#';
@@ -147,6 +180,7 @@ export function groupByShape(
     const { lines, results } = list(element, leafOf);
     const key = `${lines.map(describe).join(' ')} ${results.join()}`;
     const group = groups.get(key) ?? { lines, results, listings: [] };
+    if (!groups.has(key) && (mostLines -= lines.length) < 0) return undefined;
     groups.set(key, group);
     const listing: Listing = { element, addresses: [], literals: [] };
     for (const line of lines) {

@@ -7,7 +7,8 @@ import { SparseLdl } from '../linalg/sparse-ldl.js';
 import type { Block, Place } from './block.js';
 import type { Constants } from './constants.js';
 import { placed, writesTo, type Invariants } from './invariants.js';
-import { ACTIVE, linearize, PASSIVE, UNKNOWN, unknownsOf, type MapDefinition } from './map-definition.js';
+import { ACTIVE, expressionsOf, linearize, PASSIVE, UNKNOWN, unknownsOf } from './map-definition.js';
+import type { Linearized, MapDefinition, Term } from './map-definition.js';
 import { factorSymbolically, solveSymbolically } from './symbolic-ldl.js';
 
 const pointer = (index: number): Place => ({ pointer: index, offset: 0 });
@@ -75,7 +76,7 @@ export class UnrolledProgram {
     this.right = this.unknowns.map(() => 0);
     const shares = (definition.system?.terms ?? []).flatMap((term) => {
       const rows = [...term.keys()].map((unknown) => indexOf.get(unknown) as number);
-      return this.addTerm(rows, copy.all([...term.values()]));
+      return this.addTerm(term, rows, copy.all(expressionsOf(term)));
     });
     const pattern = shares.map(({ row, column }): [number, number] => [row, column]);
     this.ldl = new SparseLdl(this.unknowns.length, pattern, definition.system?.coordinates.length ?? 0);
@@ -144,11 +145,11 @@ export class UnrolledProgram {
     return variable;
   }
 
-  private addTerm(rows: number[], residuals: Scalar[]): { row: number; column: number; value: Scalar }[] {
+  private addTerm(term: Term, rows: number[], expressions: Scalar[]): Linearized['entries'] {
     const unknowns = rows.map((row) => this.unknowns[row]);
-    const linear = linearize(unknowns, residuals);
+    const linear = linearize(term, unknowns, expressions);
     rows.forEach((row, i) => {
-      this.residuals[row] = add(this.residuals[row], residuals[i]);
+      this.residuals[row] = add(this.residuals[row], expressions[i]);
       this.right[row] = add(this.right[row], linear.residuals[i]);
     });
     return linear.entries.map(({ row, column, value }) => ({ row: rows[row], column: rows[column], value }));

@@ -10,9 +10,10 @@ import { Derivative, pullBack } from '../expr/derivative.js';
 import type { Node, Scalar } from '../expr/graph.js';
 import { add, mul, neg, sub } from '../expr/scalar.js';
 import { replacing, type Substitution } from '../expr/substitute.js';
-import { cross, minus, plus, times, vector, ZERO, type Vector } from '../expr/vector.js';
-import type { Term } from '../kernel/map-definition.js';
+import { cross, minus, plus, times, ZERO, type Vector } from '../expr/vector.js';
+import { substituted, type Term } from '../kernel/map-definition.js';
 import type { Body } from '../model/elements/bodies.js';
+import type { Load } from '../model/elements/force-law.js';
 import type { Coordinates, Row } from '../model/coordinates/coordinates.js';
 import type { Mechanism } from '../model/mechanism.js';
 import { turn } from '../model/coordinates/rotation.js';
@@ -29,6 +30,7 @@ export class Terms {
   private readonly coordinates: Coordinates;
   private readonly alongUnknowns: Derivative;
   private readonly velocitiesToUnknowns: Substitution;
+  private massTerms?: Term[];
 
   constructor(private readonly mechanism: Mechanism) {
     const coordinates = (this.coordinates = mechanism.coordinates);
@@ -46,23 +48,21 @@ export class Terms {
     return this.velocitiesToUnknowns.one(x);
   }
 
-  /** The Newton-Euler equations: m a and I α + ω × I ω. */
+  /** M u, with the forces of velocities and of gravity. */
   inertia(gravity: Vector): Term[] {
-    return this.onBodies((body, velocity, omega) => {
-      const { coordinates } = this;
-      const gyroscopic = cross(omega, turn(body.inertia, omega));
-      const torque = plus(turn(body.inertia, coordinates.derVector(omega)), gyroscopic);
-      return [times(body.mass, minus(coordinates.derVector(velocity), gravity)), torque];
+    const { mechanism } = this;
+    const bodies = mechanism.linkage.trees.map((tree): Term => {
+      if (tree.bodies.length === 1) return this.newtonEuler(tree.bodies[0], gravity);
+      return Object.assign(tree.generalizedForces(gravity), { matrix: tree.massMatrix() });
     });
+    const rotors = mechanism.armatureLoads().map((load) => this.resisting([load]));
+    return [...bodies, ...rotors].filter((term) => term.size > 0);
   }
 
   /** M u. */
   mass(): Term[] {
-    const unknown = (x: Vector): Vector => vector((i) => this.withUnknownVelocities(x[i]));
-    return this.onBodies((body, velocity, omega) => [
-      times(body.mass, unknown(velocity)),
-      turn(body.inertia, unknown(omega)),
-    ]);
+    const atRest = replacing(VELOCITY, () => 0);
+    return (this.massTerms ??= this.inertia(ZERO).map((term) => substituted(term, atRest)));
   }
 
   /** A stand-in for M u that needs no masses: each coordinate's change over its scale squared. */
@@ -70,17 +70,17 @@ export class Terms {
     return this.coordinates.list.map(({ a, scale }) => new Map([[a, mul(mul(factor, scale ** -2), a)]]));
   }
 
+  /** One term for each body, so that weights that balance each other still show their size. */
   weights(): Term[] {
-    return this.onBodies((body) => [times(neg(body.mass), this.mechanism.gravity), ZERO]);
+    const { mechanism } = this;
+    return mechanism.moving.map((body) =>
+      this.generalized(mechanism.center(body), times(neg(body.mass), mechanism.gravity), POSITION),
+    );
   }
 
   /** −Q of the force elements. */
   loads(): Term[] {
-    return this.mechanism.allForces().map(({ loads }) => {
-      const rates = loads.map(({ rate }) => rate);
-      const efforts = loads.map(({ effort }) => neg(effort));
-      return this.generalized(rates, efforts, VELOCITY);
-    });
+    return this.mechanism.allForces().map(({ loads }) => this.resisting(loads));
   }
 
   /** The rows of one element, which are on positions or on velocities as `tag` says. */
@@ -109,13 +109,20 @@ export class Terms {
     return new Map([...gradient].map(([variable, value]) => [this.coordinates.of(variable).a, value]));
   }
 
-  /** `wrench` gives a force at the centre, and a torque in body axes. */
-  private onBodies(wrench: (body: Body, velocity: Vector, omega: Vector) => [Vector, Vector]): Term[] {
-    const { mechanism } = this;
-    return mechanism.moving.map((body) => {
-      const velocity = this.coordinates.derVector(mechanism.center(body));
-      const { omega } = mechanism.linkage.layout.pose(body);
-      return this.generalized([...velocity, ...omega], wrench(body, velocity, omega).flat(), VELOCITY);
-    });
+  private resisting(loads: readonly Load[]): Term {
+    const rates = loads.map(({ rate }) => rate);
+    const efforts = loads.map(({ effort }) => neg(effort));
+    return this.generalized(rates, efforts, VELOCITY);
+  }
+
+  /** For a body by itself, m a in global axes and I α + ω × I ω in its own are shorter than a tree's recursion. */
+  private newtonEuler(body: Body, gravity: Vector): Term {
+    const { coordinates, mechanism } = this;
+    const velocity = coordinates.derVector(mechanism.center(body));
+    const { omegaInBody } = mechanism.linkage.layout.pose(body);
+    const force = times(body.mass, minus(coordinates.derVector(velocity), gravity));
+    const gyroscopic = cross(omegaInBody, turn(body.inertia, omegaInBody));
+    const torque = plus(turn(body.inertia, coordinates.derVector(omegaInBody)), gyroscopic);
+    return this.generalized([...velocity, ...omegaInBody], [...force, ...torque], VELOCITY);
   }
 }

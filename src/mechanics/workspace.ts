@@ -1,15 +1,15 @@
 /** A model with its heap. A state y is all positions, then all velocities. */
 import { dependsOn, type Node, type Scalar } from '../expr/graph.js';
-import { evaluator, bind, type NumericEvaluator } from '../expr/substitute.js';
 import { Branches } from '../kernel/branches.js';
+import { evaluator, bind, replacing, type NumericEvaluator } from '../expr/substitute.js';
 import { Constants } from '../kernel/constants.js';
 import { Heap, type Address } from '../kernel/heap.js';
-import type { DifferentiableMap, MapDefinition } from '../kernel/map-definition.js';
+import { substituted, type DifferentiableMap, type MapDefinition } from '../kernel/map-definition.js';
 import { compileMap } from '../kernel/map.js';
 import { analysisOf, type Analysis } from '../model/analysis.js';
 import type { Coordinate } from '../model/coordinates/coordinates.js';
 import type { Model } from '../model/model.js';
-import { CONSTANT } from '../model/tags.js';
+import { CONSTANT, VIRTUAL } from '../model/tags.js';
 
 /** Room for a vector and its directions, which grows when there are more of them. */
 export class Bundle {
@@ -68,7 +68,19 @@ export class Workspace {
 
   /** A map of the time and the state, unless `definition` says otherwise. */
   compile(definition: Partial<MapDefinition> & Pick<MapDefinition, 'outputs'>): DifferentiableMap {
-    return compileMap(this.constants, { time: this.time, inputs: this.state, ...definition });
+    const real = replacing(VIRTUAL, () => 0);
+    const outputs = definition.outputs.map((group) => real.all([group].flat()));
+    const system = definition.system && {
+      ...definition.system,
+      terms: definition.system.terms.map((term) => substituted(term, real)),
+    };
+    return compileMap(this.constants, {
+      time: this.time,
+      inputs: this.state,
+      ...definition,
+      system,
+      outputs,
+    });
   }
 
   vector(): Address {

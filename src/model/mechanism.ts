@@ -7,16 +7,19 @@ import { GROUND, readBodies, type Body } from './elements/bodies.js';
 import { typicalLength } from './coordinates/size.js';
 import { Coordinates, type Row } from './coordinates/coordinates.js';
 import { Definitions } from './names/definitions.js';
-import type { Force, ForceContext, Passive } from './elements/force-law.js';
+import type { Force, ForceContext, Load, Passive } from './elements/force-law.js';
 import { readForce } from './elements/forces.js';
 import { holdParticles } from './elements/particles.js';
 import { orientByNeighbours } from './coordinates/neighbours.js';
 import { Guess } from './coordinates/guess.js';
 import { readJoints, type Joint } from './elements/joint-frames.js';
-import { Layout, type LayoutKind } from './coordinates/layout.js';
+import { Layout, type LayoutOptions } from './coordinates/layout.js';
 import { Linkage } from './coordinates/linkage.js';
 import { OF_POSITIONS, OF_TIME, type Reader } from './names/reader.js';
+import { pointOf } from './coordinates/pose.js';
+import { TreeReactions } from './coordinates/reactions.js';
 import { turn } from './coordinates/rotation.js';
+import { NO_WRENCH, type Wrench } from './coordinates/spatial-algebra.js';
 import { hasAngle } from '../format/joint-types.js';
 import type { ForceSpec, Spec } from '../format/spec.js';
 import { MULTIPLIER } from './tags.js';
@@ -40,13 +43,16 @@ export class Mechanism implements ForceContext {
   readonly forces = new Definitions<Force>((name) => this.passives.get(name, 0).complete());
   /** The multiplier of each driver. */
   readonly multipliers = new Map<string, Node>();
+  /** The names of the joints whose force or torque some expression reads. */
+  readonly loaded = new Set<string>();
+  private readonly treeReactions?: TreeReactions;
 
   constructor(
     private readonly spec: Spec,
     time: Node,
     readonly reader: Reader,
     nominal: NumericEvaluator,
-    kind: LayoutKind,
+    options: LayoutOptions,
   ) {
     this.bodies = readBodies(reader, spec, nominal);
     this.joints = readJoints(reader, spec, this.bodies, nominal);
@@ -57,8 +63,14 @@ export class Mechanism implements ForceContext {
     orientByNeighbours(bodies, joints, reader, nominal);
     const guess = new Guess(nominal);
     windGuess(guess, spec, this.bodies, this.joints, reader);
-    const layout = new Layout(kind, bodies, joints, this.coordinates, guess);
+    const layout = new Layout(options, bodies, joints, this.coordinates, guess);
     this.linkage = new Linkage(layout, joints, this.coordinates, guess);
+    if ([...layout.builtIn.keys()].some(({ name }) => options.loaded?.has(name))) {
+      this.treeReactions = new TreeReactions(this.linkage, this.coordinates, this.gravity, () => [
+        ...this.allForces().flatMap(({ loads }) => loads),
+        ...this.armatureLoads(),
+      ]);
+    }
     this.armatures = joints
       .filter(({ armature }) => armature !== 0)
       .map((joint) => {
@@ -85,22 +97,41 @@ export class Mechanism implements ForceContext {
       coordinates.constraints.push([row]);
     }
     for (const name of spec.forces.keys()) this.forces.find(name);
+    this.linkage.layout.displaced = undefined;
   }
 
   allForces(): Force[] {
     return [...this.spec.forces.keys()].map((name) => this.forces.get(name, 0));
   }
 
+  /** A rotor resists the acceleration of its joint's coordinate. */
+  armatureLoads(): Load[] {
+    return this.armatures.map(({ inertia, rate }) => ({
+      effort: neg(mul(inertia, this.coordinates.der(rate))),
+      rate,
+    }));
+  }
+
+  /**
+   * The reaction on the joint's second body, about that body's point and in global axes. That of a joint in a tree is
+   * known only if the layout was told of it, and once all rows and loads exist.
+   */
+  reaction(joint: Joint): Wrench {
+    this.loaded.add(joint.name);
+    const edge = this.linkage.layout.builtIn.get(joint);
+    return edge ? (this.treeReactions?.of(edge) ?? NO_WRENCH) : this.linkage.fromMultipliers(joint);
+  }
+
   center(body: Body): Vector {
-    return this.linkage.point(body, body.center);
+    return pointOf(this.linkage.layout.pose(body), body.center);
   }
 
   /** Σ ½ m v·v + ½ ω·I ω over the bodies, and ½ a q̇² over the armatures. */
   kineticEnergy(): Scalar {
     const doubled = this.moving.flatMap((body) => {
       const velocity = this.coordinates.derVector(this.center(body));
-      const { omega } = this.linkage.layout.pose(body);
-      return [mul(body.mass, dot(velocity, velocity)), dot(omega, turn(body.inertia, omega))];
+      const { omegaInBody } = this.linkage.layout.pose(body);
+      return [mul(body.mass, dot(velocity, velocity)), dot(omegaInBody, turn(body.inertia, omegaInBody))];
     });
     const rotors = this.armatures.map(({ inertia, rate }) => mul(inertia, square(rate)));
     return mul(0.5, sum([...doubled, ...rotors]));

@@ -5,7 +5,7 @@ import { sub } from '../expr/scalar.js';
 import { isCurve, type Curve } from './names/curve.js';
 import { isFlat } from './coordinates/flatness.js';
 import { readInitial, type InitialConditions } from './initial.js';
-import type { LayoutKind } from './coordinates/layout.js';
+import type { LayoutOptions } from './coordinates/layout.js';
 import { Mechanism } from './mechanism.js';
 import { Names } from './names/names.js';
 import type { Parameters } from './names/parameters.js';
@@ -54,15 +54,17 @@ function requireCoverage(reader: Reader, { name, times, from, to }: Curve, durat
   }
 }
 
-function readModel(spec: Spec, variant: Variant, kind: LayoutKind): Model {
+function readModel(spec: Spec, variant: Variant, layout: LayoutOptions): Model {
   const names = new Names(spec, variant.freed);
   const { reader, parameters } = names;
   parameters.read();
   const settings = readSettings(reader, spec.analysis);
-  const mechanism = (names.mechanism = new Mechanism(spec, names.time, reader, parameters.nominal, kind));
+  const mechanism = (names.mechanism = new Mechanism(spec, names.time, reader, parameters.nominal, layout));
   const reducers = (names.reducers = new Reducers(spec, names.graph, reader, names.data, settings.duration));
+  // A reaction in a tree takes in all rows and loads, so they come before the results that read it.
+  if (layout.loaded) mechanism.complete();
   const results = readResults(spec, names, reducers);
-  mechanism.complete();
+  if (!layout.loaded) mechanism.complete();
   const initial = readInitial(reader, spec, mechanism.coordinates);
   // An integrator needs something to integrate, even where nothing can move.
   if (mechanism.coordinates.list.length === 0) reducers.integrands.indexOf(0);
@@ -106,22 +108,20 @@ function notFinite({ reader, parameters }: Model): Diagnostic[] {
 export function buildModel(spec: Spec, variant: Variant, earlier: readonly Diagnostic[] = []): Model {
   // The penalty formulation softens every joint, so none may be built into the coordinates.
   const isSoft = variant.formulation === 'penalty' && spec.analysis.type === 'dynamics';
-  let model = readModel(
-    spec,
-    variant,
-    variant.coordinates === 'spatial' ? 'spatial' : isSoft ? 'planar' : 'joints',
-  );
+  const kind = variant.coordinates === 'spatial' ? 'spatial' : isSoft ? 'planar' : 'joints';
+  let model = readModel(spec, variant, { kind });
   const found = [...earlier, ...model.reader.errors];
   const broken = brokenRequirements(model.reader.requirements, model.parameters.nominal);
   const errors = [...found, ...broken, ...(found.length > 0 ? [] : notFinite(model))];
   if (errors.length > 0) throw new InputError(errors);
 
-  // A reaction is read from its joint's multipliers, so that joint needs all its equations.
-  const needsReactions = isSoft || model.mechanism.linkage.loaded.size > 0;
-  const kind = (): LayoutKind => model.mechanism.linkage.layout.kind;
-  if (needsReactions && kind() === 'joints') model = readModel(spec, variant, 'planar');
-  if (kind() === 'planar' && !isFlat(spec, model.names, model.mechanism))
-    model = readModel(spec, variant, 'spatial');
+  // Which reactions are read, and whether loads leave the plane, shows only once all expressions have been read.
+  const { loaded } = model.mechanism;
+  const loadsLeavePlane = (): boolean => !isFlat(spec, model.names, model.mechanism);
+  if (kind === 'planar' && loadsLeavePlane()) model = readModel(spec, variant, { kind: 'spatial' });
+  if (kind === 'joints' && loaded.size > 0) {
+    model = readModel(spec, variant, { kind, loaded, loadsLeavePlane: loadsLeavePlane() });
+  }
   model.parameters.warnOfUnused();
   return model;
 }

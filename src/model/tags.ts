@@ -11,5 +11,7 @@ export const REDUCED = 64;
 export const AUXILIARY = 128;
 /** `initial(…)`. Its variables are constants of a run, so only a `Reading`'s `uses` has this bit. */
 export const START = 256;
+/** A virtual displacement or its rate, whose value is zero. */
+export const VIRTUAL = 4096;
 
 export const SIGNAL = TIME | POSITION | VELOCITY | ACCELERATION | MULTIPLIER;

@@ -40,10 +40,10 @@ function freeCoordinate(draft, taken, kinds = Object.keys(COORDINATES)) {
 function addLinkage(draft, { links, closure, doubled }) {
   const { space, dice, states } = draft;
   let last = 'ground';
-  for (const { joint, body } of links) {
+  for (const { joint, body, reversed } of links) {
     const parent = dice.chance(0.8) ? last : (draft.otherThan(last) ?? last);
     last = draft.addBody(add(states[parent].position, space.offset(dice, 1)), body);
-    addJoint(draft, joint, [parent, last], doubled);
+    addJoint(draft, joint, reversed ? [last, parent] : [parent, last], doubled);
   }
   if (closure) addJoint(draft, closure, [last, dice.chance(0.7) ? 'ground' : draft.otherThan(last)]);
 }

@@ -120,10 +120,13 @@ describe('what would not fit in memory is refused', () => {
     Object.fromEntries(balls(count).map((name) => [name, { mass: 1, inertia: 1, points: { p: [1, 2, 3] } }]));
 
   test('hundreds of joints on one moving body', () => {
-    const joints = balls(300)
+    const joints = balls(700)
       .slice(1)
-      .map((name) => [`${name}Joint`, { type: 'spherical', between: ['ball0.p', `${name}.p`] }]);
-    const hub = { bodies: bodies(300), joints: Object.fromEntries(joints), analysis: { duration: 1 } };
+      .map((name) => [
+        `${name}Joint`,
+        { type: 'distance', between: ['ball0.center', `${name}.p`], length: 1 },
+      ]);
+    const hub = { bodies: bodies(700), joints: Object.fromEntries(joints), analysis: { duration: 1 } };
     expect(() => compile(hub).simulate()).toThrow(/30,000,000 operations/);
   });
 

@@ -2,7 +2,7 @@
 import { Derivative } from '../../expr/derivative.js';
 import type { Graph, Node, Scalar } from '../../expr/graph.js';
 import { vector, type Vector } from '../../expr/vector.js';
-import { ACCELERATION, MULTIPLIER, POSITION, TIME, VELOCITY } from '../tags.js';
+import { ACCELERATION, MULTIPLIER, POSITION, TIME, VELOCITY, VIRTUAL } from '../tags.js';
 
 export interface Coordinate {
   name: string;
@@ -33,7 +33,10 @@ export class Coordinates {
   /** The rows of Φ, grouped by element. */
   readonly constraints: Row[][] = [];
   private readonly byVariable = new Map<Node, Coordinate>();
-  private readonly overTime = new Derivative(TIME | POSITION | VELOCITY, (variable) => this.rateOf(variable));
+  private readonly virtualRates = new Map<Node, Node>();
+  private readonly overTime = new Derivative(TIME | POSITION | VELOCITY | VIRTUAL, (variable) =>
+    this.rateOf(variable),
+  );
 
   constructor(
     readonly time: Node,
@@ -48,6 +51,13 @@ export class Coordinates {
     this.list.push(coordinate);
     for (const variable of [q, v, a]) this.byVariable.set(variable, coordinate);
     return coordinate;
+  }
+
+  /** A virtual displacement. It is no coordinate, but `der` gives it a rate. */
+  addVirtual(): Node {
+    const [displacement, rate] = this.graph.variables(2, VIRTUAL);
+    this.virtualRates.set(displacement, rate);
+    return displacement;
   }
 
   row(element: string, role: Row['role'], value: Scalar, scale?: number): Row {
@@ -70,6 +80,7 @@ export class Coordinates {
 
   private rateOf(variable: Node): Scalar {
     if (variable === this.time) return 1;
+    if (variable.tags === VIRTUAL) return this.virtualRates.get(variable) ?? 0;
     return variable.tags === POSITION ? this.of(variable).v : this.of(variable).a;
   }
 }

@@ -3,7 +3,7 @@ import { dot } from '../../expr/scalar.js';
 import type { NumericEvaluator } from '../../expr/substitute.js';
 import { AXES, cross, minus, plus, times, vector, ZERO, type Vector } from '../../expr/vector.js';
 import { GROUND, type Body } from '../elements/bodies.js';
-import { guessed, type Joint, type JointEnd } from '../elements/joint-frames.js';
+import { guessed, type Joint, type JointEnd, type JointFrame } from '../elements/joint-frames.js';
 import { mapEuler, nearestTurn, type Euler } from './rotation.js';
 
 export class Guess {
@@ -19,6 +19,12 @@ export class Guess {
 
   point(body: Body, local: Vector): Vector {
     return plus(this.numbers(body.guess.position), guessed(body, local, this.nominal));
+  }
+
+  /** In the global frame. */
+  frame(end: JointEnd): JointFrame {
+    const [normal, axis] = [this.direction(end, 'normal'), this.direction(end, 'axis')];
+    return { point: this.point(end.body, end.point), normal, binormal: cross(axis, normal), axis };
   }
 
   /** The body vector whose heading about a global axis is the body's angle: the next axis, unless that stands upright. */

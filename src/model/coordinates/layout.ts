@@ -1,65 +1,67 @@
 /**
  * Chooses the coordinates. Going out from the ground, each body takes the first of these that applies:
  *
- * - `joints`: one coordinate for the revolute or prismatic joint that it hangs on, or none for a fixed one;
+ * - `joints`: the freedoms of the joint that it hangs on;
  * - `planar`: two positions and an angle, where a joint holds it in the mechanism's plane;
  * - `spatial`: three positions and four Euler parameters.
  *
- * Each choice follows from the joints alone, so it holds for all parameter values and all loads.
+ * Each choice holds for all parameter values and all loads.
  */
-import { dependsOn, type Node, type Scalar } from '../../expr/graph.js';
-import { add, dot, mul, square, sub, sum } from '../../expr/scalar.js';
-import { evaluator } from '../../expr/substitute.js';
-import { AXIS_NAMES, plus, times, vector, ZERO, type Vector } from '../../expr/vector.js';
+import { dependsOn, type Node } from '../../expr/graph.js';
+import { add, dot, mul, sub } from '../../expr/scalar.js';
+import { evaluator, type NumericEvaluator } from '../../expr/substitute.js';
+import { AXIS_NAMES, minus, vector, ZERO } from '../../expr/vector.js';
+import { hasTravel, turnsInPlane } from '../../format/joint-types.js';
 import { GROUND, type Body } from '../elements/bodies.js';
-import type { Coordinate, Coordinates } from './coordinates.js';
+import type { Joint } from '../elements/joint-frames.js';
+import { jointEquations } from '../elements/joints.js';
+import { POSITION, VIRTUAL } from '../tags.js';
+import type { Coordinates } from './coordinates.js';
 import type { Guess } from './guess.js';
-import { hasAngle, hasTravel, turnsInPlane } from '../../format/joint-types.js';
-import type { Joint, JointEnd } from '../elements/joint-frames.js';
-import {
-  pointOf,
-  spinAbout,
-  spinning,
-  tumbling,
-  turnedBy,
-  UPRIGHT,
-  type Orientation,
-  type Pose,
-} from './pose.js';
-import { coordinateAxis, eulerAbout, eulerOf, mapEuler, matrixAbout, turn, turnBack } from './rotation.js';
-import { POSITION } from '../tags.js';
+import { hasKnownFrames, isAligned, JointCoordinates, same } from './joint-coordinates.js';
+import { pointOf, spinAbout, spinning, turnedBy, UPRIGHT, type Orientation, type Pose } from './pose.js';
+import { compose, coordinateAxis, inverse, mapEuler } from './rotation.js';
+import { SpanningTree, type Edge } from './spanning-tree.js';
 
 export type LayoutKind = 'joints' | 'planar' | 'spatial';
 
-/** A deeper chain of joint coordinates has a dense mass matrix, which costs more than the constraints it saves. */
-const MAX_DEPTH = 6;
-
-/** A joint, seen from the body that is already placed. */
-interface Link {
-  joint: Joint;
-  parent: JointEnd;
-  child: JointEnd;
-  /** 1 if the child is the joint's second body, and else −1. */
-  sense: number;
+export interface LayoutOptions {
+  /** The first kind of coordinates to try. */
+  kind: LayoutKind;
+  /** The names of the joints whose reactions are read. */
+  loaded?: ReadonlySet<string>;
+  /** Whether reactions may act across a plane of motion, so that the equations across it must be kept. */
+  loadsLeavePlane?: boolean;
 }
 
-const same = (a: Vector, b: Vector): boolean => a.every((x, i) => x === b[i]);
-const isAligned = ({ parent, child }: Link): boolean =>
-  same(parent.axis, child.axis) && same(parent.normal, child.normal);
-const isNumeric = ({ axis, normal }: JointEnd): boolean =>
-  [...axis, ...normal].every((x) => typeof x === 'number');
+/**
+ * Up to this depth, hinges in a plane take their bodies' own angles, which make the shortest equations. A path that
+ * is too long for joint coordinates is cut into trees of this depth.
+ */
+const SHALLOW = 6;
+/** A joint's equations may be this far from holding at the guess, over their scales, for the joint to count as closed. */
+const NEARLY_CLOSED = 0.1;
+
+const isAtRest = ({ anchor, euler }: Pose): boolean =>
+  ![...anchor.global, ...euler].some((x) => dependsOn(x, POSITION));
 
 export class Layout {
+  /** Each parent comes before its children. */
   readonly poses = new Map<Body, Pose>();
-  /** The joints that the coordinates satisfy by themselves, with their angle or travel if it is a coordinate. */
-  readonly builtIn = new Map<Joint, Scalar | undefined>();
+  /** The joints that the coordinates satisfy by themselves, in the same order. */
+  readonly builtIn = new Map<Joint, Edge>();
+  readonly jointCoordinates: JointCoordinates;
   /** The coordinate axis that a planar mechanism would turn about. */
   readonly normal: number;
+  /** The value of an expression of positions at the start of the coordinates. */
+  readonly atStart: NumericEvaluator;
+  /** While these are set, `pose` gives them in place of the true poses (see reactions.ts). */
+  displaced?: ReadonlyMap<Body, Pose>;
+  private readonly tree: SpanningTree;
   private readonly depths = new Map<Body, number>();
-  private readonly links = new Map<Body, Link[]>();
 
   constructor(
-    readonly kind: LayoutKind,
+    readonly options: LayoutOptions,
     bodies: readonly Body[],
     joints: readonly Joint[],
     private readonly coordinates: Coordinates,
@@ -67,24 +69,17 @@ export class Layout {
   ) {
     const hinge = joints.find(turnsInPlane);
     this.normal = (hinge && coordinateAxis(hinge.ends[0].axis)) ?? 2;
-    for (const body of bodies) this.links.set(body, []);
-    for (const joint of joints) {
-      const [first, second] = joint.ends;
-      this.links.get(first.body)?.push({ joint, parent: first, child: second, sense: 1 });
-      this.links.get(second.body)?.push({ joint, parent: second, child: first, sense: -1 });
-    }
-    for (const body of bodies) {
-      if (this.poses.has(body)) continue;
-      this.poses.set(
-        body,
-        body.name === GROUND ? { ...UPRIGHT, anchor: { local: ZERO, global: ZERO } } : this.spatial(body),
-      );
-      if (kind !== 'spatial') this.spread(body);
-    }
+    this.atStart = evaluator({ get: (variable) => this.startOf(variable) });
+    this.jointCoordinates = new JointCoordinates(coordinates, guess);
+    this.tree = new SpanningTree(bodies, options.kind === 'spatial' ? [] : joints);
+    this.tree.grow(
+      (body) => this.poses.set(body, this.root(body)),
+      (edge) => this.attach(edge),
+    );
   }
 
   pose(body: Body): Pose {
-    return this.poses.get(body) as Pose;
+    return this.displaced?.get(body) ?? (this.poses.get(body) as Pose);
   }
 
   /** Whether every body keeps to the plane. */
@@ -98,81 +93,88 @@ export class Layout {
     );
   }
 
-  private spread(root: Body): void {
-    const queue = [root];
-    for (const body of queue) {
-      for (const link of this.links.get(body) ?? []) {
-        if (this.poses.has(link.child.body)) continue;
-        const pose = this.hung(link) ?? this.planar(link);
-        if (!pose) continue;
-        this.poses.set(link.child.body, pose);
-        queue.push(link.child.body);
-      }
-    }
-  }
-
-  private spatial(body: Body): Pose {
-    const { coordinates } = this;
+  private root(body: Body): Pose {
+    if (body.name === GROUND) return { ...UPRIGHT, anchor: { local: ZERO, global: ZERO } };
     const center = vector((i) => this.centerCoordinate(body, i));
-    const [e0, e1, e2, e3] = this.guess
-      .orientation(body)
-      .map((start, i) => coordinates.add(`${body.name}.e${i}`, 'euler', start as number).q);
-    const excess = sub(sum([e0, e1, e2, e3].map(square)), 1);
-    coordinates.constraints.push([coordinates.row(body.name, 'internal', excess, 2)]);
-    return { ...tumbling([e0, e1, e2, e3], coordinates), anchor: { local: body.center, global: center } };
+    const orientation = this.jointCoordinates.eulerParameters(body.name, body, this.guess.orientation(body));
+    return { ...orientation, anchor: { local: body.center, global: center } };
   }
 
-  private planar(link: Link): Pose | undefined {
+  private attach(edge: Edge): boolean {
+    const isHeld = this.isHeldInPlane(edge);
+    // Planar coordinates are exactly the freedoms of a planar joint.
+    const hangs = !(isHeld && edge.freedoms === 3) && this.mayHang(edge);
+    if (hangs || isHeld) this.poses.set(edge.child.body, hangs ? this.hung(edge) : this.planar(edge));
+    return hangs || isHeld;
+  }
+
+  private isHeldInPlane(edge: Edge): boolean {
     const { normal } = this;
-    const { joint, parent, child } = link;
-    const isHeld = turnsInPlane(joint)
+    const { joint, parent, child } = edge;
+    const keepsPlane = turnsInPlane(joint)
       ? coordinateAxis(parent.axis) === normal && same(parent.axis, child.axis)
-      : joint.rotation === 'none' && isAligned(link) && (!hasTravel(joint) || parent.axis[normal] === 0);
-    const base = this.pose(parent.body);
-    if (!isHeld || !this.isInPlane(base)) return undefined;
+      : joint.rotation === 'none' && isAligned(edge) && (!hasTravel(joint) || parent.axis[normal] === 0);
+    return keepsPlane && !this.options.loadsLeavePlane && this.isInPlane(this.pose(parent.body));
+  }
+
+  private planar({ parent, child }: Edge): Pose {
+    const { normal } = this;
     const { body } = child;
-    const height = add(pointOf(base, parent.point)[normal], sub(body.center[normal], child.point[normal]));
+    const level = pointOf(this.pose(parent.body), parent.point)[normal];
+    const height = add(level, sub(body.center[normal], child.point[normal]));
     const center = vector((i) => (i === normal ? height : this.centerCoordinate(body, i)));
     return { ...this.ownSpin(body, normal), anchor: { local: body.center, global: center } };
   }
 
-  private hung(link: Link): Pose | undefined {
-    const { joint, parent, child, sense } = link;
-    const depth = (this.depths.get(parent.body) ?? 0) + (hasAngle(joint) || hasTravel(joint) ? 1 : 0);
-    const isSimple = joint.rotation === 'none' || (hasAngle(joint) && !hasTravel(joint));
-    const isKnown = isAligned(link) || (isNumeric(parent) && isNumeric(child));
-    if (this.kind !== 'joints' || !isSimple || !isKnown || depth > MAX_DEPTH) return undefined;
+  private mayHang(edge: Edge): boolean {
+    if (this.options.kind !== 'joints' || !hasKnownFrames(edge)) return false;
+    if (this.tree.onLongPath.has(edge.child.body)) return edge.freedoms <= 1 && this.depthOf(edge) <= SHALLOW;
+    // Hanging a body discards its guessed position, which may be all that says which way a loop closes.
+    return edge.freedoms <= 1 || !this.tree.hasLoops || this.isClosedAtGuess(edge.joint);
+  }
+
+  private depthOf({ parent, freedoms }: Edge): number {
+    return (this.depths.get(parent.body) ?? 0) + freedoms;
+  }
+
+  private isClosedAtGuess(joint: Joint): boolean {
+    const [first, second] = joint.ends.map((end) => this.guess.frame(end));
+    return jointEquations(joint, first, second).every(
+      ({ value, unit }) =>
+        Math.abs(value as number) < NEARLY_CLOSED * (unit === 'length' ? this.coordinates.length : 1),
+    );
+  }
+
+  /** The body is a root itself where its absolute pose is as short an expression as its relative one. */
+  private hung(edge: Edge): Pose {
+    const { joint, parent, child } = edge;
+    const depth = this.depthOf(edge);
     this.depths.set(child.body, depth);
-    this.builtIn.set(joint, undefined);
+    this.builtIn.set(joint, edge);
 
     const base = this.pose(parent.body);
-    const travel = hasTravel(joint) ? this.jointCoordinate(joint, 'travel').q : 0;
-    const global = pointOf(base, plus(parent.point, times(mul(sense, travel), parent.axis)));
-    const orientation = hasAngle(joint) ? this.hinged(base, link) : this.carried(base, link);
-    return { ...this.signedAsGuessed(orientation, child.body), anchor: { local: child.point, global } };
-  }
-
-  private hinged(base: Orientation, link: Link): Orientation {
-    const { joint, parent, child, sense } = link;
-    const axis = coordinateAxis(parent.axis);
-    if (axis !== undefined && spinAbout(base, axis) !== undefined && same(parent.axis, child.axis)) {
-      return this.ownSpin(child.body, axis);
+    const point = this.jointCoordinates.point(edge);
+    const anchor = { local: child.point, global: pointOf(base, point) };
+    const axis =
+      joint.rotation === 'aboutAxis' && same(parent.axis, child.axis)
+        ? coordinateAxis(parent.axis)
+        : undefined;
+    const isShallow = !base.mount && depth <= SHALLOW;
+    if (isShallow && axis !== undefined && spinAbout(base, axis) !== undefined) {
+      return { ...this.ownSpin(child.body, axis), anchor };
     }
-    const { q, v } = this.jointCoordinate(joint, 'angle');
-    const about = times(sense, parent.axis);
-    return this.carried(turnedBy(base, eulerAbout(about, q), matrixAbout(about, q), times(v, about)), link);
+    const rotation = joint.rotation === 'any' ? this.ball(edge) : this.jointCoordinates.rotation(edge);
+    const orientation = this.signedAsGuessed(turnedBy(base, rotation), child.body);
+    if (isAtRest(base) || (isShallow && orientation.spin)) return { ...orientation, anchor };
+    const offsetInParent = minus(point, base.anchor.local);
+    return { ...orientation, anchor, mount: { parent: base, offsetInParent, rotation } };
   }
 
-  /** Lines the child's joint frame up with the parent's. */
-  private carried(base: Orientation, link: Link): Orientation {
-    if (isAligned(link)) return base;
-    const [from, to] = [link.child, link.parent].map(({ normal, binormal, axis }) => [
-      normal,
-      binormal,
-      axis,
-    ]);
-    const matrix = UPRIGHT.matrix.map((x) => turn(to, turnBack(from, x)));
-    return turnedBy(base, eulerOf(matrix), matrix);
+  /** On a parent that never turns from the global axes, the joint's Euler parameters are the body's. */
+  private ball({ joint, parent, child: { body } }: Edge): Orientation {
+    const { euler } = this.pose(parent.body);
+    const start = compose(inverse(mapEuler(euler, this.atStart)), this.guess.orientation(body));
+    return this.jointCoordinates.ball(euler[0] === 1 ? body.name : joint.name, body, start);
   }
 
   private ownSpin(body: Body, axis: number): Orientation {
@@ -183,24 +185,13 @@ export class Layout {
 
   /** e and −e are the same rotation. Users see the sign, so it follows the guess as it does in spatial coordinates. */
   private signedAsGuessed(orientation: Orientation, body: Body): Orientation {
-    const atStart = evaluator({ get: (variable) => this.startOf(variable) });
-    const sign = atStart(dot(orientation.euler, this.guess.orientation(body))) < 0 ? -1 : 1;
-    return { ...orientation, euler: mapEuler(orientation.euler, (e) => mul(sign, e)) };
+    const sign = dot(orientation.euler.map(this.atStart), this.guess.orientation(body)) as number;
+    return { ...orientation, euler: mapEuler(orientation.euler, (e) => mul(sign < 0 ? -1 : 1, e)) };
   }
 
   private startOf(variable: Node): number {
-    return variable.tags === POSITION ? this.coordinates.of(variable).start : this.guess.nominal(variable);
-  }
-
-  private jointCoordinate(joint: Joint, quantity: 'angle' | 'travel'): Coordinate {
-    const start = quantity === 'angle' ? this.guess.jointAngle(joint) : this.guess.travel(joint);
-    const coordinate = this.coordinates.add(
-      `${joint.name}.${quantity}`,
-      quantity === 'angle' ? 'angle' : 'length',
-      start,
-    );
-    this.builtIn.set(joint, coordinate.q);
-    return coordinate;
+    if (variable.tags === POSITION) return this.coordinates.of(variable).start;
+    return variable.tags === VIRTUAL ? 0 : this.guess.nominal(variable);
   }
 
   private centerCoordinate(body: Body, axis: number): Node {

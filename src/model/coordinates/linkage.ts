@@ -1,27 +1,34 @@
 /** Bodies and joints in their coordinates: the joints' equations, and the quantities that expressions can name. */
 import { dependsOn, type Scalar } from '../../expr/graph.js';
 import { add, apply, cos, dot, mul, sin, sub } from '../../expr/scalar.js';
-import { evaluator, type NumericEvaluator } from '../../expr/substitute.js';
-import { minus, plus, times, ZERO, type Vector } from '../../expr/vector.js';
+import { minus, type Vector } from '../../expr/vector.js';
+import { keepsAxesParallel } from '../../format/joint-types.js';
 import type { Body } from '../elements/bodies.js';
+import type { Joint, JointFrame } from '../elements/joint-frames.js';
+import { jointEquations, type JointEquation } from '../elements/joints.js';
+import { POSITION } from '../tags.js';
 import type { Coordinates, Row } from './coordinates.js';
 import type { Guess } from './guess.js';
-import { keepsAxesParallel } from '../../format/joint-types.js';
-import type { Frame, Joint } from '../elements/joint-frames.js';
-import { jointEquations, type JointEquation } from '../elements/joints.js';
 import type { Layout } from './layout.js';
-import { globalFrame, pointOf, spinAbout } from './pose.js';
-import { coordinateAxis, nearestTurn, turn } from './rotation.js';
-import { POSITION } from '../tags.js';
+import { carryFrame, carryPoint, carryVector, commonAncestor, spinAbout, type Pose } from './pose.js';
+import { coordinateAxis, nearestTurn } from './rotation.js';
+import { addWrenches, NO_WRENCH, scaleWrench, type Wrench } from './spatial-algebra.js';
+import { treesOf, type Tree } from './tree.js';
+
+/** A joint's equations, in the axes of `base` or else in the global ones. */
+interface JointConstraint {
+  base?: Pose;
+  rows: { equation: JointEquation; row: Row }[];
+}
 
 export class Linkage {
   /** Cosines between vectors that a joint keeps parallel. Its equations allow −1, but only 1 is meant. */
   readonly alignments: Scalar[] = [];
-  /** The joints whose force or torque some expression reads. */
-  readonly loaded = new Set<Joint>();
-  private readonly equations = new Map<Joint, { equation: JointEquation; row: Row }[]>();
+  /** The joints that are not built into the coordinates. */
+  readonly constrained: Joint[];
+  readonly trees: Tree[];
+  private readonly constraints = new Map<Joint, JointConstraint>();
   private readonly angles = new Map<Joint | Body, Scalar>();
-  private readonly atStart: NumericEvaluator;
 
   constructor(
     readonly layout: Layout,
@@ -29,23 +36,26 @@ export class Linkage {
     private readonly coordinates: Coordinates,
     private readonly guess: Guess,
   ) {
-    this.atStart = evaluator({
-      get: (x) => (x.tags === POSITION ? coordinates.of(x).start : guess.nominal(x)),
-    });
-    for (const joint of joints) if (!layout.builtIn.has(joint)) this.constrain(joint);
+    this.constrained = joints.filter((joint) => !layout.builtIn.has(joint));
+    for (const joint of this.constrained) this.constrain(joint);
+    const loaded = [...layout.builtIn.values()].filter(({ joint }) => layout.options.loaded?.has(joint.name));
+    this.trees = treesOf(layout.poses, coordinates, new Set(loaded.map(({ child }) => child.body)));
   }
 
+  /** In the global frame, as are the joint's frames below. */
   point(body: Body, local: Vector): Vector {
-    return pointOf(this.layout.pose(body), local);
+    return carryPoint(this.layout.pose(body), local);
   }
 
-  frames({ ends }: Joint): Frame[] {
-    return ends.map((end) => globalFrame(this.layout.pose(end.body), end));
+  frames({ ends }: Joint): JointFrame[] {
+    return ends.map((end) => carryFrame(this.layout.pose(end.body), end));
   }
 
   travel(joint: Joint): Scalar {
+    const coordinate = this.layout.jointCoordinates.travels.get(joint.name);
+    if (coordinate) return coordinate;
     const [first, second] = this.frames(joint);
-    return this.layout.builtIn.get(joint) ?? dot(first.axis, minus(second.point, first.point));
+    return dot(first.axis, minus(second.point, first.point));
   }
 
   /** The cosine and sine of the joint's angle. */
@@ -64,8 +74,10 @@ export class Linkage {
 
   /** The joint's angle without adding a coordinate, and so perhaps without its whole turns. */
   wrappedAngle(joint: Joint): Scalar {
+    const known = this.knownAngle(joint);
+    if (known !== undefined) return known;
     const [cosine, sine] = this.jointHeading(joint);
-    return this.knownAngle(joint) ?? apply('atan2', sine, cosine);
+    return apply('atan2', sine, cosine);
   }
 
   bodyAngle(body: Body): Scalar {
@@ -74,30 +86,32 @@ export class Linkage {
     return angle;
   }
 
-  /** The reaction on the second body at its point, from the joint's multipliers. */
-  reaction(joint: Joint, kind: 'force' | 'torque'): Vector {
-    this.loaded.add(joint);
-    const shares = (this.equations.get(joint) ?? []).map(({ equation, row }) =>
-      times(row.multiplier, equation[kind]),
-    );
-    return times(-1, shares.reduce(plus, ZERO));
+  /** The reaction of a constrained joint on its second body, about that body's point and in global axes. */
+  fromMultipliers(joint: Joint): Wrench {
+    const { base, rows = [] } = this.constraints.get(joint) ?? {};
+    const shares = rows.map(({ equation, row }) => scaleWrench(row.multiplier, equation));
+    const { force, torque } = scaleWrench(-1, shares.reduce(addWrenches, NO_WRENCH));
+    return base ? { force: carryVector(base, force), torque: carryVector(base, torque) } : { force, torque };
   }
 
   private knownAngle(joint: Joint): Scalar | undefined {
-    return this.angles.get(joint) ?? this.layout.builtIn.get(joint) ?? this.spinDifference(joint);
+    const { angles } = this.layout.jointCoordinates;
+    return this.angles.get(joint) ?? angles.get(joint.name) ?? this.spinDifference(joint);
   }
 
+  /** Seen from the body where the loop branches off, its equations depend on the loop's own coordinates alone. */
   private constrain(joint: Joint): void {
-    const { coordinates } = this;
-    const [first, second] = this.frames(joint);
+    const { coordinates, layout } = this;
+    const [a, b] = joint.ends.map(({ body }) => layout.pose(body));
+    const base = commonAncestor(a, b);
+    const [first, second] = joint.ends.map((end) => carryFrame(layout.pose(end.body), end, base));
     const rows = jointEquations(joint, first, second).flatMap((equation) => {
       const scale = equation.unit === 'length' ? coordinates.length : 1;
       const alwaysHolds = typeof equation.value === 'number' && Math.abs(equation.value) <= 1e-14 * scale;
-      return alwaysHolds
-        ? []
-        : [{ equation, row: coordinates.row(joint.name, 'joint', equation.value, scale) }];
+      if (alwaysHolds && !layout.options.loadsLeavePlane) return [];
+      return [{ equation, row: coordinates.row(joint.name, 'joint', equation.value, scale) }];
     });
-    this.equations.set(joint, rows);
+    this.constraints.set(joint, { base, rows });
     if (rows.length > 0) coordinates.constraints.push(rows.map(({ row }) => row));
     const cosines = [
       keepsAxesParallel(joint) ? dot(first.axis, second.axis) : 1,
@@ -123,20 +137,20 @@ export class Linkage {
   }
 
   private withTurns(angle: Scalar, near: number): Scalar {
-    const start = this.atStart(angle);
+    const start = this.layout.atStart(angle);
     return add(angle, nearestTurn(start, near) - start);
   }
 
   private heading(body: Body): Scalar {
     const { local, lead } = this.guess.pointer(body, 2);
-    const [x, y] = turn(this.layout.pose(body).matrix, local);
+    const [x, y] = carryVector(this.layout.pose(body), local);
     return this.countTurns(body.name, lead === 0 ? [x, y] : [y, mul(-1, x)], this.guess.bodyAngle(body, 2));
   }
 
   /** An angle that counts whole turns is one more coordinate θ, without mass, tied to the direction (x, y). */
   private countTurns(owner: string, [x, y]: [Scalar, Scalar], near: number): Scalar {
     const { coordinates } = this;
-    const start = nearestTurn(Math.atan2(this.atStart(y), this.atStart(x)), near);
+    const start = nearestTurn(Math.atan2(this.layout.atStart(y), this.layout.atStart(x)), near);
     const { q } = coordinates.add(`${owner}.angle`, 'angle', start);
     const sine = sub(mul(y, cos(q)), mul(x, sin(q)));
     this.alignments.push(add(mul(x, cos(q)), mul(y, sin(q))));

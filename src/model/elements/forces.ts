@@ -80,8 +80,8 @@ const torque: ForceLaw<'torque'> = {
   read: ({ reader, bodies, linkage }, spec, at) => ({
     complete() {
       const value = reader.vector(at('value'), spec.value, OF_STATE);
-      const { matrix, omega } = linkage.layout.pose(bodies.get(spec.body) as Body);
-      const loads = along(turnBack(matrix, value), omega);
+      const { matrix, omegaInBody } = linkage.layout.pose(bodies.get(spec.body) as Body);
+      const loads = along(turnBack(matrix, value), omegaInBody);
       return { loads, outOfPlane: (normal) => value.filter((_, i) => i !== normal) };
     },
   }),

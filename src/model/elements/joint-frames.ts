@@ -11,7 +11,7 @@ import { JOINT_TYPES, type JointMotion } from '../../format/joint-types.js';
 import type { PairJointSpec, PointReference, Spec } from '../../format/spec.js';
 
 /** A right-handed frame: normal × binormal = axis. */
-export interface Frame {
+export interface JointFrame {
   point: Vector;
   normal: Vector;
   binormal: Vector;
@@ -19,7 +19,7 @@ export interface Frame {
 }
 
 /** In the body's own frame. */
-export interface JointEnd extends Frame {
+export interface JointEnd extends JointFrame {
   body: Body;
 }
 

@@ -3,7 +3,7 @@ import type { Scalar } from '../../expr/graph.js';
 import { div, dot, mul, square, sub } from '../../expr/scalar.js';
 import { AXES, cross, minus, times, ZERO, type Vector } from '../../expr/vector.js';
 import type { JointMotion } from '../../format/joint-types.js';
-import type { Frame, Joint } from './joint-frames.js';
+import type { JointFrame, Joint } from './joint-frames.js';
 
 /** One equation, and the force and the torque about its point that a unit multiplier takes from the second body. */
 export interface JointEquation {
@@ -13,10 +13,10 @@ export interface JointEquation {
   torque: Vector;
 }
 
-type Rule = (first: Frame, second: Frame, length: Scalar) => JointEquation[];
+type Rule = (first: JointFrame, second: JointFrame, length: Scalar) => JointEquation[];
 
 /** The second point lies in the plane through the first that is normal to `direction`. */
-function noGapAlong(direction: Vector, first: Frame, second: Frame): JointEquation {
+function noGapAlong(direction: Vector, first: JointFrame, second: JointFrame): JointEquation {
   return {
     value: dot(direction, minus(second.point, first.point)),
     unit: 'length',
@@ -59,8 +59,8 @@ const ROTATIONS: Record<JointMotion['rotation'], Rule[]> = {
   any: [],
 };
 
-/** The frames are global. */
-export function jointEquations(joint: Joint, first: Frame, second: Frame): JointEquation[] {
+/** Both frames are given in the same axes. */
+export function jointEquations(joint: Joint, first: JointFrame, second: JointFrame): JointEquation[] {
   const rules = [...TRANSLATIONS[joint.translation], ...ROTATIONS[joint.rotation]];
   return rules.flatMap((rule) => rule(first, second, joint.length));
 }

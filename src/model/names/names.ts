@@ -17,7 +17,7 @@ import { offersOf, type Offer } from './quantities.js';
 import { AlreadyReported, ANYTHING, Reader } from './reader.js';
 import type { Allowance, Field, Reading, Vocabulary } from './reader.js';
 import { REDUCER_NAMES, type Reducers } from '../objective/reducers.js';
-import { turn } from '../coordinates/rotation.js';
+import { carryVector } from '../coordinates/pose.js';
 import type { Spec } from '../../format/spec.js';
 import { ACCELERATION, POSITION, SIGNAL, START, TIME, VELOCITY } from '../tags.js';
 
@@ -171,6 +171,6 @@ export class Names implements Vocabulary {
       throw new ExpressionError(`"${name}" is not a body.`, suggest(name, bodies.keys()), owner.start);
     const { value, uses } = field.read(local, field.allowance);
     field.use(uses, local);
-    return turn(linkage.layout.pose(body).matrix, asVector(value, local.start));
+    return carryVector(linkage.layout.pose(body), asVector(value, local.start));
   }
 }

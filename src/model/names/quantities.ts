@@ -43,8 +43,8 @@ function jointOffers(name: string, type: JointSpec['type']): Offers {
   if (type === 'equation') return [];
   const joint = (mechanism: Mechanism): Joint => mechanism.joints.get(name) as Joint;
   const offers: Offers = [
-    ['force', { uses: MULTIPLIER, build: (m) => m.linkage.reaction(joint(m), 'force') }],
-    ['torque', { uses: MULTIPLIER, build: (m) => m.linkage.reaction(joint(m), 'torque') }],
+    ['force', { uses: MULTIPLIER, build: (m) => m.reaction(joint(m)).force }],
+    ['torque', { uses: MULTIPLIER, build: (m) => m.reaction(joint(m)).torque }],
   ];
   if (hasAngle(JOINT_TYPES[type]))
     offers.push(['angle', { uses: POSITION, build: (m) => m.linkage.jointAngle(joint(m)) }]);

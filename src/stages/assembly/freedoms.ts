@@ -22,7 +22,7 @@ export function bodiesMovedBy(engine: Engine, y: Address, motion: Float64Array):
   const speed = (body: Body): number =>
     maxNorm([
       ...coordinates.derVector(mechanism.center(body)).map((x) => evaluate(x) / coordinates.length),
-      ...mechanism.linkage.layout.pose(body).omega.map(evaluate),
+      ...mechanism.linkage.layout.pose(body).omegaInBody.map(evaluate),
     ]);
   return mechanism.moving.filter((body) => speed(body) > 1e-6).map(({ name }) => name);
 }
@@ -49,7 +49,7 @@ export function requireMass(engine: Engine, y: Address): void {
       .derVector(mechanism.center(body))
       .map((value) => ({ value, scale: coordinates.length }));
     const size = evaluate(trace(body.inertia));
-    const angular = turn(body.inertia, mechanism.linkage.layout.pose(body).omega);
+    const angular = turn(body.inertia, mechanism.linkage.layout.pose(body).omegaInBody);
     const turning = angular.map((value) => ({ value: mul(1 / size, value), scale: 1 }));
     return [...(evaluate(body.mass) > 0 ? linear : []), ...(size > 0 ? turning : [])];
   });
