@@ -131,6 +131,16 @@ export class RowSpace {
     return basis;
   }
 
+  /** The motion x nearest to `load` with A x = target in the kept rows, and the weights y of x + Aᵀ y = load. */
+  project(
+    mask: Mask,
+    load: ArrayLike<number>,
+    target: (row: number) => number,
+  ): { motion: Float64Array; weights: Float64Array } {
+    this.factor(mask, 0);
+    return this.solve(load, target);
+  }
+
   /** Inverse iteration on A Aᵀ, which leaves its vector in the work space. Returns the last growth. */
   private iterateInverse(mask: Mask, softness: number, count: number): number {
     const { work, ldl } = this;

@@ -69,7 +69,8 @@ function assembled(
 ): CheckResult | ModesResult {
   const { variant, free } = evaluator.variants.choose(options);
   const fields = evaluator.exclusively(() => variant[name]()(free));
-  return { ...fields, parameters: variant.valuesAt(free), warnings: evaluator.warningsOf(variant) };
+  const warnings = [...evaluator.warningsOf(variant), ...('warnings' in fields ? fields.warnings : [])];
+  return { ...fields, parameters: variant.valuesAt(free), warnings };
 }
 
 export function createProblem(evaluator: CompiledEvaluator): Problem {

@@ -1,6 +1,6 @@
 /** Natural modes, as movements of the bodies. */
 import type { Simulator } from '../stages/simulator.js';
-import { ModalAnalysis } from '../stages/statics/modes.js';
+import { Linearizer } from '../stages/vibration/linearizer.js';
 import { globalOmega } from '../model/coordinates/pose.js';
 import { byBody, poseOf } from './describe.js';
 import { Snapshot } from './snapshot.js';
@@ -22,10 +22,10 @@ function normalized(shape: Mode['shape']): Mode['shape'] {
 
 export function modeFinder(
   simulator: Simulator,
-): (parameters: Float64Array) => Pick<ModesResult, 'modes' | 'equilibrium'> {
+): (parameters: Float64Array) => Omit<ModesResult, 'parameters'> {
   const { engine } = simulator;
   const { mechanism } = engine.model;
-  const analysis = new ModalAnalysis(engine);
+  const linearizer = new Linearizer(engine);
   const poses = new Snapshot<ModesResult['equilibrium']>(
     engine,
     byBody(mechanism, (body) => poseOf(mechanism, body)),
@@ -38,12 +38,13 @@ export function modeFinder(
     })),
   );
   return (parameters) => {
-    const { y, vibrations } = analysis.run(simulator.start(parameters));
+    const { settled, motions, warnings } = linearizer.run(simulator.start(parameters), 0);
+    const { y } = settled;
     const equilibrium = poses.at(0, y);
-    const modes = vibrations.map(({ omega, dampingRatio, shape }) => {
-      engine.heap.values.set(shape, y + engine.n);
+    const modes = motions.modes.spectrum.modes.map(({ omega, dampingRatio, shape }) => {
+      engine.heap.values.set(motions.motionOf(shape).subarray(0, engine.n), y + engine.n);
       return { omega, frequency: omega / (2 * Math.PI), dampingRatio, shape: normalized(shapes.at(0, y)) };
     });
-    return { modes, equilibrium };
+    return { modes, equilibrium, warnings };
   };
 }

@@ -2,232 +2,175 @@
  * The stable equilibrium that a pose settles into, as it would in a thick fluid. With g the force along the freedoms
  * and K their stiffness, each step solves (K + κ I) δ = g. A large κ creeps downhill, and κ = 0 is Newton's method.
  */
-import { ActiveSet } from '../../mechanics/active-set.js';
-import type { State } from '../stage.js';
-import { EigenvalueDecomposition, Matrix, solve } from 'ml-matrix';
+import { Matrix, solve } from 'ml-matrix';
 import { inputError, RunError } from '../../errors.js';
 import type { Address } from '../../kernel/heap.js';
-import type { DifferentiableMap } from '../../kernel/map-definition.js';
 import { formatCount, LIMITS } from '../../limits.js';
-import { countKept, type Mask } from '../../linalg/row-space.js';
+import { countKept } from '../../linalg/row-space.js';
+import { combine, normalized } from '../../linalg/span.js';
 import { dot, maxNorm } from '../../linalg/vectors.js';
-import { bodiesMovedBy } from '../assembly/freedoms.js';
 import type { Engine } from '../../mechanics/engine.js';
-import { notFinite } from '../../mechanics/failures.js';
 import { listed } from '../../mechanics/messages.js';
 import { Projector } from '../../mechanics/projector.js';
-import type { Bundle } from '../../mechanics/workspace.js';
+import { lazy } from '../../mechanics/workspace.js';
+import { bodiesMovedBy } from '../assembly/freedoms.js';
+import type { State } from '../stage.js';
+import { Lookahead } from './lookahead.js';
+import { Neighbourhoods, type Neighbourhood } from './neighbourhood.js';
+import { Progress } from './progress.js';
+import { NEGLIGIBLE } from './stiffness.js';
 
-/** The mechanism about one pose, in coordinates divided by their scales. */
-export interface Linearization {
-  mask: Mask;
-  /** An orthonormal basis of the freedoms. */
-  basis: Float64Array[];
-  stiffness: Matrix;
-  /** A stiffness below this is rounding. */
-  negligible: number;
-}
+// Distances are in coordinates divided by their scales.
+const FIRST_RADIUS = 0.05;
+const MAX_TURN = 0.2;
+const RUNAWAY = 1e9;
+/** A Newton step below this ends the search. */
+const SETTLED = 1e-12;
+/** A step below this is taken unchecked, which carries the pose over a jump of a force. */
+const TINY = 1e-10;
+/** A pose this near to an unstable equilibrium gets a push of `NUDGE`. */
+const [POISED, NUDGE] = [1e-6, 1e-3];
+/** A barrier below this share of the largest load may be passed over. Else balanced loads would allow no step. */
+const RIPPLE = 1e-5;
 
-const MAX_ITERATIONS = 1000;
-const [FIRST_RADIUS, MAX_TURN, RUNAWAY] = [0.05, 0.2, 1e9];
-/** The push that takes a pose off an unstable equilibrium. */
-const NUDGE = 1e-3;
-
-export function combine(
-  basis: readonly Float64Array[],
-  weights: ArrayLike<number>,
-  size: number,
-): Float64Array {
-  const total = new Float64Array(size);
-  basis.forEach((vector, k) => vector.forEach((entry, i) => (total[i] += weights[k] * entry)));
-  return total;
-}
-
-/** The eigenvalue with the least real part, and its vector. */
-function softest(stiffness: Matrix): { value: number; vector: number[] } {
-  const symmetric = Matrix.add(stiffness, stiffness.transpose()).div(2);
-  const isSymmetric = Matrix.sub(stiffness, symmetric).norm() <= 1e-9 * symmetric.norm();
-  const { realEigenvalues, eigenvectorMatrix } = new EigenvalueDecomposition(
-    isSymmetric ? symmetric : stiffness,
-  );
-  const value = Math.min(...realEigenvalues);
-  return { value, vector: eigenvectorMatrix.getColumn(realEigenvalues.indexOf(value)) };
-}
+const length = (x: Float64Array): number => Math.sqrt(dot(x, x));
 
 export class Equilibrium {
-  readonly active: ActiveSet;
+  readonly neighbourhoods: Neighbourhoods;
   /** The pose, at rest. */
   readonly y: Address;
-  /** From a state to the force left over along the freedoms, times each coordinate's scale squared. */
-  readonly unbalanced: DifferentiableMap;
-  evaluations = 0;
   iterations = 0;
   private readonly projector: Projector;
   private readonly trial: Address;
-  private readonly probes: Bundle;
-  private readonly responses: Bundle;
+  private readonly writtenLaws = lazy(() => new Lookahead(this.engine, 'written'));
+  private readonly allLaws = lazy(() => new Lookahead(this.engine));
+  private radius = FIRST_RADIUS;
+  private hasGoneRound = false;
 
   constructor(private readonly engine: Engine) {
-    this.active = new ActiveSet(engine.rows);
-    this.unbalanced = this.active.bind(
-      engine.compile({ system: engine.equations.balance(), outputs: engine.u }),
-    );
-    this.projector = new Projector(engine, 'geometry', this.active);
+    this.neighbourhoods = new Neighbourhoods(engine);
+    this.projector = new Projector(engine, 'geometry', this.neighbourhoods.active);
     this.projector.lastStep = 1e-10;
     [this.y, this.trial] = [engine.vector(), engine.vector()];
-    [this.probes, this.responses] = [engine.bundle(), engine.bundle(engine.n)];
   }
 
-  find(start: State): Linearization {
-    const { engine, y } = this;
-    const { heap, n } = engine;
+  find(start: State): Neighbourhood {
+    const { engine, y, neighbourhoods } = this;
+    this.begin(start);
+    const progress = new Progress();
+    for (let mask = start.mask, previous = Infinity; ; this.iterations++) {
+      const here = neighbourhoods.at(y, mask, engine.rows.candidates.motion);
+      mask = here.mask;
+      const { stiffness, force } = here;
+      const newton = stiffness.balances(force) ? stiffness.solve(force) : undefined;
+      const remaining = newton ? maxNorm(newton) : Infinity;
+      const isRounding = remaining >= previous && stiffness.isNegligible(force);
+      const isNear = remaining <= SETTLED * this.farthest() || (isRounding && newton !== undefined);
+      const unstable = stiffness.instability();
+      if (isNear && !unstable) return remaining > Number.EPSILON && !isRounding ? this.polish(here) : here;
+      if (unstable && (isNear || remaining <= POISED)) this.nudge(here, unstable.vector);
+      else progress.add(force, this.descend(here, unstable ? undefined : newton, unstable?.value ?? 0));
+      previous = remaining;
+      this.hasGoneRound ||= engine.turning(y, start.y) > 2 * Math.PI;
+      if (progress.isHopeless() || engine.distance(y, start.y) > RUNAWAY) throw this.failure(here);
+    }
+  }
+
+  private begin(start: State): void {
+    const { heap, n, size } = this.engine;
     if (n - countKept(start.mask) > LIMITS.denseFreedoms) {
       const cause = `Statics and modes take at most ${formatCount(LIMITS.denseFreedoms)} freedoms.`;
       throw inputError(['bodies'], cause, 'Use fewer bodies, or let a damped dynamic run come to rest.');
     }
-    heap.clear(y, engine.size);
-    heap.copy(start.y, y, n);
-    const loadSize = this.loadSize();
-    let [mask, radius] = [start.mask, FIRST_RADIUS];
-    for (this.evaluations = this.iterations = 0; this.iterations < MAX_ITERATIONS; this.iterations++) {
-      const here = this.linearize(mask, loadSize);
-      mask = here.mask;
-      if (here.basis.length === 0) return here;
-      const force = here.basis.map((vector) => dot(vector, this.force(y)));
-      const least = softest(here.stiffness);
-      const isBalanced = maxNorm(force) <= 1e-5 * here.negligible;
-      const step = isBalanced ? undefined : this.descend(here, force, least.value, radius);
-      if (step && step.size > 1e-12) {
-        radius = step.radius;
-        if (engine.distance(y, start.y) > RUNAWAY) throw this.failure(here, force);
-      } else if (least.value < -here.negligible) {
-        this.moveTo(
-          combine(
-            here.basis,
-            least.vector.map((x) => NUDGE * x),
-            n,
-          ),
-        );
-        heap.copy(this.trial, y, n);
-      } else {
-        return step ? this.linearize(mask, loadSize) : here;
-      }
-    }
-    const here = this.linearize(mask, loadSize);
-    throw this.failure(
-      here,
-      here.basis.map((vector) => dot(vector, this.force(y))),
-    );
+    heap.clear(this.y, size);
+    heap.copy(start.y, this.y, n);
+    this.neighbourhoods.reset();
+    [this.iterations, this.radius, this.hasGoneRound] = [0, FIRST_RADIUS, false];
   }
 
-  /** How the force along the freedoms falls as they move (offset 0) or gain speed (offset n). */
-  resistance(basis: readonly Float64Array[], offset: number): Matrix {
-    const { heap, constants, size, scales, n } = this.engine;
-    const count = basis.length;
-    const [probes, responses] = [this.probes.for(count), this.responses.for(count)];
-    heap.clear(probes, (count + 1) * size);
-    heap.copy(this.y, probes, n);
-    basis.forEach((vector, k) =>
-      heap.values.set(
-        vector.map((x, i) => x * scales[i]),
-        probes + (k + 1) * size + offset,
-      ),
-    );
-    constants.withFixedValues(() => this.unbalanced.tangent(0, probes, size, responses, n, count));
-    const columns = basis.map((_, k) => this.scaled(responses + (k + 1) * n));
-    if (!columns.every((column) => column.every(Number.isFinite)))
-      throw notFinite(this.engine, 0, heap.read(this.y, 2 * n));
-    return count === 0
-      ? new Matrix(0, 0)
-      : new Matrix(basis.map((vector) => columns.map((column) => -dot(vector, column))));
-  }
-
-  /** The n numbers at an address, each over its coordinate's scale. */
-  scaled(at: Address): Float64Array {
+  /** The largest coordinate, to which the rounding of the pose is proportional, and at least 1. */
+  private farthest(): number {
     const { heap, n, scales } = this.engine;
-    return heap.read(at, n).map((x, i) => x / scales[i]);
+    return Math.max(1, maxNorm(heap.read(this.y, n).map((x, i) => x / scales[i])));
   }
 
-  private linearize(previous: Mask, loadSize: number): Linearization {
-    const { rows, n } = this.engine;
-    const mask = rows.jacobian.at(0, this.y).improved(previous, rows.candidates.motion);
-    const basis = rows.jacobian.nullSpace(mask, n - countKept(mask));
-    this.active.set(mask);
-    const stiffness = this.resistance(basis, 0);
-    return { mask, basis, stiffness, negligible: 1e-11 * Math.max(loadSize, maxNorm(stiffness.to1DArray())) };
+  /** The last Newton step, which leaves only rounding. */
+  private polish(here: Neighbourhood): Neighbourhood {
+    if (this.tryMove(combine(here.motions, here.stiffness.solve(here.force)))) this.accept();
+    return this.neighbourhoods.at(this.y, here.mask, this.engine.rows.candidates.motion);
   }
 
-  /** Takes one step, short enough for the linear model to hold along it. */
-  private descend(
-    here: Linearization,
-    force: number[],
-    leastStiffness: number,
-    firstRadius: number,
-  ): { size: number; radius: number } {
-    const { engine, y, trial } = this;
-    const { basis, stiffness, negligible } = here;
-    const strength = Math.hypot(...force);
-    for (let radius = firstRadius; radius > 1e-14; radius /= 3) {
-      const shift = Math.max(0, Math.max(strength / radius, negligible) - leastStiffness);
-      const move = solve(
-        Matrix.eye(basis.length).mul(shift).add(stiffness),
-        Matrix.columnVector(force),
-      ).to1DArray();
-      const change = combine(basis, move, engine.n);
-      if (!this.moveTo(change) || engine.turning(y, trial) > MAX_TURN) continue;
-      const size = maxNorm(change);
-      const surprise = this.force(trial).map((x, i) => x - shift * change[i]);
-      if (!(Math.sqrt(dot(surprise, surprise)) <= 0.5 * strength + negligible || size < 1e-10)) continue;
-      engine.heap.copy(trial, y, engine.n);
-      return { size, radius: shift > 0 ? 2 * radius : radius };
+  private nudge({ motions, force, stiffness }: Neighbourhood, direction: Float64Array): void {
+    const side = !stiffness.isNegligible(force) && dot(force, direction) < 0 ? -1 : 1;
+    this.tryMove(combine(motions, direction).map((x) => side * NUDGE * x));
+    this.accept();
+  }
+
+  /** Takes one step, short enough for the linear model to hold along it. `least` is an eigenvalue of K below 0. */
+  private descend(here: Neighbourhood, newton: Float64Array | undefined, least: number): Float64Array {
+    const { stiffness, force } = here;
+    for (let { radius } = this; radius > 1e-14; radius /= 3) {
+      const isNewton = newton !== undefined && length(newton) <= radius;
+      const shift = isNewton ? 0 : length(force) / radius - least;
+      const drag = Matrix.diag(stiffness.sizes.map((size) => shift + 0.1 * NEGLIGIBLE * size));
+      const move = isNewton
+        ? newton
+        : Float64Array.from(solve(drag.add(stiffness.matrix), Matrix.columnVector(force)).to1DArray());
+      if (!this.isSafe(here, move, shift)) {
+        radius = Math.min(radius, length(move));
+        continue;
+      }
+      this.accept();
+      this.radius = isNewton ? radius : 2 * radius;
+      return move;
     }
-    throw this.failure(here, force);
+    throw this.failure(here);
+  }
+
+  private isSafe(here: Neighbourhood, move: Float64Array, shift: number): boolean {
+    const { engine, y, trial } = this;
+    const { basis, motions, force, multipliers, load, stiffness } = here;
+    const [scaled, change] = [combine(basis, move), combine(motions, move)];
+    if (!this.tryMove(change)) return false;
+    if (length(move) < TINY) return true;
+    const turnsFar = engine.turning(y, trial) > MAX_TURN;
+    if (turnsFar && !(this.hasGoneRound && this.wentStraight(change))) return false;
+    const after = this.neighbourhoods.forceAt(trial);
+    const surprise = length(after.map((x, i) => x - shift * scaled[i]));
+    if (!(surprise <= 0.5 * length(force) + 0.1 * NEGLIGIBLE * maxNorm(stiffness.sizes))) return false;
+    const [start, end] = [dot(force, move), dot(after, scaled)].map(
+      (work) => Math.max(work, 0) + RIPPLE * (load || length(force)) * length(move),
+    );
+    const laws = turnsFar ? this.allLaws() : this.writtenLaws();
+    return laws.isClear({ from: y, change, multipliers, work: [start, end] });
+  }
+
+  /** Whether the constraints are linear along the step, as those of gears are. It may then span many turns. */
+  private wentStraight(change: Float64Array): boolean {
+    const { heap, scales } = this.engine;
+    const correction = change.map(
+      (x, i) => (heap.values[this.trial + i] - heap.values[this.y + i] - x) / scales[i],
+    );
+    return maxNorm(correction) <= TINY * this.farthest();
   }
 
   /** Puts the moved pose, projected, in `trial`. */
-  private moveTo(change: Float64Array): boolean {
-    const { heap, n, scales } = this.engine;
-    change.forEach((x, i) => (heap.values[this.trial + i] = heap.values[this.y + i] + x * scales[i]));
+  private tryMove(change: Float64Array): boolean {
+    const { heap, n } = this.engine;
+    change.forEach((x, i) => (heap.values[this.trial + i] = heap.values[this.y + i] + x));
     const hasClosed = this.projector.apply(0, this.trial, 0);
     heap.clear(this.trial + n, n);
     return hasClosed;
   }
 
-  private force(at: Address): Float64Array {
-    const out = this.responses.for(0);
-    this.unbalanced.value(0, at, out);
-    this.evaluations++;
-    return this.scaled(out);
+  private accept(): void {
+    this.engine.heap.copy(this.trial, this.y, this.engine.n);
   }
 
-  /** The largest generalized force of any one weight or force element, which they may all cancel. */
-  private loadSize(): number {
-    const { heap, equations, model, n } = this.engine;
-    const evaluate = this.engine.evaluatorAt(0, heap.read(this.y, 2 * n));
-    const terms = equations
-      .balance()
-      .terms.slice(n)
-      .flatMap((term) => [...term]);
-    return maxNorm(
-      terms.map(
-        ([unknown, force]) => (model.mechanism.coordinates.of(unknown)?.scale ?? 0) * evaluate(force),
-      ),
-    );
-  }
-
-  private failure({ basis }: Linearization, force: number[]): RunError {
-    const push = combine(
-      basis,
-      force.map((x) => x / maxNorm(force)),
-      this.engine.n,
-    );
-    const bodies = bodiesMovedBy(this.engine, this.y, push);
+  private failure({ basis, force }: Neighbourhood): RunError {
+    const bodies = bodiesMovedBy(this.engine, this.y, combine(basis, normalized(force)));
     const cause = `There is no equilibrium to settle into: the loads keep ${listed(bodies)} moving.`;
-    return new RunError(
-      'no-equilibrium',
-      `${cause} Add a spring, a joint or a driver that holds against them.`,
-      0,
-      bodies,
-    );
+    const remedy = 'Add a spring, a joint or a driver that holds against them, or start nearer to rest.';
+    return new RunError('no-equilibrium', `${cause} ${remedy}`, 0, bodies);
   }
 }

@@ -1,0 +1,49 @@
+/** Lists of dense vectors, and the spaces that they span. */
+import { dot } from './vectors.js';
+
+export type Vectors = readonly Float64Array[];
+
+/** x ← x + factor · y. */
+export function addMultiple(x: Float64Array, factor: number, y: ArrayLike<number>): void {
+  if (factor !== 0) for (let i = 0; i < x.length; i++) x[i] += factor * y[i];
+}
+
+/** Σ weights[k] · vectors[k]. */
+export function combine(
+  vectors: Vectors,
+  weights: ArrayLike<number>,
+  size = vectors[0].length,
+): Float64Array {
+  const total = new Float64Array(size);
+  vectors.forEach((vector, k) => addMultiple(total, weights[k], vector));
+  return total;
+}
+
+export function unitVector(size: number, index: number): Float64Array {
+  const vector = new Float64Array(size);
+  vector[index] = 1;
+  return vector;
+}
+
+export function normalized(x: Float64Array): Float64Array {
+  const length = Math.sqrt(dot(x, x));
+  return x.map((entry) => entry / length);
+}
+
+/** What is left of x without its parts along these orthonormal vectors. */
+export function orthogonalPart(x: Float64Array, units: Vectors): Float64Array {
+  const rest = x.slice();
+  for (const unit of units) addMultiple(rest, -dot(rest, unit), unit);
+  return rest;
+}
+
+/** `count` orthonormal vectors in the span of these, by Gram-Schmidt with the longest first. */
+export function orthonormalBasis(vectors: Vectors, count = vectors.length): Float64Array[] {
+  const rest = vectors.map((x) => x.slice());
+  return Array.from({ length: count }, () => {
+    const squares = rest.map((x) => dot(x, x));
+    const unit = normalized(rest.splice(squares.indexOf(Math.max(...squares)), 1)[0]);
+    for (const x of rest) addMultiple(x, -dot(x, unit), unit);
+    return unit;
+  });
+}
