@@ -11,6 +11,7 @@ export type { Relation } from './expr/syntax.js';
 export { formula, type Formula, type OpaqueFunction, type UserFunction } from './expr/user-function.js';
 export type * from './format/definition.js';
 export type { Integrator } from './ode/system.js';
+export type { Optimizer } from './optimize/program.js';
 export { compile, type Problem } from './problem/compile.js';
 export type * from './problem/gradient-check/types.js';
 export type {

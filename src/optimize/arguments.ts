@@ -1,6 +1,8 @@
 /** What the public drivers take from their caller, and the checks on it. */
 import { inputError } from '../errors.js';
+import { suggest } from '../suggest.js';
 import type { Limits } from './budget.js';
+import { OPTIMIZERS, type Optimizer } from './program.js';
 import { project, type Box, type Vector } from './vectors.js';
 
 /** A value or gradient that is not finite marks a point where the function fails. */
@@ -50,6 +52,29 @@ export function checkLimits({ maxIterations, maxEvaluations, maxTime }: Limits):
   if (maxIterations !== Infinity) checkWhole('maxIterations', maxIterations, 0);
   if (maxEvaluations !== Infinity) checkWhole('maxEvaluations', maxEvaluations, 1);
   checkNotNegative('maxTime', maxTime);
+}
+
+/** What a problem has that SQP makes use of, if anything. */
+export type Structure = 'smooth' | 'pieces' | 'squares' | 'constraints';
+
+/** The method that a search begins with, and whether it may change it. */
+export function chooseOptimizer(
+  wanted: Optimizer | 'auto' = 'auto',
+  structure: Structure,
+): { optimizer: Optimizer; maySwitch: boolean } {
+  if (wanted === 'auto') return { optimizer: structure === 'smooth' ? 'lbfgsb' : 'sqp', maySwitch: true };
+  if (!OPTIMIZERS.includes(wanted)) {
+    const cause = `There is no optimizer "${wanted}".`;
+    throw inputError(['optimizer'], cause, suggest(String(wanted), ['auto', ...OPTIMIZERS]));
+  }
+  if (wanted === 'lbfgsb' && structure === 'constraints') {
+    throw inputError(
+      ['optimizer'],
+      'L-BFGS-B keeps to bounds, but not to constraints.',
+      'Use sqp, or remove the constraints.',
+    );
+  }
+  return { optimizer: wanted, maySwitch: false };
 }
 
 /** Calls the user's function on a copy of x, and copies its gradient, so that it may reuse its arrays. */

@@ -1,149 +1,130 @@
 /**
- * Decides whether the point where a descent has slowed down is a minimum. Slow progress proves nothing: it also
+ * Decides whether the point where a method has slowed down is a minimum. Slow progress proves nothing: it also
  * comes of a flat valley, a kink, noise or a wrong gradient.
  *
- * The gradient gᵢ at a probe near z gives a plane that passes αᵢ below f(z). If f is convex nearby, then for any
- * weights wᵢ ≥ 0 that sum to 1,
- *
- *     f(z + s) ≥ f(z) − Σ wᵢ αᵢ − ‖Σ wᵢ gᵢ‖ ‖s‖
- *
- * so weights that make both sums negligible show that there is nothing left to gain, smooth or not. Until such
- * weights are found, the best combination points downhill, and the next probe goes that way.
+ * This is the null step of a bundle method (Lemaréchal 1975; Wolfe 1975). The gradients at probes near the point are
+ * added to its models as cutting planes, until the optimality conditions hold for a convex combination of them,
+ * smooth or not. Until then the best combination points downhill, and the next probe goes that way.
  */
-import type { Curvature } from './curvature.js';
-import { Hull } from './hull.js';
-import { GAIN, type Landscape, type Spot } from './landscape.js';
+import type { Iterates, Method } from './iterates.js';
+import { cutsFrom, merit, predictedChange, type Cuts } from './merit.js';
+import { OPTIMAL, RESOLUTION, type Optimality } from './optimality.js';
+import { valueAt, type Piecewise } from './piecewise.js';
 import type { Sample } from './program.js';
+import { GAIN, type Iterate } from './scaled-program.js';
 import type { Task } from './task.js';
-import {
-  advance,
-  axis,
-  clamp,
-  dot,
-  freeGradient,
-  longestStep,
-  norm,
-  scaled,
-  subtract,
-  type Vector,
-} from './vectors.js';
+import { advance, clamp, longestStep, maxNorm, norm, scaled, subtract, type Vector } from './vectors.js';
 
-export type Finding<S extends Sample> =
+type Outcome<S extends Sample> =
   | { kind: 'minimum'; isKink: boolean }
-  | { kind: 'better'; spot: Spot<S> }
+  | { kind: 'better'; point: Iterate<S> }
   | { kind: 'blocked'; beyond: Vector }
-  /** The slopes along `direction` promise a gain that no probe has found. */
-  | { kind: 'stall'; direction: Vector };
+  /** The models promise a gain that no probe has found. */
+  | { kind: 'stall' };
 
-/** A negligible slope, relative to the reference. */
-export const SLOPE = 1e-6;
-/** Points this close count as one, in scaled variables. It decides where the value is near zero. */
-export const RADIUS = 1e-7;
-const MAX_TRIALS = 14;
+/** `optimality` takes in the cuts that were found. */
+export type Finding<S extends Sample> = Outcome<S> & { optimality: Optimality };
 
-/** A probe that tells something new. `plane` is its gradient followed by its weighted α. */
-interface Probe<S extends Sample> {
-  kind: 'probe';
-  spot: Spot<S>;
-  step: number;
-  plane: Vector;
+interface Cut {
+  kind: 'cut';
+  models: Piecewise[];
+  /** Whether the slope leaps between the point and the probe. */
+  isKink: boolean;
 }
 
-export function* examine<S extends Sample>(
-  land: Landscape<S>,
-  center: Spot<S>,
-  curvature: Curvature,
-): Task<Finding<S>> {
-  const n = center.x.length;
-  const freeSlope = (gradient: Vector): number => norm(freeGradient(center.x, gradient, land.box));
-  const slopes = [freeSlope(center.gradient)];
-  if (slopes[0] <= SLOPE * land.reference(center)) return { kind: 'minimum', isKink: false };
+const MAX_TRIALS = 14;
+const LONGEST_FIRST_PROBE = 1e-3;
 
-  const hull = new Hull(n + 1, slopes[0]);
-  hull.addPoint(Float64Array.of(...center.gradient, 0));
-  center.x.forEach((z, i) => {
-    if (z === land.box.lower[i]) hull.addRay(axis(n + 1, i, -1));
-    if (z === land.box.upper[i]) hull.addRay(axis(n + 1, i));
-  });
-
+export function* examine<S extends Sample>(iterates: Iterates<S>, method: Method): Task<Finding<S>> {
+  let cuts: Cuts = [];
   let isKink = false;
   for (;;) {
-    const { vector, weights } = hull.shortest();
-    const cancelled = Math.min(dot(weights, Float64Array.from(slopes)), land.pull);
-    if (norm(vector) <= SLOPE * Math.max(land.reference(center), cancelled))
-      return { kind: 'minimum', isKink };
-    const found = slopes.length <= 4 * n + 10 && (yield* probe(land, center, vector, curvature));
-    if (!found) return { kind: 'stall', direction: downhill(land, center, vector) };
-    if (found.kind !== 'probe') return found;
-    hull.addPoint(found.plane);
-    slopes.push(freeSlope(found.spot.gradient));
-    const jump = norm(subtract(found.spot.gradient, center.gradient));
-    isKink ||= found.step <= 100 * RADIUS && jump > 0.01 * land.variation;
+    const optimality = iterates.conditions(cuts);
+    if (optimality.residual <= OPTIMAL) return { kind: 'minimum', optimality, isKink };
+    const hasRoom = cuts.length < 4 * iterates.current.x.length + 10;
+    const found = hasRoom && (yield* probe(iterates, optimality, method));
+    if (!found) return { kind: 'stall', optimality };
+    if (found.kind !== 'cut') return { ...found, optimality };
+    cuts = [...cuts, found.models];
+    isKink ||= found.isKink;
   }
 }
 
-/** Searches the line against `shortest` for a plane that shortens it further, or for a real gain. */
+/** Searches the line downhill for a cut that takes away half of the promised gain, or for a real gain. */
 function* probe<S extends Sample>(
-  land: Landscape<S>,
-  center: Spot<S>,
-  shortest: Vector,
-  curvature: Curvature,
-): Task<Probe<S> | Finding<S> | undefined> {
-  const direction = downhill(land, center, shortest);
-  const toBound = longestStep(center.x, direction, land.box);
-  const gain = GAIN * land.reference(center);
-  const firstSlope = dot(center.gradient, direction);
-  const modelled = Math.sqrt(gain / dot(direction, curvature.times(direction))) || 0;
+  iterates: Iterates<S>,
+  optimality: Optimality,
+  method: Method,
+): Task<Cut | Outcome<S> | undefined> {
+  const { program, current: center } = iterates;
+  const { weights, reference } = optimality;
+  const { d } = optimality.step;
+  if (norm(d) === 0) return undefined;
+  const direction = scaled(1 / norm(d), d);
+  const toBound = longestStep(center.x, direction, program.box);
+  const gain = GAIN * reference;
+  const local = program.scales.localSizes(center.x);
+  const resolution = RESOLUTION / maxNorm(direction.map((component, i) => component / local[i]));
+  const modelled = Math.sqrt(gain / method.curvatureAlong(direction)) || 0;
 
   let [short, long] = [0, Infinity];
-  let step = Math.min(clamp(modelled, RADIUS, 1e-3), toBound);
+  let step = Math.min(clamp(modelled, resolution, LONGEST_FIRST_PROBE), toBound);
   for (let trials = 0; trials < MAX_TRIALS; trials++) {
-    const z = advance(center.x, step, direction, land.box);
-    const spot = yield* land.evaluate(z);
-    if (!spot && (step <= land.borderDistance || step < 2 * short)) return { kind: 'blocked', beyond: z };
+    const z = advance(center.x, step, direction, program.box);
+    const point = yield* program.evaluate(z);
+    if (!point && (step <= program.borderDistance(center) || step < 2 * short))
+      return { kind: 'blocked', beyond: z };
     let isShort = false;
-    if (spot) {
-      const [change, slope] = [spot.value - center.value, dot(spot.gradient, direction)];
-      if (change < -gain && step * firstSlope < -gain)
-        return yield* pressOn(land, center, direction, step, spot);
-      const drop = Math.min(Math.abs(step * slope - change), Math.abs(step * (slope - firstSlope)));
-      const plane = Float64Array.of(...spot.gradient, step <= RADIUS ? 0 : (drop * SLOPE) / GAIN);
-      if (dot(plane, shortest) <= dot(shortest, shortest) / 2) return { kind: 'probe', spot, step, plane };
-
-      isShort = slope < 0;
-      const promised = -step * Math.max(slope, firstSlope);
-      if (promised > 2 * gain + land.noise(center) && change >= -gain) return undefined;
-      if (isShort && step === toBound) return { kind: 'better', spot };
+    if (point) {
+      const s = subtract(z, center.x);
+      const change = merit(point, weights) - merit(center, weights);
+      const [before, after] = [
+        predictedChange(center, weights, s),
+        -predictedChange(point, weights, scaled(-1, s)),
+      ];
+      if (change < -gain && before < -gain) return yield* pressOn(iterates, weights, s, point);
+      const models = cutsFrom(point, center, step <= resolution);
+      if (cutsOff(models, iterates.current, optimality)) {
+        const isKink = step <= 100 * RESOLUTION && (after - before) / step > 0.01 * program.variation;
+        return { kind: 'cut', models, isKink };
+      }
+      isShort = after < 0;
+      if (-Math.max(before, after) > 2 * gain + iterates.noise(weights) && change >= -gain) return undefined;
+      if (isShort && step === toBound) return { kind: 'better', point };
     }
     if (isShort) short = step;
     else long = step;
     if (long === Infinity) step = Math.min(10 * step, toBound);
-    else step = short > 0 ? Math.sqrt(short * long) : Math.max(step / 10, Math.min(RADIUS, step / 2));
+    else step = short > 0 ? Math.sqrt(short * long) : Math.max(step / 10, Math.min(resolution, step / 2));
   }
   return undefined;
 }
 
-/** The unit vector against the gradient part of `shortest`. Rounding must not lift a variable off its bound. */
-function downhill<S extends Sample>(land: Landscape<S>, { x }: Spot<S>, shortest: Vector): Vector {
-  const floor = 1e-9 * norm(shortest);
-  const cleaned = shortest.slice(0, x.length).map((g) => (Math.abs(g) < floor ? 0 : g));
-  const gradient = freeGradient(x, cleaned, land.box);
-  return scaled(-1 / (norm(gradient) || 1), gradient);
-}
-
 /** Lengthens a step that gained, for as long as it gains more. */
 function* pressOn<S extends Sample>(
-  land: Landscape<S>,
-  center: Spot<S>,
-  direction: Vector,
-  firstStep: number,
-  first: Spot<S>,
-): Task<Finding<S>> {
-  let spot = first;
-  for (let step = 4 * firstStep; step < 1 && dot(spot.gradient, direction) < 0; step *= 4) {
-    const next = yield* land.evaluate(advance(center.x, step, direction, land.box));
-    if (!next || next.value >= spot.value) break;
-    spot = next;
+  { program, current }: Iterates<S>,
+  weights: Vector,
+  s: Vector,
+  first: Iterate<S>,
+): Task<Outcome<S>> {
+  let point = first;
+  for (let factor = 4; factor * norm(s) < 1; factor *= 4) {
+    const next = yield* program.evaluate(advance(current.x, factor, s, program.box));
+    if (!next || merit(next, weights) >= merit(point, weights)) break;
+    point = next;
   }
-  return { kind: 'better', spot };
+  return { kind: 'better', point };
+}
+
+/** Whether the cut, with the multipliers as they are, leaves the step less than half of its gain. */
+function cutsOff(
+  cut: readonly Piecewise[],
+  { models }: Iterate,
+  { step: { d, active, multipliers } }: Optimality,
+): boolean {
+  const weighed = (functions: readonly Piecewise[], at?: Vector): number =>
+    functions.reduce((sum, model, j) => sum + multipliers[j] * valueAt(model, at), 0);
+  const level = weighed(models);
+  const promised = active.reduce((sum, branch) => sum + branch.multiplier * valueAt(branch, d), 0) - level;
+  return weighed(cut, d) - level >= promised / 2;
 }

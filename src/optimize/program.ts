@@ -1,5 +1,6 @@
 /** A nonlinear program: minimize f(x) within a box, subject to cⱼ(x) ≤ 0 or cⱼ(x) = 0. */
 import type { LimitStatus } from './budget.js';
+import type { Piecewise } from './piecewise.js';
 import type { Box, Vector } from './vectors.js';
 
 /** The program at one point. */
@@ -7,10 +8,12 @@ export interface Sample {
   x: Vector;
   objective: number;
   constraints: Vector;
-  /** For each constraint, the size of the terms that it compares. */
+  /** For each constraint, the magnitude of the smaller of the two sides that it compares. */
   sides: Vector;
-  /** ∇(weight · f + Σ weightsⱼ cⱼ), or undefined if it fails. It may be called until the next evaluation. */
-  gradient(weight: number, weights: Vector): Vector | undefined;
+  /** The local models of the objective, and then of each constraint. */
+  models: Piecewise[];
+  /** For an objective that is a sum of squares: the rows of a matrix J for which JᵀJ is its Gauss-Newton Hessian. */
+  jacobian?: Vector[];
 }
 
 export interface Program<S extends Sample> {
@@ -22,16 +25,21 @@ export interface Program<S extends Sample> {
   /** The relative error that values may have. */
   precision(): number;
   /** Makes later evaluations more precise, if that is possible. */
-  sharpen(): boolean;
+  tighten(): boolean;
 }
+
+export const OPTIMIZERS = ['sqp', 'lbfgsb'] as const;
+export type Optimizer = (typeof OPTIMIZERS)[number];
 
 interface IterationState<S> {
   iteration: number;
   evaluations: number;
   sample: S;
   violation: number;
-  /** The projected gradient's largest scaled component, relative to the start's. */
+  /** The largest scaled component of the Lagrangian's projected gradient, relative to the objective's at the start. */
   optimality: number;
+  /** The measure that the search stops on. */
+  residual: number;
 }
 
 export type Observer<S> = (state: IterationState<S>) => void;
@@ -52,10 +60,10 @@ export interface ConstraintState {
 
 export interface Solution<S> {
   ending: Ending;
+  /** The method that took the last step. */
+  optimizer: Optimizer;
   first: S;
   best: S;
-  /** The objective's gradient at `best`, if no constraint had a part in the gradient taken there. */
-  gradient?: Vector;
   constraints: ConstraintState[];
   /** The variables that changed nothing when they were moved. */
   idle: number[];

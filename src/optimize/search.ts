@@ -1,229 +1,230 @@
 /**
- * Solves a program with no settings from the user. L-BFGS-B descends the landscape until it slows down; then the
- * multipliers are updated, or the point is examined, and the descent goes on or the search ends.
+ * Solves a program with no settings from the user. A method iterates until it comes to rest; then the point is
+ * examined, and the method goes on or the search ends.
  */
 import { Border } from './border.js';
 import { LimitReached, type Budget } from './budget.js';
 import { diagnose } from './diagnose.js';
 import { examine } from './examine.js';
-import { GAIN, Landscape, type Spot } from './landscape.js';
-import type { Ending, Observer, Program, Sample, Solution } from './program.js';
-import { Scales } from './scales.js';
+import { tryFlatVariables } from './flat-variables.js';
+import { Iterates, type Method } from './iterates.js';
+import { ScaledLbfgsb } from './lbfgsb/scaled.js';
+import { magnitude, merit } from './merit.js';
+import { optimalityAt, type Optimality } from './optimality.js';
+import type { ConstraintState, Ending, Observer, Optimizer, Program, Sample, Solution } from './program.js';
+import { FEASIBLE, GAIN, isFeasible, ScaledProgram, type Iterate } from './scaled-program.js';
+import { Sqp } from './sqp/sqp.js';
 import type { Task } from './task.js';
-import { advance, axis, maxNorm, subtract, type Vector } from './vectors.js';
-import { FIRST_STEP, Walker } from './walker.js';
+import type { Vector } from './vectors.js';
 
-/** A variable whose scale has grown this much is running away. */
-const RUNAWAY = 1e15;
-const MAX_RETURNS = 4;
-const MAX_RESUMPTIONS = 50;
+/** This many better points in a row have to gain this share of the reference between them, or the search has stalled. */
+const [CRAWL_LENGTH, CRAWL_GAIN] = [10, 1e-4];
+
+export interface SearchSettings<S> {
+  /** The method to begin with. */
+  optimizer: Optimizer;
+  /** Whether SQP may take over where L-BFGS-B can go no further. */
+  maySwitch: boolean;
+  budget: Budget;
+  observer?: Observer<S>;
+}
 
 export class Search<S extends Sample> {
-  private readonly walker: Walker<S>;
+  private readonly program: ScaledProgram<S>;
+  private readonly iterates: Iterates<S>;
   private readonly border: Border<S>;
-  private readonly firstSizes: Vector;
-  private readonly idle = new Set<number>();
-  private resumptions = 0;
-  private returns = 0;
+  private method: Method;
+  private idle: number[] = [];
+  /** The last points at which the method came to rest although a probe could still gain. */
+  private rests: Iterate<S>[] = [];
 
   /** Evaluates the start. Gives undefined if the program fails there. */
-  static open<S extends Sample>(
-    program: Program<S>,
-    budget: Budget,
-    observer?: Observer<S>,
-  ): Search<S> | undefined {
-    const land = Landscape.open(program, budget);
-    return land && new Search(program, land, budget, observer);
+  static open<S extends Sample>(program: Program<S>, settings: SearchSettings<S>): Search<S> | undefined {
+    settings.budget.spendEvaluation();
+    const start = program.evaluate(program.start);
+    return start && new Search(program, start, settings);
   }
 
   private constructor(
-    private readonly program: Program<S>,
-    private readonly land: Landscape<S>,
-    budget: Budget,
-    observer?: Observer<S>,
+    program: Program<S>,
+    start: S,
+    private readonly settings: SearchSettings<S>,
   ) {
-    this.walker = new Walker(land, budget, observer);
-    this.border = new Border(land);
-    this.firstSizes = land.scales.sizes;
-  }
-
-  private get spot(): Spot<S> {
-    return this.walker.spot;
+    this.program = new ScaledProgram(program, settings.budget, start);
+    this.iterates = new Iterates(this.program, settings.budget, settings.observer);
+    this.border = new Border(this.iterates);
+    this.method = settings.optimizer === 'sqp' ? new Sqp(this.iterates) : new ScaledLbfgsb(this.iterates);
   }
 
   *run(): Task<Solution<S>> {
     let ending: Ending | undefined;
-    this.walker.report();
+    this.iterates.report();
     yield;
     try {
-      ending = yield* this.refresh();
       while (!ending) ending = yield* this.round();
     } catch (error) {
       if (!(error instanceof LimitReached)) throw error;
-      ending = { status: error.status };
+      return this.solution({ status: error.status });
     }
-    const isInfeasible = ending.status === 'border' && !this.land.isFeasible(this.land.best);
+    const isStuck = ending.status === 'border' || (ending.status === 'stalled' && ending.cause === 'kink');
+    const isInfeasible = isStuck && !isFeasible(this.program.best);
     return this.solution(isInfeasible ? { status: 'infeasible' } : ending);
   }
 
   /** The outcome if the search ends now. It evaluates nothing. */
   solution(ending: Ending): Solution<S> {
-    const { land } = this;
-    const { sample, weights, naturalGradient } = ending.status === 'converged' ? this.answer() : land.best;
+    const { program, iterates } = this;
+    const isConverged = ending.status === 'converged';
+    const best = isConverged ? this.answer() : program.iterateOf(program.best.sample);
     return {
       ending,
-      first: land.first.sample,
-      best: sample,
-      gradient: maxNorm(weights) === 0 ? naturalGradient : undefined,
-      constraints: land.lagrangian.states(sample, weights),
-      idle: [...this.idle],
+      optimizer: this.method instanceof Sqp ? 'sqp' : 'lbfgsb',
+      first: program.first.sample,
+      best: best.sample,
+      constraints: this.constraintStates(
+        best,
+        isConverged ? iterates.optimality : optimalityAt(program, best),
+      ),
+      idle: this.idle,
     };
   }
 
   /** One descent, and the response to how it ended. */
   private *round(): Task<Ending | undefined> {
-    const { land } = this;
-    const move = yield* this.walker.descend();
-    if (move?.kind === 'blocked') return yield* this.divert(move.beyond);
-    if (land.walls.length > 0) {
-      land.walls = [];
-      this.walker.curvature.reset();
-      return yield* this.refresh();
-    }
-    if (this.walker.isAstray) return yield* this.goBack();
-    if (this.walker.isOutgrown) return yield* this.rescale();
-    const isStuck = move?.kind === 'stuck';
-    if (!this.isLastRound && !isStuck) return yield* this.updateMultipliers();
-    if (this.isLastRound && this.walker.isAtZero) return { status: 'converged', at: 'zero' };
-    return yield* this.investigate(isStuck);
-  }
+    const { iterates, program } = this;
+    const halt = yield* this.method.descend();
+    if (halt.kind === 'blocked') return yield* this.divert(halt.beyond);
+    if (this.border.relax()) return void iterates.refresh();
+    const { scales, steepest } = program;
+    const variable = scales.runawayAt(iterates.current.sample.x);
+    if (variable >= 0) return { status: 'unbounded', variable };
+    const growth = scales.growthAt(iterates.current.x);
+    if (growth) return this.rescale(growth);
+    if (iterates.isAtZero) return yield* this.confirm(iterates.optimality, 'zero');
+    const shrinkage =
+      !iterates.isOptimal && scales.shrinkageAt(iterates.current.x, steepest, iterates.optimality.reference);
+    if (shrinkage) return this.rescale(shrinkage);
 
-  /** Whether the multipliers are as good as they will get. */
-  private get isLastRound(): boolean {
-    const { lagrangian } = this.land;
-    return lagrangian.isSettled(this.spot.sample) || lagrangian.isExhausted;
-  }
-
-  private *updateMultipliers(): Task<Ending | undefined> {
-    const { lagrangian } = this.land;
-    if (lagrangian.isNoisy(this.spot.sample, this.program.precision()) && (yield* this.sharpen()))
-      return undefined;
-    lagrangian.update(this.spot.sample);
-    return yield* this.refresh();
-  }
-
-  private *investigate(isStuck: boolean): Task<Ending | undefined> {
-    const { land, walker } = this;
-    const finding = yield* examine(land, this.spot, walker.curvature);
+    const finding = yield* examine(iterates, this.method);
     switch (finding.kind) {
       case 'minimum':
-        if (!this.isLastRound) return yield* this.updateMultipliers();
-        if (!land.isFeasible(this.spot))
-          return land.isFeasible(land.best) ? yield* this.goBack() : { status: 'infeasible' };
-        return yield* this.confirm({ status: 'converged', at: finding.isKink ? 'kink' : 'minimum' });
+        if (isFeasible(iterates.current) && finding.optimality !== iterates.optimality)
+          iterates.advanceTo(iterates.current, finding.optimality);
+        return yield* this.confirm(
+          finding.optimality,
+          finding.isKink || isOnKink(finding.optimality) ? 'kink' : 'minimum',
+        );
       case 'better':
-        if (isStuck) walker.curvature.reset();
-        return this.resume(finding.spot);
+        if (this.isCrawling(finding.optimality)) return yield* this.treatStall(finding.optimality);
+        this.switchToSqp();
+        return this.resume(finding.point);
       case 'blocked':
         return yield* this.divert(finding.beyond);
       case 'stall':
-        return yield* this.treatStall(finding.direction);
+        return yield* this.treatStall(finding.optimality);
     }
   }
 
-  /** A variable that never had a slope may sit on a ridge, as in a symmetric start, or may have no effect. */
-  private *confirm(ending: Ending): Task<Ending | undefined> {
-    const { land, spot } = this;
-    const gain = land.noise(spot) + 1e-9 * land.reference(spot);
-    for (const i of spot.x.keys()) {
-      const isStill = Math.abs(spot.x[i]) <= 1e-9 && Math.abs(spot.gradient[i]) <= 1e-9 * land.variation;
-      const changes: number[] = [];
-      for (const sign of isStill ? [1, -1] : []) {
-        const z = advance(spot.x, FIRST_STEP, axis(spot.x.length, i, sign), land.box);
-        const beside = z[i] !== spot.x[i] && (yield* land.evaluate(z));
-        if (beside && beside.value < spot.value - gain) return this.resume(beside);
-        if (beside) changes.push(Math.abs(beside.value - spot.value));
-      }
-      if (changes.length > 0 && Math.max(...changes) <= gain) this.idle.add(i);
-    }
-    const lead = spot.sample.objective - land.best.sample.objective;
-    return lead > 1e-4 * land.lagrangian.magnitude(spot.sample) + land.noise(spot) + 1e-6 * land.variation
-      ? yield* this.goBack()
-      : ending;
+  /** The ending at a minimum of the objective or of the violation, unless there is a better point. */
+  private *confirm(optimality: Optimality, at: 'minimum' | 'zero' | 'kink'): Task<Ending | undefined> {
+    const { program, iterates } = this;
+    const { better, idle } = yield* tryFlatVariables(iterates, optimality);
+    if (better) return this.resume(better);
+    this.idle = idle;
+    if (!isFeasible(program.best)) return { status: 'infeasible' };
+    const { current } = iterates;
+    const slack =
+      10 * FEASIBLE * magnitude(current, optimality.weights) +
+      iterates.noise(optimality.weights) +
+      GAIN * program.variation;
+    if (isFeasible(current) && current.value - program.best.value <= slack)
+      return { status: 'converged', at };
+
+    // Soft penalties have led away from a better point.
+    if (this.method instanceof Sqp) this.method.penalties.stiffen();
+    return this.resume(program.iterateOf(program.best.sample));
   }
 
-  /** Soft penalties can lead away from a better point. The search returns to it, with stiffer ones. */
-  private *goBack(): Task<Ending | undefined> {
-    const { land } = this;
-    if (this.returns++ >= MAX_RETURNS) {
-      return land.isFeasible(land.best) ? { status: 'stalled', cause: 'kink' } : { status: 'infeasible' };
-    }
-    land.lagrangian.restart();
-    this.walker.spot = land.best;
-    this.walker.curvature.reset();
-    return yield* this.refresh();
+  private isCrawling({ weights, reference }: Optimality): boolean {
+    const { current } = this.iterates;
+    this.rests = [...this.rests.slice(-CRAWL_LENGTH), current];
+    if (this.rests.length <= CRAWL_LENGTH) return false;
+    const earlier = this.program.iterateOf(this.rests[0].sample);
+    return merit(earlier, weights) - merit(current, weights) < CRAWL_GAIN * reference;
   }
 
-  private resume(spot: Spot<S>): Ending | undefined {
-    if (this.resumptions++ >= MAX_RESUMPTIONS) return { status: 'stalled', cause: 'kink' };
-    this.walker.jumpTo(spot);
+  /** SQP takes kinks and borders into its model, which L-BFGS-B cannot. */
+  private switchToSqp(): void {
+    if (this.settings.maySwitch && !(this.method instanceof Sqp)) this.method = new Sqp(this.iterates);
+  }
+
+  private resume(point: Iterate<S>): undefined {
+    this.settings.budget.allowIteration();
+    this.iterates.advanceTo(point);
+    this.method.reset();
     return undefined;
   }
 
   private *divert(beyond: Vector): Task<Ending | undefined> {
-    this.walker.curvature.reset();
-    return (yield* this.border.divert(this.spot, beyond)) ? yield* this.refresh() : { status: 'border' };
-  }
-
-  /** More precise values may cure a stall. Failing that, noise that is negligible is accepted as a floor. */
-  private *treatStall(direction: Vector): Task<Ending | undefined> {
-    const { land } = this;
-    const { cause, noise = Infinity } = yield* diagnose(land, this.spot, direction);
-    if (yield* this.sharpen()) return undefined;
-    if (noise <= GAIN * Math.min(land.pull, Math.abs(land.first.value))) {
-      land.noiseFloor = 4 * noise;
-      return undefined;
-    }
-    return cause === 'kink' && !this.isLastRound
-      ? yield* this.updateMultipliers()
-      : { status: 'stalled', cause };
-  }
-
-  private *sharpen(): Task<boolean> {
-    const sharper = yield* this.land.sharpen(this.spot);
-    if (sharper) this.walker.spot = sharper;
-    return sharper !== undefined;
-  }
-
-  /** Gives the variables that have grown their present size as their scale. */
-  private *rescale(): Task<Ending | undefined> {
-    const { land, spot } = this;
-    const { x } = spot.sample;
-    const sizes = land.scales.sizes.map((size, i) => size * Math.max(1, Math.abs(spot.x[i])));
-    const variable = sizes.findIndex((size, i) => size > RUNAWAY * this.firstSizes[i]);
-    if (variable >= 0) return { status: 'unbounded', variable };
-    land.scales = new Scales(x, sizes, this.program.box);
-    this.walker.curvature.reset();
-    return yield* this.refresh();
-  }
-
-  /** Brings the current point up to date with the landscape. */
-  private *refresh(): Task<Ending | undefined> {
-    const spot = yield* this.land.revisit(this.spot);
-    if (!spot) return { status: 'border' };
-    this.walker.spot = spot;
+    const { iterates } = this;
+    if (!(this.method instanceof Sqp || this.settings.maySwitch) || !(yield* this.border.divert(beyond)))
+      return { status: 'border' };
+    iterates.refresh();
+    this.switchToSqp();
+    this.method.reset();
     return undefined;
   }
 
-  /** The minimum, unless the start is better, or noise has given a lower value to the same design. */
-  private answer(): Spot<S> {
-    const { land, spot } = this;
-    const { best, box } = land;
-    const z = land.scales.toScaled(best.sample.x);
-    const isOnBound = (x: Vector, i: number): boolean => x[i] === box.lower[i] || x[i] === box.upper[i];
-    const isSame =
-      maxNorm(subtract(z, spot.x)) <= 1e-5 && z.every((_, i) => isOnBound(z, i) === isOnBound(spot.x, i));
-    if (isSame && maxNorm(spot.weights) === 0) return best;
-    return land.isBetter(land.first, spot) ? { ...land.first, weights: spot.weights } : spot;
+  /** More precise values may cure a stall. Failing that, noise that is negligible is accepted as a floor. */
+  private *treatStall(optimality: Optimality): Task<Ending | undefined> {
+    const { program, iterates } = this;
+    this.rests = [];
+    const tighter = yield* program.tighten(iterates.current);
+    if (tighter) {
+      iterates.replace(tighter);
+      return undefined;
+    }
+    const { cause, noise = Infinity } = yield* diagnose(iterates, optimality);
+    if (!(
+      noise <= GAIN * Math.min(program.variation, Math.abs(program.first.value)) && noise > program.noiseFloor
+    ))
+      return { status: 'stalled', cause };
+    program.noiseFloor = 4 * noise;
+    iterates.refresh();
+    return undefined;
   }
+
+  private rescale(factors: Vector): undefined {
+    this.program.rescale(factors);
+    this.iterates.refresh();
+    this.method.reset();
+    return undefined;
+  }
+
+  /** The minimum, unless noise has given the start a lower value. */
+  private answer(): Iterate<S> {
+    const { program, iterates } = this;
+    return program.isBetter(program.first, iterates.current) ? program.first : iterates.current;
+  }
+
+  private constraintStates({ sample, sizes }: Iterate<S>, { step }: Optimality): ConstraintState[] {
+    const { rows, margins, equalities } = this.program;
+    const multipliers = new Float64Array(sizes.length);
+    rows.forEach(
+      ({ constraint, sign }, row) => (multipliers[constraint] += sign * step.multipliers[row + 1]),
+    );
+    return Array.from(sample.constraints, (c, j) => {
+      const active = equalities[j] || c + margins[j] >= -10 * FEASIBLE * sizes[j];
+      return {
+        satisfied: this.program.violationOf(sample, sizes, j) <= FEASIBLE,
+        active,
+        multiplier: active ? multipliers[j] : 0,
+      };
+    });
+  }
+}
+
+/** Whether several pieces of the objective are equal. */
+function isOnKink({ step }: Optimality): boolean {
+  return step.active.filter(({ index }) => index === 0).length > 1;
 }

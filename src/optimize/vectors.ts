@@ -39,6 +39,23 @@ export function subtract(a: Vector, b: Vector): Vector {
   return result;
 }
 
+/** The components with these indices. */
+export function pick(v: Vector, indices: readonly number[]): Vector {
+  if (indices.length === v.length) return v;
+  const picked = new Float64Array(indices.length);
+  for (let k = 0; k < indices.length; k++) picked[k] = v[indices[k]];
+  return picked;
+}
+
+/** A Givens rotation: (a, b) becomes (cos a + sin b, cos b − sin a). */
+export function rotate(a: Vector, b: Vector, cos: number, sin: number): void {
+  for (let i = 0; i < a.length; i++) {
+    const first = a[i];
+    a[i] = cos * first + sin * b[i];
+    b[i] = cos * b[i] - sin * first;
+  }
+}
+
 export function clamp(value: number, lower: number, upper: number): number {
   return Math.min(Math.max(value, lower), upper);
 }

@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { InputError } from '../../src/errors.js';
-import { lbfgsb } from '../../src/optimize/lbfgsb.js';
+import { lbfgsb } from '../../src/optimize/lbfgsb/published.js';
 import { seededRandom } from '../../src/optimize/sampling.js';
 
 function driver(x) {

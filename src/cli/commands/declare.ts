@@ -1,5 +1,6 @@
 /** The commands that run one problem, and `init`. Each loads its code only when it is called. */
 import type { Command } from 'commander';
+import { OPTIMIZERS } from '../../optimize/program.js';
 import {
   addExamples,
   addOutOption,
@@ -79,6 +80,7 @@ function addOptimize(program: Command): void {
     .description('find the design that minimizes the objective')
     .optionsGroup('The search:')
     .option('--fixed <a,b>', 'design variables to hold at their values', parseNames)
+    .addOption(choice('--optimizer <name>', 'the method', ['auto', ...OPTIMIZERS]))
     .option('--max-iterations <count>', 'most iterations from each start', wholeNumber(0))
     .option('--max-evaluations <count>', 'most runs from each start', parseCount)
     .option('--max-time <seconds>', 'most time for the whole search', parsePositive)

@@ -13,7 +13,7 @@ import { optimizeView } from '../views/optimize.js';
 
 type SearchFlags = Pick<
   OptimizeOptions,
-  'fixed' | 'starts' | 'seed' | 'maxIterations' | 'maxEvaluations' | 'maxTime'
+  'fixed' | 'optimizer' | 'starts' | 'seed' | 'maxIterations' | 'maxEvaluations' | 'maxTime'
 >;
 type Flags = RunFlags & SearchFlags & { workers?: number; queue?: string };
 
@@ -21,10 +21,10 @@ type Flags = RunFlags & SearchFlags & { workers?: number; queue?: string };
 const QUICK_RUN = 0.5;
 
 export async function optimize(file: string, flags: Flags): Promise<void> {
-  const { fixed, starts, seed, maxIterations, maxEvaluations, maxTime, out } = flags;
+  const { fixed, optimizer, starts, seed, maxIterations, maxEvaluations, maxTime, out } = flags;
   const options = {
     ...runOptions(flags),
-    ...given({ fixed, starts, seed, maxIterations, maxEvaluations, maxTime }),
+    ...given({ fixed, optimizer, starts, seed, maxIterations, maxEvaluations, maxTime }),
   };
   const signal = interruption();
   const began = performance.now();

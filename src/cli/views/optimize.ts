@@ -7,6 +7,7 @@ type Result = Omit<OptimizeResult, 'series'>;
 const SHOWN_OPTIMA = 10;
 /** Past this many variables, the tables that grow sideways leave them to `--json`. */
 const MOST_COLUMNS = 8;
+const OPTIMIZER_NAMES = { sqp: 'SQP', lbfgsb: 'L-BFGS-B' };
 
 export function optimizeView(result: Result, seconds: number): string[] {
   return [
@@ -81,5 +82,5 @@ function effort(result: Result, seconds: number): string {
     starts === undefined
       ? counted(iterations, 'iteration')
       : counted(starts, 'start') + failed(failedStarts.length);
-  return `${searches}, ${counted(evaluations, 'evaluation')}${failed(failedEvaluations)}, ${durationText(seconds)}.`;
+  return `${OPTIMIZER_NAMES[result.optimizer]}: ${searches}, ${counted(evaluations, 'evaluation')}${failed(failedEvaluations)}, ${durationText(seconds)}.`;
 }

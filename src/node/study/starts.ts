@@ -69,8 +69,16 @@ export async function optimizeStarts(
   options: StartsOptions,
 ): Promise<OptimizeResult> {
   const evaluator = compileEvaluator(problem);
-  const { fixed, starts: wanted, seed = 1, maxIterations, maxEvaluations } = options;
-  const search = { ...runOptionsOf(options), fixed, starts: wanted, seed, maxIterations, maxEvaluations };
+  const { fixed, optimizer, starts: wanted, seed = 1, maxIterations, maxEvaluations } = options;
+  const search = {
+    ...runOptionsOf(options),
+    fixed,
+    starts: wanted,
+    seed,
+    maxIterations,
+    maxEvaluations,
+    optimizer,
+  };
   const space = new DesignSpace(evaluator, options);
   // A wrong option is refused here, and not by a worker.
   evaluator.tolerance(search);

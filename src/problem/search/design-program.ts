@@ -1,5 +1,6 @@
 /** A compiled problem as a nonlinear program in its design variables. */
 import { InputError, RunError } from '../../errors.js';
+import type { Plane } from '../../optimize/piecewise.js';
 import type { Program, Sample } from '../../optimize/program.js';
 import type { Box, Vector } from '../../optimize/vectors.js';
 import type { ConstraintInfo, Evaluation, Evaluator, Values } from '../evaluator.js';
@@ -40,13 +41,15 @@ export class DesignProgram implements Program<DesignSample> {
       const sample = compare(evaluator.constraints, evaluation);
       requireFinite([objective], 'The objective');
       requireFinite(sample.constraints, 'A constraint');
-      const gradient = (weight: number, weights: Vector): Vector | undefined =>
-        this.attempt(() => {
-          const labels = labelWeights(evaluator.constraints, weights);
-          if (weight !== 0) labels.objective = (labels.objective ?? 0) + evaluator.sense * weight;
-          return requireFinite(evaluation.gradient(labels).slice(), 'The gradient');
-        });
-      return { x, objective, ...sample, gradient, result: evaluation.result, tolerance };
+      const plane = (value: number, weights: Record<string, number>): Plane => ({
+        value,
+        gradient: requireFinite(evaluation.gradient(weights).slice(), 'The gradient'),
+      });
+      const models = [
+        plane(objective, { objective: evaluator.sense }),
+        ...evaluator.constraints.map((constraint, j) => plane(sample.constraints[j], weightsOf(constraint))),
+      ];
+      return { x, objective, ...sample, models, result: evaluation.result, tolerance };
     });
   }
 
@@ -72,7 +75,7 @@ export class DesignProgram implements Program<DesignSample> {
     return this.tolerance;
   }
 
-  sharpen(): boolean {
+  tighten(): boolean {
     if (this.tolerance <= TIGHTEST_TOLERANCE) return false;
     this.tolerance = Math.max(Number((this.tolerance / 100).toPrecision(12)), TIGHTEST_TOLERANCE);
     return true;
@@ -106,23 +109,14 @@ export function compare(
       comparisons,
       ([left, right], j) => signOf(constraints[j]) * (left - right),
     ),
-    sides: Float64Array.from(comparisons, ([left, right]) => Math.max(Math.abs(left), Math.abs(right))),
+    sides: Float64Array.from(comparisons, ([left, right]) => Math.min(Math.abs(left), Math.abs(right))),
   };
 }
 
-/** Σ weights · c, as weights on the labels of the sides. */
-export function labelWeights(
-  constraints: readonly ConstraintInfo[],
-  weights: Vector,
-): Record<string, number> {
-  const labels = new Map<string, number>();
-  constraints.forEach((constraint, j) => {
-    if (weights[j] === 0) return;
-    const weight = signOf(constraint) * weights[j];
-    labels.set(constraint.left, (labels.get(constraint.left) ?? 0) + weight);
-    labels.set(constraint.right, (labels.get(constraint.right) ?? 0) - weight);
-  });
-  return Object.fromEntries(labels);
+/** The constraint's c, as weights on the labels of its sides. */
+function weightsOf(constraint: ConstraintInfo): Record<string, number> {
+  const sign = signOf(constraint);
+  return constraint.left === constraint.right ? {} : { [constraint.left]: sign, [constraint.right]: -sign };
 }
 
 function signOf({ relation }: ConstraintInfo): number {

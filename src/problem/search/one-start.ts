@@ -1,5 +1,7 @@
 /** The search from one start, and its report. */
+import { chooseOptimizer } from '../../optimize/arguments.js';
 import { Budget } from '../../optimize/budget.js';
+import { planeOf } from '../../optimize/piecewise.js';
 import type { Solution } from '../../optimize/program.js';
 import { Search } from '../../optimize/search.js';
 import type { Task } from '../../optimize/task.js';
@@ -9,9 +11,15 @@ import { DesignProgram, type DesignSample } from './design-program.js';
 import { DesignSpace } from './design-space.js';
 import { fitReport } from './fit.js';
 import { broken, describeEnding, fitWarnings } from './messages.js';
-import type { Iteration, OptimizeOptions, Progress, Report, Start, StartOutcome } from './types.js';
-
-type CloseLook = Pick<Report, 'gradient' | 'fit'>;
+import type {
+  FitReport,
+  Iteration,
+  OptimizeOptions,
+  Progress,
+  Report,
+  Start,
+  StartOutcome,
+} from './types.js';
 
 export class StartSearch {
   private readonly budget: Budget;
@@ -36,26 +44,23 @@ export class StartSearch {
 
   *run(): Task<StartOutcome> {
     const { index } = this.start;
-    this.search = Search.open(
-      this.program,
-      this.budget,
-      ({ sample, iteration, evaluations, ...measures }) => {
+    this.search = Search.open(this.program, {
+      ...chooseOptimizer(
+        this.options.optimizer,
+        this.evaluator.constraints.length > 0 ? 'constraints' : 'smooth',
+      ),
+      budget: this.budget,
+      observer: ({ sample, iteration, evaluations, ...measures }) => {
         const parameters = this.space.design(sample.x);
-        const entry = {
-          start: index,
-          iteration,
-          evaluations,
-          objective: this.space.sense * sample.objective,
-          ...measures,
-          parameters,
-        };
+        const objective = this.space.sense * sample.objective;
+        const entry = { start: index, iteration, evaluations, objective, ...measures, parameters };
         this.history.push(entry);
         this.options.onIteration?.({ ...entry, parameters: { ...parameters } });
       },
-    );
+    });
     if (this.search) {
       const solution = yield* this.search.run();
-      return { index, result: this.report(solution, yield* this.lookCloser(solution)) };
+      return { index, result: this.report(solution, yield* this.fitAt(solution.best)) };
     }
     yield;
     const { kind, message, time, elements } = this.program.lastFailure!;
@@ -65,10 +70,10 @@ export class StartSearch {
   /** The outcome if the search were interrupted now; undefined if no design has run. */
   soFar(): StartOutcome | undefined {
     const solution = this.search?.solution({ status: 'interrupted' });
-    return solution && { index: this.start.index, result: this.report(solution, {}) };
+    return solution && { index: this.start.index, result: this.report(solution) };
   }
 
-  private report(solution: Solution<DesignSample>, closeLook: CloseLook): Report {
+  private report(solution: Solution<DesignSample>, fit?: FitReport): Report {
     const { space, program, budget } = this;
     const { ending, first, best } = solution;
     const constraints = this.constraintReports(solution);
@@ -86,6 +91,7 @@ export class StartSearch {
       parameters: best.result.parameters,
       outputs: best.result.outputs,
       feasible: solution.constraints.every(({ satisfied }) => satisfied),
+      optimizer: solution.optimizer,
       evaluations: budget.evaluations,
       failedEvaluations: program.failures,
       iterations: budget.iterations,
@@ -98,33 +104,27 @@ export class StartSearch {
       history: [...this.history],
       constraints,
       onBounds: this.boundsReached(best),
-      ...(solution.gradient && { gradient: space.named(scaled(space.sense, solution.gradient)) }),
+      gradient: space.named(scaled(space.sense, planeOf(best.models[0]).gradient)),
       tolerance: best.tolerance,
       stats: best.result.stats,
-      ...closeLook,
+      ...(fit && { fit }),
       warnings: [],
     };
     return { ...result, warnings: [...best.result.warnings, ...this.warnings(solution, result)] };
   }
 
-  /** One more run of the best design, for what the search itself did not need. */
-  private *lookCloser({ best, gradient }: Solution<DesignSample>): Task<CloseLook> {
+  /** A fit needs the rows of its Jacobian, which take one more run of the best design. */
+  private *fitAt(best: DesignSample): Task<FitReport | undefined> {
     const { evaluator, space, program, budget } = this;
-    if ((gradient && !evaluator.isFit) || budget.exhausted()) return {};
+    if (!evaluator.isFit || budget.exhausted()) return undefined;
     budget.evaluations++;
-    const found = program.attempt(() => {
-      const evaluation = program.run(best.x, best.tolerance, evaluator.isFit ? 'tangent' : program.method);
+    const fit = program.attempt(() => {
+      const residuals = program.run(best.x, best.tolerance, 'tangent').residuals({ objective: space.sense });
       const fitted = space.variables.map((variable, i) => ({ ...variable, value: best.x[i] }));
-      const precision = Math.min(Math.max(10 * best.tolerance, 1e-7), 1e-4);
-      return {
-        gradient: space.named(evaluation.gradient({ objective: 1 })),
-        ...(evaluator.isFit && {
-          fit: fitReport(evaluation.residuals({ objective: space.sense }), fitted, precision),
-        }),
-      };
+      return fitReport(residuals, fitted, Math.min(Math.max(10 * best.tolerance, 1e-7), 1e-4));
     });
     yield;
-    return found ?? {};
+    return fit;
   }
 
   private constraintReports({ best, constraints }: Solution<DesignSample>): Report['constraints'] {
@@ -143,7 +143,7 @@ export class StartSearch {
     return Object.fromEntries(sides);
   }
 
-  private warnings({ first, best, idle }: Solution<DesignSample>, result: Report): string[] {
+  private warnings({ idle }: Solution<DesignSample>, result: Report): string[] {
     const { fit, feasible, status, constraints } = result;
     const warnings = fit
       ? fitWarnings(
@@ -151,11 +151,6 @@ export class StartSearch {
           Object.values(constraints).some(({ active }) => active),
         )
       : [];
-    if (best.tolerance < first.tolerance) {
-      warnings.push(
-        `The search tightened the tolerance to ${best.tolerance}, to get clear of integration noise.`,
-      );
-    }
     if (!feasible && status !== 'infeasible') {
       warnings.push(`No feasible design was found: this one breaks ${broken(constraints)}.`);
     }

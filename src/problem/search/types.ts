@@ -1,6 +1,7 @@
 /** The options and results of a search for the best design. Results are plain JSON data, but for `series`. */
 import type { RunError } from '../../errors.js';
 import type { Relation } from '../../expr/syntax.js';
+import type { Optimizer } from '../../optimize/program.js';
 import type { ParameterValues, RunOptions, Series, SimulateResult, Stats } from '../types.js';
 
 /** `parameters` gives the start for design variables, and the value for the others. */
@@ -11,6 +12,8 @@ export interface OptimizeOptions extends RunOptions {
   starts?: number;
   /** Fixes the choice of starts. 1 by default. */
   seed?: number;
+  /** By default L-BFGS-B for a smooth objective within bounds, and SQP for constraints, peaks and sums of squares. */
+  optimizer?: Optimizer | 'auto';
   /** For each start. */
   maxIterations?: number;
   /** For each start. One evaluation is one run of the mechanism, with or without its gradient. */
@@ -32,8 +35,10 @@ export interface Iteration {
   objective: number;
   /** The largest violation of a constraint, relative to the size of its sides; 0 where all hold. */
   violation: number;
-  /** The largest component of the projected gradient, in scaled variables, relative to the start's. */
+  /** The largest component of the Lagrangian's projected gradient, in scaled variables, relative to the start's. */
   optimality: number;
+  /** The relative error in the optimality conditions. A feasible design has converged where it is 1e-6 or less. */
+  residual: number;
   /** The design variables. */
   parameters: ParameterValues;
 }
@@ -110,6 +115,8 @@ export interface OptimizeResult {
   outputs: SimulateResult['outputs'];
   /** Whether the design meets every constraint. */
   feasible: boolean;
+  /** The method that took the last step. */
+  optimizer: Optimizer;
   /** Over all starts. */
   evaluations: number;
   /** The evaluations in which the design failed to assemble or to run. */
@@ -124,7 +131,7 @@ export interface OptimizeResult {
   constraints: Record<string, ConstraintReport>;
   /** The variables that ended on a bound. */
   onBounds: Record<string, 'min' | 'max'>;
-  /** The objective's derivative by each of `variables`. Absent if a limit left no run to compute it from. */
+  /** The objective's derivative by each of `variables`. */
   gradient?: ParameterValues;
   /** The integration tolerance of `objective` and `outputs`. The search tightens it where noise is in its way. */
   tolerance: number;

@@ -1,16 +1,26 @@
 /** The search that optimizes mechanisms, on the user's own functions. */
-import { call, checkLimits, failedStart, readBox, type Bounds, type Differentiable } from './arguments.js';
+import {
+  call,
+  checkLimits,
+  chooseOptimizer,
+  failedStart,
+  readBox,
+  type Bounds,
+  type Differentiable,
+} from './arguments.js';
 import { Budget, type Limits } from './budget.js';
-import type { Cause, ConstraintState, Ending, Sample } from './program.js';
+import type { Cause, ConstraintState, Ending, Optimizer, Sample } from './program.js';
 import { Search } from './search.js';
 import { finish } from './task.js';
-import { addScaled, scaled, type Vector } from './vectors.js';
+import type { Vector } from './vectors.js';
 
 export interface MinimizeOptions extends Bounds, Limits {
   /** Each must end at or below zero. */
   inequalities?: Differentiable[];
   /** Each must end at zero. */
   equalities?: Differentiable[];
+  /** By default SQP if there are constraints, and L-BFGS-B if there are none. */
+  optimizer?: Optimizer | 'auto';
   /** Called for the start, as iteration 0, and after each iteration. */
   onIteration?: (state: { iteration: number; evaluations: number; x: number[]; value: number }) => void;
 }
@@ -28,6 +38,8 @@ export interface MinimizeResult {
   reason: Ending['status'];
   /** Present if the reason is `stalled`. */
   cause?: Cause;
+  /** The method that took the last step. */
+  optimizer: Optimizer;
   inequalities: ConstraintResult[];
   equalities: ConstraintResult[];
   iterations: number;
@@ -37,7 +49,7 @@ export interface MinimizeResult {
 const ROUNDING = 1e-13;
 
 /**
- * Minimizes `f` within bounds and constraints, by an augmented Lagrangian around L-BFGS-B. It scales the variables,
+ * Minimizes `f` within bounds and constraints, by SQP or L-BFGS-B. It scales the variables,
  * the objective and the constraints by itself, and never calls a function outside the bounds.
  */
 export function minimize(
@@ -54,12 +66,15 @@ export function minimize(
     equalities: [...inequalities.map(() => false), ...equalities.map(() => true)],
     evaluate: (at: Vector) => sampleAt([f, ...inequalities, ...equalities], at),
     precision: () => ROUNDING,
-    sharpen: () => false,
+    tighten: () => false,
   };
   const budget = new Budget(options);
-  const search = Search.open(program, budget, ({ iteration, evaluations, sample }) =>
-    onIteration?.({ iteration, evaluations, x: [...sample.x], value: sample.objective }),
-  );
+  const search = Search.open(program, {
+    ...chooseOptimizer(options.optimizer, program.equalities.length > 0 ? 'constraints' : 'smooth'),
+    budget,
+    observer: ({ iteration, evaluations, sample }) =>
+      onIteration?.({ iteration, evaluations, x: [...sample.x], value: sample.objective }),
+  });
   if (!search) throw failedStart();
 
   const solution = finish(search.run());
@@ -71,6 +86,7 @@ export function minimize(
     converged: ending.status === 'converged',
     reason: ending.status,
     ...(ending.status === 'stalled' && { cause: ending.cause }),
+    optimizer: solution.optimizer,
     inequalities: constraints.slice(0, inequalities.length),
     equalities: constraints.slice(inequalities.length),
     iterations: budget.iterations,
@@ -83,16 +99,11 @@ function sampleAt(functions: readonly Differentiable[], x: Vector): Sample | und
   const results = functions.map((f) => call(f, x));
   if (!results.every((result) => result !== undefined)) return undefined;
   const [objective, ...constraints] = results;
-  const termSize = (gradient: Vector): number => gradient.reduce((sum, g, i) => sum + Math.abs(g * x[i]), 0);
   return {
     x,
     objective: objective.value,
     constraints: Float64Array.from(constraints, ({ value }) => value),
-    sides: Float64Array.from(constraints, ({ gradient }) => termSize(gradient)),
-    gradient(weight, weights) {
-      const sum = scaled(weight, objective.gradient);
-      constraints.forEach(({ gradient }, j) => addScaled(sum, weights[j], gradient));
-      return sum;
-    },
+    sides: new Float64Array(constraints.length),
+    models: results,
   };
 }

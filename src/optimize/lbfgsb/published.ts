@@ -11,12 +11,12 @@ import {
   readBox,
   type Bounds,
   type Differentiable,
-} from './arguments.js';
-import { Budget, LimitReached, type Limits, type LimitStatus } from './budget.js';
+} from '../arguments.js';
+import { Budget, LimitReached, type Limits, type LimitStatus } from '../budget.js';
 import { Curvature } from './curvature.js';
 import { Descent, type DescentRules } from './descent.js';
-import { finish, type Point, type Task } from './task.js';
-import { maxNorm, norm, type Box, type Vector } from './vectors.js';
+import { finish, type Point, type Task } from '../task.js';
+import { maxNorm, norm, type Box, type Vector } from '../vectors.js';
 
 export interface LbfgsbOptions extends Bounds, Limits {
   /** The number of pairs of steps and gradient changes that are kept; 10 by default. */

@@ -2,8 +2,8 @@
 import type { Curvature } from './curvature.js';
 import { lineSearch, type LineResult, type Trial } from './line-search.js';
 import { modelMinimum } from './model-step.js';
-import type { Objective, Point, Task } from './task.js';
-import { advance, dot, longestStep, maxNorm, subtract, type Box, type Vector } from './vectors.js';
+import type { Objective, Point, Task } from '../task.js';
+import { advance, dot, longestStep, maxNorm, subtract, type Box, type Vector } from '../vectors.js';
 
 /** What sets the published method apart from the one that scales itself. */
 export interface DescentRules {

@@ -7,13 +7,9 @@
  * B s / √(sᵀB s) with sign −1. This is the compact form θ I − W M Wᵀ of Byrd, Lu, Nocedal and Zhu with M made
  * diagonal. Building it costs m²n operations, and it stays accurate when there are more pairs than variables.
  */
-import type { Point } from './task.js';
-import { addScaled, dot, scaled, subtract, type Vector } from './vectors.js';
-
-export interface Term {
-  sign: 1 | -1;
-  w: Vector;
-}
+import { bfgsTerms, times, type LowRank, type RankOne } from '../low-rank.js';
+import type { Point } from '../task.js';
+import { addScaled, dot, pick, scaled, subtract, type Vector } from '../vectors.js';
 
 /**
  * How θ follows the pairs. `latest` is yᵀy / sᵀy of the newest pair, as published. `least` is the least such
@@ -22,9 +18,9 @@ export interface Term {
  */
 export type Scaling = 'latest' | 'least';
 
-export class Curvature {
+export class Curvature implements LowRank {
   theta = 1;
-  terms: Term[] = [];
+  terms: RankOne[] = [];
   private pairs: { s: Vector; y: Vector; theta: number }[] = [];
 
   constructor(
@@ -53,16 +49,11 @@ export class Curvature {
     if (keepsTerms) return this.addTerms(s, y);
 
     if (this.pairs.length > this.memory) this.pairs.splice(0, isLeast ? Math.ceil(this.memory / 8) : 1);
+    // The rounding of a far stiffer pair would swamp this one.
+    if (isLeast) this.pairs = this.pairs.filter((pair) => pair.theta < 1e12 * theta);
     this.theta = isLeast ? Math.min(...this.pairs.map((pair) => pair.theta)) : theta;
     this.terms = [];
     for (const pair of this.pairs) this.addTerms(pair.s, pair.y);
-  }
-
-  /** B v */
-  times(v: Vector): Vector {
-    const product = scaled(this.theta, v);
-    for (const { sign, w } of this.terms) addScaled(product, sign * dot(w, v), w);
-    return product;
   }
 
   /** Solves B d = r in the rows and columns `free`. The result is not finite if B is singular there. */
@@ -74,22 +65,11 @@ export class Curvature {
   }
 
   private addTerms(s: Vector, y: Vector): void {
-    const Bs = this.times(s);
-    const sBs = dot(s, Bs);
-    if (!(sBs > 0)) return;
-    this.terms.push({ sign: 1, w: scaled(1 / Math.sqrt(dot(s, y)), y) });
-    this.terms.push({ sign: -1, w: scaled(1 / Math.sqrt(sBs), Bs) });
+    this.terms.push(...bfgsTerms(s, y, times(this, s)));
   }
 }
 
-export function pick(v: Vector, indices: readonly number[]): Vector {
-  if (indices.length === v.length) return v;
-  const picked = new Float64Array(indices.length);
-  for (let k = 0; k < indices.length; k++) picked[k] = v[indices[k]];
-  return picked;
-}
-
-function solveDirectly(theta: number, terms: readonly Term[], r: Vector): Vector {
+function solveDirectly(theta: number, terms: readonly RankOne[], r: Vector): Vector {
   const rows = Array.from(r, (_, i) => {
     const row = new Float64Array(r.length);
     row[i] = theta;
@@ -100,7 +80,7 @@ function solveDirectly(theta: number, terms: readonly Term[], r: Vector): Vector
 }
 
 /** (θ I + W Σ Wᵀ)⁻¹ r = (r − W (θ Σ + WᵀW)⁻¹ Wᵀ r) / θ, where Σ holds the signs. */
-function solveByWoodbury(theta: number, terms: readonly Term[], r: Vector): Vector {
+function solveByWoodbury(theta: number, terms: readonly RankOne[], r: Vector): Vector {
   const rows = terms.map(() => new Float64Array(terms.length));
   terms.forEach(({ sign, w }, i) => {
     for (let j = 0; j <= i; j++) rows[i][j] = rows[j][i] = dot(w, terms[j].w);

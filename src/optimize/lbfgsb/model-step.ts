@@ -5,21 +5,23 @@
  *
  * Byrd, Lu, Nocedal and Zhu (1995), sections 4 and 5.1, with the projection of Morales and Nocedal (2011).
  */
-import { pick, type Curvature } from './curvature.js';
-import type { Point } from './task.js';
+import { times } from '../low-rank.js';
+import type { Curvature } from './curvature.js';
+import type { Point } from '../task.js';
 import {
   addScaled,
   advance,
   dot,
   freeGradient,
   longestStep,
+  pick,
   project,
   scaled,
   stepToBound,
   subtract,
   type Box,
   type Vector,
-} from './vectors.js';
+} from '../vectors.js';
 
 export function modelMinimum(point: Point, curvature: Curvature, box: Box): Vector {
   const cauchy = cauchyPoint(point, curvature, box);
@@ -66,7 +68,7 @@ export function cauchyPoint({ x, gradient }: Point, { theta, terms }: Curvature,
  */
 function subspaceMinimum({ x, gradient }: Point, cauchy: Vector, curvature: Curvature, box: Box): Vector {
   const free = [...x.keys()].filter((i) => cauchy[i] > box.lower[i] && cauchy[i] < box.upper[i]);
-  const modelGradient = curvature.times(subtract(cauchy, x));
+  const modelGradient = times(curvature, subtract(cauchy, x));
   addScaled(modelGradient, 1, gradient);
   const freeStep = curvature.solve(free, pick(modelGradient, free));
   const step = new Float64Array(x.length);

@@ -5,8 +5,8 @@
  *
  * and it steps back from a trial where the function fails.
  */
-import type { Task } from './task.js';
-import { clamp } from './vectors.js';
+import type { Task } from '../task.js';
+import { clamp } from '../vectors.js';
 
 /** `value` is φ(step) − φ(0). */
 export interface Trial {

@@ -1,0 +1,95 @@
+/**
+ * The local model of a function that is made of smooth pieces, such as `peak(a) + max(b, c)`. Each piece is
+ * replaced by its tangent plane, so the model is a convex, piecewise linear function of the step d.
+ */
+import { addScaled, dot, type Vector } from './vectors.js';
+
+/** value + gradient · d */
+export interface Plane {
+  value: number;
+  gradient: Vector;
+}
+
+/** One of the functions of which the largest counts. */
+export interface Piece {
+  model: Piecewise;
+  /** Tells the pieces apart from one point to the next. Neighbours on a grid, and arguments, are 1 apart. */
+  position: number;
+  /** Whether the position moves with the variables, as that of a local peak does. */
+  moves: boolean;
+}
+
+/** A bundle holds models of one and the same function, which come from different points. */
+export type Piecewise = Plane | { sum: Piecewise[] } | { max: Piece[]; isBundle?: boolean };
+
+/** A local peak that has moved farther than this is taken to have vanished. */
+const LONGEST_MOVE = 1.5;
+
+/** The largest of the models, which keep their order from one point to the next. */
+export function largestOf(models: readonly Piecewise[]): { max: Piece[] } {
+  return { max: models.map((model, position) => ({ model, position, moves: false })) };
+}
+
+/** The model's value at the step d, or at its own point. */
+export function valueAt(model: Piecewise, d?: Vector): number {
+  if ('sum' in model) return model.sum.reduce((total, term) => total + valueAt(term, d), 0);
+  if ('max' in model)
+    return model.max.reduce((most, piece) => Math.max(most, valueAt(piece.model, d)), -Infinity);
+  return d ? model.value + dot(model.gradient, d) : model.value;
+}
+
+/** The branch that counts at the step d: the model with only the largest piece left in each maximum. */
+export function branchAt(model: Piecewise, d?: Vector): Piecewise {
+  if ('sum' in model) return { sum: model.sum.map((term) => branchAt(term, d)) };
+  if (!('max' in model)) return model;
+  const largest = leastBy(model.max, (piece) => -valueAt(piece.model, d));
+  if (model.isBundle) return branchAt(largest.model, d);
+  return { max: [{ ...largest, model: branchAt(largest.model, d) }] };
+}
+
+/** The plane of the branch that counts at the model's own point. */
+export function planeOf(model: Piecewise): Plane {
+  if ('max' in model) return planeOf(leastBy(model.max, (piece) => -valueAt(piece.model)).model);
+  if (!('sum' in model)) return model;
+  const planes = model.sum.map(planeOf);
+  const total = { value: 0, gradient: new Float64Array(planes[0].gradient.length) };
+  for (const { value, gradient } of planes) {
+    total.value += value;
+    addScaled(total.gradient, 1, gradient);
+  }
+  return total;
+}
+
+/** The branch of `model` that continues `branch`, which belongs to the same function at another point. */
+export function continuation(branch: Piecewise, model: Piecewise): Piecewise {
+  if ('sum' in branch && 'sum' in model && branch.sum.length === model.sum.length) {
+    return { sum: model.sum.map((term, i) => continuation(branch.sum[i], term)) };
+  }
+  if (!('max' in branch && 'max' in model)) return model;
+  const [piece] = branch.max;
+  const distance = ({ position, moves }: Piece): number =>
+    Math.abs(position - piece.position) + (moves === piece.moves ? 0 : LONGEST_MOVE);
+  return continuation(piece.model, leastBy(model.max, distance).model);
+}
+
+export function mapPlanes(model: Piecewise, change: (plane: Plane) => Plane): Piecewise {
+  if ('sum' in model) return { sum: model.sum.map((term) => mapPlanes(term, change)) };
+  if (!('max' in model)) return change(model);
+  return { ...model, max: model.max.map((piece) => ({ ...piece, model: mapPlanes(piece.model, change) })) };
+}
+
+/** The model plus a constant. */
+export function raised(model: Piecewise, offset: number): Piecewise {
+  if ('sum' in model) return { sum: model.sum.with(0, raised(model.sum[0], offset)) };
+  if (!('max' in model)) return { value: model.value + offset, gradient: model.gradient };
+  return { ...model, max: model.max.map((piece) => ({ ...piece, model: raised(piece.model, offset) })) };
+}
+
+export function leastBy<T>(items: readonly T[], measure: (item: T) => number): T {
+  let [best, least] = [items[0], Infinity];
+  for (const item of items) {
+    const size = measure(item);
+    if (size < least) [best, least] = [item, size];
+  }
+  return best;
+}
