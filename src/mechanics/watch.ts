@@ -124,14 +124,11 @@ export class Watch {
   }
 }
 
+export const LOCKED_REMEDY = 'Change its dimensions, or end the motion before that.';
+
 /** The failure of a mechanism whose rows are all but dependent at y. */
 export function locked(engine: Engine, t: number, y: Address, mask: Mask): RunError {
   const elements = engine.rows.elements(engine.rows.jacobian.at(t, y).weakest(mask));
   const cause = `The mechanism locks at ${atTime(t)}, in ${listed(elements)}: it cannot follow its joints and drivers any further.`;
-  return new RunError(
-    'locked',
-    `${cause} Change its dimensions, or end the motion before that.`,
-    t,
-    elements,
-  );
+  return new RunError('locked', `${cause} ${LOCKED_REMEDY}`, t, elements);
 }

@@ -14,6 +14,7 @@ import type { ConstraintInfo, Evaluation, EvaluationRequest, Evaluator, Values }
 import { checkSamples } from './series.js';
 import type { Parameter, ParameterValues, RunOptions, Vector3 } from './types.js';
 import type { Variant } from './variant.js';
+import { Diagnosis, type NearestPose } from './diagnosis.js';
 import { Variants } from './variants.js';
 
 /** A request in the terms of one compiled form. */
@@ -30,12 +31,14 @@ export class CompiledEvaluator implements Evaluator {
   readonly sense: 1 | -1;
   readonly isFit: boolean;
   readonly designVariables: readonly string[];
+  private readonly diagnosis: Diagnosis;
   /** Counts the uses of the simulators, whose memory each use overwrites. */
   private uses = 0;
   private isBusy = false;
 
   constructor(definition: ProblemDefinition) {
     this.variants = new Variants(definition);
+    this.diagnosis = new Diagnosis(this.variants);
     const { results, reducers, parameters, spec } = this.variants.base.model;
     const objective = spec.objective ? [OBJECTIVE] : [];
     this.sense = spec.objective?.key === 'maximize' ? -1 : 1;
@@ -161,12 +164,27 @@ export class CompiledEvaluator implements Evaluator {
     }
   }
 
-  /** For values that the user gave, a broken rule is a mistake. In a search it is only a design that fails. */
+  /** Where the assembly that failed with `error`, in a call with these options, came nearest to closing. */
+  nearestPose(error: Error, options: RunOptions = {}): NearestPose | undefined {
+    return this.exclusively(() => this.diagnosis.nearestPose(error, options));
+  }
+
+  /**
+   * For values that the user gave, a broken rule is a mistake, and a failure deserves a closer look.
+   * In a search, either is only a design that fails.
+   */
   refusingInvalid<T>(options: RunOptions, action: () => T): T {
     try {
       return action();
     } catch (error) {
-      if (!(error instanceof RunError) || error.kind !== 'invalid-design') throw error;
+      if (this.isBusy) throw error;
+      if (!(error instanceof RunError) || error.kind !== 'invalid-design') {
+        const explained = this.exclusively(() => this.diagnosis.explain(error, options));
+        if (explained === error) throw error;
+        return this.variants.located(() => {
+          throw explained;
+        });
+      }
       const { variant, free } = this.variants.choose(options);
       return this.exclusively(() => {
         const broken = variant.simulator().brokenRules(free);

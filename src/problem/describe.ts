@@ -46,7 +46,16 @@ function jointStates({ model }: Simulator): Symbolic<CheckResult['joints']> {
   return Object.fromEntries(states);
 }
 
-type Assembled = Pick<CheckResult, 'ground' | 'bodies' | 'joints'> & { errors: number[] };
+export type AssembledState = Pick<CheckResult, 'ground' | 'bodies' | 'joints'>;
+
+export function assembledState(simulator: Simulator): Snapshot<AssembledState> {
+  const { mechanism } = simulator.model;
+  return new Snapshot<AssembledState>(simulator.engine, {
+    ground: byPoint(mechanism.bodies.get(GROUND) as Body, (point) => point),
+    bodies: byBody(mechanism, (body) => stateOf(mechanism, body)),
+    joints: jointStates(simulator),
+  });
+}
 
 /** Assembles, and counts the freedoms. */
 export function checker(
@@ -56,12 +65,7 @@ export function checker(
   const { mechanism } = model;
   const { rows } = engine;
   const { layout } = mechanism.linkage;
-  const snapshot = new Snapshot<Assembled>(engine, {
-    ground: byPoint(mechanism.bodies.get(GROUND) as Body, (point) => point),
-    bodies: byBody(mechanism, (body) => stateOf(mechanism, body)),
-    joints: jointStates(simulator),
-    errors: rows.motion.flat().map(({ value }) => value),
-  });
+  const snapshot = assembledState(simulator);
   const undriven = rows.candidates.motion.map((isCandidate, row) =>
     Number(isCandidate && rows.all[row].role !== 'driver'),
   );
@@ -73,7 +77,8 @@ export function checker(
 
   return (parameters) => {
     const { y, mask } = simulator.start(parameters);
-    const { errors, ...assembled } = snapshot.at(0, y);
+    const assembled = snapshot.at(0, y);
+    const errors = rows.errors(0, y, rows.candidates.motion).map((error, row) => error * rows.norms[row]);
     const freedoms = engine.n - countKept(rows.jacobian.at(0, y).independent(undriven));
     return {
       freedoms,

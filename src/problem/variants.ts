@@ -27,7 +27,7 @@ export class Variants {
   private readonly built = new Map<string, Variant>();
   private readonly parameters: Map<string, ScalarParameter>;
 
-  constructor(private readonly definition: unknown) {
+  constructor(readonly definition: unknown) {
     const { spec, errors, warnings } = validate(definition);
     this.spec = spec;
     this.base = this.located(() => this.build([], {}, errors));

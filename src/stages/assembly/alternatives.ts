@@ -9,7 +9,7 @@ import { Shaker } from './shake.js';
 
 /** The starts tried from each assembly: for each block, and for all coordinates at once. */
 const TRIES = { block: 8, all: 16 };
-const MOST_ATTEMPTS = 600;
+const ATTEMPTS_PER_BLOCK = 200;
 
 function isSame({ coordinates, scales }: Engine, a: Placed, b: Placed): boolean {
   return coordinates.every(({ kind }, i) => {
@@ -31,9 +31,11 @@ export function assembliesFrom(
   const all = [...engine.coordinates.keys()];
   const found = [first];
   const followed = new Set<Placed>();
-  let attempts = 0;
+  const loopsOf = ({ mask }: Placed): number[][] =>
+    blocksOf(engine.rows.jacobian, mask).flatMap(({ columns }) => (columns.length > 1 ? [columns] : []));
+  let attemptsLeft = ATTEMPTS_PER_BLOCK * Math.min(Math.max(loopsOf(first).length, 1), 20);
   const shakeUp = (from: Placed, which: number[], tries: number): void => {
-    for (let i = 0; i < tries && attempts < MOST_ATTEMPTS && !suffices(found[0]); i++, attempts++) {
+    for (let i = 0; i < tries && attemptsLeft > 0 && !suffices(found[0]); i++, attemptsLeft--) {
       const placed = placer.fromAfar(shaker.shaken(from.x, which));
       if (!placed || found.some((other) => isSame(engine, placed, other))) continue;
       found.push(placed);
@@ -43,9 +45,7 @@ export function assembliesFrom(
   };
   for (let from: Placed | undefined = first; from; from = found.find((placed) => !followed.has(placed))) {
     followed.add(from);
-    for (const { columns } of blocksOf(engine.rows.jacobian, from.mask)) {
-      if (columns.length > 1) shakeUp(from, columns, TRIES.block);
-    }
+    for (const columns of loopsOf(from)) shakeUp(from, columns, TRIES.block);
     if (from === first || from === found[0]) shakeUp(from, all, TRIES.all);
   }
   return found;

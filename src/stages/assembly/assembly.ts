@@ -22,7 +22,7 @@ interface Findings {
 }
 
 export class Assembly {
-  private readonly positions: Positions;
+  readonly positions: Positions;
   private readonly velocityRows: ActiveSet;
   private readonly velocities: DifferentiableMap;
   /** The pose before and after the last Newton step, through which the derivative goes. */

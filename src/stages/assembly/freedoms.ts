@@ -33,8 +33,7 @@ export function requireDrivers(engine: Engine, y: Address, mask: Mask): void {
   const [motion] = engine.rows.jacobian.at(0, y).nullSpace(mask, 1);
   const count = undriven === 1 ? '1 freedom has' : `${undriven} freedoms have`;
   const cause = `Kinematics needs a driver for every freedom, but ${count} none: ${listed(bodiesMovedBy(engine, y, motion))} can still move.`;
-  const remedy =
-    'Add drivers, or use dynamics. If there are enough, the start is a singular position: move it a little.';
+  const remedy = 'Add drivers, or use dynamics.';
   throw inputError(['drivers'], cause, remedy);
 }
 

@@ -10,6 +10,7 @@ import { assembliesFrom } from './alternatives.js';
 import { Closure } from './closure.js';
 import { Continuation } from './continuation.js';
 import { Nearest } from './nearest.js';
+import { deadCentreAt } from './dead-centre.js';
 import { Placer, type Placed } from './placer.js';
 import { PoseSearch } from './pose-search.js';
 
@@ -20,7 +21,7 @@ export class Positions {
     this.engine.constants.set(this.engine.nominal);
     return this.search.fromGuess(true);
   });
-  readonly closure: Closure;
+  private readonly closure: Closure;
   private readonly placer: Placer;
   private readonly search: PoseSearch;
   private continuation?: Continuation;
@@ -49,6 +50,15 @@ export class Positions {
       reference,
       ...assembliesFrom(this.engine, this.placer, reference).filter((other) => other !== reference),
     ];
+  }
+
+  /** The elements that are at a dead centre at the start with these values, if it can be assembled. */
+  deadCentre(parameters: Float64Array): string[] {
+    const placed = this.solve(parameters);
+    if (placed instanceof RunError) return [];
+    this.engine.constants.set(parameters);
+    this.engine.heap.values.set(placed.x, this.placer.x);
+    return deadCentreAt(this.engine, this.closure, this.placer.x);
   }
 
   /** The Newton step that this pose has converged under. Its derivative is the pose's. */
