@@ -15,6 +15,8 @@ export const LIMITS = {
   expressionDepth: 200,
   /** Lists and mappings inside one another. */
   nesting: 40,
+  /** Elements of a URDF or MJCF model inside one another. MJCF nests a chain of bodies. */
+  modelNesting: 500,
   aliases: 10_000,
   /** Values in a problem file, with every alias written out. */
   values: 200_000,

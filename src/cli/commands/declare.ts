@@ -1,4 +1,4 @@
-/** The commands that run one problem, and `init`. Each loads its code only when it is called. */
+/** The commands that run one problem, and those that write one. Each loads its code only when it is called. */
 import type { Command } from 'commander';
 import { OPTIMIZERS } from '../../optimize/program.js';
 import {
@@ -18,7 +18,16 @@ const REPORT = 'a report and the results';
 const analyses = (): Promise<typeof import('./analyses.js')> => import('./analyses.js');
 
 export function addProblemCommands(program: Command): void {
-  for (const add of [addInit, addCheck, addSimulate, addGradient, addGradcheck, addOptimize, addModes]) {
+  for (const add of [
+    addInit,
+    addImport,
+    addCheck,
+    addSimulate,
+    addGradient,
+    addGradcheck,
+    addOptimize,
+    addModes,
+  ]) {
     add(program);
   }
 }
@@ -43,6 +52,19 @@ function addInit(program: Command): void {
     .option('--json', 'print one JSON object instead of text')
     .action(async (example, flags) => (await import('./init.js')).init(example, flags));
   addExamples(command, 'init', 'init quarter-car', 'init --list');
+}
+
+function addImport(program: Command): void {
+  const command = program
+    .command('import')
+    .description('turn a URDF or MJCF model into a problem file')
+    .argument('<file>', 'the model')
+    .option('--out <file>', 'write the problem into this file (default: print it)')
+    .addOption(choice('--base <kind>', 'whether the base is held', ['fixed', 'floating']))
+    .option('--without <a,b>', "leave out the joints' limits, friction, or both", parseNames)
+    .option('--json', 'print the problem, its names and the warnings as JSON')
+    .action(async (file, flags) => (await import('./import.js')).importCommand(file, flags));
+  addExamples(command, 'import arm.urdf --out arm.yaml', 'import walker.xml --base fixed --without limits');
 }
 
 function addCheck(program: Command): void {

@@ -1,0 +1,182 @@
+/** From the text of a URDF or MJCF model to a problem. */
+import { type Diagnostic, formatDiagnostic, inputError } from '../errors.js';
+import type { ProblemDefinition } from '../format/index.js';
+import { formatBytes, formatCount, LIMITS } from '../limits.js';
+import { quote } from '../suggest.js';
+import { warnOf } from './left-out.js';
+import { Includes, type ReadInclude } from './mjcf/includes.js';
+import { readMjcf } from './mjcf/mjcf.js';
+import { type Link, plainJoint, type Robot } from './model.js';
+import { buildProblem } from './problem/build.js';
+import type { Draft, Entry } from './problem/draft.js';
+import { oneLine, printProblem } from './problem/yaml.js';
+import { readUrdf } from './urdf.js';
+import { Budget, descendants, type Element, parseXml, type Place, refuse } from './xml.js';
+
+export interface ImportOptions {
+  /** Whether the base is fixed to the ground. By default it is in URDF, and in MJCF it is as the file says. */
+  base?: 'fixed' | 'floating';
+  /** Leaves out the joints' limits, or their dry friction. */
+  without?: readonly ('limits' | 'friction')[];
+  /** The name of the model's file, for messages. */
+  file?: string;
+  /** Gives the text of an MJCF `include`, by its path from the model's folder, or nothing if it is not there. */
+  readInclude?: ReadInclude;
+}
+
+export interface ImportResult {
+  problem: ProblemDefinition;
+  /** The same problem as the text of a file, with comments. */
+  yaml: string;
+  /** From the names in the model to those in the problem. */
+  names: { bodies: Record<string, string>; joints: Record<string, string> };
+  /** What the model has and the problem lacks. */
+  warnings: string[];
+}
+
+/** Throws an `InputError` for a model that cannot be imported. */
+export function importModel(text: string, options: ImportOptions = {}): ImportResult {
+  checkOptions(text, options);
+  const budget = new Budget();
+  const root = parseXml(text, options.file, budget);
+  const robot = readRobot(root, options, budget);
+  if (robot.links.length === 1)
+    refuse(root.place, 'The model has no bodies.', 'Import the file that holds them.');
+  robot.name &&= oneLine(robot.name).slice(0, 200);
+  const notes = [
+    ...robot.warnings,
+    ...setBase(robot, options.base, root.place),
+    ...strip(robot, options.without),
+  ];
+  const { draft, content, example } = buildProblem(robot);
+  const all = [...notes, ...draft.warnings];
+  const source = options.file === undefined ? '' : ` ${quote(options.file.replace(/.*[\\/]/s, ''))}`;
+  const header = [
+    `Imported from the ${root.tag === 'robot' ? 'URDF' : 'MJCF'} model${source}. Run it with "linkgrad simulate".`,
+    ...all.map(({ cause, remedy }) => `- ${cause} ${remedy}`),
+  ];
+  const yaml = printProblem(content, example, header);
+  const problem = plainData(content, root.place);
+  checkSize(draft, yaml, root.place);
+  return { problem, yaml, names: namesOf(robot, draft), warnings: all.map(formatDiagnostic) };
+}
+
+function checkOptions(text: unknown, { base, without = [] }: ImportOptions): void {
+  if (typeof text !== 'string')
+    throw inputError([], 'The model is not text.', 'Pass the content of its file as a string.');
+  if (base !== undefined && base !== 'fixed' && base !== 'floating') {
+    throw inputError(['base'], `Unknown base ${quote(String(base))}.`, 'Use one of: fixed, floating.');
+  }
+  if (!Array.isArray(without) || without.some((word) => word !== 'limits' && word !== 'friction')) {
+    throw inputError(
+      ['without'],
+      `Cannot leave out ${quote(String(without))}.`,
+      'Give a list of: limits, friction.',
+    );
+  }
+}
+
+function readRobot(root: Element, { file, readInclude }: ImportOptions, budget: Budget): Robot {
+  // A declaration of the xacro namespace, or a mesh's path, is often left in a file that has been expanded.
+  const macro = descendants(root).find(
+    ({ tag, attributes }) =>
+      tag.startsWith('xacro:') ||
+      Object.entries(attributes).some(([key, value = '']) => key !== 'filename' && /\$[{(]/.test(value)),
+  );
+  if (macro !== undefined && root.tag === 'robot') {
+    refuse(
+      macro.place,
+      'This is xacro that has not been expanded.',
+      'Run "xacro model.urdf.xacro > model.urdf", and import that.',
+    );
+  }
+  if (root.tag === 'robot') return readUrdf(root);
+  if (root.tag === 'mujoco') return readMjcf(new Includes(readInclude, budget, file).expand(root), budget);
+  const remedy = 'URDF starts with <robot>, and MJCF with <mujoco>. Convert other formats to one of those.';
+  return refuse(root.place, `The file starts with the element ${quote(root.tag)}.`, remedy);
+}
+
+/** A base is a link that hangs on the world, or on a root that only stands for the world. */
+function setBase({ links }: Robot, base: ImportOptions['base'], place: Place): Diagnostic[] {
+  const [world] = links;
+  const isFree = ({ joints }: Link): boolean => joints[0]?.type === 'free';
+  const carriers = new Set(links.filter(isFree).map(({ parent }) => parent));
+  const standIns = links.filter(
+    (link) =>
+      link.parent === world && link.inertial.mass === 0 && link.joints.length === 0 && carriers.has(link),
+  );
+  const bases = links.filter(
+    (link) => [world, ...standIns].includes(link.parent as Link) && !standIns.includes(link),
+  );
+  for (const link of bases) {
+    if (base === 'fixed' && isFree(link)) Object.assign(link, { weldName: link.joints[0].name, joints: [] });
+    if (base === 'floating' && link.joints.length === 0) link.joints = [plainJoint('free', place)];
+  }
+  const isLost = base === 'floating' && !bases.some(isFree);
+  return warnOf(
+    isLost ? [{ place }] : [],
+    'No base floats, since each hangs on the world by a joint',
+    'Put a body around them.',
+  );
+}
+
+function strip({ links }: Robot, without: ImportOptions['without'] = []): Diagnostic[] {
+  const joints = links.flatMap((link) => link.joints);
+  const limited = without.includes('limits') ? joints.filter(({ limits }) => limits) : [];
+  const rough = without.includes('friction') ? joints.filter(({ friction }) => friction > 0) : [];
+  for (const joint of limited) joint.limits = undefined;
+  for (const joint of rough) joint.friction = 0;
+  return [
+    ...warnOf(
+      limited,
+      'As asked, the limits of these joints are left out',
+      'They can move beyond their range.',
+    ),
+    ...warnOf(rough, 'As asked, the dry friction of these joints is left out', 'They do not stick.'),
+  ];
+}
+
+/** A copy without empty sections or undefined keys, in which no two entries share a list. */
+function plainData(content: Entry, place: Place): ProblemDefinition {
+  let count = 0;
+  const text = JSON.stringify(content, (_, value: unknown) => {
+    if (typeof value === 'number' && !Number.isFinite(value)) {
+      refuse(
+        place,
+        'The model has numbers too large or too small to compute with.',
+        'Check its sizes and masses.',
+      );
+    }
+    if (value !== undefined && ++count > LIMITS.values)
+      tooLarge(place, `${formatCount(LIMITS.values)} values`);
+    return typeof value === 'object' && Object.keys(value ?? {}).length === 0 ? undefined : value;
+  });
+  return JSON.parse(text) as ProblemDefinition;
+}
+
+function checkSize({ bodies, joints, forces }: Draft, yaml: string, place: Place): void {
+  if (bodies.length > LIMITS.bodies) tooLarge(place, `${formatCount(LIMITS.bodies)} bodies`);
+  const entries = [joints, forces, ...bodies.map(({ points }) => points)].map(
+    (section) => Object.keys(section).length,
+  );
+  if (entries.some((count) => count > LIMITS.entries))
+    tooLarge(place, `${formatCount(LIMITS.entries)} entries in a section`);
+  if (new TextEncoder().encode(yaml).length > LIMITS.problemBytes)
+    tooLarge(place, formatBytes(LIMITS.problemBytes));
+}
+
+function tooLarge(place: Place, limit: string): never {
+  return refuse(place, `The problem would pass the limit of ${limit}.`, 'Import a part of the model.');
+}
+
+/** A free joint is the absence of a joint, so it has no name in the problem. */
+function namesOf({ links }: Robot, draft: Draft): ImportResult['names'] {
+  const bodies = links.flatMap((link) =>
+    link.name === undefined ? [] : [[link.name, draft.body(link).name]],
+  );
+  const joints = [...draft.nameOf].flatMap(([owner, name]) => {
+    const given = 'joints' in owner ? owner.weldName : owner.name;
+    return given !== undefined && name in draft.joints ? [[given, name]] : [];
+  });
+  return { bodies: Object.fromEntries(bodies), joints: Object.fromEntries(joints) };
+}

@@ -1,0 +1,2 @@
+export { importModel, type ImportOptions, type ImportResult } from './import-model.js';
+export { InputError, RunError } from '../errors.js';

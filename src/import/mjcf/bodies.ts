@@ -1,0 +1,185 @@
+/** Walks the tree under `worldbody`. A `frame` only moves what it holds, and a `replicate` is a row of frames. */
+import { formatCount, LIMITS } from '../../limits.js';
+import { type Pose, rotate, toGlobal } from '../../linalg/geometry.js';
+import { MASSLESS } from '../inertia.js';
+import { type Joint, type Link, type LoopEnd, plainJoint } from '../model.js';
+import { compose, fromEuler, IDENTITY, ORIGIN } from '../rotation.js';
+import {
+  type Budget,
+  childrenOf,
+  type Element,
+  keyword,
+  Named,
+  nonZero,
+  number,
+  numbers,
+  refuse,
+  vector,
+} from '../xml.js';
+import type { DefaultClass, Defaults } from './defaults.js';
+import type { Body } from './masses.js';
+import type { Settings } from './settings.js';
+import { extentOf } from './shapes.js';
+
+/** What an element inherits from those around it. */
+interface Context {
+  body: Body;
+  frame: Pose;
+  defaults: DefaultClass;
+  /** What the `replicate` elements around it add to its name. */
+  suffix: string;
+}
+
+export class Tree {
+  /** The world comes first. */
+  readonly bodies: Body[] = [];
+  readonly links = new Named<Link>('body');
+  readonly joints = new Named<Joint>('joint');
+  readonly sites = new Named<LoopEnd>('site');
+  readonly suffixes = new Set<string>();
+  /** Each joint's element, with its defaults. */
+  readonly jointElements: Element[] = [];
+  /** The elements that are not read here. */
+  readonly others: Element[] = [];
+
+  constructor(
+    root: Element,
+    private readonly settings: Settings,
+    private readonly defaults: Defaults,
+    private readonly budget: Budget,
+  ) {
+    const body = this.addBody(root, { name: 'world', pose: IDENTITY });
+    for (const section of childrenOf(root, 'worldbody')) {
+      this.readChildren(section, { body, frame: IDENTITY, defaults: defaults.main, suffix: '' });
+    }
+  }
+
+  private addBody(element: Element, given: Pick<Link, 'name' | 'parent' | 'pose'>): Body {
+    const link = {
+      ...given,
+      inertial: MASSLESS,
+      joints: [],
+      points: [],
+      buoyancy: number(element, 'gravcomp'),
+    };
+    const body = { link: this.links.add(link.name, link, element.place), element, geoms: [] };
+    if (this.bodies.push(body) <= LIMITS.bodies + 1) return body;
+    return refuse(
+      element.place,
+      `The model passes the limit of ${formatCount(LIMITS.bodies)} bodies.`,
+      'Import a part of it.',
+    );
+  }
+
+  private readChildren(owner: Element, outer: Context): void {
+    const context = { ...outer, defaults: this.defaults.classOf(owner, 'childclass', outer.defaults) };
+    for (const child of owner.children) {
+      if (context.suffix) this.budget.addElement(child.place);
+      this.read(child, context);
+    }
+  }
+
+  private read(written: Element, context: Context): void {
+    const { body, frame, defaults, suffix } = context;
+    const name = written.attributes.name ? written.attributes.name + suffix : undefined;
+    const element = this.defaults.apply(written, defaults);
+    const pose = (): Pose => compose(frame, this.settings.pose(element));
+    switch (element.tag) {
+      case 'body': {
+        const inner = this.addBody(element, { name, parent: body.link, pose: pose() });
+        return this.readChildren(element, { ...context, body: inner, frame: IDENTITY });
+      }
+      case 'frame':
+        return this.readChildren(element, { ...context, frame: pose() });
+      case 'replicate':
+        return this.replicate(element, context);
+      case 'inertial':
+        body.inertial = { element, frame };
+        return;
+      case 'geom':
+        body.geoms.push({ element, frame });
+        return;
+      case 'site':
+        return this.addSite(element, name, context);
+      case 'joint':
+      case 'freejoint':
+        return this.addJoint(element, name, context);
+      case 'attach':
+      case 'composite':
+      case 'flexcomp':
+        return refuse(
+          element.place,
+          `The bodies that <${element.tag}> makes cannot be imported.`,
+          'Load the model in MuJoCo and save it, which writes them out.',
+        );
+      default:
+        this.others.push(element);
+    }
+  }
+
+  /** Copy i is turned by i times the Euler angles, and each offset is taken in the copy before. */
+  private replicate(element: Element, context: Context): void {
+    const count = number(element, 'count') ?? 1;
+    const [offset = ORIGIN, angles = ORIGIN] = [vector(element, 'offset'), vector(element, 'euler')];
+    const { eulerSequence, angleUnit } = this.settings;
+    let position = ORIGIN;
+    for (let i = 0; i < count; i++) {
+      this.budget.addElement(element.place);
+      const pose = {
+        position,
+        orientation: fromEuler(
+          eulerSequence,
+          angles.map((angle) => i * angle * angleUnit),
+        ),
+      };
+      const suffix = `${element.attributes.sep ?? ''}${String(i).padStart(String(count).length, '0')}${context.suffix}`;
+      this.budget.addText(suffix, element.place);
+      this.suffixes.add(suffix);
+      this.readChildren(element, { ...context, frame: compose(context.frame, pose), suffix });
+      position = toGlobal(pose, offset);
+    }
+  }
+
+  private addSite(element: Element, name: string | undefined, { body: { link }, frame }: Context): void {
+    if (name === undefined) return;
+    const pose = compose(frame, extentOf(element, this.settings).pose);
+    this.sites.add(name, { link, frame: pose }, element.place);
+    link.points.push([name, pose.position]);
+  }
+
+  private addJoint(element: Element, name: string | undefined, { body: { link }, frame }: Context): void {
+    const joint = { ...readJoint(element, frame, this.settings), name };
+    link.joints.push(this.joints.add(name, joint, element.place));
+    this.jointElements.push({ ...element, attributes: { ...element.attributes, name } });
+    if (link.parent === undefined)
+      refuse(element.place, 'The world cannot have a joint.', 'Move it into a <body>.');
+    if (link.joints.length > 1 && link.joints.some(({ type }) => type === 'free')) {
+      refuse(element.place, 'A body with a free joint can have no other.', 'Remove one of them.');
+    }
+  }
+}
+
+function readJoint(element: Element, frame: Pose, settings: Settings): Joint {
+  if (element.tag === 'freejoint') return plainJoint('free', element.place);
+  const type = keyword(element, 'type', ['hinge', 'slide', 'ball', 'free']) ?? 'hinge';
+  const unit = type === 'slide' ? 1 : settings.angleUnit;
+  const [low = 0, high = 0] = numbers(element, 'range', 2) ?? [];
+  const isLimited = type !== 'free' && element.attributes.limited !== 'false' && low < high;
+  const law = (key: string, feature: string): number[] =>
+    settings.disables(feature, 'passive') ? [] : (numbers(element, key, 1, 3) ?? []);
+  const axis = type === 'hinge' || type === 'slide' ? vector(element, 'axis') : undefined;
+  return {
+    type,
+    place: element.place,
+    // A slide moves all points alike, so its own point does not matter.
+    point: type === 'free' || type === 'slide' ? ORIGIN : toGlobal(frame, vector(element, 'pos') ?? ORIGIN),
+    axis: rotate(frame.orientation, nonZero(axis ?? [0, 0, 1], element, 'axis')),
+    drawnAt: (number(element, 'ref') ?? 0) * unit,
+    slackAt: (number(element, 'springref') ?? 0) * unit,
+    stiffness: law('stiffness', 'spring'),
+    damping: law('damping', 'damper'),
+    armature: number(element, 'armature') ?? 0,
+    friction: settings.disables('frictionloss', 'constraint') ? 0 : (number(element, 'frictionloss') ?? 0),
+    limits: isLimited && !settings.disables('limit', 'constraint') ? [low * unit, high * unit] : undefined,
+  };
+}

@@ -1,0 +1,112 @@
+/** Puts the problem together from a robot. */
+import { AXES, type EulerParameters } from '../../linalg/geometry.js';
+import { MASSLESS } from '../inertia.js';
+import { warnOf } from '../left-out.js';
+import { hasOneValue, type Robot } from '../model.js';
+import { addCoupling, addLoops } from './constraints.js';
+import {
+  angleText,
+  Draft,
+  type DraftBody,
+  type Entry,
+  round,
+  roundAll,
+  roundPoint,
+  type Value,
+  valueText,
+} from './draft.js';
+import { designExample } from './example.js';
+import { addBuoyancy, addJointForces } from './forces.js';
+import { idleJoints, type Start, startOf } from './start.js';
+import { addLink, claimNames } from './tree.js';
+
+export interface Built {
+  draft: Draft;
+  content: Entry;
+  /** Entries that would make it a design problem. */
+  example: Entry;
+}
+
+export function buildProblem(robot: Robot): Built {
+  const draft = new Draft();
+  const start = startOf(robot);
+  const links = robot.links.slice(1);
+  claimNames(draft, links);
+  for (const link of robot.links)
+    for (const [name, point] of link.points) draft.body(link).addPoint(name, point);
+  const joints = links.flatMap((link) => addLink(draft, link, start));
+  addLoops(draft, robot.loops);
+  for (const coupling of robot.couplings) addCoupling(draft, coupling);
+  addJointForces(draft, joints, robot.gravity);
+  for (const link of links) addBuoyancy(draft, link, robot.gravity);
+  const free = addStart(draft, robot, start);
+
+  // Where the values of the joints settle the whole start, the poses are only a guess and need few digits.
+  const isSettled = robot.loops.length === 0 && joints.every(({ joint }) => hasOneValue(joint));
+  const content = {
+    name: robot.name,
+    gravity: roundAll(robot.gravity),
+    ground: { points: draft.ground.points },
+    bodies: Object.fromEntries(draft.bodies.map((body) => [body.name, bodyEntry(body, isSettled)])),
+    joints: draft.joints,
+    contacts: draft.contacts,
+    initial: draft.initial,
+    analysis: { duration: 1 },
+    forces: draft.forces,
+    drivers: draft.drivers,
+  };
+  return { draft, content, example: designExample(draft, free, start) };
+}
+
+/** Gives the joints that are left free to move. */
+function addStart(draft: Draft, robot: Robot, { values, moved, independent }: Start): Start['independent'] {
+  const idle = idleJoints(robot);
+  for (const joint of independent) {
+    const [coordinate, motion] = [draft.coordinate(joint), valueText(joint, values.get(joint) ?? 0)];
+    if (!idle.has(joint)) draft.initial[coordinate] = motion;
+    else
+      draft.drivers[draft.names.claim(`${draft.nameOf.get(joint)}_hold`, 'driver')] = { coordinate, motion };
+  }
+  draft.warnings.push(
+    ...warnOf(
+      moved,
+      'These joints are drawn beyond a limit, and start within it',
+      'Choose their start under "initial".',
+    ),
+    ...warnOf(
+      [...idle],
+      'These joints move no mass, so drivers hold them',
+      'Give their bodies a mass, or the drivers a motion.',
+    ),
+  );
+  return independent.filter((joint) => !idle.has(joint));
+}
+
+function bodyEntry({ inertial = MASSLESS, points, pose }: DraftBody, isGuess: boolean): Entry {
+  const [[xx, xy, xz], [, yy, yz], [, , zz]] = inertial.tensor;
+  const entries = roundAll([xx, yy, zz, xy, xz, yz]);
+  const unlessZero = (list: number[]): number[] | undefined => (list.some(Boolean) ? list : undefined);
+  return {
+    mass: round(inertial.mass) || undefined,
+    center: unlessZero(roundPoint(inertial.center)),
+    inertia: unlessZero(entries.slice(3).some(Boolean) ? entries : entries.slice(0, 3)),
+    points,
+    position: unlessZero(coarse(roundPoint(pose.position), isGuess)),
+    orientation: orientationValue(pose.orientation, isGuess),
+  };
+}
+
+/** A turn about x, y or z is easier to read as that axis and an angle. */
+function orientationValue(orientation: EulerParameters, isGuess: boolean): Value | undefined {
+  const [e0, ...e] = orientation.map((x) => (orientation[0] < 0 ? -x : x));
+  const shown = coarse(roundAll([e0, ...e]), isGuess);
+  const turning = [0, 1, 2].filter((i) => shown[i + 1] !== 0);
+  if (turning.length !== 1) return turning.length === 0 ? undefined : shown;
+  const angle = 2 * Math.atan2(e[turning[0]], e0);
+  const degrees = `${Number(((angle * 180) / Math.PI).toFixed(2))} deg`;
+  return { axis: AXES[turning[0]], angle: isGuess ? degrees : angleText(angle) };
+}
+
+function coarse(values: number[], isGuess: boolean): number[] {
+  return isGuess ? values.map((x) => Number(x.toFixed(4)) + 0) : values;
+}

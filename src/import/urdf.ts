@@ -1,0 +1,208 @@
+/** Reads URDF, where a joint's origin places the child link in its parent, and the joint sits at the child's origin. */
+import { type Diagnostic, InputError } from '../errors.js';
+import type { Pose } from '../linalg/geometry.js';
+import { quote } from '../suggest.js';
+import { impossibility, type Inertial, MASSLESS, placed, tensorOf } from './inertia.js';
+import { ACTUATOR_REMEDY, CONTACT_REMEDY, itemOf, warnOf, warnOfUnknown } from './left-out.js';
+import { type Coupling, hasOneValue, type Joint, type Link, plainJoint, type Robot } from './model.js';
+import { fromEuler, IDENTITY, ORIGIN } from './rotation.js';
+import {
+  at,
+  childOf,
+  childrenOf,
+  type Element,
+  keyword,
+  Named,
+  nonZero,
+  number,
+  refuse,
+  required,
+  vector,
+} from './xml.js';
+
+const JOINT_TYPES = {
+  revolute: 'hinge',
+  continuous: 'hinge',
+  prismatic: 'slide',
+  spherical: 'ball',
+  planar: 'planar',
+  floating: 'free',
+  fixed: undefined,
+} as const;
+
+/** `robot` is the root element. Only its direct children count, since a transmission holds joints too. */
+export function readUrdf(robot: Element): Robot {
+  const world: Link = { pose: IDENTITY, inertial: MASSLESS, joints: [], points: [] };
+  const [linkElements, jointElements] = [childrenOf(robot, 'link'), childrenOf(robot, 'joint')];
+  const links = new Named<Link>('link');
+  const all = linkElements.map((element) => {
+    const name = required(element, 'name');
+    return links.add(name, { ...world, name, inertial: readInertial(element) }, element.place);
+  });
+  const mistakes = all.flatMap((link, i) => inertiaMistake(link, linkElements[i]));
+  if (mistakes.length > 0) throw new InputError(mistakes);
+
+  const joints = new Named<Joint | undefined>('joint');
+  for (const element of jointElements)
+    joints.add(required(element, 'name'), attach(element, links), element.place);
+  return {
+    name: robot.attributes.name,
+    gravity: [0, 0, -9.81],
+    links: treeOrder(world, all, linkElements),
+    loops: [],
+    couplings: jointElements.flatMap((element) => readMimic(element, joints)),
+    warnings: leftOut(robot, linkElements, jointElements),
+  };
+}
+
+function readOrigin(owner: Element | undefined): Pose {
+  const origin = childOf(owner, 'origin');
+  return {
+    position: vector(origin, 'xyz') ?? ORIGIN,
+    orientation: fromEuler('XYZ', vector(origin, 'rpy') ?? ORIGIN),
+  };
+}
+
+function readInertial(link: Element): Inertial {
+  const inertial = childOf(link, 'inertial');
+  const inertia = childOf(inertial, 'inertia');
+  const tensor = tensorOf(['ixx', 'iyy', 'izz', 'ixy', 'ixz', 'iyz'].map((key) => number(inertia, key) ?? 0));
+  return placed(readOrigin(inertial), {
+    mass: number(childOf(inertial, 'mass'), 'value') ?? 0,
+    center: ORIGIN,
+    tensor,
+  });
+}
+
+function inertiaMistake({ name = '', inertial }: Link, element: Element): Diagnostic[] {
+  const fault = impossibility(inertial);
+  if (fault === undefined) return [];
+  const { place } = childOf(element, 'inertial') ?? element;
+  const remedy =
+    'Correct its <inertial>; ixy, ixz and iyz are entries of the tensor, about the centre of mass.';
+  return [at(place, `The link ${quote(name)} has an impossible inertia: ${fault}.`, remedy)];
+}
+
+/** Hangs the child link on its parent. A fixed joint is no joint of the robot. */
+function attach(element: Element, links: Named<Link>): Joint | undefined {
+  const name = required(element, 'name');
+  const [parent, child] = ['parent', 'child'].map((tag) => {
+    const end =
+      childOf(element, tag) ?? refuse(element.place, `The joint ${quote(name)} has no <${tag}>.`, 'Add it.');
+    return links.get(required(end, 'link'), end.place);
+  });
+  if (child.parent !== undefined) {
+    const parents = [child.parent, parent].map((link) => quote(link.name ?? '')).join(' and ');
+    const remedy = 'URDF has no loops. Remove this joint, and add it to the imported problem.';
+    refuse(element.place, `The link ${quote(child.name ?? '')} has two parents, ${parents}.`, remedy);
+  }
+  required(element, 'type');
+  const type = JOINT_TYPES[keyword(element, 'type', Object.keys(JOINT_TYPES)) as keyof typeof JOINT_TYPES];
+  const joint = type && readJoint(element, type);
+  Object.assign(
+    child,
+    { parent, pose: readOrigin(element) },
+    joint ? { joints: [joint] } : { weldName: name },
+  );
+  return joint;
+}
+
+function readJoint(element: Element, type: Joint['type']): Joint {
+  const [axis, dynamics] = [childOf(element, 'axis'), childOf(element, 'dynamics')];
+  const hasAxis = axis !== undefined && type !== 'free' && type !== 'ball';
+  const range = rangeOf(element);
+  return {
+    ...plainJoint(type, element.place),
+    name: element.attributes.name,
+    axis: hasAxis ? nonZero(vector(axis, 'xyz') ?? [1, 0, 0], axis, 'xyz') : [1, 0, 0],
+    damping: [number(dynamics, 'damping') ?? 0],
+    friction: number(dynamics, 'friction') ?? 0,
+    limits: range && range[0] < range[1] ? range : undefined,
+  };
+}
+
+function rangeOf(joint: Element): [number, number] | undefined {
+  if (!/revolute|prismatic/.test(joint.attributes.type ?? '')) return undefined;
+  const [lower, upper] = ['lower', 'upper'].map((key) => number(childOf(joint, 'limit'), key));
+  return lower === undefined && upper === undefined ? undefined : [lower ?? 0, upper ?? 0];
+}
+
+function readMimic(element: Element, joints: Named<Joint | undefined>): Coupling[] {
+  const mimic = childOf(element, 'mimic');
+  const follower = joints.get(required(element, 'name'), element.place);
+  if (mimic === undefined || follower === undefined) return [];
+  const leader = joints.get(required(mimic, 'joint'), mimic.place);
+  if (leader === follower || !hasOneValue(follower) || !hasOneValue(leader ?? follower)) {
+    refuse(
+      mimic.place,
+      'A <mimic> ties a revolute or prismatic joint to another one.',
+      'Correct it, or remove it.',
+    );
+  }
+  const coefficients = [number(mimic, 'offset') ?? 0, number(mimic, 'multiplier') ?? 1];
+  return [{ name: `${follower.name}_mimic`, follower, leader, coefficients }];
+}
+
+/** Depth first from each root, which is a link that is no joint's child. It hangs on the world. */
+function treeOrder(world: Link, links: Link[], elements: Element[]): Link[] {
+  const children = new Map([world, ...links].map((link) => [link, [] as Link[]]));
+  for (const link of links) children.get((link.parent ??= world))?.push(link);
+  const order = new Set<Link>();
+  for (const pending = [world]; pending.length > 0;) {
+    const link = pending.pop() as Link;
+    order.add(link);
+    for (const child of children.get(link)?.toReversed() ?? []) pending.push(child);
+  }
+  const stray = links.findIndex((link) => !order.has(link));
+  if (stray < 0) return [...order];
+  const cause = `The parents of the link ${quote(links[stray].name ?? '')} go round in a circle.`;
+  return refuse(
+    elements[stray].place,
+    cause,
+    'URDF has no loops. Remove one joint, and add it to the imported problem.',
+  );
+}
+
+function leftOut(robot: Element, links: Element[], joints: Element[]): Diagnostic[] {
+  const shaped = links.filter((link) => childOf(link, 'collision'));
+  const weightless = shaped.filter((link) => !childOf(link, 'inertial'));
+  const unlimited = joints.filter((joint) => {
+    const [lower, upper] = rangeOf(joint) ?? [0, 1];
+    return lower >= upper;
+  });
+  const children = new Set(joints.map((joint) => childOf(joint, 'child')?.attributes.link));
+  const roots = links.filter((link) => !children.has(link.attributes.name));
+  const parts = [...links, ...joints].flatMap(({ children }) => children);
+  const known = [
+    ...['link', 'joint', 'material', 'transmission', 'sensor', 'inertial', 'visual', 'collision', 'contact'],
+    ...['origin', 'parent', 'child', 'axis', 'limit', 'dynamics', 'mimic', 'calibration'],
+  ];
+  return [
+    ...warnOf(
+      shaped.slice(0, 1).map(({ place }) => ({ place })),
+      'Contacts between collision shapes are left out',
+      CONTACT_REMEDY,
+    ),
+    ...warnOf(
+      childrenOf(robot, 'transmission').map(itemOf),
+      'Transmissions and their actuators are left out',
+      ACTUATOR_REMEDY,
+    ),
+    ...warnOf(
+      weightless.map(itemOf),
+      'Links with a shape and no <inertial> have no mass',
+      'Give them one if it matters.',
+    ),
+    ...warnOf(
+      unlimited.map(itemOf),
+      'Joints whose range is empty get no limits',
+      'Add "limits" if they have stops.',
+    ),
+    ...warnOf(
+      roots.length > 1 ? roots.map(itemOf) : [],
+      'Several links have no parent, and each is a base',
+      'Check that no joint is missing.',
+    ),
+    ...warnOfUnknown([...robot.children, ...parts], known),
+  ];
+}
