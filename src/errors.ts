@@ -8,15 +8,19 @@ export interface Diagnostic {
   offset?: number;
   cause: string;
   remedy: string;
+  /** The load case in which an entry of the problem goes wrong. */
+  case?: string;
   file?: string;
   line?: number;
   column?: number;
 }
 
 /** One line: the place, the cause and the remedy. */
-export function formatDiagnostic({ file, line, column, path, cause, remedy }: Diagnostic): string {
+export function formatDiagnostic(diagnostic: Diagnostic): string {
+  const { file, line, column, path, cause, remedy } = diagnostic;
   const position = [file, line, column].filter((part) => part !== undefined).join(':');
   const place = [position, path.join('.')].filter((part) => part !== '');
+  if (diagnostic.case !== undefined) place.push(`In the case "${diagnostic.case}"`);
   return [...place, `${cause} ${remedy}`].join(': ');
 }
 

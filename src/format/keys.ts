@@ -8,6 +8,7 @@ import {
   force,
   ground,
   joint,
+  loadCase,
   parameter,
   problem,
   state,
@@ -26,6 +27,7 @@ const OBJECTS = {
   'forces.*': force.def.options,
   'contacts.*': [contact],
   'states.*': [state],
+  'cases.*': [loadCase],
   analysis: [analysis],
   'analysis.penalty': [analysis.shape.penalty.def.innerType],
 };
@@ -39,6 +41,7 @@ const KEYS = new Map(
 
 /** The key as the format spells it, if it is one of the format's keys for the mapping at `path`. */
 export function spelling(path: Path, key: string): string {
+  if (path[0] === 'cases' && path.length > 2) return spelling(path.slice(2), key);
   const keys = KEYS.get(path.join('.')) ?? KEYS.get(path.map((part, i) => (i === 1 ? '*' : part)).join('.'));
   return keys?.find((known) => known.toLowerCase() === key.toLowerCase()) ?? key.normalize('NFC');
 }

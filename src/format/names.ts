@@ -90,7 +90,7 @@ export class Namespace {
     if (owner !== undefined) {
       const cause = `Duplicate name ${quote(name)}: it is already used under "${owner.slice(0, -1).join('.')}".`;
       const shared =
-        'Parameters, bodies, joints, drivers, forces, contacts, states, data and outputs share one set of names.';
+        'Parameters, bodies, joints, drivers, forces, contacts, states, curves, data, cases and outputs share one set of names.';
       return [
         cause,
         this.prefix === '' && this.reserved ? `Rename one of them. ${shared}` : 'Rename one of them.',

@@ -17,6 +17,11 @@ export const parameter = z.strictObject({
   plusMinus: optional(quantity, 'The half width of a uniform scatter.'),
 });
 
+/** A parameter written as a mapping is a design variable, unless it has scatter and no bound. */
+export function isDesignVariable({ min, max, sigma, plusMinus }: Record<string, unknown>): boolean {
+  return min !== undefined || max !== undefined || (sigma === undefined && plusMinus === undefined);
+}
+
 export const ground = z.strictObject({
   points: optional(values.points, 'Named points in the global frame.'),
 });
@@ -104,19 +109,38 @@ function named<T extends z.ZodMiniType>(
   return optional(z.record(z.string(), entry), description);
 }
 
+type OrNull<Shape extends z.core.$ZodShape> = {
+  [Key in keyof Shape]: z.ZodMiniOptional<z.ZodMiniNullable<Shape[Key]>>;
+};
+
+/** The same object, in which any field may be null. */
+function orNull<Shape extends z.core.$ZodShape>({ shape }: { shape: Shape }): z.ZodMiniObject<OrNull<Shape>> {
+  const fields = Object.entries(shape).map(([key, field]) => [key, z.optional(z.nullable(field))]);
+  return z.strictObject(Object.fromEntries(fields) as OrNull<Shape>);
+}
+
 const table = z.record(z.string(), z.array(z.nullable(z.number())));
 /** Only a file can hold the long form, so the JSON Schema has it and the TypeScript type does not. */
 const dataEntry = z.union([z.string(), table, dataFile as unknown as z.ZodMiniNever]);
+
+const parameterEntry = z.union([values.quantityOrVector, parameter]);
+
+export const loadCase = z.strictObject({
+  parameters: named(z.nullable(parameterEntry), 'Other values for fixed and derived parameters.'),
+  analysis: optional(orNull(analysis), 'Other settings of the run.'),
+  initial: named(z.nullable(values.quantityOrVector), 'Other conditions at t = 0; null removes one.'),
+  drivers: named(z.nullable(driver), 'Other drivers; null removes one.'),
+  forces: named(z.nullable(force), 'Other forces; null removes one.'),
+  data: named(z.nullable(dataEntry), 'Other data; null removes a table.'),
+  outputs: named(z.nullable(values.quantityOrVector), 'Other outputs; null removes one.'),
+});
 
 export const problem = z.strictObject({
   $schema: optional(z.string(), 'The JSON Schema, for editors.'),
   format: optional(values.version, 'The version of the format; 1 by default.'),
   name: optional(values.title, 'A title.'),
   gravity: optional(vector, 'The acceleration of gravity; none by default.'),
-  parameters: named(
-    z.union([values.quantityOrVector, parameter]),
-    'Fixed and derived values, and design variables: { value, min, max }.',
-  ),
+  parameters: named(parameterEntry, 'Fixed and derived values, and design variables: { value, min, max }.'),
   ground: optional(ground, 'The fixed frame.'),
   bodies: named(body, 'Rigid bodies.'),
   joints: named(joint, 'Joints between bodies.'),
@@ -128,6 +152,7 @@ export const problem = z.strictObject({
   guess: named(vector, 'Where some points roughly start, written body.point: [x, y, z].'),
   data: named(dataEntry, 'Data files, or tables of columns. The column t is time.'),
   analysis: optional(analysis, 'What to solve, for how long and how exactly.'),
+  cases: named(z.nullable(loadCase), 'Load cases: the problem with some entries replaced.'),
   outputs: named(values.quantityOrVector, 'Signals over time, and results reduced over time.'),
   minimize: optional(quantity, 'The objective: a scalar result.'),
   maximize: optional(quantity, 'The objective, in place of minimize.'),

@@ -35,12 +35,16 @@ export interface Spec {
   outputs: Map<string, Quantity | VectorQuantity>;
   objective?: { key: 'minimize' | 'maximize'; value: Quantity };
   constraints: Map<string, string>;
+  cases: Map<string, CaseSpec>;
   functions: Map<string, UserFunction>;
   /** Names that were left out for a mistake already reported. A point is listed as `body.point`. */
   broken: Set<string>;
   /** The expressions of the joints and forces that were left out. They may hold mistakes of their own. */
   leftOver: { path: Path; value: Quantity | VectorQuantity }[];
 }
+
+/** By section, the entries that a load case replaces or adds, as written. Null removes one. */
+export type CaseSpec = Map<string, Map<string, unknown>>;
 
 export interface ParameterSpec {
   /** A list only for a fixed or derived parameter, written `name: [a, b]`. */

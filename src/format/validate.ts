@@ -3,6 +3,7 @@ import type { Diagnostic, Path } from '../errors.js';
 import type { UserFunction } from '../expr/user-function.js';
 import { formatCount, LIMITS } from '../limits.js';
 import { readBody, readGround } from './bodies.js';
+import { readCase } from './cases.js';
 import { Checker, describeValue, isMapping, type Mapping } from './checker.js';
 import { readContact, readDriver, readForce, readGuess, readJoint, readState } from './elements.js';
 import { Namespace, RESERVED_NAMES } from './names.js';
@@ -21,7 +22,7 @@ export interface Validation {
 
 const SECTIONS = [
   ...['parameters', 'ground', 'bodies', 'joints', 'drivers', 'forces', 'contacts', 'states'],
-  ...['initial', 'guess', 'data', 'analysis', 'outputs', 'constraints', 'functions'],
+  ...['initial', 'guess', 'data', 'analysis', 'cases', 'outputs', 'constraints', 'functions'],
 ];
 
 /** Never gives up: what is wrong is reported and left out, and the rest is still checked. */
@@ -92,6 +93,7 @@ function readSpec(checker: Checker, given: Mapping): Spec {
       (entry, path) => checker.value(comparison, entry, path),
       new Namespace(checker),
     ),
+    cases: section('cases', (entry, path) => readCase(checker, { given, parameters }, entry, path)),
     functions: section('functions', (entry, path) => readFunction(checker, entry, path)),
     broken: checker.broken,
     leftOver: checker.leftOver,
@@ -136,11 +138,9 @@ function readParameter(checker: Checker, entry: unknown, path: Path): ParameterS
     );
   }
   if (value === undefined) return undefined;
-  const scattered = entry.sigma !== undefined || entry.plusMinus !== undefined;
-  const bounded = entry.min !== undefined || entry.max !== undefined;
   return {
     value,
-    design: bounded || !scattered,
+    design: schema.isDesignVariable(entry),
     min: min ?? undefined,
     max: max ?? undefined,
     sigma,

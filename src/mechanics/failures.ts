@@ -1,6 +1,6 @@
 /** Finds the field of the problem behind a number that is not finite. */
 import { RunError, type Path } from '../errors.js';
-import { postorder, type Node } from '../expr/graph.js';
+import { dependsOn, postorder, type Node, type Scalar } from '../expr/graph.js';
 import type { NumericEvaluator } from '../expr/substitute.js';
 import { isCurve } from '../model/names/curve.js';
 import { REDUCED } from '../model/tags.js';
@@ -33,15 +33,26 @@ function whyNoSlope({ op }: Node, [a, b]: number[]): string | undefined {
   return op === 'atan2' && a === 0 && b === 0 ? 'takes atan2(0, 0), which has no slope' : undefined;
 }
 
-/** Looks through the fields that use reducers, or else through the others. Values come before slopes. */
+/** Looks through the fields that use reducers, or else through the others. */
 export function findCulprit(
   workspace: Workspace,
   evaluate: NumericEvaluator,
   inResults: boolean,
 ): Culprit | undefined {
+  const { fields } = workspace.model.reader;
+  return culpritAmong(
+    fields.filter(({ value }) => dependsOn(value, REDUCED) === inResults),
+    evaluate,
+  );
+}
+
+/** Values come before slopes. */
+export function culpritAmong(
+  fields: readonly { path: Path; value: Scalar }[],
+  evaluate: NumericEvaluator,
+): Culprit | undefined {
   let steep: Culprit | undefined;
-  for (const { path, value } of workspace.model.reader.fields) {
-    if (typeof value === 'number' || Boolean(value.tags & REDUCED) !== inResults) continue;
+  for (const { path, value } of fields) {
     for (const node of postorder([value])) {
       const args = node.args.map(evaluate);
       if (node.op === 'variable' || !args.every(Number.isFinite)) continue;

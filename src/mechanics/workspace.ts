@@ -5,6 +5,7 @@ import { evaluator, bind, replacing, type NumericEvaluator } from '../expr/subst
 import { Constants } from '../kernel/constants.js';
 import { Heap, type Address } from '../kernel/heap.js';
 import { substituted, type DifferentiableMap, type MapDefinition } from '../kernel/map-definition.js';
+import type { MapCache } from '../kernel/map-cache.js';
 import { compileMap } from '../kernel/map.js';
 import { analysisOf, type Analysis } from '../model/analysis.js';
 import type { Coordinate } from '../model/coordinates/coordinates.js';
@@ -48,6 +49,8 @@ export class Workspace {
   readonly state: Node[];
   /** The length of a vector of the run: a state, then the running integrals. */
   readonly size: number;
+  /** Present where several simulators work in this space. */
+  sharedMaps?: MapCache;
 
   constructor(readonly model: Model) {
     this.analysis = analysisOf(model.spec);
@@ -74,13 +77,9 @@ export class Workspace {
       ...definition.system,
       terms: definition.system.terms.map((term) => substituted(term, real)),
     };
-    return compileMap(this.constants, {
-      time: this.time,
-      inputs: this.state,
-      ...definition,
-      system,
-      outputs,
-    });
+    const whole = { time: this.time, inputs: this.state, ...definition, system, outputs };
+    const compile = (): DifferentiableMap => compileMap(this.constants, whole);
+    return this.sharedMaps?.get(whole, compile) ?? compile();
   }
 
   vector(): Address {

@@ -11,7 +11,8 @@ import { Names } from './names/names.js';
 import type { Parameters } from './names/parameters.js';
 import { ANYTHING, brokenRequirements, type Reader } from './names/reader.js';
 import { Reducers } from './objective/reducers.js';
-import { readResults, type Results } from './objective/results.js';
+import type { IsVectorInCase } from './objective/operands.js';
+import { readResults, type Results, type Selection } from './objective/results.js';
 import type { Spec } from '../format/spec.js';
 import { readSettings, type AnalysisSettings } from './settings.js';
 import { CONSTANT } from './tags.js';
@@ -22,6 +23,9 @@ export interface Variant {
   freed: ReadonlySet<string>;
   formulation: 'lagrange' | 'penalty';
   coordinates: 'auto' | 'spatial';
+  /** The results to compute; all by default. */
+  selection?: Selection;
+  isVectorInCase: IsVectorInCase;
 }
 
 export interface Model {
@@ -55,7 +59,7 @@ function requireCoverage(reader: Reader, { name, times, from, to }: Curve, durat
 }
 
 function readModel(spec: Spec, variant: Variant, layout: LayoutOptions): Model {
-  const names = new Names(spec, variant.freed);
+  const names = new Names(spec, variant);
   const { reader, parameters } = names;
   parameters.read();
   const settings = readSettings(reader, spec.analysis);
@@ -63,7 +67,7 @@ function readModel(spec: Spec, variant: Variant, layout: LayoutOptions): Model {
   const reducers = (names.reducers = new Reducers(spec, names.graph, reader, names.data, settings.duration));
   // A reaction in a tree takes in all rows and loads, so they come before the results that read it.
   if (layout.loaded) mechanism.complete();
-  const results = readResults(spec, names, reducers);
+  const results = readResults(spec, names, reducers, variant.selection);
   if (!layout.loaded) mechanism.complete();
   const initial = readInitial(reader, spec, mechanism.coordinates);
   // An integrator needs something to integrate, even where nothing can move.
@@ -122,6 +126,5 @@ export function buildModel(spec: Spec, variant: Variant, earlier: readonly Diagn
   if (kind === 'joints' && loaded.size > 0) {
     model = readModel(spec, variant, { kind, loaded, loadsLeavePlane: loadsLeavePlane() });
   }
-  model.parameters.warnOfUnused();
   return model;
 }

@@ -1,65 +1,73 @@
 /** From a problem's definition to runs of it. */
-import type { Span } from '../stages/span.js';
-import type { Simulation, SimulationRequest } from '../stages/simulator.js';
 import { InputError, inputError, RunError } from '../errors.js';
 import { components, isVector } from '../expr/value.js';
+import type { ProblemDefinition, Spec } from '../format/index.js';
 import { PARAMETERS, Reader } from '../model/names/reader.js';
-import { OBJECTIVE } from '../model/objective/results.js';
-import type { ProblemDefinition } from '../format/index.js';
-import { variablesIn } from '../expr/graph.js';
-import { REDUCED } from '../model/tags.js';
+import { OBJECTIVE, type Results, type Selection } from '../model/objective/results.js';
 import { suggest } from '../suggest.js';
-import { directionsFor, RunEvaluation, select, slopesBy, weightsOf, type Slopes } from './evaluation.js';
+import { CaseParameters } from './cases/case-parameters.js';
+import { Combiner, type Shared } from './cases/combiner.js';
+import { failedCase, type LoadCase } from './cases/load-case.js';
+import { LoadCases } from './cases/load-cases.js';
+import { meaningfulIn } from './cases/selections.js';
+import { Diagnosis, type NearestPose } from './diagnosis.js';
+import { select, weightsOf } from './evaluation.js';
 import type { ConstraintInfo, Evaluation, EvaluationRequest, Evaluator, Values } from './evaluator.js';
-import { checkSamples } from './series.js';
+import { prepare, Runner, type Prepared } from './runner.js';
 import type { Parameter, ParameterValues, RunOptions, Vector3 } from './types.js';
 import type { Variant } from './variant.js';
-import { Diagnosis, type NearestPose } from './diagnosis.js';
-import { Variants } from './variants.js';
-
-/** A request in the terms of one compiled form. */
-export interface Prepared {
-  variant: Variant;
-  request: SimulationRequest;
-  slopes: Slopes;
-}
+import type { Choice } from './variants.js';
 
 export class CompiledEvaluator implements Evaluator {
-  readonly variants: Variants;
+  readonly spec: Spec;
+  /** What is doubtful in the problem as written. */
+  readonly warnings: readonly string[];
   readonly results: readonly string[];
   readonly constraints: readonly ConstraintInfo[];
   readonly sense: 1 | -1;
   readonly isFit: boolean;
   readonly designVariables: readonly string[];
-  private readonly diagnosis: Diagnosis;
-  /** Counts the uses of the simulators, whose memory each use overwrites. */
-  private uses = 0;
-  private isBusy = false;
+  private readonly diagnoses = new Map<LoadCase, Diagnosis>();
+  private readonly named: Results;
+  /** The combiner of all results, and those of the selections that have been asked for. */
+  private readonly whole: Combiner;
+  private readonly partial = new Map<string, Combiner>();
 
-  constructor(definition: ProblemDefinition) {
-    this.variants = new Variants(definition);
-    this.diagnosis = new Diagnosis(this.variants);
-    const { results, reducers, parameters, spec } = this.variants.base.model;
-    const objective = spec.objective ? [OBJECTIVE] : [];
-    this.sense = spec.objective?.key === 'maximize' ? -1 : 1;
-    this.results = [...objective, ...[...results.outputs.values()].flat()];
+  /** `root` is the case whose results these are. */
+  constructor(
+    private readonly shared: Shared,
+    private readonly root: LoadCase,
+    selection?: Selection,
+  ) {
+    this.whole = shared.cases.located(() => new Combiner(shared, root, selection));
+    const { results, parameters, spec } = this.whole.nominal.variantOf(root).model;
+    const hasObjective = spec.objective !== undefined && selection?.goals !== false;
+    this.spec = spec;
+    this.warnings = shared.cases.warnings;
+    this.named = results;
+    this.results = [...(hasObjective ? [OBJECTIVE] : []), ...[...results.outputs.values()].flat()];
     this.constraints = results.constraints;
-    const reduced = new Set(variablesIn([results.scalars.get(OBJECTIVE) ?? 0], REDUCED));
-    this.isFit = reducers.list.some(({ kind, variable }) => kind === 'misfit' && reduced.has(variable));
+    this.sense = spec.objective?.key === 'maximize' ? -1 : 1;
+    this.isFit = this.whole.nominal.readsMisfit(OBJECTIVE);
     this.designVariables = parameters.scalars.filter(({ design }) => design).map(({ name }) => name);
   }
 
+  /** The same problem with the results of one of its load cases. */
+  inCase(name: string): CompiledEvaluator {
+    const loadCase = this.shared.cases.get(name);
+    return new CompiledEvaluator(this.shared, loadCase, meaningfulIn(loadCase));
+  }
+
   tolerance(options: RunOptions = {}): number {
-    return this.prepare(options).request.settings.tolerance;
+    return this.whole.tolerance(this.shared.parameters.resolved(options));
   }
 
   parameters(overrides?: ParameterValues): Parameter[] {
-    const { variant, free } = this.variants.choose({ parameters: overrides });
-    return variant.parametersAt(free);
+    return this.shared.parameters.list(overrides);
   }
 
   labels(names: readonly string[] = [OBJECTIVE]): string[] {
-    const { outputs, signals } = this.variants.base.model.results;
+    const { outputs, signals } = this.named;
     return names.flatMap((name) => {
       const labels = outputs.get(name) ?? (this.results.includes(name) ? [name] : undefined);
       if (labels) return labels;
@@ -77,34 +85,18 @@ export class CompiledEvaluator implements Evaluator {
           `Add an output such as final(${name}).`,
         );
       }
-      throw inputError(['of'], `There is no result "${name}".`, suggest(name, this.results));
+      const isOfCase = this.spec.cases.has(name.split('.')[0]);
+      const remedy = isOfCase ? `Add an output whose value is ${name}.` : suggest(name, this.results);
+      throw inputError(['of'], `There is no result "${name}".`, remedy);
     });
   }
 
   evaluate(options: EvaluationRequest = {}): Evaluation {
-    const prepared = this.prepare(options);
-    const { variant, request } = prepared;
-    const { onStep, samples } = options;
-    checkSamples(variant.model, samples);
-    const onSpan =
-      onStep && ((span: Span) => onStep({ time: span.to, instant: () => variant.inspect()(span, span.to) }));
-    let simulation = this.exclusively(() => variant.simulator().run({ ...request, onSpan }));
-    let use = this.uses;
-    const current = (): Simulation => {
-      if (use !== this.uses) simulation = this.exclusively(() => variant.simulator().run(request));
-      use = this.uses;
-      return simulation;
-    };
-    const plain = { parameters: request.parameters, settings: request.settings };
-    return new RunEvaluation({
-      variant,
-      request,
-      slopes: prepared.slopes,
-      simulation,
-      current,
-      warnings: [...this.warningsOf(variant), ...simulation.run.warnings],
-      series: () => this.exclusively(() => variant.series()(plain, samples)),
-    });
+    const request = this.resolved(options);
+    const combiner = this.combinerFor(options.only);
+    if (!combiner.isSingle) return this.shared.cases.located(() => combiner.evaluate(request));
+    const prepared = prepare(this.root, { ...request, only: combiner.selection });
+    return this.shared.runner.run(this.root, prepared, options);
   }
 
   evaluateParameters(options: EvaluationRequest = {}): Values {
@@ -113,7 +105,7 @@ export class CompiledEvaluator implements Evaluator {
       variant.simulator().results.ofParameters(request.parameters),
     );
     return {
-      value: (label) => results[variant.resultIndex.get(label) as number],
+      value: (label) => results[variant.resultIndex.get(label) as number] ?? NaN,
       gradient: (weights) => {
         const byFree = this.exclusively(() => adjoint(weightsOf(variant, weights)));
         return select(byFree, slopes);
@@ -121,52 +113,47 @@ export class CompiledEvaluator implements Evaluator {
     };
   }
 
-  assemble(options: RunOptions = {}): void {
-    const { variant, free } = this.variants.choose(options);
-    this.exclusively(() => variant.simulator().start(free));
+  assemble(options: EvaluationRequest = {}): void {
+    this.combinerFor(options.only).assemble(this.shared.parameters.resolved(options));
   }
 
   constant(expression: string, overrides?: ParameterValues): number | Vector3 | undefined {
-    const { variant, free } = this.variants.choose({ parameters: overrides });
+    const { variant, free } = this.choose({ parameters: overrides });
     const reading = new Reader(variant.model.names).any([], expression, PARAMETERS);
     if (!reading) return undefined;
     const numbers = components(reading.value).map(variant.evaluatorAt(free));
     return isVector(reading.value) ? (numbers as Vector3) : numbers[0];
   }
 
+  /** The compiled form of the root for these options. */
+  choose(options: RunOptions): Choice {
+    return this.root.choose(this.shared.parameters.resolved(options), [], this.whole.selection);
+  }
+
+  /** A request for the run of the root alone. */
   prepare(options: EvaluationRequest): Prepared {
-    const { method, replay, by } = options;
-    const { variant, free } = this.variants.choose(options, by);
-    const settings = variant.settingsAt(free, options);
-    const slopes = slopesBy(variant, free, by ?? this.designVariables);
-    return {
-      variant,
-      slopes,
-      request: { parameters: free, settings, method, replay, directions: directionsFor(method, slopes) },
-    };
-  }
-
-  /** The warnings on the problem as written, and those from its last assembly. */
-  warningsOf(variant: Variant): string[] {
-    return [...this.variants.warnings, ...this.variants.worded(variant.simulator().assembly().warnings)];
-  }
-
-  /** Runs something that uses a simulator. */
-  exclusively<T>(action: () => T): T {
-    if (this.isBusy)
-      throw new Error('A problem cannot run from inside its own run. Compile a second one for that.');
-    this.isBusy = true;
-    this.uses++;
-    try {
-      return this.variants.located(action);
-    } finally {
-      this.isBusy = false;
+    const request = this.resolved(options);
+    const foreign = request.by.find((name) => this.root.localName(name) === undefined);
+    if (foreign !== undefined) {
+      const cause = `The parameter "${foreign}" belongs to another case, and has no effect on this run.`;
+      throw inputError(['by'], cause, 'Leave it out, or choose that case.');
     }
+    return prepare(this.root, { ...request, only: this.combinerFor(options.only).selection });
+  }
+
+  warningsOf(variant: Variant): string[] {
+    return this.shared.runner.warningsOf(this.root, variant);
+  }
+
+  /** Runs something that uses a simulator of the root. */
+  exclusively<T>(action: () => T): T {
+    return this.shared.runner.exclusively(this.root, action);
   }
 
   /** Where the assembly that failed with `error`, in a call with these options, came nearest to closing. */
   nearestPose(error: Error, options: RunOptions = {}): NearestPose | undefined {
-    return this.exclusively(() => this.diagnosis.nearestPose(error, options));
+    const resolved = this.shared.parameters.resolved(options);
+    return this.exclusively(() => this.diagnosisOf(error).nearestPose(error, resolved));
   }
 
   /**
@@ -177,24 +164,52 @@ export class CompiledEvaluator implements Evaluator {
     try {
       return action();
     } catch (error) {
-      if (this.isBusy) throw error;
-      if (!(error instanceof RunError) || error.kind !== 'invalid-design') {
-        const explained = this.exclusively(() => this.diagnosis.explain(error, options));
-        if (explained === error) throw error;
-        return this.variants.located(() => {
-          throw explained;
-        });
-      }
-      const { variant, free } = this.variants.choose(options);
-      return this.exclusively(() => {
-        const broken = variant.simulator().brokenRules(free);
-        throw broken.length > 0 ? new InputError(broken) : error;
+      const explained = this.shared.runner.isBusy ? error : this.explained(error, options);
+      if (explained === error) throw error;
+      return this.shared.cases.located(() => {
+        throw explained;
       });
     }
+  }
+
+  private explained(error: unknown, options: RunOptions): unknown {
+    if (error instanceof InputError)
+      return this.exclusively(() => this.diagnosisOf(error).undriven(error, options));
+    if (!(error instanceof RunError)) return error;
+    const resolved = this.shared.parameters.resolved(options);
+    if (error.kind !== 'invalid-design')
+      return this.exclusively(() => this.diagnosisOf(error).explain(error, resolved));
+    const broken = this.whole.brokenRules(resolved);
+    return broken.length > 0 ? new InputError(broken) : error;
+  }
+
+  private diagnosisOf(error: unknown): Diagnosis {
+    const loadCase = failedCase(error) ?? this.root;
+    const diagnosis = this.diagnoses.get(loadCase) ?? new Diagnosis(this.shared.cases.definition, loadCase);
+    this.diagnoses.set(loadCase, diagnosis);
+    return diagnosis;
+  }
+
+  private resolved(options: EvaluationRequest): EvaluationRequest & { by: string[] } {
+    const by = options.by ?? [...this.designVariables];
+    return { ...this.shared.parameters.resolved(options, options.by), by };
+  }
+
+  /** A selection that saves nothing gets all results, and so needs no code of its own. */
+  private combinerFor(selection?: Selection): Combiner {
+    if (selection === undefined) return this.whole;
+    const key = JSON.stringify(selection);
+    if (!this.partial.has(key)) {
+      const combiner = new Combiner(this.shared, this.root, selection);
+      this.partial.set(key, combiner.nominal.size() < this.whole.nominal.size() ? combiner : this.whole);
+    }
+    return this.partial.get(key) as Combiner;
   }
 }
 
 /** Throws an `InputError` that lists every mistake in the definition. */
 export function compileEvaluator(definition: ProblemDefinition): CompiledEvaluator {
-  return new CompiledEvaluator(definition);
+  const cases = new LoadCases(definition);
+  const shared = { cases, parameters: new CaseParameters(cases), runner: new Runner(cases) };
+  return new CompiledEvaluator(shared, cases.written);
 }

@@ -30,6 +30,10 @@ export interface Problem {
   readonly name?: string;
   /** The parameters that are numbers, with the problem's own values. */
   readonly parameters: readonly Parameter[];
+  /** The names of the load cases. */
+  readonly cases: readonly string[];
+  /** One load case as a problem of its own, with the outputs that have a meaning in it. Parameters keep their names. */
+  case(name: string): Problem;
   /** Assembles, and counts freedoms and redundant constraints. */
   check(options?: RunOptions): CheckResult;
   simulate(options?: SimulateOptions): SimulateResult;
@@ -67,10 +71,11 @@ function assembled(
   name: 'check' | 'modes',
   options: RunOptions,
 ): CheckResult | ModesResult {
-  const { variant, free } = evaluator.variants.choose(options);
+  const { variant, free } = evaluator.choose(options);
   const fields = evaluator.exclusively(() => variant[name]()(free));
   const warnings = [...evaluator.warningsOf(variant), ...('warnings' in fields ? fields.warnings : [])];
-  return { ...fields, parameters: variant.valuesAt(free), warnings };
+  const values = evaluator.parameters(options.parameters).map(({ name, value }) => [name, value]);
+  return { ...fields, parameters: Object.fromEntries(values), warnings };
 }
 
 export function createProblem(evaluator: CompiledEvaluator): Problem {
@@ -79,7 +84,9 @@ export function createProblem(evaluator: CompiledEvaluator): Problem {
     (options = {} as Options): Result =>
       evaluator.refusingInvalid(options, () => call(options));
   return {
-    name: evaluator.variants.spec.name,
+    name: evaluator.spec.name,
+    cases: [...evaluator.spec.cases.keys()],
+    case: (name) => createProblem(evaluator.inCase(name)),
     parameters: evaluator.parameters(),
     check: guarded((options) => assembled(evaluator, 'check', options)),
     simulate: guarded(

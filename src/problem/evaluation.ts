@@ -4,7 +4,7 @@ import { lazy } from '../mechanics/workspace.js';
 import { irregular } from '../linalg/row-space.js';
 import { OBJECTIVE } from '../model/objective/results.js';
 import type { StepPlan } from '../ode/system.js';
-import type { Evaluation, Residuals } from './evaluator.js';
+import type { Evaluation, Residuals, Values } from './evaluator.js';
 import { keyed } from './records.js';
 import type { SimulateResult, Series, Vector3 } from './types.js';
 import type { Variant } from './variant.js';
@@ -50,6 +50,18 @@ export function withLazySeries<T extends object>(
   };
 }
 
+/** The objective and the outputs as users get them. */
+export function resultsOf(variant: Variant, values: Values): Pick<SimulateResult, 'objective' | 'outputs'> {
+  const { scalars, combined, outputs: labels } = variant.model.results;
+  const outputs = keyed(variant.outputNames, (name) => {
+    const components = (labels.get(name) as string[]).map((label) => values.value(label));
+    return components.length === 1 ? components[0] : (components as Vector3);
+  });
+  return scalars.has(OBJECTIVE) || combined.has(OBJECTIVE)
+    ? { objective: values.value(OBJECTIVE), outputs }
+    : { outputs };
+}
+
 export interface EvaluationSource {
   variant: Variant;
   request: SimulationRequest;
@@ -67,14 +79,7 @@ export class RunEvaluation implements Evaluation {
 
   constructor(private readonly source: EvaluationSource) {
     const { variant, request, simulation, warnings } = source;
-    const { outputs } = variant.model.results;
-    const output = (name: string): number | Vector3 => {
-      const values = (outputs.get(name) as string[]).map((label) => this.value(label));
-      return values.length === 1 ? values[0] : (values as Vector3);
-    };
-    const fields = {} as Omit<SimulateResult, 'series'>;
-    if (variant.resultIndex.has(OBJECTIVE)) fields.objective = this.value(OBJECTIVE);
-    fields.outputs = keyed(variant.outputNames, output);
+    const fields = resultsOf(variant, this) as Omit<SimulateResult, 'series'>;
     fields.parameters = variant.valuesAt(request.parameters);
     fields.stats = simulation.run.stats;
     fields.warnings = warnings;

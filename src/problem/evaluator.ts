@@ -1,5 +1,6 @@
 /** What gradient checks, searches and studies need of a compiled problem. */
 import type { Relation } from '../expr/syntax.js';
+import type { Selection } from '../model/objective/results.js';
 import type { StepPlan } from '../ode/system.js';
 import type {
   Parameter,
@@ -20,13 +21,18 @@ export interface ConstraintInfo {
   onParameters: boolean;
 }
 
+/** The steps of a run, or those of each case's run by the case's name. */
+export type Plan = StepPlan | Map<string, Plan>;
+
 export interface EvaluationRequest extends SimulateOptions {
   /** How `Evaluation.gradient` will work. Without a method there is no gradient. */
   method?: 'adjoint' | 'tangent';
   /** The parameters that gradients are by; the design variables by default. */
   by?: string[];
   /** Take the steps of an earlier evaluation, which makes the results smooth in the parameters. */
-  replay?: StepPlan;
+  replay?: Plan;
+  /** The results to compute; all by default. Others may be missing, and cost nothing. */
+  only?: Selection;
 }
 
 export interface Values {
@@ -47,10 +53,12 @@ export interface Residuals {
   objectiveWeight: number;
 }
 
-/** One run. `gradient` and `residuals` are valid until the evaluator runs again. */
+/** One run of each case that is read. `gradient` and `residuals` are valid until the evaluator runs again. */
 export interface Evaluation extends Values {
   result: SimulateResult;
-  plan: StepPlan;
+  plan: Plan;
+  /** A result with each `sigma(…)` in it taken as 0, as for one sample of the scatter. Absent if there is none. */
+  valueOfSample?(label: string): number;
   /** The misfits, with their share in Σ weight · result. */
   residuals(weights: Record<string, number>): Residuals[];
 }
@@ -74,7 +82,7 @@ export interface Evaluator {
   /** The results that depend on parameters alone, without assembly or a run. The others are NaN. */
   evaluateParameters(request?: EvaluationRequest): Values;
   /** Assembly alone. */
-  assemble(options?: RunOptions): void;
+  assemble(options?: EvaluationRequest): void;
   /** The value of an expression of parameters, or undefined if it is not one. */
   constant(expression: string, overrides?: ParameterValues): number | Vector3 | undefined;
 }

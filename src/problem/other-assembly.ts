@@ -3,8 +3,9 @@ import { InputError, RunError } from '../errors.js';
 import { ZERO, type Vector } from '../expr/vector.js';
 import { lazy } from '../mechanics/workspace.js';
 import type { Simulator } from '../stages/simulator.js';
+import type { LoadCase } from './cases/load-case.js';
+import { LoadCases } from './cases/load-cases.js';
 import type { RunOptions } from './types.js';
-import { Variants } from './variants.js';
 
 export type Guess = Record<string, number[]>;
 type Points = Map<string, number[]>;
@@ -51,9 +52,9 @@ function guessFor(wanted: Points, others: Points[], length: number): Guess {
   return guess;
 }
 
-function runs(variants: Variants, options: RunOptions): boolean {
+function runs(loadCase: LoadCase, options: RunOptions): boolean {
   try {
-    const { variant, free } = variants.choose(options);
+    const { variant, free } = loadCase.choose(options);
     variant.simulator().run({ parameters: free, settings: variant.settingsAt(free, options) });
     return true;
   } catch (error) {
@@ -65,29 +66,33 @@ function runs(variants: Variants, options: RunOptions): boolean {
 export class OtherAssemblies {
   /** The problem with its bodies' poses replaced by the guess of each other assembly. */
   private readonly candidates = lazy(() => {
-    const simulator = this.variants.base.simulator();
+    const simulator = this.loadCase.choose({}).variant.simulator();
     const all = pointsOfAssemblies(simulator);
     return all.slice(1, MOST_TRIED).map((wanted) => {
       const rivals = all.filter((other) => other !== wanted);
       const guess = guessFor(wanted, rivals, simulator.model.mechanism.coordinates.length);
-      return { guess, variants: lazy(() => new Variants(this.withGuess(guess))) };
+      return { guess, loadCase: lazy(() => this.withGuess(guess)) };
     });
   });
 
-  constructor(private readonly variants: Variants) {}
+  constructor(
+    private readonly definition: unknown,
+    private readonly loadCase: LoadCase,
+  ) {}
 
   /** A guess with which the problem runs to its end, if it does not as it is written. Each is tried before it is given. */
   guessThatRuns(options: RunOptions): Guess | undefined {
-    if (runs(this.variants, options)) return undefined;
-    return this.candidates().find(({ variants }) => runs(variants(), options))?.guess;
+    if (runs(this.loadCase, options)) return undefined;
+    return this.candidates().find(({ loadCase }) => runs(loadCase(), options))?.guess;
   }
 
-  private withGuess(guess: Guess): unknown {
-    const definition = this.variants.definition as { bodies: Record<string, object> };
+  private withGuess(guess: Guess): LoadCase {
+    const definition = this.definition as { bodies: Record<string, object> };
     const bodies = Object.entries(definition.bodies).map(([name, body]) => [
       name,
       { ...body, position: undefined, orientation: undefined },
     ]);
-    return { ...definition, bodies: Object.fromEntries(bodies), guess };
+    const cases = new LoadCases({ ...definition, bodies: Object.fromEntries(bodies), guess });
+    return cases.named.get(this.loadCase.name) ?? cases.written;
   }
 }

@@ -6,7 +6,7 @@ import { compile } from './compile.js';
 import type { BodyState, CheckResult, ParameterValues, RunOptions } from './types.js';
 
 export interface SavedDesign {
-  /** Only `parameters`, `bodies` and `guess` differ from the original. */
+  /** Only `parameters`, `bodies`, `guess` and the parameters of `cases` differ from the original. */
   definition: ProblemDefinition;
   /** Why it does not give the design's starting state, if it does not. */
   fault?: string;
@@ -47,11 +47,11 @@ export function saveDesign(
   return { definition: withNewPoses, fault };
 }
 
-function mapSection(
-  definition: ProblemDefinition,
-  key: 'parameters' | 'bodies' | 'guess',
+function mapSection<Part extends object>(
+  definition: Part,
+  key: keyof Part,
   change: (entry: unknown, name: string) => unknown,
-): ProblemDefinition {
+): Part {
   const entries = Object.entries(definition[key] ?? {}).map(([name, entry]) => [
     name,
     change(entry, name.normalize()),
@@ -60,10 +60,14 @@ function mapSection(
 }
 
 function withValues(definition: ProblemDefinition, values: ParameterValues): ProblemDefinition {
-  return mapSection(definition, 'parameters', (entry, name) => {
-    if (!Object.hasOwn(values, name)) return entry;
-    return isMapping(entry) ? { ...entry, value: values[name] } : values[name];
-  });
+  const withParameters = <Part extends { parameters?: unknown }>(part: Part, prefix: string): Part =>
+    mapSection(part, 'parameters', (entry, name) => {
+      if (!Object.hasOwn(values, prefix + name)) return entry;
+      return isMapping(entry) ? { ...entry, value: values[prefix + name] } : values[prefix + name];
+    });
+  return mapSection(withParameters(definition, ''), 'cases', (entry, name) =>
+    isMapping(entry) ? withParameters(entry, `${name}.`) : entry,
+  );
 }
 
 function tidy(x: number, scale: number): number {

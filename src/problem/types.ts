@@ -7,7 +7,7 @@ export type ParameterValues = Record<string, number>;
 
 /** Each setting overrides the problem's `analysis` key of the same name. */
 export interface RunOptions {
-  /** Values for any parameters, fixed ones too. The others keep the problem's values. */
+  /** Values for any parameters, fixed ones too, and `case.name` for one that a load case sets. The others keep the problem's values. */
   parameters?: ParameterValues;
   tolerance?: number;
   integrator?: Integrator;
@@ -25,8 +25,8 @@ export interface RunOptions {
 export interface SimulateOptions extends RunOptions {
   /** The number of evenly spaced instants in `series`. */
   samples?: number;
-  /** Called after each step. `instant` is valid during the call. */
-  onStep?: (step: { time: number; instant: () => Instant }) => void;
+  /** Called after each step, also in the run of each load case. `instant` is valid during the call. */
+  onStep?: (step: { time: number; instant: () => Instant; case?: string }) => void;
 }
 
 export type GradientMethod = 'adjoint' | 'tangent' | 'fd';
@@ -73,7 +73,7 @@ export interface Series {
 }
 
 export interface SimulateResult {
-  /** Absent if the problem has no `minimize`. */
+  /** Absent if the problem has no `minimize` or `maximize`. */
   objective?: number;
   outputs: Record<string, number | Vector3>;
   /** The values of all parameters. */

@@ -1,6 +1,8 @@
 /** One compiled form of a problem, with what is needed to pass parameters in and results out. */
 import type { RunSettings } from '../stages/stage.js';
 import { Simulator } from '../stages/simulator.js';
+import { MapCache } from '../kernel/map-cache.js';
+import { Engine } from '../mechanics/engine.js';
 import { lazy } from '../mechanics/workspace.js';
 import { inputError } from '../errors.js';
 import type { Scalar } from '../expr/graph.js';
@@ -14,6 +16,7 @@ import { inspector } from './instant.js';
 import { modeFinder } from './modes.js';
 import { keyed } from './records.js';
 import { seriesMaker, signalObserver } from './series.js';
+import { Twin } from './twin.js';
 import type { Parameter, ParameterValues, RunOptions } from './types.js';
 
 const DEFAULT_MEMORY = 256;
@@ -56,7 +59,7 @@ function withinStepLimit(settings: RunSettings, duration: number): RunSettings {
 }
 
 export class Variant {
-  readonly simulator = lazy(() => new Simulator(this.model));
+  readonly simulator = lazy((): Simulator => new Simulator(this.model, this.engine()));
   readonly check = lazy(() => checker(this.simulator()));
   readonly inspect = lazy(() => inspector(this.simulator().engine));
   readonly modes = lazy(() => modeFinder(this.simulator()));
@@ -68,10 +71,18 @@ export class Variant {
   /** For each free parameter, the size of a large change. */
   readonly sizes: Float64Array;
   readonly outputNames: string[];
+  /** Present on a copy that `twinFor` made. */
+  readonly twin?: Twin;
+  private readonly twins = new Map<string, Variant>();
   private readonly parameterNames: string[];
   private readonly byVariable: Map<Scalar, number>;
 
-  constructor(readonly model: Model) {
+  constructor(
+    readonly model: Model,
+    private readonly engine = lazy(() => new Engine(model)),
+    isTwin = false,
+  ) {
+    if (isTwin) this.twin = new Twin(this.simulator());
     const { free, scalars, nominal } = model.parameters;
     this.freeIndex = new Map(free.map(({ name }, i) => [name, i]));
     this.outputNames = [...model.results.outputs.keys()];
@@ -85,6 +96,14 @@ export class Variant {
       if (!(range > 0 && range < Infinity)) return size || 1;
       return size === 0 ? range : Math.max(size, 1e-3 * range);
     });
+  }
+
+  /** A copy for one purpose, with the same compiled code and a simulator of its own. */
+  twinFor(purpose: string): Variant {
+    this.engine().sharedMaps ??= new MapCache();
+    const twin = this.twins.get(purpose) ?? new Variant(this.model, this.engine, true);
+    this.twins.set(purpose, twin);
+    return twin;
   }
 
   /** Evaluates expressions of the parameters, and is quick on the plain ones. */

@@ -1,15 +1,12 @@
 /**
  * The compiled forms of one problem. Fixed parameters fold into the code, so changing one takes another form,
- * as does another formulation or choice of coordinates. Each is built once.
+ * as does another formulation, choice of coordinates or selection of results. Each is built once.
  */
-import { formatDiagnostic, InputError, inputError, type Diagnostic } from '../errors.js';
-import { NoSecondDerivative } from '../expr/user-function.js';
-import { buildModel, type Variant as ModelVariant } from '../model/model.js';
-import type { ScalarParameter } from '../model/names/parameters.js';
-import { locate, validate } from '../format/index.js';
+import type { Diagnostic } from '../errors.js';
 import type { Spec } from '../format/spec.js';
-import { suggest } from '../suggest.js';
-import { opaqueUseError } from './opaque-use.js';
+import { buildModel, type Variant as ModelVariant } from '../model/model.js';
+import type { IsVectorInCase } from '../model/objective/operands.js';
+import type { Selection } from '../model/objective/results.js';
 import type { RunOptions } from './types.js';
 import { checkChoice, Variant } from './variant.js';
 
@@ -19,100 +16,80 @@ export interface Choice {
   free: Float64Array;
 }
 
-export class Variants {
-  readonly spec: Spec;
-  readonly base: Variant;
-  /** What is doubtful in the problem as written. */
-  readonly warnings: string[];
-  private readonly built = new Map<string, Variant>();
-  private readonly parameters: Map<string, ScalarParameter>;
+export interface VariantsSetup {
+  /** The mistakes in the problem's structure. They are reported along with those in its expressions. */
+  mistakes: readonly Diagnostic[];
+  isVectorInCase: IsVectorInCase;
+  /** Fixed parameters that are free in every form. */
+  alwaysFree?: readonly string[];
+  /** What to compute unless a call says otherwise; everything by default. */
+  selection?: Selection;
+}
 
-  constructor(readonly definition: unknown) {
-    const { spec, errors, warnings } = validate(definition);
-    this.spec = spec;
-    this.base = this.located(() => this.build([], {}, errors));
-    this.parameters = new Map(
-      this.base.model.parameters.scalars.map((parameter) => [parameter.name, parameter]),
-    );
-    this.warnings = this.worded([...warnings, ...this.base.model.reader.warnings]);
+export class Variants {
+  private readonly forms = new Map<string, Variant>();
+  /** The form that most calls take. */
+  private plain?: Variant;
+
+  constructor(
+    readonly spec: Spec,
+    private readonly setup: VariantsSetup,
+  ) {}
+
+  built(): Variant[] {
+    return [...this.forms.values()];
   }
 
-  /** The form in which the overridden parameters, and those in `by`, are free. */
-  choose(options: RunOptions, by: readonly string[] = []): Choice {
+  /** The form in which the overridden parameters, and those in `by`, are free. All of them must exist. */
+  choose(options: RunOptions, by: readonly string[] = [], selection = this.setup.selection): Choice {
     const overrides = options.parameters ?? {};
-    const isFixed = (name: string): boolean => !this.parameter(name).design;
+    const isFixed = (name: string): boolean =>
+      !this.spec.parameters.get(name)?.design && !this.setup.alwaysFree?.includes(name);
     const fixed = Object.keys(overrides).filter(isFixed);
-    for (const [name, value] of Object.entries(overrides)) {
-      if (!Number.isFinite(value))
-        throw inputError(['parameters', name], `${value} is not a finite number.`, 'Give one.');
-    }
     // An override that repeats a parameter's own value changes nothing, so a result's `parameters` can be passed back.
     // Plain numbers are compared first, since derived parameters follow from them.
     const freed = by.filter(isFixed);
-    let choice = this.choiceFor(freed, options);
+    let choice = this.choiceFor(freed, options, selection);
     for (const isPlain of fixed.length > 0 ? [true, false] : []) {
       const values = choice.variant.valuesAt(choice.free);
       const kind = fixed.filter(
         (name) => (typeof this.spec.parameters.get(name)?.value === 'number') === isPlain,
       );
       freed.push(...kind.filter((name) => values[name] !== overrides[name]));
-      choice = this.choiceFor(freed, options);
+      choice = this.choiceFor(freed, options, selection);
     }
     return choice;
   }
 
-  /** Runs `action`, and gives any mistake that it finds its file and line. */
-  located<T>(action: () => T): T {
-    try {
-      return action();
-    } catch (thrown) {
-      const error =
-        thrown instanceof NoSecondDerivative && this.base ? opaqueUseError(this.base.model, thrown) : thrown;
-      if (!(error instanceof InputError)) throw error;
-      const isInFile = ({ path }: Diagnostic): boolean => !OPTION_PATHS.has(path[0]);
-      throw error.diagnostics.every(isInFile)
-        ? new InputError(locate(this.definition, error.diagnostics))
-        : error;
-    }
-  }
-
-  worded(warnings: readonly Diagnostic[]): string[] {
-    return warnings.length === 0 ? [] : locate(this.definition, warnings).map(formatDiagnostic);
-  }
-
-  private parameter(name: string): ScalarParameter {
-    const parameter = this.parameters.get(name);
-    if (parameter) return parameter;
-    const cause = this.spec.parameters.has(name)
-      ? `"${name}" is a vector, not a number.`
-      : `There is no parameter "${name}".`;
-    throw inputError(['parameters'], cause, suggest(name, this.parameters.keys()));
-  }
-
-  private choiceFor(freed: readonly string[], options: RunOptions): Choice {
-    const isBase =
-      freed.length === 0 && options.formulation === undefined && options.coordinates === undefined;
-    const variant = isBase ? this.base : this.build(freed, options);
+  private choiceFor(freed: readonly string[], options: RunOptions, selection?: Selection): Choice {
+    const isPlain =
+      freed.length === 0 &&
+      selection === undefined &&
+      options.formulation === undefined &&
+      options.coordinates === undefined;
+    const variant = isPlain ? (this.plain ??= this.build([], {})) : this.build(freed, options, selection);
     return { variant, free: variant.model.parameters.freeValues(options.parameters) };
   }
 
-  private build(names: readonly string[], options: RunOptions, earlier: readonly Diagnostic[] = []): Variant {
+  private build(names: readonly string[], options: RunOptions, selection?: Selection): Variant {
     const { analysis } = this.spec;
+    const { mistakes, isVectorInCase, alwaysFree = [] } = this.setup;
     const variant: ModelVariant = {
-      freed: new Set([...names].sort()),
+      freed: new Set([...names, ...alwaysFree].sort()),
       formulation:
         checkChoice('formulation', options.formulation, ['lagrange', 'penalty']) ?? analysis.formulation,
       coordinates:
         checkChoice('coordinates', options.coordinates, ['auto', 'spatial']) ?? analysis.coordinates,
+      selection,
+      isVectorInCase,
     };
-    const key = [variant.formulation, variant.coordinates, ...variant.freed].join();
-    if (!this.built.has(key)) this.built.set(key, new Variant(buildModel(this.spec, variant, earlier)));
-    return this.built.get(key) as Variant;
+    const key = [
+      variant.formulation,
+      variant.coordinates,
+      JSON.stringify(selection),
+      ...variant.freed,
+    ].join();
+    if (!this.forms.has(key)) this.forms.set(key, new Variant(buildModel(this.spec, variant, mistakes)));
+    return this.forms.get(key) as Variant;
   }
 }
-
-/** Mistakes at these paths are in a call's options, not in the problem's file. */
-const OPTION_PATHS = new Set<unknown>([
-  ...['tolerance', 'step', 'maxStep', 'maxSteps', 'memory', 'integrator', 'formulation', 'coordinates'],
-  ...['samples', 'of', 'method', 'time'],
-]);

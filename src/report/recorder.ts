@@ -66,7 +66,7 @@ export class Recorder {
     const evaluator = compileEvaluator(definition);
     this.evaluator = evaluator;
     this.problem = createProblem(evaluator);
-    this.spec = evaluator.variants.spec;
+    this.spec = evaluator.spec;
   }
 
   optionsFor(design: ParameterValues): RunOptions {

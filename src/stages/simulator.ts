@@ -41,7 +41,6 @@ export interface Simulation {
 }
 
 export class Simulator {
-  readonly engine: Engine;
   readonly results: ResultMap;
   readonly assembly = lazy(() => new Assembly(this.engine));
   private readonly states = lazy(() => new Observer(this.engine, this.engine.state));
@@ -55,8 +54,10 @@ export class Simulator {
   private readonly startBar: Address;
   private schedule?: { times: Float64Array; readings: Reading[] };
 
-  constructor(readonly model: Model) {
-    const engine = (this.engine = new Engine(model));
+  constructor(
+    readonly model: Model,
+    readonly engine = new Engine(model),
+  ) {
     const { reducers, reader } = model;
     this.requirements = reader.requirements.filter(({ value }) => varies(value));
     const margins = this.requirements.map(({ value }) => value);

@@ -2,7 +2,7 @@
 import { asMachineError, InputError, RunError } from '../errors.js';
 import { type Task, yielding } from '../optimize/task.js';
 import type { CompiledEvaluator } from '../problem/compile-evaluator.js';
-import type { ConstraintInfo, Values } from '../problem/evaluator.js';
+import type { ConstraintInfo } from '../problem/evaluator.js';
 import { optimizeSteps } from '../problem/search/optimize.js';
 import type { ParameterValues, RunOptions } from '../problem/types.js';
 import { type Points, variedNames } from './points.js';
@@ -23,8 +23,8 @@ type Measures = Pick<StudyRow, 'gradients' | 'broken' | 'warnings'> & { results:
 /** By how much a constraint may be off and still hold, relative to the size of its sides. */
 const SLACK = 1e-9;
 
-function isBroken({ relation, left, right }: ConstraintInfo, values: Values): boolean {
-  const [a, b] = [values.value(left), values.value(right)];
+function isBroken({ relation, left, right }: ConstraintInfo, value: (label: string) => number): boolean {
+  const [a, b] = [value(left), value(right)];
   const excess = { '<=': a - b, '>=': b - a, '==': Math.abs(a - b) }[relation];
   return !(excess <= SLACK * Math.max(Math.abs(a), Math.abs(b)));
 }
@@ -44,7 +44,7 @@ function unlessEmpty(list: string[]): string[] | undefined {
 
 /** Leaves out the warnings on the problem itself. A study gives those once, with their lines in the file. */
 export function warningsOfRun(evaluator: CompiledEvaluator, warnings: readonly string[]): string[] {
-  return warnings.filter((warning) => !evaluator.variants.warnings.includes(warning));
+  return warnings.filter((warning) => !evaluator.warnings.includes(warning));
 }
 
 /** One run of the mechanism. Throws if it fails. */
@@ -61,7 +61,9 @@ export function measure(
     label,
     finiteByName(gradient.by, run.gradient({ [label]: 1 }), `The derivative of "${label}" by`),
   ]);
-  const broken = evaluator.constraints.filter((constraint) => isBroken(constraint, run));
+  // A margin of sigma(…) allows for the scatter that a sample already has.
+  const judged = (points.kind === 'scatter' ? (run.valueOfSample ?? run.value) : run.value).bind(run);
+  const broken = evaluator.constraints.filter((constraint) => isBroken(constraint, judged));
   return {
     results: finiteByName(results, values, 'The result'),
     gradients: derivatives && Object.fromEntries(derivatives),

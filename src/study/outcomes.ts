@@ -13,9 +13,9 @@ export class OutcomeCounter {
   private readonly ofProblem: readonly string[];
   private readonly warnings = new Set<string>();
 
-  constructor({ constraints, variants }: CompiledEvaluator) {
+  constructor({ constraints, warnings }: CompiledEvaluator) {
     this.broken = new Map(constraints.map(({ name }) => [name, 0]));
-    this.ofProblem = variants.warnings;
+    this.ofProblem = warnings;
   }
 
   add({ status, reason, results, broken, warnings }: StudyRow): void {

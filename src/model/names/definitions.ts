@@ -1,6 +1,6 @@
 /** Named values that may refer to each other in any order. Each is read once, when first needed. */
 import { parse } from '../../expr/parse.js';
-import { ExpressionError } from '../../expr/syntax.js';
+import { ExpressionError, type Syntax } from '../../expr/syntax.js';
 import { partsOf } from '../../expr/walk.js';
 import { AlreadyReported } from './reader.js';
 import type { Quantity, VectorQuantity } from '../../format/spec.js';
@@ -30,6 +30,11 @@ export class Definitions<T> {
     return value;
   }
 
+  /** Whether the definition has been needed so far. */
+  isRead(name: string): boolean {
+    return this.known.has(name);
+  }
+
   /** For use inside another expression, at `offset`. */
   get(name: string, offset: number): T {
     const value = this.find(name, offset);
@@ -45,11 +50,17 @@ export class Definitions<T> {
   }
 }
 
-function namesIn(quantity: Quantity | VectorQuantity): string[] {
+/** The names in an expression, or with `sides` in the parts that it gives. */
+export function namesIn(
+  quantity: Quantity | VectorQuantity,
+  sides = (text: string): Syntax[] => [parse(text)],
+): string[] {
   if (typeof quantity === 'number') return [];
-  if (typeof quantity !== 'string') return quantity.flatMap(namesIn);
+  if (typeof quantity !== 'string') return quantity.flatMap((item) => namesIn(item));
   try {
-    return partsOf(parse(quantity)).flatMap((part) => (part.kind === 'name' ? [part.name] : []));
+    return sides(quantity)
+      .flatMap(partsOf)
+      .flatMap((part) => (part.kind === 'name' ? [part.name] : []));
   } catch (error) {
     // Reading the definition reports this.
     if (error instanceof ExpressionError) return [];
@@ -57,11 +68,14 @@ function namesIn(quantity: Quantity | VectorQuantity): string[] {
   }
 }
 
-/** The names, each after those that it uses. Read in this order, a long chain needs no deep recursion. */
-export function inOrderOfUse(definitions: ReadonlyMap<string, Quantity | VectorQuantity>): string[] {
+/** The `roots` and all that they use, each after those that it uses. Read in this order, a long chain needs no deep recursion. */
+export function inOrderOfUse(
+  definitions: ReadonlyMap<string, Quantity | VectorQuantity>,
+  roots: Iterable<string> = definitions.keys(),
+): string[] {
   const order: string[] = [];
   const seen = new Set<string>();
-  const stack = [...definitions.keys()].reverse().map((name) => ({ name, isExpanded: false }));
+  const stack = [...roots].reverse().map((name) => ({ name, isExpanded: false }));
   for (let top = stack.pop(); top; top = stack.pop()) {
     const definition = definitions.get(top.name);
     if (top.isExpanded) order.push(top.name);

@@ -12,6 +12,8 @@ import { GROUND } from '../elements/bodies.js';
 import { Data } from './data.js';
 import { Definitions } from './definitions.js';
 import type { Mechanism } from '../mechanism.js';
+import { analysisOf } from '../analysis.js';
+import { Operands, type IsVectorInCase } from '../objective/operands.js';
 import { Parameters } from './parameters.js';
 import { offersOf, type Offer } from './quantities.js';
 import { AlreadyReported, ANYTHING, Reader } from './reader.js';
@@ -42,6 +44,7 @@ export class Names implements Vocabulary {
   readonly reader = new Reader(this);
   readonly parameters: Parameters;
   readonly data: Data;
+  readonly operands: Operands;
   readonly outputs = new Definitions<Reading>((name) =>
     this.reader.any(['outputs', name], this.spec.outputs.get(name) ?? NaN, ANYTHING),
   );
@@ -53,8 +56,9 @@ export class Names implements Vocabulary {
 
   constructor(
     private readonly spec: Spec,
-    freed: ReadonlySet<string>,
+    { freed, isVectorInCase }: { freed: ReadonlySet<string>; isVectorInCase: IsVectorInCase },
   ) {
+    this.operands = new Operands(this.graph, this.reader, !analysisOf(spec).hasTime, isVectorInCase);
     this.parameters = new Parameters(spec.parameters, freed, this.graph, this.reader);
     this.data = new Data(spec.data);
     this.userFunctions = new Map([...spec.functions].map(([name, given]) => [name, asBuiltIn(name, given)]));
@@ -73,7 +77,10 @@ export class Names implements Vocabulary {
       field.use(name === 'kineticEnergy' ? POSITION | VELOCITY : POSITION, syntax);
       return name === 'kineticEnergy' ? this.built().kineticEnergy() : this.built().potentialEnergy();
     }
-    const members = this.offersOf(name)?.keys() ?? this.spec.data.get(name)?.columns.keys();
+    const members =
+      this.offersOf(name)?.keys() ??
+      this.spec.data.get(name)?.columns.keys() ??
+      (this.spec.cases.has(name) ? this.spec.outputs.keys() : undefined);
     if (!members) return undefined;
     const examples = [...members].slice(-8).map((member) => `${name}.${member}`);
     const remedy = examples.length > 0 ? `Name one of its quantities: ${examples.join(', ')}.` : 'Remove it.';
@@ -85,6 +92,7 @@ export class Names implements Vocabulary {
       field.use(TIME, syntax);
       return apply(this.data.curve(this.data.column(owner, syntax)), this.time);
     }
+    if (this.spec.cases.has(owner)) return this.operands.ofCase(owner, syntax, field);
     const offers = this.offersOf(owner);
     if (!offers) return undefined;
     const offer = offers.get(syntax.name);
@@ -110,6 +118,7 @@ export class Names implements Vocabulary {
     if (name === 'der') return this.derivative(syntax, field);
     if (name === 'rotate') return this.rotate(syntax, field);
     if (this.userFunctions.has(name)) return callBuiltIn(this.userFunctions.get(name), syntax, field);
+    if (name === 'sigma') return this.operands.sigma(syntax, field);
     if (!REDUCER_NAMES.includes(name)) return undefined;
     if (!this.reducers) field.use(START, syntax);
     return this.reducers?.call(syntax, field);
@@ -122,11 +131,11 @@ export class Names implements Vocabulary {
     const named = [parameters, outputs, bodies, joints, drivers, forces, data].flatMap((section) => [
       ...section.keys(),
     ]);
-    return [...named, GROUND, 't', ...ENERGIES];
+    return [...named, ...this.spec.cases.keys(), GROUND, 't', ...ENERGIES];
   }
 
   functions(): string[] {
-    return [...REDUCER_NAMES, 'der', 'rotate', ...this.userFunctions.keys()];
+    return [...REDUCER_NAMES, 'der', 'rotate', 'sigma', ...this.userFunctions.keys()];
   }
 
   private built(): Mechanism {

@@ -66,15 +66,17 @@ export class Parameters {
     return evaluator(new Map(this.free.map(({ variable }, i) => [variable, values[i]])));
   }
 
-  warnOfUnused(): void {
-    const fields = this.reader.fields.filter(({ path }) => path[0] !== 'parameters');
-    const values = fields.map(({ value }) => value);
-    const used = new Set<Scalar>(variablesIn(values, CONSTANT));
-    for (const { name, value, design } of this.scalars) {
-      if (!design || used.has(value)) continue;
-      const cause = `Nothing uses the design variable "${name}".`;
-      this.reader.warnings.push({ path: ['parameters', name], cause, remedy: 'Use it, or remove it.' });
-    }
+  /** The free parameters that anything reads, other than the values and bounds of parameters. */
+  used(): string[] {
+    const isWidth = (path: Path): boolean => path[2] === 'sigma' || path[2] === 'plusMinus';
+    const fields = this.reader.fields.filter(({ path }) => path[0] !== 'parameters' || isWidth(path));
+    const used = new Set(
+      variablesIn(
+        fields.map(({ value }) => value),
+        CONSTANT,
+      ),
+    );
+    return this.free.filter(({ variable }) => used.has(variable)).map(({ name }) => name);
   }
 
   private define(name: string): Value | undefined {

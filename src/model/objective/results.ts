@@ -1,14 +1,17 @@
 /** The outputs, the objective and the constraints. */
 import type { Path } from '../../errors.js';
-import type { Scalar } from '../../expr/graph.js';
+import type { Node, Scalar } from '../../expr/graph.js';
 import { parseComparison } from '../../expr/parse.js';
 import { Substitution } from '../../expr/substitute.js';
+import { BRANCH } from '../../expr/switches.js';
 import { ExpressionError, type Relation, type Syntax } from '../../expr/syntax.js';
 import { asScalar, isVector, mapValue, type Value } from '../../expr/value.js';
 import { AXIS_NAMES } from '../../expr/vector.js';
-import { inOrderOfUse } from '../names/definitions.js';
+import { analysisOf } from '../analysis.js';
+import { inOrderOfUse, namesIn } from '../names/definitions.js';
 import type { Names } from '../names/names.js';
 import { ANYTHING, type Reading } from '../names/reader.js';
+import type { Operand } from './operands.js';
 import type { Reducers } from './reducers.js';
 import type { Spec } from '../../format/spec.js';
 import { REDUCED, SIGNAL } from '../tags.js';
@@ -24,9 +27,27 @@ export interface Constraint {
   onParameters: boolean;
 }
 
+/** The part of a problem's results that a model computes. The outputs that these read come with them. */
+export interface Selection {
+  /** Whether it has the objective and the constraints. */
+  goals: boolean;
+  /** A parameter may be among them. */
+  outputs: readonly string[];
+}
+
+/** What a search reads. */
+export const GOALS: Selection = { goals: true, outputs: [] };
+
+export function outputsOnly(outputs: readonly string[]): Selection {
+  return { goals: false, outputs };
+}
+
 export interface Results {
-  /** Every scalar result by its label, as an expression of constants and reducers. */
+  /** Every scalar result of the run by its label, as an expression of constants and reducers. */
   scalars: Map<string, Scalar>;
+  /** The results that need other runs too, as expressions of the operands. */
+  combined: Map<string, Scalar>;
+  operands: ReadonlyMap<Node, Operand>;
   /** The labels of each output that is a result: one, or three for a vector. */
   outputs: Map<string, string[]>;
   /** Each output that is a signal, by the labels of its components. */
@@ -43,11 +64,17 @@ function isPair(syntax: Syntax): boolean {
 }
 
 class ResultReader {
-  readonly results: Results = { scalars: new Map(), outputs: new Map(), signals: new Map(), constraints: [] };
-  /** In statics a signal is a result as it stands, also beside other results. */
-  private readonly atEquilibrium = new Substitution((node) =>
-    node.tags & REDUCED ? undefined : this.reducers.final(node),
-  );
+  readonly results: Omit<Results, 'combined' | 'operands'> = {
+    scalars: new Map(),
+    outputs: new Map(),
+    signals: new Map(),
+    constraints: [],
+  };
+  /** In statics a signal is a result as it stands, also beside other results. No branch is frozen there. */
+  private readonly atEquilibrium = new Substitution((node) => {
+    if (node.tags === BRANCH) return NaN;
+    return node.tags & REDUCED ? undefined : this.reducers.final(node);
+  });
 
   constructor(
     private readonly spec: Spec,
@@ -56,7 +83,7 @@ class ResultReader {
   ) {}
 
   output(name: string, reading: Reading): void {
-    if (reading.uses & SIGNAL && this.spec.analysis.type !== 'statics') {
+    if (reading.uses & SIGNAL && analysisOf(this.spec).hasTime) {
       if (reading.uses & REDUCED) {
         const remedy =
           'Reduce every signal in it, as with final(…); only initial(…) can be part of a signal.';
@@ -96,9 +123,19 @@ class ResultReader {
     this.results.constraints.push(...(isInPlane ? byAxis.slice(0, 2) : byAxis));
   }
 
+  complete(): Results {
+    const { operands } = this.names;
+    const asResult = (x: Scalar): Scalar => (analysisOf(this.spec).hasTime ? x : this.atEquilibrium.one(x));
+    return {
+      ...this.results,
+      combined: operands.split(this.results.scalars, asResult),
+      operands: operands.all,
+    };
+  }
+
   private result({ value, uses }: Reading, offset = 0): Value {
     if (!(uses & SIGNAL)) return value;
-    if (this.spec.analysis.type === 'statics') return mapValue(value, (x) => this.atEquilibrium.one(x));
+    if (!analysisOf(this.spec).hasTime) return mapValue(value, (x) => this.atEquilibrium.one(x));
     const remedy = 'Reduce it over the run, as with integral(…), rms(…), peak(…) or final(…).';
     throw new ExpressionError(
       'This is a signal that changes with time, but a result belongs here.',
@@ -108,22 +145,40 @@ class ResultReader {
   }
 }
 
-export function readResults(spec: Spec, names: Names, reducers: Reducers): Results {
+function namesInGoals({ objective, constraints }: Spec): string[] {
+  const sides = (text: string): Syntax[] => {
+    const { left, right } = parseComparison(text);
+    return [left, right];
+  };
+  return [
+    ...namesIn(objective?.value ?? 0),
+    ...[...constraints.values()].flatMap((text) => namesIn(text, sides)),
+  ];
+}
+
+/** Without a selection it reads everything. */
+export function readResults(spec: Spec, names: Names, reducers: Reducers, selection?: Selection): Results {
   const { reader } = names;
+  const { goals, outputs } = selection ?? { goals: true, outputs: [...spec.outputs.keys()] };
   const resultReader = new ResultReader(spec, names, reducers);
-  for (const name of inOrderOfUse(spec.outputs)) names.outputs.find(name);
-  if (spec.objective) {
+  const roots = [...outputs, ...(goals && selection ? namesInGoals(spec) : [])];
+  for (const name of inOrderOfUse(spec.outputs, roots)) names.outputs.find(name);
+  if (goals && spec.objective) {
     const path = [spec.objective.key];
     const reading = reader.any(path, spec.objective.value, ANYTHING);
     if (reading) reader.attempt(path, () => resultReader.objective(reading));
   }
   for (const name of spec.outputs.keys()) {
-    const reading = names.outputs.find(name);
+    const reading = names.outputs.isRead(name) ? names.outputs.find(name) : undefined;
     if (reading) reader.attempt(['outputs', name], () => resultReader.output(name, reading));
   }
-  for (const [name, text] of spec.constraints) {
+  for (const name of outputs.filter((name) => spec.parameters.has(name))) {
+    const value = names.parameters.definitions.find(name);
+    if (value !== undefined) resultReader.output(name, { value, uses: 0 });
+  }
+  for (const [name, text] of goals ? spec.constraints : []) {
     const path = ['constraints', name];
     reader.attempt(path, () => resultReader.constraint(path, name, text));
   }
-  return resultReader.results;
+  return resultReader.complete();
 }

@@ -27,7 +27,14 @@ export function optimizedFile(
   const content = contentOf(input.text);
   for (const key of ['parameters', 'bodies', 'guess'] as const)
     if (key in content) content[key] = definition[key];
-  if (isMapping(content.data)) content.data = movedData(content.data, input.file, folder);
+  const cases = Object.entries(isMapping(content.cases) ? content.cases : {});
+  for (const [name, written] of cases) {
+    if (isMapping(written) && 'parameters' in written)
+      written.parameters = definition.cases?.[name]?.parameters;
+  }
+  for (const part of new Set([content, ...cases.map(([, written]) => written)])) {
+    if (isMapping(part) && isMapping(part.data)) part.data = movedData(part.data, input.file, folder);
+  }
   const warnings = fault === undefined ? [] : [`optimized.yaml does not repeat this design. ${fault}`];
   return { text: rewriteYaml(input.text, content), warnings };
 }

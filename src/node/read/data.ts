@@ -1,5 +1,6 @@
 /** Reads the data files that a problem names, as the tables that stand for them in the definition. */
 import { type Diagnostic, InputError, type Path } from '../../errors.js';
+import { caseTableKey } from '../../format/cases.js';
 import { Checker, type Mapping } from '../../format/checker.js';
 import { namesFile, UNREADABLE } from '../../format/data-file.js';
 import { toName } from '../../format/names.js';
@@ -69,7 +70,8 @@ async function readDataFile(
   const texts = sheet.columns.filter((column) => column.isText);
   const textColumns = new Map(texts.map((column) => [column.name, column.mistakes[0]]));
   const origin = { file, sheet: sheet.name, timeName: time.name, rows: sheet.rows, textColumns };
-  source.tables.set(String(path.at(-1)), origin);
+  const name = String(path.at(-1));
+  source.tables.set(path[0] === 'cases' ? caseTableKey(String(path[1]), name) : name, origin);
   return tableOf(used, choice);
 }
 

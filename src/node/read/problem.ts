@@ -1,5 +1,6 @@
 /** Reads a problem file, with the data files that it names. */
 import { fileURLToPath } from 'node:url';
+import type { Path } from '../../errors.js';
 import { LIMITS } from '../../limits.js';
 import { describeValue, isMapping } from '../../format/checker.js';
 import type { ProblemDefinition } from '../../format/index.js';
@@ -25,10 +26,14 @@ export async function readProblem(path: string | URL): Promise<ProblemDefinition
 }
 
 export async function definitionOf({ content, source }: ProblemFile): Promise<ProblemDefinition> {
-  const definition: Record<string | symbol, unknown> = { ...content, [SOURCE]: source };
-  if (isMapping(content.data)) {
-    const { readDataSection } = await import('./data.js');
-    definition.data = await readDataSection(content.data, ['data'], source);
+  const definition: Record<string | symbol, unknown> = {
+    ...(await withTables(content, [], source)),
+    [SOURCE]: source,
+  };
+  if (isMapping(content.cases)) {
+    const cases = Object.entries(content.cases);
+    for (const entry of cases) entry[1] = await withTables(entry[1], ['cases', entry[0]], source);
+    definition.cases = Object.fromEntries(cases);
   }
   if (source.errors.length > 0) {
     // A misread definition must not get out. Compiling it throws these mistakes together with all others.
@@ -36,6 +41,13 @@ export async function definitionOf({ content, source }: ProblemFile): Promise<Pr
     compileEvaluator(definition as ProblemDefinition);
   }
   return definition as ProblemDefinition;
+}
+
+/** A problem or one of its cases, with tables in place of its data files. */
+async function withTables<Part>(part: Part, path: Path, source: Source): Promise<Part> {
+  if (!isMapping(part) || !isMapping(part.data)) return part;
+  const { readDataSection } = await import('./data.js');
+  return { ...part, data: await readDataSection(part.data, [...path, 'data'], source) };
 }
 
 export async function readProblemFile(path: string | URL): Promise<ProblemFile> {

@@ -103,7 +103,7 @@ export async function optimizeStarts(
   const cut = isWhole ? undefined : options.signal?.aborted ? 'interrupted' : 'time-limit';
   const labelled = cut === 'time-limit' ? outcomes.map(outOfTime) : outcomes;
   const best = evaluator.refusingInvalid(search, () => bestOf(labelled, space, search, cut));
-  const warnings = [...new Set([...evaluator.variants.warnings, ...best.warnings])];
+  const warnings = [...new Set([...evaluator.warnings, ...best.warnings])];
   return withSeries({ ...best, warnings }, evaluator, space);
 }
 

@@ -21,6 +21,9 @@ interface Findings {
   warnings: Diagnostic[];
 }
 
+/** The simulators on one engine share the search for positions, with its code and its reference pose. */
+const positionsOf = new WeakMap<Engine, Positions>();
+
 export class Assembly {
   readonly positions: Positions;
   private readonly velocityRows: ActiveSet;
@@ -33,11 +36,12 @@ export class Assembly {
   private readonly leftovers = lazy(() => this.compileLeftovers());
   private readonly leftover: Bundle;
   private findings?: Findings;
-  private last?: { step: DifferentiableMap; directions: number };
+  private last?: { solution: Placed; directions: number };
   warnings: readonly Diagnostic[] = [];
 
   constructor(private readonly engine: Engine) {
-    this.positions = new Positions(engine);
+    this.positions = positionsOf.get(engine) ?? new Positions(engine);
+    positionsOf.set(engine, this.positions);
     this.velocityRows = new ActiveSet(engine.rows);
     const metric = engine.analysis.hasInertia ? 'mass' : 'geometry';
     this.velocities = this.velocityRows.bind(engine.equations.startingVelocities(metric));
@@ -75,7 +79,7 @@ export class Assembly {
     this.velocityRows.set(velocities);
     heap.clear(y, (directions + 1) * engine.size);
     this.velocities.tangent(0, placed, stride, y, engine.size, directions);
-    this.last = { step, directions };
+    this.last = { solution, directions };
     this.checkDropped(y, solution.mask, velocities, directions);
     return { y, mask: this.choose(y, 'motion', isRegular.motion) };
   }
@@ -83,11 +87,11 @@ export class Assembly {
   /** Adds the share of the last assembly to the constants' adjoints. */
   adjoint(startBar: Address): void {
     const { heap, n } = this.engine;
-    const { step, directions } = this.last as NonNullable<Assembly['last']>;
+    const { solution, directions } = this.last as NonNullable<Assembly['last']>;
     const [placedBar, unused] = this.bars;
     heap.clear(placedBar + 2 * n, this.placed.stride - 2 * n);
     this.velocities.adjoint(0, this.placed.for(directions), startBar, placedBar);
-    step.adjoint(0, this.converged.for(directions), placedBar, unused);
+    this.positions.stepFor(solution).adjoint(0, this.converged.for(directions), placedBar, unused);
   }
 
   private choose(y: Address, stage: 'motion' | 'velocities', isRegular: boolean): Mask {
