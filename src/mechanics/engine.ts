@@ -9,8 +9,6 @@ import { Rows } from './rows.js';
 import { lazy, Workspace } from './workspace.js';
 
 export class Engine extends Workspace {
-  /** The free parameters' values in the problem. */
-  readonly nominal: Float64Array;
   readonly rows: Rows;
   readonly equations: Equations;
 
@@ -24,10 +22,17 @@ export class Engine extends Workspace {
 
   constructor(model: Model) {
     super(model);
-    this.nominal = model.parameters.freeValues();
     this.constants.set(this.nominal);
     this.rows = new Rows(this);
     this.equations = new Equations(this, this.rows);
+  }
+
+  /** Sets the free parameters, and with them the scales of the coordinates, the rows and the masses. */
+  useParameters(values: Float64Array): void {
+    this.constants.set(values);
+    if (!this.scaling.follow(values)) return;
+    this.coordinates.forEach(({ kind }, i) => kind === 'length' && (this.scales[i] = this.scaling.length));
+    this.rows.rescale();
   }
 
   /** A map from (q, v, t) to these signals. It solves for accelerations and multipliers only if they are needed. */

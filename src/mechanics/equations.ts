@@ -49,7 +49,7 @@ export class Equations {
     private readonly rows: Rows,
   ) {
     const { model } = workspace;
-    this.terms = new Terms(model.mechanism);
+    this.terms = new Terms(model.mechanism, workspace.scaling.perLengthSquared);
     this.masses = new Masses(model);
     this.isPenalty = model.variant.formulation === 'penalty' && workspace.analysis.hasInertia;
   }
@@ -96,7 +96,10 @@ export class Equations {
     softness: Metric | ((row: Row) => Softness),
   ): System {
     const rigid = (row: Row): Softness =>
-      this.rows.softness(row, softness === 'mass' ? this.masses.behind(row) : 0);
+      this.rows.softness(
+        row,
+        softness === 'mass' ? mul(this.masses.behind(row), this.workspace.scaling.inertiaRatio) : 0,
+      );
     const softnessOf = typeof softness === 'function' ? softness : rigid;
     const constraints = groups.map((group) => this.terms.constraint(group, residualOf, softnessOf));
     const multipliers = groups.flat().map(({ multiplier }) => multiplier);

@@ -5,6 +5,7 @@ import type { Address } from '../kernel/heap.js';
 import type { DifferentiableMap } from '../kernel/map-definition.js';
 import { irregular, RowSpace } from '../linalg/row-space.js';
 import { POSITION, VELOCITY } from '../model/tags.js';
+import { rescaling } from './scaling.js';
 import type { Workspace } from './workspace.js';
 
 /** An equation on positions, or one that is linear in the velocities. */
@@ -20,8 +21,10 @@ export class Jacobian extends RowSpace {
   readonly norms: Float64Array;
   private readonly map: DifferentiableMap;
   private readonly out: Address;
+  private readonly probe: Address;
+  /** The norms and the measured sizes at the values with which it was made. */
+  private readonly first: { norms: number[]; sizes: number[] };
 
-  /** The constants must hold the problem's own values. */
   constructor(
     private readonly workspace: Workspace,
     equations: readonly Equation[],
@@ -37,9 +40,18 @@ export class Jacobian extends RowSpace {
     super(columns, workspace.n);
     this.map = workspace.compile({ outputs: gradients.map((row) => [...row.values()]) });
     this.out = workspace.heap.allocate(this.entries.length);
-    this.norms = new Float64Array(equations.length).fill(1);
+    this.norms = new Float64Array(equations.length);
+    this.probe = workspace.vector();
     const sizes = this.sizesNearGuess();
-    this.norms.set(equations.map(({ scale }, row) => scale ?? sizes[row]));
+    this.first = { norms: equations.map(({ scale }, row) => scale ?? (sizes[row] || 1)), sizes };
+    this.norms.set(this.first.norms);
+  }
+
+  /** Lets each norm follow its row's size at the present values. It must have been made at the problem's own. */
+  rescale(): void {
+    const { first } = this;
+    const sizes = this.workspace.scaling.isOwn ? first.sizes : this.sizesNearGuess();
+    this.norms.set(first.norms.map((norm, row) => norm * rescaling(sizes[row] / first.sizes[row])));
   }
 
   /** Fills `entries` at this state. */
@@ -58,20 +70,19 @@ export class Jacobian extends RowSpace {
 
   /** A gradient may vanish at the guess by chance, so this looks beside it too. Rounding noise counts as none. */
   private sizesNearGuess(): number[] {
-    const { heap, coordinates, model } = this.workspace;
-    const y = this.workspace.vector();
+    const { heap, scales, scaling } = this.workspace;
+    const [y, guess] = [this.probe, this.workspace.guessedPositions()];
     const sizes = this.columns.map(() => 0);
+    this.norms.fill(1);
     for (const offset of [0, 0.1]) {
-      coordinates.forEach(
-        ({ start, scale }, i) => (heap.values[y + i] = start + offset * scale * irregular(i)),
-      );
+      guess.forEach((start, i) => (heap.values[y + i] = start + offset * scales[i] * irregular(i)));
       this.at(0, y);
       sizes.forEach((size, row) => {
         const entries = this.entries.subarray(this.starts[row], this.starts[row + 1]);
         sizes[row] = Math.max(size, entries.reduce((most, entry) => Math.max(most, Math.abs(entry)), 0) || 0);
       });
     }
-    const noise = 1e-13 * Math.min(1, model.mechanism.coordinates.length);
-    return sizes.map((size) => (size > noise && size < Infinity ? size : 1));
+    const noise = 1e-13 * Math.min(1, scaling.length);
+    return sizes.map((size) => (size > noise && size < Infinity ? size : 0));
   }
 }

@@ -5,6 +5,7 @@ import { AXES, minus, times, vector } from '../expr/vector.js';
 import { hasAngle } from '../format/joint-types.js';
 import { principalMinors, trace, type Body } from '../model/elements/bodies.js';
 import type { Row } from '../model/coordinates/coordinates.js';
+import type { Mechanism } from '../model/mechanism.js';
 import type { Model } from '../model/model.js';
 import { POSITION } from '../model/tags.js';
 
@@ -21,22 +22,29 @@ function extremes({ parameters }: Model): NumericEvaluator[] {
   return [parameters.nominal, at('min'), at('max')];
 }
 
+/** Mass times length squared: the geometric mean over the bodies and armatures that have any. */
+export function typicalInertia(
+  { moving, joints }: Mechanism,
+  length: number,
+  evaluate: NumericEvaluator,
+): number {
+  const sizes = [
+    ...moving.map(({ mass, inertia }) => evaluate(mass) * length ** 2 + evaluate(trace(inertia))),
+    ...[...joints.values()].map((joint) => evaluate(joint.armature) * (hasAngle(joint) ? 1 : length ** 2)),
+  ];
+  const logarithms = sizes.filter((size) => size > 0).map(Math.log);
+  return Math.exp(logarithms.reduce((total, x) => total + x, 0) / (logarithms.length || 1));
+}
+
 export class Masses {
-  /** Mass times length squared, for a typical body. */
+  /** The typical inertia at the problem's own values. */
   readonly typical: number;
   readonly light: Set<Body>;
   private readonly lightCoordinates: Set<Node>;
 
   constructor(private readonly model: Model) {
-    const { moving, joints, coordinates, linkage } = model.mechanism;
-    const { nominal } = model.parameters;
-    const sizes = moving.map(
-      ({ mass, inertia }) => nominal(mass) * coordinates.length ** 2 + nominal(trace(inertia)),
-    );
-    for (const joint of joints.values())
-      sizes.push(nominal(joint.armature) * (hasAngle(joint) ? 1 : coordinates.length ** 2));
-    const logarithms = sizes.filter((size) => size > 0).map(Math.log);
-    this.typical = Math.exp(logarithms.reduce((total, x) => total + x, 0) / (logarithms.length || 1));
+    const { moving, coordinates, linkage } = model.mechanism;
+    this.typical = typicalInertia(model.mechanism, coordinates.length, model.parameters.nominal);
 
     const evaluators = extremes(model);
     this.light = new Set(

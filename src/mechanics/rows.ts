@@ -2,7 +2,7 @@
  * Every equation of the mechanism and of its start. A redundant row is switched off at run time by a huge compliance,
  * so the same kernels serve for any choice of rows.
  */
-import type { Node } from '../expr/graph.js';
+import type { Node, Scalar } from '../expr/graph.js';
 import { mul } from '../expr/scalar.js';
 import type { Address } from '../kernel/heap.js';
 import type { DifferentiableMap } from '../kernel/map-definition.js';
@@ -66,7 +66,7 @@ export class Rows {
   }
 
   /** A row's softness in a system whose matrix has entries the size of `inertia` behind it. */
-  softness(row: Row, inertia: number): Softness {
+  softness(row: Row, inertia: Scalar): Softness {
     const { compliance, weight } = this.controls.get(row) as { compliance: Node; weight: Node };
     return { compliance, weight: mul(inertia, weight) };
   }
@@ -81,6 +81,12 @@ export class Rows {
       values[this.compliances + row] = (mask[row] ? regularization : SWITCHED_OFF) * squared;
       values[this.weights + row] = mask[row] / squared;
     }
+  }
+
+  /** Measures the norms again, after the scales have changed. */
+  rescale(): void {
+    this.jacobian.rescale();
+    this.loaded = undefined;
   }
 
   /** Each row's error over its norm, and 0 outside the mask. */

@@ -32,7 +32,11 @@ export class Terms {
   private readonly velocitiesToUnknowns: Substitution;
   private massTerms?: Term[];
 
-  constructor(private readonly mechanism: Mechanism) {
+  /** See `Scaling` for `perLengthSquared`. */
+  constructor(
+    private readonly mechanism: Mechanism,
+    private readonly perLengthSquared: Scalar,
+  ) {
     const coordinates = (this.coordinates = mechanism.coordinates);
     this.alongUnknowns = new Derivative(POSITION, (q) => coordinates.of(q).a);
     this.velocitiesToUnknowns = replacing(VELOCITY, (v) => coordinates.of(v).a);
@@ -67,7 +71,10 @@ export class Terms {
 
   /** A stand-in for M u that needs no masses: each coordinate's change over its scale squared. */
   geometry(factor: Scalar = 1): Term[] {
-    return this.coordinates.list.map(({ a, scale }) => new Map([[a, mul(mul(factor, scale ** -2), a)]]));
+    return this.coordinates.list.map(({ a, kind, scale }) => {
+      const weight = mul(scale ** -2, kind === 'length' ? this.perLengthSquared : 1);
+      return new Map([[a, mul(mul(factor, weight), a)]]);
+    });
   }
 
   /** One term for each body, so that weights that balance each other still show their size. */

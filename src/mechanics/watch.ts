@@ -67,12 +67,12 @@ export class Watch {
 
   /** The failure, if a spring is all but collapsed at this state. */
   collapse(t: number, y: Address): RunError | undefined {
-    const { heap, rows, model } = this.engine;
+    const { heap, rows, scaling } = this.engine;
     const out = this.out.for(0);
     this.map.value(t, y, out);
     const index = this.springs.findIndex((_, i) => {
       const [x, y, z, preload] = heap.view(out + rows.motionCount + 4 * i, 4);
-      return preload !== 0 && Math.hypot(x, y, z) < 1e-4 * model.mechanism.coordinates.length;
+      return preload !== 0 && Math.hypot(x, y, z) < 1e-4 * scaling.length;
     });
     return index < 0 ? undefined : this.collapsed(t, index);
   }
@@ -90,7 +90,7 @@ export class Watch {
       const now = values.slice(at, at + 3);
       const move = now.map((x, i) => x - previous[3 * index + i]);
       const nearest = squared === 0 ? 0 : squared - dot(now, move) ** 2 / dot(move, move);
-      const limit = COLLAPSED * this.engine.model.mechanism.coordinates.length;
+      const limit = COLLAPSED * this.engine.scaling.length;
       if (nearest < limit ** 2 + 1e-14 * squared) throw this.collapsed(t, index);
     }
     for (let i = 0; i < 3; i++) previous[3 * index + i] = values[at + i];

@@ -11,6 +11,7 @@ import { analysisOf, type Analysis } from '../model/analysis.js';
 import type { Coordinate } from '../model/coordinates/coordinates.js';
 import type { Model } from '../model/model.js';
 import { CONSTANT, VIRTUAL } from '../model/tags.js';
+import { Scaling } from './scaling.js';
 
 /** Room for a vector and its directions, which grows when there are more of them. */
 export class Bundle {
@@ -40,6 +41,10 @@ export class Workspace {
   readonly coordinates: readonly Coordinate[];
   /** The number of coordinates. */
   readonly n: number;
+  /** The free parameters' values in the problem. */
+  readonly nominal: Float64Array;
+  readonly scaling: Scaling;
+  /** The size of a large change of each coordinate, at the parameter values in use. */
   readonly scales: Float64Array;
   readonly time: Node;
   readonly q: Node[];
@@ -59,6 +64,8 @@ export class Workspace {
     this.branches = new Branches(this.constants, model.names.switches);
     const coordinates = (this.coordinates = model.mechanism.coordinates.list);
     this.n = coordinates.length;
+    this.nominal = model.parameters.freeValues();
+    this.scaling = new Scaling(model, this.constants, this.nominal);
     this.scales = Float64Array.from(coordinates, ({ scale }) => scale);
     this.time = model.names.time;
     this.q = coordinates.map(({ q }) => q);
@@ -80,6 +87,11 @@ export class Workspace {
     const whole = { time: this.time, inputs: this.state, ...definition, system, outputs };
     const compile = (): DifferentiableMap => compileMap(this.constants, whole);
     return this.sharedMaps?.get(whole, compile) ?? compile();
+  }
+
+  /** The coordinates at the guess, with its lengths scaled to the parameter values in use. */
+  guessedPositions(): Float64Array {
+    return this.scales.map((scale, i) => this.coordinates[i].start * (scale / this.coordinates[i].scale));
   }
 
   vector(): Address {

@@ -61,7 +61,7 @@ export class Mechanism implements ForceContext {
     this.moving = bodies.filter(({ name }) => name !== GROUND);
     this.coordinates = new Coordinates(time, typicalLength(bodies, nominal));
     orientByNeighbours(bodies, joints, reader, nominal);
-    const guess = new Guess(nominal);
+    const guess = new Guess(nominal, spec.guess.size > 0);
     windGuess(guess, spec, this.bodies, this.joints, reader);
     const layout = new Layout(options, bodies, joints, this.coordinates, guess);
     this.linkage = new Linkage(layout, joints, this.coordinates, guess);

@@ -65,7 +65,7 @@ export class Diagnosis {
     const simulator = variant.simulator();
     const { engine } = simulator;
     const y = engine.vector();
-    engine.constants.set(free);
+    engine.useParameters(free);
     engine.heap.values.set(miss.positions, y);
     const open = miss.fault === 'open' ? engine.rows.elements(miss.errors) : [];
     return { ...assembledState(simulator).at(0, y), open };

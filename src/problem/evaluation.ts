@@ -15,7 +15,7 @@ export type Slopes = readonly (readonly [index: number, size: number])[];
 export function slopesBy(variant: Variant, free: Float64Array, names: readonly string[]): Slopes {
   return names.map((name) => {
     const index = variant.freeIndex.get(name) as number;
-    return [index, Math.max(Math.abs(free[index]), variant.sizes[index])];
+    return [index, variant.sizeAt(index, free[index])];
   });
 }
 

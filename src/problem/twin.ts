@@ -20,7 +20,9 @@ export class Twin {
   /** Puts the engine back to the constants of this run. False if a later run has taken its place. */
   resume(simulation: Simulation): boolean {
     if (this.latest?.simulation !== simulation) return false;
-    this.simulator.engine.constants.set(this.latest.constants);
+    const { engine } = this.simulator;
+    engine.useParameters(this.latest.constants.subarray(0, engine.nominal.length));
+    engine.constants.set(this.latest.constants);
     return true;
   }
 }

@@ -7,6 +7,7 @@ import { lazy } from '../mechanics/workspace.js';
 import { inputError } from '../errors.js';
 import type { Scalar } from '../expr/graph.js';
 import { formatCount, LIMITS } from '../limits.js';
+import { SCALE_SLACK } from '../model/coordinates/size.js';
 import type { Model } from '../model/model.js';
 import { SETTING_NAMES, SETTING_RANGES, type SettingName } from '../model/settings.js';
 import { INTEGRATORS } from '../ode/system.js';
@@ -68,12 +69,12 @@ export class Variant {
   /** The position of each free parameter, by name, and of each scalar result, by label. */
   readonly freeIndex: Map<string, number>;
   readonly resultIndex: Map<string, number>;
-  /** For each free parameter, the size of a large change. */
-  readonly sizes: Float64Array;
   readonly outputNames: string[];
   /** Present on a copy that `twinFor` made. */
   readonly twin?: Twin;
   private readonly twins = new Map<string, Variant>();
+  /** Each free parameter's own value and bounds. */
+  private readonly spans: { own: number; min: number; max: number }[];
   private readonly parameterNames: string[];
   private readonly byVariable: Map<Scalar, number>;
 
@@ -89,12 +90,10 @@ export class Variant {
     this.parameterNames = scalars.map(({ name }) => name);
     this.byVariable = new Map(free.map(({ variable }, i) => [variable, i]));
     this.resultIndex = new Map([...model.results.scalars.keys()].map((label, i) => [label, i]));
-    const ranges = new Map(scalars.map(({ name, min, max }) => [name, nominal(max) - nominal(min)]));
-    this.sizes = Float64Array.from(free, ({ name, variable }) => {
-      const size = Math.abs(nominal(variable));
-      const range = ranges.get(name) ?? Infinity;
-      if (!(range > 0 && range < Infinity)) return size || 1;
-      return size === 0 ? range : Math.max(size, 1e-3 * range);
+    const bounds = new Map(scalars.map(({ name, min, max }) => [name, [min, max].map(nominal)]));
+    this.spans = free.map(({ name, variable }) => {
+      const [min, max] = bounds.get(name) ?? [-Infinity, Infinity];
+      return { own: nominal(variable), min, max };
     });
   }
 
@@ -104,6 +103,21 @@ export class Variant {
     const twin = this.twins.get(purpose) ?? new Variant(this.model, this.engine, true);
     this.twins.set(purpose, twin);
     return twin;
+  }
+
+  /**
+   * The size of a large change of a free parameter that has this value. It shrinks with a value far below the
+   * problem's own, unless the parameter may pass through zero, where a small value says nothing of its size.
+   */
+  sizeAt(index: number, value: number): number {
+    const { own, min, max } = this.spans[index];
+    const range = max - min > 0 && max - min < Infinity ? max - min : 0;
+    const keepsSign = value * own > 0 && !(range > 0 && min * max < 0);
+    const size = Math.max(
+      Math.abs(value),
+      Math.min(Math.abs(own), keepsSign ? SCALE_SLACK * Math.abs(value) : Infinity),
+    );
+    return Math.max(size, own === 0 ? range || 1 : 1e-3 * range);
   }
 
   /** Evaluates expressions of the parameters, and is quick on the plain ones. */

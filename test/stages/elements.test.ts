@@ -2,6 +2,53 @@ import { describe, expect, test } from 'vitest';
 import { compile } from '../../src/index.js';
 import { ORIGIN, oscillator, pendulum, pin } from './mechanisms.js';
 
+describe.each(['auto', 'spatial'])('armature, with %s coordinates,', (coordinates) => {
+  test('is the only mass that a slide needs', () => {
+    const definition = oscillator({
+      outputs: { x: 'final(slide.travel)', energy: 'initial(kineticEnergy)' },
+    });
+    definition.parameters.a = { value: 4 };
+    definition.bodies.block.mass = 0;
+    definition.joints.slide.armature = 'a';
+    // x = sin(ω t) / ω with ω = √(k / a) = 1, and dω/da = −1/8.
+    const { outputs, gradients } = compile(definition).gradient({ coordinates, of: ['x'] });
+    expect(outputs.x).toBeCloseTo(Math.sin(3), 7);
+    expect(outputs.energy).toBeCloseTo(2, 12);
+    expect(gradients.x.a).toBeCloseTo(-(3 * Math.cos(3) - Math.sin(3)) / 8, 6);
+  });
+
+  test('resists the relative acceleration of a hinge between two moving bodies', () => {
+    const { outputs } = compile({
+      ground: ORIGIN,
+      bodies: { base: { inertia: 2 }, disc: { inertia: 3 } },
+      joints: {
+        lower: pin('ground.O', 'base.center'),
+        upper: pin('base.center', 'disc.center', { armature: 5 }),
+      },
+      drivers: {
+        first: { coordinate: 'lower.angle', motion: 't^2 / 2' },
+        second: { coordinate: 'upper.angle', motion: 't^2' },
+      },
+      analysis: { type: 'kinematics', duration: 1 },
+      outputs: {
+        lowerEffort: 'final(first.effort)',
+        upperEffort: 'final(second.effort)',
+        held: 'final(upper.torque.z)',
+      },
+    }).simulate({ coordinates });
+    expect(outputs.lowerEffort).toBeCloseTo(2 + 3 * 3, 9);
+    expect(outputs.upperEffort).toBeCloseTo(3 * 3 + 5 * 2, 9);
+    expect(outputs.held).toBeCloseTo(0, 9);
+  });
+
+  test("lowers a pendulum's frequency", () => {
+    const definition = pendulum({ initial: { 'hinge.angle': -1 } });
+    definition.joints.hinge.armature = 0.7;
+    const [{ frequency }] = compile(definition).modes({ coordinates }).modes;
+    expect(2 * Math.PI * frequency).toBeCloseTo(Math.sqrt(9.81 / (0.5 + 0.7)), 8);
+  });
+});
+
 describe('effort', () => {
   const along = (coordinate, value) => ({ push: { type: 'effort', coordinate, value } });
 
@@ -13,6 +60,12 @@ describe('effort', () => {
     expect(result.outputs.x).toBeCloseTo(Math.sin(6) / 2, 7);
     expect(result.outputs.effort).toBeCloseTo(-Math.sin(6), 7);
     expect(result.gradients.x.k).toBeCloseTo((3 * Math.cos(6)) / 8 - Math.sin(6) / 16, 7);
+  });
+
+  test('across the plane of a linkage shows in its reactions', () => {
+    const forces = along('arm.center.z', 7);
+    const { outputs } = compile(pendulum({ forces, outputs: { lift: 'final(hinge.force.z)' } })).simulate();
+    expect(outputs.lift).toBeCloseTo(-7, 9);
   });
 
   test.each([

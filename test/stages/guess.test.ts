@@ -35,6 +35,18 @@ describe.each(COORDINATES)('points under guess, with %s coordinates,', (coordina
     expect(gradients.objective.x).toBeCloseTo(0.1, 10);
   });
 
+  test('do not wind a hinge whose bodies point to either side of half a turn', () => {
+    const { outputs } = compile({
+      ground: ORIGIN,
+      bodies: { upper: { rod: 1, mass: 1 }, lower: { rod: 1, mass: 1 } },
+      joints: { hip: pin('ground.O', 'upper.a'), knee: pin('upper.b', 'lower.a') },
+      guess: { 'upper.b': ['cos(3)', 'sin(3)'], 'lower.b': ['2 * cos(3)', 0] },
+      analysis: { duration: 0.1 },
+      outputs: { bend: 'initial(knee.angle)' },
+    }).simulate({ coordinates });
+    expect(outputs.bend).toBeCloseTo(2 * Math.PI - 6, 9);
+  });
+
   test('leave to the default poses what they do not settle', () => {
     const { bodies } = compile({
       ground: ORIGIN,

@@ -17,7 +17,7 @@ function reactsInPlane(joint: JointMotion): boolean {
   return joint.rotation !== 'axesCrossed' && !(hasAngle(joint) && hasTravel(joint));
 }
 
-/** Whether this part of a driver or an equation might let it push across the plane. */
+/** Whether this part of a coordinate along which something pushes might lead across the plane. */
 function mayLeavePlane(part: Syntax, spec: Spec, names: Names, normal: number): boolean {
   if (part.kind === 'member') return part.name === AXIS_NAMES[normal] || /^e[0-3]$/.test(part.name);
   if (part.kind === 'call') return part.name === 'cross' || spec.functions.has(part.name);
@@ -38,6 +38,8 @@ export function isFlat(spec: Spec, names: Names, mechanism: Mechanism): boolean 
   ];
   const equations = [
     ...[...spec.drivers.values()].map(({ coordinate }) => coordinate),
+    ...[...spec.forces.values()].flatMap((force) => ('coordinate' in force ? [force.coordinate] : [])),
+    ...[...spec.contacts.values()].map(({ gap }) => gap),
     ...[...spec.joints.values()].flatMap((joint) => (joint.type === 'equation' ? [String(joint.zero)] : [])),
   ];
   return (

@@ -11,7 +11,11 @@ export class Guess {
   private readonly windings = new Map<Body, Vector>();
   private readonly wanted = new Map<Joint, number>();
 
-  constructor(readonly nominal: NumericEvaluator) {}
+  /** `hasPoints` says that the problem has points under `guess`. */
+  constructor(
+    readonly nominal: NumericEvaluator,
+    private readonly hasPoints: boolean,
+  ) {}
 
   orientation(body: Body): Euler {
     return mapEuler(body.guess.orientation, this.nominal);
@@ -52,6 +56,16 @@ export class Guess {
     );
     const relative = dot(axis, minus(after, before));
     return nearestTurn(angle, this.wanted.get(joint) ?? this.nominal(relative));
+  }
+
+  /**
+   * Whether the joint's angle starts in the right turn if each body's does. Points may put two bodies on opposite
+   * sides of ±π, which would wind the hinge between them.
+   */
+  knowsTurn({ ends }: Joint): boolean {
+    const bodies = ends.map(({ body }) => body);
+    const isStated = bodies.every(({ guess }) => guess.sources.orientation === 'stated');
+    return !this.hasPoints || isStated || bodies.some(({ name }) => name === GROUND);
   }
 
   travel({ ends: [first, second] }: Joint): number {

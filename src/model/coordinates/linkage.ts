@@ -126,6 +126,7 @@ export class Linkage {
     const axis = coordinateAxis(first.axis);
     const [from, to] = joint.ends.map(({ body }) => spinAbout(this.layout.pose(body), axis));
     if (axis === undefined || from === undefined || to === undefined) return undefined;
+    if (!this.guess.knowsTurn(joint)) return undefined;
     const offset = apply('atan2', dot(first.binormal, second.normal), dot(first.normal, second.normal));
     return this.withTurns(add(mul(first.axis[axis], sub(to, from)), offset), this.guess.jointAngle(joint));
   }

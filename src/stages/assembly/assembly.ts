@@ -57,7 +57,7 @@ export class Assembly {
     const { heap } = engine;
     const reference = positions.reference();
     if (!this.findings && !(reference instanceof RunError)) {
-      engine.constants.set(engine.nominal);
+      engine.useParameters(engine.nominal);
       this.findings = this.examine(reference);
     }
     const solution = positions.place(parameters);

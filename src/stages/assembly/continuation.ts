@@ -31,7 +31,7 @@ export class Continuation {
     private readonly reference: Placed,
   ) {
     [this.from, this.predicted, this.x] = [0, 1, 2].map(() => engine.heap.allocate(nearest.size));
-    engine.constants.set(engine.nominal);
+    engine.useParameters(engine.nominal);
     engine.heap.values.set(reference.x, this.x);
     this.branch = new Branch(engine.rows.jacobian, reference.mask, this.x);
   }
@@ -110,7 +110,9 @@ export class Continuation {
   }
 
   private goPartWay(parameters: Float64Array, share: number): void {
-    const { constants, nominal } = this.engine;
-    constants.set(share === 1 ? parameters : nominal.map((own, i) => own + share * (parameters[i] - own)));
+    const { nominal } = this.engine;
+    this.engine.useParameters(
+      share === 1 ? parameters : nominal.map((own, i) => own + share * (parameters[i] - own)),
+    );
   }
 }

@@ -12,7 +12,7 @@ import { isZero, minus, times, ZERO, type Vector } from '../../expr/vector.js';
 import type { Address } from '../../kernel/heap.js';
 import { countKept, type Mask } from '../../linalg/row-space.js';
 import type { Engine } from '../../mechanics/engine.js';
-import { Jacobian, type Equation } from '../../mechanics/jacobian.js';
+import { Jacobian } from '../../mechanics/jacobian.js';
 import { lazy } from '../../mechanics/workspace.js';
 import { compose, inverse, vectorPart } from '../../model/coordinates/rotation.js';
 import { squaredLength } from '../../model/coordinates/size.js';
@@ -64,7 +64,14 @@ export class GuessDistance {
 
   /** Whether the rows of the mask and the stated parts of the guess leave any freedom at y. */
   hasTies(y: Address, mask: Mask): boolean {
-    const jacobian = this.statedJacobian().at(0, y);
+    const { rows, scaling } = this.engine;
+    const stated = this.terms.filter(({ breaksTies }) => !breaksTies);
+    const jacobian = this.statedJacobian();
+    jacobian.norms.set([
+      ...rows.norms,
+      ...stated.flatMap(({ offset, isLength }) => offset.map(() => (isLength ? scaling.length : 1))),
+    ]);
+    jacobian.at(0, y);
     const candidates = Uint8Array.from(jacobian.columns, (_, row) => mask[row] ?? 1);
     return countKept(jacobian.independent(candidates)) < this.engine.n;
   }
@@ -99,12 +106,7 @@ export class GuessDistance {
   }
 
   private compileStatedJacobian(): Jacobian {
-    const { rows, model } = this.engine;
-    const { length } = model.mechanism.coordinates;
-    const stated = this.terms.flatMap(({ offset, isLength, breaksTies }): Equation[] =>
-      breaksTies ? [] : offset.map((value) => ({ value, scale: isLength ? length : 1 })),
-    );
-    const equations = rows.all.map(({ value }, row) => ({ value, scale: rows.norms[row] }));
-    return new Jacobian(this.engine, [...equations, ...stated]);
+    const offsets = this.terms.flatMap(({ offset, breaksTies }) => (breaksTies ? [] : offset));
+    return new Jacobian(this.engine, [...this.engine.rows.all, ...offsets.map((value) => ({ value }))]);
   }
 }

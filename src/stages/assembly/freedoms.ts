@@ -21,7 +21,7 @@ export function bodiesMovedBy(engine: Engine, y: Address, motion: Float64Array):
   const evaluate = engine.evaluatorAt(0, [...engine.heap.view(y, engine.n), ...rates]);
   const speed = (body: Body): number =>
     maxNorm([
-      ...coordinates.derVector(mechanism.center(body)).map((x) => evaluate(x) / coordinates.length),
+      ...coordinates.derVector(mechanism.center(body)).map((x) => evaluate(x) / engine.scaling.length),
       ...mechanism.linkage.layout.pose(body).omegaInBody.map(evaluate),
     ]);
   return mechanism.moving.filter((body) => speed(body) > 1e-6).map(({ name }) => name);
@@ -46,7 +46,7 @@ export function requireMass(engine: Engine, y: Address): void {
   const momenta = mechanism.moving.flatMap((body): Equation[] => {
     const linear = coordinates
       .derVector(mechanism.center(body))
-      .map((value) => ({ value, scale: coordinates.length }));
+      .map((value) => ({ value, scale: engine.scaling.length }));
     const size = evaluate(trace(body.inertia));
     const angular = turn(body.inertia, mechanism.linkage.layout.pose(body).omegaInBody);
     const turning = angular.map((value) => ({ value: mul(1 / size, value), scale: 1 }));

@@ -38,10 +38,7 @@ export class PoseSearch {
    */
   fromGuess(thorough = false): Placed | RunError {
     const { engine, placer } = this;
-    const guess = Float64Array.from(
-      engine.coordinates,
-      ({ start, scale }, i) => (start * engine.scales[i]) / scale,
-    );
+    const guess = engine.guessedPositions();
     let found = this.near(guess);
     if (thorough && 'fault' in found) found = this.repaired(found);
     if ('fault' in found) return failureOf(engine, found, placer.x);

@@ -18,7 +18,7 @@ export class Positions {
   readonly nearest: Nearest;
   /** The solution at the problem's own values, or why there is none. */
   readonly reference = lazy((): Placed | RunError => {
-    this.engine.constants.set(this.engine.nominal);
+    this.engine.useParameters(this.engine.nominal);
     return this.search.fromGuess(true);
   });
   private readonly closure: Closure;
@@ -37,7 +37,7 @@ export class Positions {
   place(parameters: Float64Array): Placed {
     const placed = this.solve(parameters);
     if (placed instanceof RunError) throw placed;
-    this.engine.constants.set(parameters);
+    this.engine.useParameters(parameters);
     return placed;
   }
 
@@ -45,7 +45,7 @@ export class Positions {
   assemblies(): Placed[] {
     const reference = this.reference();
     if (reference instanceof RunError || reference.isFree) return [];
-    this.engine.constants.set(this.engine.nominal);
+    this.engine.useParameters(this.engine.nominal);
     return [
       reference,
       ...assembliesFrom(this.engine, this.placer, reference).filter((other) => other !== reference),
@@ -56,7 +56,7 @@ export class Positions {
   deadCentre(parameters: Float64Array): string[] {
     const placed = this.solve(parameters);
     if (placed instanceof RunError) return [];
-    this.engine.constants.set(parameters);
+    this.engine.useParameters(parameters);
     this.engine.heap.values.set(placed.x, this.placer.x);
     return deadCentreAt(this.engine, this.closure, this.placer.x);
   }
@@ -68,18 +68,18 @@ export class Positions {
   }
 
   private solve(parameters: Float64Array): Placed | RunError {
-    const { constants, nominal } = this.engine;
+    const { nominal } = this.engine;
     const reference = this.reference();
     if (parameters.every((value, i) => value === nominal[i])) return reference;
     if (reference instanceof RunError) {
-      constants.set(parameters);
+      this.engine.useParameters(parameters);
       return this.search.fromGuess();
     }
     this.continuation ??= new Continuation(this.engine, this.closure, this.nearest, reference);
     const continued = this.continuation.to(parameters);
     if (continued) return continued;
     // The straight way passes designs that do not assemble.
-    constants.set(parameters);
+    this.engine.useParameters(parameters);
     return reference.isFree
       ? this.search.fromGuess()
       : this.search.onBranch(reference, this.continuation.branch);

@@ -45,7 +45,7 @@ export class Dynamics implements Stage {
   private readonly fewestSteps: number;
   private readonly yBar: Address;
   private readonly cautions: Cautions;
-  private tolerances?: { tolerance: number; duration: number; value: Tolerances };
+  private tolerances?: { tolerance: number; duration: number; version: number; value: Tolerances };
 
   constructor(private readonly engine: Engine) {
     this.system = new MechanicalSystem(engine);
@@ -143,8 +143,18 @@ export class Dynamics implements Stage {
   }
 
   private tolerancesFor(tolerance: number, duration: number): Tolerances {
-    if (this.tolerances?.tolerance !== tolerance || this.tolerances.duration !== duration) {
-      this.tolerances = { tolerance, duration, value: tolerancesFor(this.engine, tolerance, duration) };
+    const { version } = this.engine.scaling;
+    if (
+      this.tolerances?.tolerance !== tolerance ||
+      this.tolerances.duration !== duration ||
+      this.tolerances.version !== version
+    ) {
+      this.tolerances = {
+        tolerance,
+        duration,
+        version,
+        value: tolerancesFor(this.engine, tolerance, duration),
+      };
     }
     return this.tolerances.value;
   }

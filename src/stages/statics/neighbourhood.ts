@@ -72,7 +72,7 @@ export class Neighbourhoods {
     const anyBasis = rows.jacobian.nullSpace(mask, n - countKept(mask));
     this.active.set(mask);
     const { pencil, extras } = this.slopes.at(y);
-    const load = maxNorm(extras.subarray(rows.motionCount)) * model.mechanism.coordinates.length;
+    const load = maxNorm(extras.subarray(rows.motionCount)) * this.engine.scaling.length;
     const sizes = this.sizesWith(pencil, load);
     const basis = maxNorm(sizes) > EVEN * Math.min(...sizes) ? graded(anyBasis, sizes) : anyBasis;
     const motions = basis.map((vector) => vector.map((x, i) => x * scales[i]));
