@@ -67,7 +67,7 @@ export class Neighbourhoods {
 
   /** `candidates` are the rows that hold, and `previous` is an independent set of them. */
   at(y: Address, previous: Mask, candidates: Mask): Neighbourhood {
-    const { rows, n, scales, heap, model } = this.engine;
+    const { rows, n, scales, heap } = this.engine;
     const mask = rows.jacobian.at(0, y).improved(previous, candidates);
     const anyBasis = rows.jacobian.nullSpace(mask, n - countKept(mask));
     this.active.set(mask);
