@@ -1,16 +1,18 @@
 /** The variables of a search, read from a problem and checked options. */
 import { inputError } from '../../errors.js';
 import { formatCount, LIMITS } from '../../limits.js';
+import { GOALS } from '../../model/objective/results.js';
 import { checkLimits, checkWhole } from '../../optimize/arguments.js';
 import type { Box, Vector } from '../../optimize/vectors.js';
 import { quote, suggest } from '../../suggest.js';
-import type { Evaluator } from '../evaluator.js';
+import type { EvaluationRequest, Evaluator } from '../evaluator.js';
 import { runOptionsOf } from './trial-runs.js';
 import type { Parameter, ParameterValues, RunOptions } from '../types.js';
 import type { OptimizeOptions } from './types.js';
 
 export class DesignSpace {
-  readonly runOptions: RunOptions;
+  /** The options of a search's runs, which compute only the objective and the constraints. */
+  readonly runOptions: RunOptions & Pick<EvaluationRequest, 'only'>;
   /** The design variables that are neither held nor between equal bounds. */
   readonly variables: Parameter[];
   readonly names: string[];
@@ -31,7 +33,7 @@ export class DesignSpace {
     checkDesign(design, fixed);
 
     this.sense = evaluator.sense;
-    this.runOptions = runOptionsOf(options);
+    this.runOptions = { ...runOptionsOf(options), only: GOALS };
     this.designValues = Object.fromEntries(design.map(({ name, value }) => [name, value]));
     this.variables = design.filter(({ name, min, max }) => min < max && !fixed.includes(name));
     this.names = this.variables.map(({ name }) => name);

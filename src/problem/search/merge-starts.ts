@@ -4,6 +4,7 @@ import { withLazySeries } from '../evaluation.js';
 import type { Evaluator } from '../evaluator.js';
 import type { DesignSpace } from './design-space.js';
 import { LIMIT_MESSAGES } from './messages.js';
+import { withOtherOutputs } from './other-outputs.js';
 import type { OptimizeOptions, OptimizeResult, Optimum, Report, StartOutcome } from './types.js';
 
 type End = Extract<StartOutcome, { result: unknown }>;
@@ -50,10 +51,11 @@ export function bestOf(
   return { ...best, warnings: [...best.warnings, shortfall] };
 }
 
+/** Adds what the search itself did not compute: the other outputs, and the series. */
 export function withSeries(report: Report, evaluator: Evaluator, space: DesignSpace): OptimizeResult {
   const parameters = space.overrides(space.vector(report.parameters));
-  const request = { ...space.runOptions, parameters, tolerance: report.tolerance };
-  return withLazySeries(report, () => evaluator.evaluate(request).result.series);
+  const request = { ...space.runOptions, parameters, tolerance: report.tolerance, only: undefined };
+  return withLazySeries(withOtherOutputs(report, evaluator, space), () => evaluator.evaluate(request).result.series);
 }
 
 function noStart({ failure }: Failure, wanted: number): RunError {
