@@ -55,7 +55,10 @@ export function bestOf(
 export function withSeries(report: Report, evaluator: Evaluator, space: DesignSpace): OptimizeResult {
   const parameters = space.overrides(space.vector(report.parameters));
   const request = { ...space.runOptions, parameters, tolerance: report.tolerance, only: undefined };
-  return withLazySeries(withOtherOutputs(report, evaluator, space), () => evaluator.evaluate(request).result.series);
+  return withLazySeries(
+    withOtherOutputs(report, evaluator, space),
+    () => evaluator.evaluate(request).result.series,
+  );
 }
 
 function noStart({ failure }: Failure, wanted: number): RunError {

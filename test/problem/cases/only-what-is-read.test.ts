@@ -15,7 +15,9 @@ test('an output that a search does not read costs it nothing, and is in its resu
   const { counter, functions } = counting();
   const outputs = { area: 'integral(counted(x))', twice: '2 * end' };
   const callsSeen = [];
-  const result = compile(aiming({ outputs, functions })).optimize({ onIteration: () => callsSeen.push(counter.calls) });
+  const result = compile(aiming({ outputs, functions })).optimize({
+    onIteration: () => callsSeen.push(counter.calls),
+  });
   expect(Math.max(...callsSeen)).toBe(0);
   expect(result.history).toEqual(compile(aiming({})).optimize().history);
   expect(Object.keys(result.outputs)).toEqual(['end', 'area', 'twice']);
@@ -34,7 +36,10 @@ test('nor does it run a case, or take a sigma, that it does not read', () => {
     functions,
   });
   const callsSeen = [];
-  const { outputs } = compile(definition).optimize({ starts: 2, onIteration: () => callsSeen.push(counter.calls) });
+  const { outputs } = compile(definition).optimize({
+    starts: 2,
+    onIteration: () => callsSeen.push(counter.calls),
+  });
   expect(Math.max(...callsSeen)).toBe(0);
   expect(outputs.heavyEnd).toBeCloseTo(endOf({ ...best, m: 5 }), 5);
   expect(outputs.spread).toBeCloseTo(0.02 * outputs.heavyEnd, 8);
