@@ -15,6 +15,7 @@ import { suggest } from '../suggest.js';
 import { checker } from './describe.js';
 import { inspector } from './instant.js';
 import { modeFinder } from './modes.js';
+import { tellingRange } from "./parameter-range.js";
 import { keyed } from './records.js';
 import { seriesMaker, signalObserver } from './series.js';
 import { Twin } from './twin.js';
@@ -111,7 +112,7 @@ export class Variant {
    */
   sizeAt(index: number, value: number): number {
     const { own, min, max } = this.spans[index];
-    const range = max - min > 0 && max - min < Infinity ? max - min : 0;
+    const range = tellingRange({ value: own, min, max }) ?? 0;
     const keepsSign = value * own > 0 && !(range > 0 && min * max < 0);
     const size = Math.max(
       Math.abs(value),

@@ -1,59 +1,67 @@
-/** Compares the adjoint, the tangent and finite differences, all on one sequence of steps. */
+/** Compares the adjoint, the tangent and finite differences on one sequence of steps, and then with free runs. */
 import { InputError, inputError } from '../../errors.js';
 import type { Evaluation, EvaluationRequest, Evaluator } from '../evaluator.js';
-import { runOptionsOf, TIGHTEST_TOLERANCE, unlessFailed } from '../search/trial-runs.js';
-import { excuse, judge } from './judge.js';
-import { Neighbourhood, parametersBy, sizeOf } from './neighbours.js';
+import { keyed } from '../records.js';
+import { runOptionsOf, unlessFailed } from '../search/trial-runs.js';
+import { FreeRuns, tighterTolerance, valueMismatch } from './free-runs.js';
+import { excuse, judge, scaleOf } from './judge.js';
+import { Neighbourhood, parametersBy, sizeOf, variationOf } from './neighbours.js';
 import type { CheckGradientOptions, CheckGradientResult, DerivativeCheck } from './types.js';
+
+const NO_ADJOINT = 'This integrator has no adjoint, so the check compares the tangent with finite differences.';
 
 export function checkGradient(evaluator: Evaluator, options: CheckGradientOptions = {}): CheckGradientResult {
   const labels = evaluator.labels(options.of);
   const runOptions = runOptionsOf(options);
   const request = { ...runOptions, by: options.by };
+  const valuesOf = (run: Evaluation): number[] => labels.map((label) => run.value(label));
   const base = evaluator.evaluate({ ...request, method: 'tangent' });
   const parameters = parametersBy(evaluator, request);
   if (parameters.length === 0) {
     const remedy = 'Write a parameter as { value, min, max }, or name the parameters to differentiate by.';
     throw inputError(['parameters'], 'There is no design variable to check.', remedy);
   }
-  const around = new Neighbourhood(evaluator, labels, runOptions, base);
-  const tangents = gradients(base, labels);
+  const [values, tangents] = [valuesOf(base), gradients(base, labels)];
   const adjoints = adjointGradients(evaluator, labels, { ...request, replay: base.plan });
-  const sweeps = parameters.map((parameter) => around.sweep(parameter));
+  const plain = evaluator.evaluate(runOptions);
+  const plainValues = valuesOf(plain);
+  const replayed = new Neighbourhood(evaluator, labels, { ...runOptions, replay: base.plan }, values);
+  const free = new FreeRuns(evaluator, labels, runOptions);
+  const sweeps = parameters.map((parameter) => replayed.sweep(parameter));
 
+  const tolerance = evaluator.tolerance(request);
   // An integrator without an adjoint is outside code, which keeps control of its own steps.
-  const mismatch = adjoints ? 0 : evaluator.tolerance(request);
+  const mismatch = adjoints ? 0 : tolerance;
   const judged = labels.flatMap((result, k) => {
-    const value = around.values[k];
-    const variation = Math.max(
-      Math.abs(value),
-      ...parameters.map((p, i) => Math.abs(tangents[k][i]) * sizeOf(p)),
-    );
-    return parameters.map((parameter, i) => {
-      const derivatives = { adjoint: adjoints?.[k][i], tangent: tangents[k][i], sweep: sweeps[i][k] };
-      return judge({
-        result,
-        parameter,
-        value,
-        ...derivatives,
-        mismatch,
-        scale: variation / sizeOf(parameter),
-      });
+    const variation = variationOf(values[k], tangents[k], parameters);
+    return parameters.map((parameter, i): DerivativeCheck => {
+      const evidence = { adjoint: adjoints?.[k][i], tangent: tangents[k][i], sweep: sweeps[i][k] };
+      const scale = scaleOf(variation, parameter, evidence.sweep);
+      const check = judge({ result, parameter, value: values[k], ...evidence, mismatch, scale });
+      const note = valueMismatch(plainValues[k], values[k], tolerance, scale * sizeOf(parameter));
+      if (note && check.verdict === 'agree') return { ...check, verdict: 'inconclusive', note };
+      return free.confirm(check, k, parameter, evidence.sweep, scale);
     });
   });
   const isDisputed = judged.some(({ verdict }) => verdict === 'disagree');
   const tighter = isDisputed ? tighterGradients(evaluator, labels, request) : undefined;
-  const checks = tighter ? judged.map((check, i) => excuse(check, tighter[i])) : judged;
-  const noAdjoint =
-    'This integrator has no adjoint, so the check compares the tangent with finite differences.';
+  const warnings = [...new Set([...base.result.warnings, ...plain.result.warnings])];
+  const checks = judged.map((check, i) => heed(warnings, tighter ? excuse(check, tighter[i]) : check));
   return {
     ...conclude(checks),
     checks,
-    values: Object.fromEntries(labels.map((label, k) => [label, around.values[k]])),
+    values: keyed(labels, (_, k) => values[k]),
+    plainValues: keyed(labels, (_, k) => plainValues[k]),
     parameters: base.result.parameters,
-    evaluations: around.runs + (adjoints ? 2 : 1) + (isDisputed ? 1 : 0),
-    warnings: [...base.result.warnings, ...(adjoints ? [] : [noAdjoint])],
+    evaluations: replayed.runs + free.runs + (adjoints ? 3 : 2) + (isDisputed ? 1 : 0),
+    warnings: adjoints ? warnings : [...warnings, NO_ADJOINT],
   };
+}
+
+/** In chaotic motion the methods can agree on a meaningless number, or differ with no mistake in any of them. */
+function heed(warnings: readonly string[], check: DerivativeCheck): DerivativeCheck {
+  if (!warnings.some((warning) => / chaotic\b/.test(warning))) return check;
+  return { ...check, verdict: 'inconclusive', note: 'The motion is chaotic, so no method gives a derivative to rely on.' };
 }
 
 function gradients(evaluation: Evaluation, labels: readonly string[]): Float64Array[] {
@@ -80,7 +88,7 @@ function tighterGradients(
   labels: readonly string[],
   request: EvaluationRequest,
 ): number[] | undefined {
-  const tolerance = Math.max(evaluator.tolerance(request) / 100, TIGHTEST_TOLERANCE);
+  const tolerance = tighterTolerance(evaluator.tolerance(request));
   const tighter = unlessFailed(() =>
     gradients(evaluator.evaluate({ ...request, tolerance, method: 'tangent' }), labels),
   );

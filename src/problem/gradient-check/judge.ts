@@ -11,26 +11,30 @@ export interface Evidence {
   adjoint?: number;
   tangent: number;
   sweep: readonly Difference[];
-  /** The size of derivative that would matter for this result and parameter. */
+  /** From `scaleOf`. */
   scale: number;
   /** The relative error of runs that cannot take exactly the same steps; 0 if they can. */
   mismatch: number;
 }
 
-type Ruling = Pick<DerivativeCheck, 'verdict' | 'note'>;
+export type Ruling = Pick<DerivativeCheck, 'verdict' | 'note'>;
 
 /** Methods agree within these shares of the derivative and of its scale. */
 const [OF_DERIVATIVE, OF_SCALE] = [1e-6, 1e-9];
 /** The estimated error of a difference is trusted within this factor. */
 const SAFETY = 5;
 /** A difference that is less certain than this share of the derivative confirms nothing. */
-const TELLING = 1e-3;
+export const TELLING = 1e-3;
+/** A derivative that is within the error of its difference counts as zero only if that error is below this share of its scale. */
+export const VANISHING = 1e-7;
+
+/** A result that is zero but for rounding has no size of its own to be judged against. */
+export const isRounding = (change: number): boolean => Math.abs(change) <= 1e-13;
 
 export function judge(evidence: Evidence): DerivativeCheck {
-  const { result, parameter, value, adjoint, tangent, sweep, mismatch } = evidence;
+  const { result, parameter, value, adjoint, tangent, sweep, scale, mismatch } = evidence;
   const fd = chooseStep(sweep, value);
-  if (fd) fd.error += mismatch * evidence.scale;
-  const scale = Math.max(evidence.scale, slopeChange(sweep, sizeOf(parameter)));
+  if (fd) fd.error += mismatch * scale;
   const derivatives = [adjoint, tangent, fd?.value].filter((derivative) => derivative !== undefined);
   const size = Math.max(...derivatives.map(Math.abs), (OF_SCALE / OF_DERIVATIVE) * scale);
   const spread = Math.max(...derivatives) - Math.min(...derivatives);
@@ -46,10 +50,15 @@ export function judge(evidence: Evidence): DerivativeCheck {
   };
 }
 
-/** How much the derivative changes over the parameter's size. At an optimum, nothing else gives it a scale. */
-function slopeChange(sweep: readonly Difference[], size: number): number {
+/**
+ * The size of derivative that would matter, for a result that changes by `variation` in a large change of the design.
+ * At an optimum only the change of the slope over the parameter's size gives one.
+ */
+export function scaleOf(variation: number, parameter: Parameter, sweep: readonly Difference[]): number {
+  const size = sizeOf(parameter);
   const difference = sweep.find(({ step }) => step <= size / 500);
-  return difference ? Math.abs(difference.bend) * Math.min(size / difference.step, 1000) : 0;
+  const slopeChange = difference ? Math.abs(difference.bend) * Math.min(size / difference.step, 1000) : 0;
+  return Math.max(variation / size, slopeChange);
 }
 
 /**
@@ -64,44 +73,38 @@ export function excuse(check: DerivativeCheck, tighterTangent: number): Derivati
   return { ...check, verdict: 'inconclusive', note };
 }
 
-function rule(
-  { parameter, adjoint, tangent, sweep }: Evidence,
-  fd: Estimate | undefined,
-  size: number,
-): Ruling {
+function rule(evidence: Evidence, fd: Estimate | undefined, size: number): Ruling {
+  const { parameter, adjoint, tangent, sweep } = evidence;
   const allowed = OF_DERIVATIVE * size;
-  const doubt = SAFETY * (fd?.error ?? 0);
-  // Zero within the error counts only if a long step, or a slope farther off, shows that error to be small.
-  const isSharp =
-    fd && (fd.step >= sizeOf(parameter) / 1000 || doubt <= OF_DERIVATIVE * Math.abs(sweep[0].value));
-  const isZero = isSharp && [adjoint ?? 0, tangent, fd.value].every((value) => Math.abs(value) <= 2 * doubt);
+  const isZero = fd !== undefined && vanishes(evidence, fd, allowed);
   if (adjoint !== undefined && !(Math.abs(adjoint - tangent) <= allowed) && !isZero) {
     return { verdict: 'disagree', note: 'The adjoint and the tangent differ.' };
   }
   if (!fd) {
-    if (parameter.min < parameter.max)
-      return { verdict: 'inconclusive', note: 'The designs on both sides fail.' };
+    if (parameter.min < parameter.max) return { verdict: 'inconclusive', note: 'The designs on both sides fail.' };
     return {
       verdict: adjoint === undefined ? 'inconclusive' : 'agree',
       note: 'Equal bounds leave no room for a difference.',
     };
   }
   const gap = Math.abs(fd.value - tangent);
-  if (gap <= allowed) return { verdict: 'agree' };
-  if (isKink(fd, sweep) && gap <= Math.abs(fd.bend)) {
-    return {
-      verdict: 'inconclusive',
-      note: 'The result has a kink here: its slopes to the two sides differ.',
-    };
+  const doubt = SAFETY * fd.error;
+  if (gap > allowed && isKink(fd, sweep) && gap <= Math.abs(fd.bend)) {
+    return { verdict: 'inconclusive', note: 'The result has a kink here: its slopes to the two sides differ.' };
   }
   if (!(gap <= allowed + doubt)) {
     return { verdict: 'disagree', note: 'The finite difference misses by more than its own error.' };
   }
-  if (doubt <= TELLING * size || isZero) return { verdict: 'agree' };
-  return {
-    verdict: 'inconclusive',
-    note: 'The differences are too noisy, as after a jump or in chaotic motion.',
-  };
+  if (doubt <= TELLING * size && fd.error < Math.abs(tangent)) return { verdict: 'agree' };
+  if (isZero) return { verdict: 'agree', note: 'The derivative is zero, within an error too small to matter.' };
+  return { verdict: 'inconclusive', note: 'The error of the differences is too large beside the derivative, as after a jump.' };
+}
+
+/** Whether every method finds the derivative zero within the difference's error, and that error is too small to matter. */
+function vanishes({ parameter, value, adjoint = 0, tangent, scale }: Evidence, fd: Estimate, allowed: number): boolean {
+  const largest = Math.max(...[adjoint, tangent, fd.value].map(Math.abs));
+  if (!(largest <= allowed + 2 * SAFETY * fd.error)) return false;
+  return fd.error <= VANISHING * scale || (isRounding(value) && isRounding(fd.error * sizeOf(parameter)));
 }
 
 /** The bend is as large at a neighbouring step, and it is not noise. */

@@ -1,5 +1,6 @@
-/** Finite differences by one parameter, from runs that all take the same steps. */
-import type { Evaluation, EvaluationRequest, Evaluator } from '../evaluator.js';
+/** Finite differences by one parameter, from runs of the neighbouring designs. */
+import type { EvaluationRequest, Evaluator } from '../evaluator.js';
+import { ABOUT_ZERO, tellingRange } from '../parameter-range.js';
 import { unlessFailed } from '../search/trial-runs.js';
 import type { Parameter } from '../types.js';
 import type { DifferenceScheme } from './types.js';
@@ -16,47 +17,49 @@ export interface Difference {
 /** The ratio of one step of a sweep to the next. */
 export const RATIO = 4;
 
-/** The design that is differentiated. */
+/** The designs around the one that is differentiated. Each is run once. */
 export class Neighbourhood {
-  runs = 0;
-  readonly values: number[];
-  private readonly request: EvaluationRequest;
+  private readonly known = new Map<string, number[] | undefined>();
 
-  /** `base` is a run with these options, whose steps the neighbours take. */
+  /**
+   * The neighbours take the steps of `request.replay`, or else their own. `centre` holds the labels' values at the
+   * design itself, which is run when needed if they are not given.
+   */
   constructor(
     private readonly evaluator: Evaluator,
     private readonly labels: readonly string[],
-    options: EvaluationRequest,
-    base: Evaluation,
-  ) {
-    this.values = labels.map((label) => base.value(label));
-    this.request = { ...options, replay: base.plan };
+    private readonly request: EvaluationRequest,
+    private readonly centre?: number[],
+  ) {}
+
+  get runs(): number {
+    return this.known.size;
   }
 
-  /**
-   * For each label, a difference of second order: central if it can be, or else to the side where the bounds
-   * leave room and the design runs. Undefined if neither side does.
-   */
-  difference(parameter: Parameter, size: number): Difference[] | undefined {
-    const step = parameter.value + size - parameter.value;
-    const [ahead, behind] = [this.beside(parameter, step), this.beside(parameter, -step)];
-    if (ahead && behind) {
-      return this.values.map((f, k) => ({
-        step,
-        scheme: 'central',
-        value: (ahead[k] - behind[k]) / (2 * step),
-        bend: (ahead[k] - f - (f - behind[k])) / step,
-      }));
+  /** For each label, a difference of second order. Undefined if the bounds leave no room for it, or a design fails. */
+  slopes(parameter: Parameter, step: number, scheme: DifferenceScheme): number[] | undefined {
+    const h = scheme === 'backward' ? -step : step;
+    const near = this.beside(parameter, h);
+    if (scheme === 'central') {
+      const behind = this.beside(parameter, -h);
+      return near && behind?.map((f, k) => (near[k] - f) / (2 * h));
     }
-    const [near, h] = ahead ? [ahead, step] : [behind, -step];
     const far = near && this.beside(parameter, 2 * h);
     if (!near || !far) return undefined;
-    return this.values.map((f, k) => ({
-      step,
-      scheme: ahead ? 'forward' : 'backward',
-      value: (4 * (near[k] - f) - (far[k] - f)) / (2 * h),
-      bend: 0,
-    }));
+    return this.beside(parameter, 0)?.map((f, k) => (4 * (near[k] - f) - (far[k] - f)) / (2 * h));
+  }
+
+  /** For each label, a central difference if there is one, or else one to the side that has it. */
+  difference(parameter: Parameter, size: number): Difference[] | undefined {
+    const step = parameter.value + size - parameter.value;
+    for (const scheme of ['central', 'forward', 'backward'] as const) {
+      const slopes = this.slopes(parameter, step, scheme);
+      if (!slopes) continue;
+      const [behind, f, ahead] = scheme === 'central' ? [-step, 0, step].map((h) => this.beside(parameter, h)) : [];
+      const bend = (k: number): number => (behind && f && ahead ? (ahead[k] - f[k] - (f[k] - behind[k])) / step : 0);
+      return slopes.map((value, k) => ({ step, scheme, value, bend: bend(k) }));
+    }
+    return undefined;
   }
 
   /** For each label, its differences from the longest step to the shortest. */
@@ -73,10 +76,16 @@ export class Neighbourhood {
 
   /** A value that was set outside its bounds is not held to them. */
   private beside({ name, value, min, max }: Parameter, offset: number): number[] | undefined {
+    if (offset === 0 && this.centre) return this.centre;
     const isWithin = (x: number): boolean => x >= min && x <= max;
     if (isWithin(value) && !isWithin(value + offset)) return undefined;
-    this.runs++;
-    const parameters = { ...this.request.parameters, [name]: value + offset };
+    const key = `${name}=${value + offset}`;
+    if (!this.known.has(key)) this.known.set(key, this.run(name, value + offset));
+    return this.known.get(key);
+  }
+
+  private run(name: string, value: number): number[] | undefined {
+    const parameters = { ...this.request.parameters, [name]: value };
     const run = unlessFailed(() => this.evaluator.evaluate({ ...this.request, parameters }));
     const values = run && this.labels.map((label) => run.value(label));
     return values?.every(Number.isFinite) ? values : undefined;
@@ -84,11 +93,15 @@ export class Neighbourhood {
 }
 
 /** A large change of a parameter: its own size, unless that is next to nothing within its range. */
-export function sizeOf({ value, min, max }: Parameter): number {
-  const range = max - min;
-  if (range > 0 && range < Infinity)
-    return Math.abs(value) >= 1e-4 * range ? Math.min(Math.abs(value), range) : range;
-  return Math.abs(value) >= 1e-6 ? Math.abs(value) : 1;
+export function sizeOf(parameter: Parameter): number {
+  const [size, range] = [Math.abs(parameter.value), tellingRange(parameter)];
+  if (range === undefined) return size >= ABOUT_ZERO ? size : 1;
+  return size >= 1e-4 * range ? Math.min(size, range) : range;
+}
+
+/** How much a result amounts to, or changes in a large change of one parameter. */
+export function variationOf(value: number, gradient: ArrayLike<number>, parameters: readonly Parameter[]): number {
+  return parameters.reduce((most, p, i) => Math.max(most, Math.abs(gradient[i]) * sizeOf(p)), Math.abs(value));
 }
 
 /** The parameters that `by` names, or the design variables. The evaluator has already refused unknown names. */

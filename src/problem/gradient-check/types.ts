@@ -37,10 +37,12 @@ export interface DerivativeCheck {
   /** An estimate of the error of `fd`, from the sweep alone. */
   fdError?: number;
   scheme?: DifferenceScheme;
+  /** A difference of runs that choose their own steps. It is made only where the three methods agree. */
+  free?: number;
   /** The largest gap between the methods, relative to the derivative's size. */
   relativeError: number;
   verdict: Verdict;
-  /** Why the verdict is not `agree`, or why there is no difference. */
+  /** Why the verdict is not `agree`, or what an agreement rests on. */
   note?: string;
   /** From the longest step to the shortest. */
   sweep: SweepPoint[];
@@ -54,6 +56,8 @@ export interface CheckGradientResult {
   checks: DerivativeCheck[];
   /** The values of the results that were checked. */
   values: Record<string, number>;
+  /** The same from a plain run, as `simulate` gives them. */
+  plainValues: Record<string, number>;
   /** The values of all parameters. */
   parameters: ParameterValues;
   /** Runs of the mechanism. */

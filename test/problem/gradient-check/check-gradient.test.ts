@@ -8,6 +8,19 @@ const SMOOTH = { variables: { a: [0.7, 0, 2], b: [300, 100, 1000] }, objective: 
 const TRUTH = [3 * Math.cos(2.1) * Math.log(300), Math.sin(2.1) / 300];
 const verdicts = (problem) => checkGradient(fakeEvaluator(problem)).checks.map(({ verdict }) => verdict);
 
+const differences = (evaluator, options = {}) => centralDifferences(evaluator, ['objective'], options, evaluator.evaluate());
+
+/** An evaluator whose values are off by `error(request, a)`. */
+function withError(problem, error) {
+  const evaluator = fakeEvaluator(problem);
+  const { evaluate } = evaluator;
+  evaluator.evaluate = (request = {}) => {
+    const run = evaluate(request);
+    return { ...run, value: (label) => run.value(label) + error(request, run.result.parameters.a) };
+  };
+  return evaluator;
+}
+
 /** A name, one variable, the objective, its true derivative, and the designs that run. */
 const AWKWARD = [
   ['a value of 0', [0], 'exp(a)', 1],
@@ -81,6 +94,32 @@ describe('checkGradient', () => {
     expect(verdicts({ ...SMOOTH, runs: ({ a }) => a === 0.7 })).toEqual(['inconclusive', 'agree']);
   });
 
+  it('catches what the gradient and the replayed runs miss alike', () => {
+    const missed = ({ method, replay }, a) => (method || replay ? 0 : 0.5 * (a - 0.7));
+    const { checks } = checkGradient(withError(SMOOTH, missed));
+    expect(checks.map(({ verdict }) => verdict)).toEqual(['disagree', 'agree']);
+    expect(checks[0]).toMatchObject({ fd: expect.closeTo(TRUTH[0], 6), free: expect.closeTo(TRUTH[0] + 0.5, 4) });
+  });
+
+  it('tightens the tolerance before it trusts noisy free runs, and does not agree if the noise stays', () => {
+    expect(verdicts({ ...SMOOTH, noise: (tolerance) => 1e4 * tolerance })).toEqual(['agree', 'agree']);
+    const erratic = ({ method, replay, tolerance = 1e-8 }, a) => (method || replay ? 0 : Math.sin((a - 0.7) / tolerance));
+    expect(checkGradient(withError(SMOOTH, erratic)).checks[0].verdict).toBe('inconclusive');
+  });
+
+  it('does not agree where a plain run has another value', () => {
+    const result = checkGradient(withError(SMOOTH, ({ method, replay }) => (method || replay ? 0 : 0.1)));
+    expect(result).toMatchObject({ verdict: 'inconclusive', message: expect.stringContaining('A plain run gives') });
+    expect(result.plainValues.objective - result.values.objective).toBeCloseTo(0.1, 12);
+  });
+
+  it.each([1e-2, 1e-4, 1e-6])('does not agree on a slope of %d under roughness that hides it', (slope) => {
+    const problem = { variables: { a: [0.7] }, objective: `1 + ${slope} * a` };
+    const [check] = checkGradient(withError(problem, (_, a) => slope * Math.sin(1e13 * a))).checks;
+    expect(check.fdError).toBeGreaterThan(slope);
+    expect(check.verdict).toBe('inconclusive');
+  });
+
   it('goes on without an adjoint, and says so', () => {
     const { verdict, checks, warnings } = checkGradient(fakeEvaluator({ ...SMOOTH, hasAdjoint: false }));
     expect([verdict, 'adjoint' in checks[0]]).toEqual(['agree', false]);
@@ -91,18 +130,39 @@ describe('checkGradient', () => {
 describe('centralDifferences', () => {
   it('replays one sequence of steps, and keeps to the order of `by`', () => {
     const evaluator = fakeEvaluator({ ...SMOOTH, noise: () => 1e-6 });
-    const { objective } = centralDifferences(evaluator, ['objective'], { by: ['b', 'a'] });
+    const { objective } = differences(evaluator, { by: ['b', 'a'] }).gradients;
     expect([objective[1] / TRUTH[0], objective[0] / TRUTH[1]]).toEqual(Array(2).fill(expect.closeTo(1, 8)));
-    expect(evaluator.requests).toHaveLength(1 + 4 * 2);
+    expect(evaluator.requests).toHaveLength(2 + 4 * 2);
   });
 
   it.each(AWKWARD)('copes with %s', (_, a, objective, truth, runs) => {
-    const found = centralDifferences(fakeEvaluator({ variables: { a }, objective, runs }), ['objective']);
-    expect(Math.abs(found.objective[0] / truth - 1)).toBeLessThan(1e-6);
+    const found = differences(fakeEvaluator({ variables: { a }, objective, runs }));
+    expect(Math.abs(found.gradients.objective[0] / truth - 1)).toBeLessThan(1e-6);
+    expect(found.warnings).toEqual([]);
   });
 
   it('fails where no neighbour runs', () => {
     const evaluator = fakeEvaluator({ ...SMOOTH, runs: ({ a }) => a === 0.7 });
-    expect(() => centralDifferences(evaluator, ['objective'])).toThrow(RunError);
+    expect(() => differences(evaluator)).toThrow(RunError);
+  });
+
+  it('says so where the run with derivatives fails, and lets each run take its own steps', () => {
+    const evaluator = fakeEvaluator(SMOOTH);
+    const { evaluate } = evaluator;
+    evaluator.evaluate = (request) => {
+      if (request?.method) throw new RunError('singular', 'The spring has collapsed.');
+      return evaluate(request);
+    };
+    const { gradients, warnings } = differences(evaluator);
+    expect(gradients.objective[0]).toBeCloseTo(TRUTH[0], 6);
+    expect(warnings).toEqual([expect.stringMatching(/their own steps.*The spring has collapsed/)]);
+    expect(evaluator.requests.filter(({ replay }) => replay)).toEqual([]);
+  });
+
+  it('warns of differences that do not settle, and of a plain run with another value', () => {
+    const rough = withError(SMOOTH, (_, a) => 0.1 * Math.sin(1e13 * a));
+    expect(differences(rough).warnings).toEqual([expect.stringMatching(/objective by a do not settle/)]);
+    const apart = withError(SMOOTH, ({ method, replay }) => (method || replay ? 0 : 0.1));
+    expect(differences(apart).warnings).toEqual([expect.stringMatching(/^objective: A plain run gives/)]);
   });
 });

@@ -1,6 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import { describe, expect, it } from 'vitest';
+import { compile } from '../../../src/index.js';
 import { compileEvaluator } from '../../../src/problem/compile-evaluator.js';
 import { checkGradient } from '../../../src/problem/gradient-check/check-gradient.js';
 import { centralDifferences } from '../../../src/problem/gradient-check/differences.js';
@@ -21,7 +22,7 @@ describe('differences on mechanisms', () => {
       expect(verdict).toBe('agree');
       for (const found of [
         checks.map(({ fd }) => fd),
-        centralDifferences(evaluator, ['objective']).objective,
+        centralDifferences(evaluator, ['objective'], {}, evaluator.evaluate()).gradients.objective,
       ]) {
         truth.forEach((slope, i) => expect(Math.abs(found[i] / slope - 1)).toBeLessThan(1e-5));
       }
@@ -47,6 +48,18 @@ describe('differences on mechanisms', () => {
     expect(checks.filter(({ verdict }) => verdict !== 'agree')).toMatchObject([
       { parameter: 'L1', verdict: 'disagree' },
     ]);
+  });
+
+  it.each([0.1, 0])('are the same with a bound of 1e30 as with none, at a damping of %d', async (c) => {
+    const definition = await readProblem(pathOf('tuned-damper.yaml'));
+    const resultsWith = (bounds) => {
+      const parameters = { ...definition.parameters, c: { value: c, ...bounds } };
+      const problem = compile({ ...definition, parameters, analysis: { duration: 10 } });
+      return [problem.checkGradient(), ...['adjoint', 'tangent', 'fd'].map((method) => problem.gradient({ method }))];
+    };
+    const unbounded = resultsWith({ min: -1 });
+    expect(unbounded[0].verdict).toBe('agree');
+    expect(resultsWith({ min: -1, max: 1e30 })).toEqual(unbounded);
   });
 
   it('go on without the adjoint under odex', async () => {
