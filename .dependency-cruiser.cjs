@@ -9,6 +9,7 @@ const layers = [
   ['singular'],
   ['mechanics'],
   ['model'],
+  ['import'],
   ['format'],
   ['ode', 'optimize'],
   ['kernel'],

@@ -1,2 +1,2 @@
 export { importModel, type ImportOptions, type ImportResult } from './import-model.js';
-export { InputError, RunError } from '../errors.js';
+export { InputError, MachineError, RunError } from '../errors.js';

@@ -4,6 +4,7 @@ import { suggest } from '../suggest.js';
 import type { Limits } from './budget.js';
 import { OPTIMIZERS, type Optimizer } from './program.js';
 import { project, type Box, type Vector } from './vectors.js';
+import type { OptionNames } from '../unknown-options.js';
 
 /** A value or gradient that is not finite marks a point where the function fails. */
 export type Differentiable = (x: Float64Array) => { value: number; gradient: ArrayLike<number> };
@@ -93,3 +94,14 @@ export function failedStart(): Error {
   const cause = 'A value or a gradient is not finite there.';
   return inputError(['start'], cause, 'Start from a point where the functions are defined.');
 }
+
+/** The options of both `minimize` and `lbfgsb`. */
+export const SHARED_OPTIONS: OptionNames<Bounds & Limits & { onIteration: unknown }> = {
+  lower: true,
+  upper: true,
+  maxIterations: true,
+  maxEvaluations: true,
+  maxTime: true,
+  signal: true,
+  onIteration: true,
+};

@@ -7,12 +7,14 @@ import {
   readBox,
   type Bounds,
   type Differentiable,
+  SHARED_OPTIONS,
 } from './arguments.js';
 import { Budget, type Limits } from './budget.js';
 import type { Cause, ConstraintState, Ending, Optimizer, Sample } from './program.js';
 import { Search } from './search.js';
 import { finish } from './task.js';
 import type { Vector } from './vectors.js';
+import { type OptionNames, printUnknownOptions } from '../unknown-options.js';
 
 export interface MinimizeOptions extends Bounds, Limits {
   /** Each must end at or below zero. */
@@ -48,6 +50,13 @@ export interface MinimizeResult {
 
 const ROUNDING = 1e-13;
 
+const OPTIONS: OptionNames<MinimizeOptions> = {
+  ...SHARED_OPTIONS,
+  inequalities: true,
+  equalities: true,
+  optimizer: true,
+};
+
 /**
  * Minimizes `f` within bounds and constraints, by SQP or L-BFGS-B. It scales the variables,
  * the objective and the constraints by itself, and never calls a function outside the bounds.
@@ -58,6 +67,7 @@ export function minimize(
   options: MinimizeOptions = {},
 ): MinimizeResult {
   const { inequalities = [], equalities = [], onIteration } = options;
+  printUnknownOptions(options, OPTIONS);
   checkLimits(options);
   const { box, x } = readBox(start, options);
   const program = {

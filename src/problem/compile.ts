@@ -21,6 +21,8 @@ import type {
   SimulateOptions,
   SimulateResult,
 } from './types.js';
+import { printUnknownOptions, unknownOptions, withWarnings } from '../unknown-options.js';
+import { CALL_OPTIONS } from './option-names.js';
 
 /**
  * A compiled problem, for any parameter values. Every call is synchronous. It throws an `InputError` for a mistake in
@@ -80,9 +82,17 @@ function assembled(
 
 export function createProblem(evaluator: CompiledEvaluator): Problem {
   const guarded =
-    <Options extends RunOptions, Result>(call: (options: Options) => Result) =>
+    <Options extends RunOptions, Result extends { warnings: string[] }>(call: (options: Options) => Result) =>
     (options = {} as Options): Result =>
-      evaluator.refusingInvalid(options, () => call(options));
+      withWarnings(
+        evaluator.refusingInvalid(options, () => call(options)),
+        unknownOptions(options, CALL_OPTIONS),
+      );
+  /** The same for a result that has no warnings. */
+  const guardedAloud = <Result>(options: RunOptions, call: () => Result): Result => {
+    printUnknownOptions(options, CALL_OPTIONS);
+    return evaluator.refusingInvalid(options, call);
+  };
   return {
     name: evaluator.spec.name,
     cases: [...evaluator.spec.cases.keys()],
@@ -96,9 +106,8 @@ export function createProblem(evaluator: CompiledEvaluator): Problem {
     checkGradient: guarded((options: CheckGradientOptions) => checkGradient(evaluator, options)),
     optimize: guarded((options: OptimizeOptions) => optimize(evaluator, options)),
     modes: guarded((options) => assembled(evaluator, 'modes', options)),
-    sensitivity: guarded((options: SensitivityOptions) => sensitivity(evaluator, options)),
-    inspect: (time, options = {}) =>
-      evaluator.refusingInvalid(options, () => inspect(evaluator, time, options)),
+    sensitivity: (options = {}) => guardedAloud(options, () => sensitivity(evaluator, options)),
+    inspect: (time, options = {}) => guardedAloud(options, () => inspect(evaluator, time, options)),
   };
 }
 

@@ -13,7 +13,8 @@ export function gradient(evaluator: CompiledEvaluator, options: GradientOptions)
   const labels = evaluator.labels(options.of);
   const by = options.by ?? evaluator.designVariables;
   const evaluation = evaluator.evaluate({ ...options, method: method === 'fd' ? undefined : method });
-  const differences = method === 'fd' ? centralDifferences(evaluator, labels, options, evaluation) : undefined;
+  const differences =
+    method === 'fd' ? centralDifferences(evaluator, labels, options, evaluation) : undefined;
   const slopes = differences?.gradients ?? keyed(labels, (label) => evaluation.gradient({ [label]: 1 }));
   const gradients = keyed(labels, (label) => keyed(by, (_, i) => slopes[label][i]));
   const warnings = [...new Set([...evaluation.result.warnings, ...(differences?.warnings ?? [])])];

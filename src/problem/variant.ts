@@ -15,7 +15,7 @@ import { suggest } from '../suggest.js';
 import { checker } from './describe.js';
 import { inspector } from './instant.js';
 import { modeFinder } from './modes.js';
-import { tellingRange } from "./parameter-range.js";
+import { tellingRange } from './parameter-range.js';
 import { keyed } from './records.js';
 import { seriesMaker, signalObserver } from './series.js';
 import { Twin } from './twin.js';

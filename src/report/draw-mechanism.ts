@@ -11,6 +11,8 @@ import { tag, type Content } from './markup.js';
 import { heading } from './plot/axes.js';
 import { Recorder } from './recorder.js';
 import { stroke, svg, type Pixel } from './svg.js';
+import { type OptionNames, printUnknownOptions } from '../unknown-options.js';
+import { RUN_OPTIONS } from '../problem/option-names.js';
 
 export interface DrawingOptions extends RunOptions {
   /** The instant to draw; 0 by default. */
@@ -30,8 +32,19 @@ function keySample({ mark, color }: KeyEntry, [x, y]: Pixel): Content {
   return stroke(segment(x - 6, y, x + 6, y), color, mark === 'bar' ? 7 : 1.6);
 }
 
+const OPTIONS: OptionNames<DrawingOptions> = {
+  ...RUN_OPTIONS,
+  time: true,
+  before: true,
+  title: true,
+  legend: true,
+  width: true,
+  height: true,
+};
+
 /** Simulates the problem and draws it, with the paths of its output points, as an SVG document. */
 export function drawMechanism(definition: ProblemDefinition, options: DrawingOptions = {}): string {
+  printUnknownOptions(options, OPTIONS);
   const { time = 0, before, title, legend = true, width = 560, height } = options;
   const recorder = new Recorder(definition, runOptionsOf({ ...options, parameters: undefined }));
   const design = options.parameters ?? {};

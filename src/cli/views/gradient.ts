@@ -24,7 +24,17 @@ export function gradientView(result: GradientResult): string[] {
 }
 
 export function gradientCheckView({ checks, values, message }: CheckGradientResult): string[] {
-  const header = ['parameter', 'adjoint', 'tangent', 'difference', '±', 'step', 'gap', 'free runs', 'verdict'];
+  const header = [
+    'parameter',
+    'adjoint',
+    'tangent',
+    'difference',
+    '±',
+    'step',
+    'gap',
+    'free runs',
+    'verdict',
+  ];
   const tables = Object.entries(values).map(([name, value]) => {
     const own = checks.filter((check) => check.result === name);
     const notes = own.filter((check) => check.note).map((check) => `${check.parameter}: ${check.note}`);
@@ -37,7 +47,13 @@ function checkRow(check: DerivativeCheck): Cell[] {
   const derivatives = [check.adjoint, check.tangent, check.fd].map((value) => numberText(value, 9));
   const sizes = [check.fdError, check.step, check.relativeError].map(magnitude);
   const oneSided = check.scheme !== undefined && check.scheme !== 'central';
-  return [check.parameter, ...derivatives, ...sizes, numberText(check.free, 5), check.verdict + (oneSided ? ` (${check.scheme})` : '')];
+  return [
+    check.parameter,
+    ...derivatives,
+    ...sizes,
+    numberText(check.free, 5),
+    check.verdict + (oneSided ? ` (${check.scheme})` : ''),
+  ];
 }
 
 function magnitude(value: number | undefined): string {

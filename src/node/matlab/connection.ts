@@ -3,6 +3,7 @@ import { inputError } from '../../errors.js';
 import { Interpreter, MatlabError } from './interpreter.js';
 import { type Request, textExpression } from './mailbox.js';
 import { isVariableName } from './names.js';
+import { type OptionNames, printUnknownOptions } from '../../unknown-options.js';
 
 export interface MatlabOptions {
   /** The program's name or path. By default `matlab`, or else `octave`. */
@@ -35,6 +36,10 @@ export interface MatlabConnection {
 }
 
 const SECONDS_TO_START = 120;
+
+const OPTIONS: OptionNames<MatlabOptions> = { program: true, timeout: true };
+
+const PLOT_OPTIONS: OptionNames<MatlabPlotOptions> = { figure: true, color: true, width: true, hold: true };
 
 function checkName(name: string): void {
   if (isVariableName(name)) return;
@@ -90,6 +95,7 @@ class Connection implements MatlabConnection {
   }
 
   async plot(x: ArrayLike<number>, y: ArrayLike<number>, options: MatlabPlotOptions = {}): Promise<void> {
+    printUnknownOptions(options, PLOT_OPTIONS);
     if (x.length !== y.length) {
       throw inputError(['y'], `x has ${x.length} values and y has ${y.length}.`, 'Give one y for each x.');
     }
@@ -107,7 +113,9 @@ class Connection implements MatlabConnection {
 }
 
 /** Starts MATLAB or Octave and waits until it answers. Call `close` when done, or the process lives on. */
-export async function openMatlab({ program, timeout }: MatlabOptions = {}): Promise<MatlabConnection> {
+export async function openMatlab(options: MatlabOptions = {}): Promise<MatlabConnection> {
+  printUnknownOptions(options, OPTIONS);
+  const { program, timeout } = options;
   if (timeout !== undefined && !(timeout > 0 && timeout < 2e6)) {
     throw inputError(['timeout'], `${timeout} is not a time to wait.`, 'Give seconds, or leave it out.');
   }

@@ -8,6 +8,8 @@ import { writeFiles } from '../output/write.js';
 import type { StudyOptions } from './options.js';
 import { deliverRows, prepareOutput, REPORT_FILE } from './rows.js';
 import { runStudy, type StudyRuns } from './run-study.js';
+import { withWarnings } from '../../unknown-options.js';
+import { unknownStudyOptions } from './option-names.js';
 
 export const SCATTER_FILE = 'scatter.csv';
 
@@ -39,7 +41,7 @@ export async function scatter(
         summary.add(row);
         onRow?.(row);
       });
-      const result = summary.result(counts);
+      const result = withWarnings(summary.result(counts), unknownStudyOptions(options));
       if (out !== undefined) {
         writeFiles(out, {
           [REPORT_FILE]: scatterReport({ name: problem.name, result, samples: summary.plotted }),

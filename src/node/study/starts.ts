@@ -11,6 +11,7 @@ import type { ProblemDefinition } from '../../format/index.js';
 import { onThisMachine } from './executors.js';
 import type { StudyOptions } from './options.js';
 import { checkPlace, runStudy, type StudyRuns } from './run-study.js';
+import { unknownStudyOptions } from './option-names.js';
 
 export interface StartsOptions extends Omit<OptimizeOptions, 'signal' | 'onIteration'>, StudyOptions {}
 
@@ -103,7 +104,7 @@ export async function optimizeStarts(
   const cut = isWhole ? undefined : options.signal?.aborted ? 'interrupted' : 'time-limit';
   const labelled = cut === 'time-limit' ? outcomes.map(outOfTime) : outcomes;
   const best = evaluator.refusingInvalid(search, () => bestOf(labelled, space, search, cut));
-  const warnings = [...new Set([...evaluator.warnings, ...best.warnings])];
+  const warnings = [...new Set([...unknownStudyOptions(options), ...evaluator.warnings, ...best.warnings])];
   return withSeries({ ...best, warnings }, evaluator, space);
 }
 

@@ -8,6 +8,8 @@ import { writeFiles } from '../output/write.js';
 import type { StudyOptions } from './options.js';
 import { deliverRows, prepareOutput, REPORT_FILE } from './rows.js';
 import { runStudy, type StudyRuns } from './run-study.js';
+import { withWarnings } from '../../unknown-options.js';
+import { unknownStudyOptions } from './option-names.js';
 
 export const SWEEP_FILE = 'sweep.csv';
 
@@ -34,7 +36,7 @@ export async function sweep(problem: ProblemDefinition, options: SweepOptions): 
         summary.add(row);
         onRow(row);
       });
-      const result = summary.result(counts);
+      const result = withWarnings(summary.result(counts), unknownStudyOptions(options));
       if (out !== undefined) {
         writeFiles(out, {
           [REPORT_FILE]: sweepReport({ name: problem.name, plan, result, rows: summary.plotted }),

@@ -11,12 +11,14 @@ import {
   readBox,
   type Bounds,
   type Differentiable,
+  SHARED_OPTIONS,
 } from '../arguments.js';
 import { Budget, LimitReached, type Limits, type LimitStatus } from '../budget.js';
 import { Curvature } from './curvature.js';
 import { Descent, type DescentRules } from './descent.js';
 import { finish, type Point, type Task } from '../task.js';
 import { maxNorm, norm, type Box, type Vector } from '../vectors.js';
+import { type OptionNames, printUnknownOptions } from '../../unknown-options.js';
 
 export interface LbfgsbOptions extends Bounds, Limits {
   /** The number of pairs of steps and gradient changes that are kept; 10 by default. */
@@ -43,12 +45,15 @@ export interface LbfgsbResult {
   evaluations: number;
 }
 
+const OPTIONS: OptionNames<LbfgsbOptions> = { ...SHARED_OPTIONS, memory: true, factr: true, pgtol: true };
+
 /** Minimizes `f` within the bounds, and never calls it outside them. */
 export function lbfgsb(
   f: Differentiable,
   start: ArrayLike<number>,
   options: LbfgsbOptions = {},
 ): LbfgsbResult {
+  printUnknownOptions(options, OPTIONS);
   checkLimits(options);
   checkWhole('memory', options.memory, 1);
   checkNotNegative('factr', options.factr);

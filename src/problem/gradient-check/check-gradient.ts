@@ -8,7 +8,8 @@ import { excuse, judge, scaleOf } from './judge.js';
 import { Neighbourhood, parametersBy, sizeOf, variationOf } from './neighbours.js';
 import type { CheckGradientOptions, CheckGradientResult, DerivativeCheck } from './types.js';
 
-const NO_ADJOINT = 'This integrator has no adjoint, so the check compares the tangent with finite differences.';
+const NO_ADJOINT =
+  'This integrator has no adjoint, so the check compares the tangent with finite differences.';
 
 export function checkGradient(evaluator: Evaluator, options: CheckGradientOptions = {}): CheckGradientResult {
   const labels = evaluator.labels(options.of);
@@ -61,7 +62,11 @@ export function checkGradient(evaluator: Evaluator, options: CheckGradientOption
 /** In chaotic motion the methods can agree on a meaningless number, or differ with no mistake in any of them. */
 function heed(warnings: readonly string[], check: DerivativeCheck): DerivativeCheck {
   if (!warnings.some((warning) => / chaotic\b/.test(warning))) return check;
-  return { ...check, verdict: 'inconclusive', note: 'The motion is chaotic, so no method gives a derivative to rely on.' };
+  return {
+    ...check,
+    verdict: 'inconclusive',
+    note: 'The motion is chaotic, so no method gives a derivative to rely on.',
+  };
 }
 
 function gradients(evaluation: Evaluation, labels: readonly string[]): Float64Array[] {

@@ -61,19 +61,25 @@ export function centralDifferences(
  * The neighbours take the steps of a tangent run. Those of a plain run can be too long for them, as when it stays at
  * rest and they do not, so without a tangent run each takes its own.
  */
-function runToReplay(evaluator: Evaluator, request: EvaluationRequest): { base?: Evaluation; warnings: string[] } {
+function runToReplay(
+  evaluator: Evaluator,
+  request: EvaluationRequest,
+): { base?: Evaluation; warnings: string[] } {
   try {
     const base = evaluator.evaluate({ ...request, method: 'tangent' });
     return { base, warnings: [...base.result.warnings] };
   } catch (error) {
     if (!(error instanceof RunError)) throw error;
-    const cause = 'The differences come from runs that choose their own steps, and the derivative may not exist';
+    const cause =
+      'The differences come from runs that choose their own steps, and the derivative may not exist';
     return { warnings: [`${cause}, since the run with derivatives failed: ${error.message}`] };
   }
 }
 
 function isUnsure({ value, error }: Slope, size: number, variation: number): boolean {
-  return error > TELLING * Math.abs(value) && error * size > VANISHING * variation && !isRounding(error * size);
+  return (
+    error > TELLING * Math.abs(value) && error * size > VANISHING * variation && !isRounding(error * size)
+  );
 }
 
 function byTwoSteps(around: Neighbourhood, parameter: Parameter, values: number[]): Slope[] | undefined {
@@ -85,7 +91,9 @@ function byTwoSteps(around: Neighbourhood, parameter: Parameter, values: number[
     const allowed = OF_DERIVATIVE * Math.abs(value) + (OF_RESULT * Math.abs(values[k])) / size;
     return Math.abs(value - long[k].value) <= allowed;
   });
-  return isConfirmed ? short.map(({ value }, k) => ({ value, error: Math.abs(value - long[k].value) })) : undefined;
+  return isConfirmed
+    ? short.map(({ value }, k) => ({ value, error: Math.abs(value - long[k].value) }))
+    : undefined;
 }
 
 function bySweep(around: Neighbourhood, parameter: Parameter, values: number[]): Slope[] {

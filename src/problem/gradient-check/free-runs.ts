@@ -19,7 +19,12 @@ export function tighterTolerance(tolerance: number): number {
 }
 
 /** Why two runs of one design should not be trusted, if their values differ. `variation` is the result's size. */
-export function valueMismatch(plain: number, withDerivatives: number, tolerance: number, variation: number): string | undefined {
+export function valueMismatch(
+  plain: number,
+  withDerivatives: number,
+  tolerance: number,
+  variation: number,
+): string | undefined {
   const gap = Math.abs(plain - withDerivatives);
   if (gap <= WORST_ERROR * tolerance * variation || isRounding(gap)) return undefined;
   const [a, b] = [plain, withDerivatives].map((value) => Number(value.toPrecision(8)));
@@ -35,7 +40,10 @@ export class FreeRuns {
   constructor(evaluator: Evaluator, labels: readonly string[], options: RunOptions) {
     this.tolerance = evaluator.tolerance(options);
     this.usual = new Neighbourhood(evaluator, labels, options);
-    this.tighter = new Neighbourhood(evaluator, labels, { ...options, tolerance: tighterTolerance(this.tolerance) });
+    this.tighter = new Neighbourhood(evaluator, labels, {
+      ...options,
+      tolerance: tighterTolerance(this.tolerance),
+    });
   }
 
   get runs(): number {
@@ -43,20 +51,29 @@ export class FreeRuns {
   }
 
   /** Adds the free difference of the k-th result to a check that agrees, and overrules it if that is another number. */
-  confirm(check: DerivativeCheck, k: number, parameter: Parameter, sweep: readonly Difference[], scale: number): DerivativeCheck {
+  confirm(
+    check: DerivativeCheck,
+    k: number,
+    parameter: Parameter,
+    sweep: readonly Difference[],
+    scale: number,
+  ): DerivativeCheck {
     const size = sizeOf(parameter);
     const replayed = sweep.find(({ step }) => step <= STEP * size) ?? sweep.at(-1);
     if (check.verdict !== 'agree' || !replayed) return check;
     const { step, value } = replayed;
-    const freeIn = (around: Neighbourhood): number | undefined => around.slopes(parameter, step, replayed.scheme)?.[k];
+    const freeIn = (around: Neighbourhood): number | undefined =>
+      around.slopes(parameter, step, replayed.scheme)?.[k];
     const allowed = TELLING * Math.abs(value) + USUAL_ERROR * this.tolerance * scale;
     const isNear = (free: number | undefined, noise: number): boolean =>
-      free !== undefined && (Math.abs(free - value) <= allowed + noise / step || isRounding((free - value) * step));
+      free !== undefined &&
+      (Math.abs(free - value) <= allowed + noise / step || isRounding((free - value) * step));
 
     const usual = freeIn(this.usual);
     if (isNear(usual, 0)) return { ...check, free: usual };
     const free = freeIn(this.tighter);
-    if (isNear(free, USUAL_ERROR * tighterTolerance(this.tolerance) * scale * size)) return { ...check, free };
+    if (isNear(free, USUAL_ERROR * tighterTolerance(this.tolerance) * scale * size))
+      return { ...check, free };
     return { ...check, ...(free !== undefined && { free }), ...overruling(value, usual, free) };
   }
 }
@@ -66,5 +83,8 @@ function overruling(replayed: number, usual = NaN, tighter = NaN): Ruling {
   if (Math.abs(usual - tighter) <= Math.abs(tighter - replayed) / 2) {
     return { verdict: 'disagree', note: 'Runs that choose their own steps give another derivative.' };
   }
-  return { verdict: 'inconclusive', note: 'Runs that choose their own steps fail, or scatter too widely to confirm it.' };
+  return {
+    verdict: 'inconclusive',
+    note: 'Runs that choose their own steps fail, or scatter too widely to confirm it.',
+  };
 }

@@ -81,7 +81,8 @@ function rule(evidence: Evidence, fd: Estimate | undefined, size: number): Rulin
     return { verdict: 'disagree', note: 'The adjoint and the tangent differ.' };
   }
   if (!fd) {
-    if (parameter.min < parameter.max) return { verdict: 'inconclusive', note: 'The designs on both sides fail.' };
+    if (parameter.min < parameter.max)
+      return { verdict: 'inconclusive', note: 'The designs on both sides fail.' };
     return {
       verdict: adjoint === undefined ? 'inconclusive' : 'agree',
       note: 'Equal bounds leave no room for a difference.',
@@ -90,18 +91,29 @@ function rule(evidence: Evidence, fd: Estimate | undefined, size: number): Rulin
   const gap = Math.abs(fd.value - tangent);
   const doubt = SAFETY * fd.error;
   if (gap > allowed && isKink(fd, sweep) && gap <= Math.abs(fd.bend)) {
-    return { verdict: 'inconclusive', note: 'The result has a kink here: its slopes to the two sides differ.' };
+    return {
+      verdict: 'inconclusive',
+      note: 'The result has a kink here: its slopes to the two sides differ.',
+    };
   }
   if (!(gap <= allowed + doubt)) {
     return { verdict: 'disagree', note: 'The finite difference misses by more than its own error.' };
   }
   if (doubt <= TELLING * size && fd.error < Math.abs(tangent)) return { verdict: 'agree' };
-  if (isZero) return { verdict: 'agree', note: 'The derivative is zero, within an error too small to matter.' };
-  return { verdict: 'inconclusive', note: 'The error of the differences is too large beside the derivative, as after a jump.' };
+  if (isZero)
+    return { verdict: 'agree', note: 'The derivative is zero, within an error too small to matter.' };
+  return {
+    verdict: 'inconclusive',
+    note: 'The error of the differences is too large beside the derivative, as after a jump.',
+  };
 }
 
 /** Whether every method finds the derivative zero within the difference's error, and that error is too small to matter. */
-function vanishes({ parameter, value, adjoint = 0, tangent, scale }: Evidence, fd: Estimate, allowed: number): boolean {
+function vanishes(
+  { parameter, value, adjoint = 0, tangent, scale }: Evidence,
+  fd: Estimate,
+  allowed: number,
+): boolean {
   const largest = Math.max(...[adjoint, tangent, fd.value].map(Math.abs));
   if (!(largest <= allowed + 2 * SAFETY * fd.error)) return false;
   return fd.error <= VANISHING * scale || (isRounding(value) && isRounding(fd.error * sizeOf(parameter)));

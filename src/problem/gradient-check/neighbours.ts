@@ -55,8 +55,10 @@ export class Neighbourhood {
     for (const scheme of ['central', 'forward', 'backward'] as const) {
       const slopes = this.slopes(parameter, step, scheme);
       if (!slopes) continue;
-      const [behind, f, ahead] = scheme === 'central' ? [-step, 0, step].map((h) => this.beside(parameter, h)) : [];
-      const bend = (k: number): number => (behind && f && ahead ? (ahead[k] - f[k] - (f[k] - behind[k])) / step : 0);
+      const [behind, f, ahead] =
+        scheme === 'central' ? [-step, 0, step].map((h) => this.beside(parameter, h)) : [];
+      const bend = (k: number): number =>
+        behind && f && ahead ? (ahead[k] - f[k] - (f[k] - behind[k])) / step : 0;
       return slopes.map((value, k) => ({ step, scheme, value, bend: bend(k) }));
     }
     return undefined;
@@ -100,8 +102,15 @@ export function sizeOf(parameter: Parameter): number {
 }
 
 /** How much a result amounts to, or changes in a large change of one parameter. */
-export function variationOf(value: number, gradient: ArrayLike<number>, parameters: readonly Parameter[]): number {
-  return parameters.reduce((most, p, i) => Math.max(most, Math.abs(gradient[i]) * sizeOf(p)), Math.abs(value));
+export function variationOf(
+  value: number,
+  gradient: ArrayLike<number>,
+  parameters: readonly Parameter[],
+): number {
+  return parameters.reduce(
+    (most, p, i) => Math.max(most, Math.abs(gradient[i]) * sizeOf(p)),
+    Math.abs(value),
+  );
 }
 
 /** The parameters that `by` names, or the design variables. The evaluator has already refused unknown names. */

@@ -5,6 +5,7 @@ import { tag, type Content } from '../markup.js';
 import { CHARACTER_WIDTH, INK, MUTED, paletteColor, px, stroke, svg, text, type Pixel } from '../svg.js';
 import { bottomMargin, heading, horizontalAxis, PLOT_WIDTH, type PlotOptions } from './axes.js';
 import { extent, makeScale } from './scale.js';
+import { type OptionNames, printUnknownOptions } from '../../unknown-options.js';
 
 export interface BarPlotOptions extends Pick<PlotOptions, 'title' | 'xLabel' | 'width'> {
   /** One for each row, from the top. The height follows from their number. */
@@ -20,8 +21,18 @@ function swatch([x, y]: Pixel, color: string): Content {
   return tag('rect', { x: x - 7, y: y - 5, width: 14, height: 10, rx: 2, fill: color });
 }
 
+const OPTIONS: OptionNames<BarPlotOptions> = {
+  title: true,
+  xLabel: true,
+  width: true,
+  names: true,
+  bars: true,
+};
+
 /** A bar chart, as an SVG document. */
-export function barPlot({ title, xLabel, names, bars, width = PLOT_WIDTH }: BarPlotOptions): string {
+export function barPlot(options: BarPlotOptions): string {
+  printUnknownOptions(options, OPTIONS);
+  const { title, xLabel, names, bars, width = PLOT_WIDTH } = options;
   const sets = bars.map((set, i) => {
     if (set.values.length === names.length) return { ...set, color: set.color ?? paletteColor(i) };
     const cause = `There are ${set.values.length} values for ${names.length} names.`;

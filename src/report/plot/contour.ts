@@ -16,6 +16,7 @@ import {
 } from './axes.js';
 import { levelSet, type GridPoint } from './level-set.js';
 import { extent, makeScale, type ScaleKind } from './scale.js';
+import { type OptionNames, printUnknownOptions } from '../../unknown-options.js';
 
 export interface ContourPlotOptions extends PlotOptions {
   /** `values[j][i]` belongs to `x[i]` and `y[j]`, which are in order. Where it is NaN the map is grey. */
@@ -119,8 +120,21 @@ function checkShape({ grid, samples }: ContourPlotOptions): void {
   }
 }
 
+const OPTIONS: OptionNames<ContourPlotOptions> = {
+  title: true,
+  xLabel: true,
+  yLabel: true,
+  width: true,
+  height: true,
+  grid: true,
+  samples: true,
+  marks: true,
+  valueScale: true,
+};
+
 /** A contour map, as an SVG document. */
 export function contourPlot(options: ContourPlotOptions): string {
+  printUnknownOptions(options, OPTIONS);
   const { title, xLabel, yLabel, grid, samples, marks = [], width = PLOT_WIDTH, height = 340 } = options;
   checkShape(options);
   const entries = marks.map(({ label }, i) => ({ label, sample: (center: Pixel) => ring(center, i) }));

@@ -14,6 +14,7 @@ import {
   type PlotOptions,
 } from './axes.js';
 import { extent, makeScale, type Range, type ScaleKind } from './scale.js';
+import { type OptionNames, printUnknownOptions } from '../../unknown-options.js';
 
 export interface Curve {
   /** Its name in the legend. */
@@ -111,8 +112,20 @@ function checkLengths(curves: readonly Curve[]): void {
   });
 }
 
+const OPTIONS: OptionNames<LinePlotOptions> = {
+  title: true,
+  xLabel: true,
+  yLabel: true,
+  width: true,
+  height: true,
+  curves: true,
+  xScale: true,
+  yScale: true,
+};
+
 /** A plot of curves, as an SVG document. */
 export function linePlot(options: LinePlotOptions): string {
+  printUnknownOptions(options, OPTIONS);
   const { title, xLabel, yLabel, xScale, yScale, width = PLOT_WIDTH, height = PLOT_HEIGHT } = options;
   checkLengths(options.curves);
   const curves = options.curves.map((curve, i) => ({ ...curve, color: curve.color ?? paletteColor(i) }));

@@ -8,7 +8,8 @@ const SMOOTH = { variables: { a: [0.7, 0, 2], b: [300, 100, 1000] }, objective: 
 const TRUTH = [3 * Math.cos(2.1) * Math.log(300), Math.sin(2.1) / 300];
 const verdicts = (problem) => checkGradient(fakeEvaluator(problem)).checks.map(({ verdict }) => verdict);
 
-const differences = (evaluator, options = {}) => centralDifferences(evaluator, ['objective'], options, evaluator.evaluate());
+const differences = (evaluator, options = {}) =>
+  centralDifferences(evaluator, ['objective'], options, evaluator.evaluate());
 
 /** An evaluator whose values are off by `error(request, a)`. */
 function withError(problem, error) {
@@ -98,18 +99,25 @@ describe('checkGradient', () => {
     const missed = ({ method, replay }, a) => (method || replay ? 0 : 0.5 * (a - 0.7));
     const { checks } = checkGradient(withError(SMOOTH, missed));
     expect(checks.map(({ verdict }) => verdict)).toEqual(['disagree', 'agree']);
-    expect(checks[0]).toMatchObject({ fd: expect.closeTo(TRUTH[0], 6), free: expect.closeTo(TRUTH[0] + 0.5, 4) });
+    expect(checks[0]).toMatchObject({
+      fd: expect.closeTo(TRUTH[0], 6),
+      free: expect.closeTo(TRUTH[0] + 0.5, 4),
+    });
   });
 
   it('tightens the tolerance before it trusts noisy free runs, and does not agree if the noise stays', () => {
     expect(verdicts({ ...SMOOTH, noise: (tolerance) => 1e4 * tolerance })).toEqual(['agree', 'agree']);
-    const erratic = ({ method, replay, tolerance = 1e-8 }, a) => (method || replay ? 0 : Math.sin((a - 0.7) / tolerance));
+    const erratic = ({ method, replay, tolerance = 1e-8 }, a) =>
+      method || replay ? 0 : Math.sin((a - 0.7) / tolerance);
     expect(checkGradient(withError(SMOOTH, erratic)).checks[0].verdict).toBe('inconclusive');
   });
 
   it('does not agree where a plain run has another value', () => {
     const result = checkGradient(withError(SMOOTH, ({ method, replay }) => (method || replay ? 0 : 0.1)));
-    expect(result).toMatchObject({ verdict: 'inconclusive', message: expect.stringContaining('A plain run gives') });
+    expect(result).toMatchObject({
+      verdict: 'inconclusive',
+      message: expect.stringContaining('A plain run gives'),
+    });
     expect(result.plainValues.objective - result.values.objective).toBeCloseTo(0.1, 12);
   });
 

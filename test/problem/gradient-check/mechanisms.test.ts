@@ -55,7 +55,10 @@ describe('differences on mechanisms', () => {
     const resultsWith = (bounds) => {
       const parameters = { ...definition.parameters, c: { value: c, ...bounds } };
       const problem = compile({ ...definition, parameters, analysis: { duration: 10 } });
-      return [problem.checkGradient(), ...['adjoint', 'tangent', 'fd'].map((method) => problem.gradient({ method }))];
+      return [
+        problem.checkGradient(),
+        ...['adjoint', 'tangent', 'fd'].map((method) => problem.gradient({ method })),
+      ];
     };
     const unbounded = resultsWith({ min: -1 });
     expect(unbounded[0].verdict).toBe('agree');

@@ -23,6 +23,7 @@ import {
   STUDY_LIFE,
   studyKey,
 } from './protocol.js';
+import { type OptionNames, printUnknownOptions } from '../../../unknown-options.js';
 
 export interface WorkerOptions {
   /** The address of the Redis server, `redis://HOST`. */
@@ -42,8 +43,12 @@ const LOCK_TIME = 5000;
 /** A batch that has outlived so many workers is probably what ends them. */
 const MOST_LOSSES = 5;
 
+const OPTIONS: OptionNames<WorkerOptions> = { queue: true, workers: true, onNotice: true };
+
 /** Serves the studies that are sent to the queue, until it is closed. Resolves once it is connected. */
-export async function startWorker({ queue, workers, onNotice }: WorkerOptions): Promise<QueueWorker> {
+export async function startWorker(options: WorkerOptions): Promise<QueueWorker> {
+  printUnknownOptions(options, OPTIONS);
+  const { queue, workers, onNotice } = options;
   const address = parseAddress(queue);
   const threads = threadCount(workers, 1);
   const member: Member = {
