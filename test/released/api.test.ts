@@ -3,13 +3,10 @@ import { readFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import { calls, stored } from './calls.mjs';
 import { commands, optionsOf, outcomeOf } from './commands.mjs';
-import { breaks, plain } from './kept.mjs';
+import { breaks, plain, toleranceOf } from './kept.mjs';
 import { entries, ROOT } from './package.mjs';
 
 const recorded = (file) => JSON.parse(readFileSync(stored(file), 'utf8'));
-
-/** A search locates an optimum only to about the root of the objective's accuracy. */
-const toleranceOf = (name) => (name.startsWith('optimize') ? 2e-3 : 1e-6);
 
 function expectKept(name, got, released) {
   expect(released, 'the recorded result').toBeDefined();

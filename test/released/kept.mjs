@@ -34,6 +34,9 @@ export function plain(value, shapeOnly = false) {
   );
 }
 
+/** A search locates an optimum only to about the root of the objective's accuracy. */
+export const toleranceOf = (name) => (name.startsWith('optimize') ? 2e-3 : 1e-6);
+
 const kindOf = (value) => (Array.isArray(value) ? 'list' : value === null ? 'null' : typeof value);
 
 /** Rounding leaves noise in a number that should be zero, in proportion to the numbers beside it. */
