@@ -1,8 +1,8 @@
 /** Straight-line code: expressions that read from the heap and write to it. */
-import { NO_OPERANDS, postorder, type Node, type Scalar } from '../expr/graph.js';
-import type { Address, Heap } from './heap.js';
-import type { Instructions } from './instructions.js';
-import { expandSine } from './sine.js';
+import type { Node, Scalar } from '../expr/graph.js';
+import type { Heap } from './heap.js';
+import { plainInstruction, type Instructions } from './instructions.js';
+import { Schedule, type Statement } from './schedule.js';
 import { Code, F64, I32, OP, type WasmFunction } from './wasm.js';
 
 /**
@@ -29,95 +29,61 @@ export interface Block {
   writes: Write[];
 }
 
-/** Keeps functions well below WebAssembly's limit of 50,000 locals, and quick to optimize. */
-const MAX_STEPS = 12_000;
 const ALIGN_F64 = 3;
 const ALIGN_I32 = 2;
 
-type Step = Node | Write;
-
-/** The operations of a block in running order, each write right after its value. */
-class Schedule {
-  readonly steps: Step[] = [];
-  private readonly expansions = new Map<Node, readonly Scalar[]>();
-
-  constructor(readonly block: Block) {
-    const pending = new Map<Scalar, Write[]>();
-    for (const write of block.writes) {
-      if (write.add && write.value === 0) continue;
-      if (typeof write.value === 'number') this.steps.push(write);
-      else if (pending.has(write.value)) pending.get(write.value)?.push(write);
-      else pending.set(write.value, [write]);
-    }
-    for (const node of postorder([...pending.keys()], (node) => this.operands(node))) {
-      this.steps.push(node);
-      for (const write of pending.get(node) ?? []) this.steps.push(write);
-    }
-  }
-
-  /** A sine or cosine has one operand here: its polynomial. */
-  operands(node: Node): readonly Scalar[] {
-    if (this.block.reads.has(node)) return NO_OPERANDS;
-    if (node.op !== 'sin' && node.op !== 'cos') return node.args;
-    const expansion = this.expansions.get(node) ?? [expandSine(node.op, node.args[0])];
-    this.expansions.set(node, expansion);
-    return expansion;
-  }
-
-  /** The computed nodes that a later function reads, and which must therefore pass through the heap. */
-  crossings(): Set<Node> {
-    const crossing = new Set<Node>();
-    if (this.steps.length <= MAX_STEPS) return crossing;
-    const partOf = new Map<unknown, number>();
-    this.steps.forEach((step, i) => {
-      const part = Math.floor(i / MAX_STEPS);
-      partOf.set(step, part);
-      for (const used of 'to' in step ? [step.value] : this.operands(step)) {
-        if (typeof used === 'number' || this.block.reads.has(used)) continue;
-        if (partOf.get(used) !== part) crossing.add(used);
-      }
-    });
-    return crossing;
-  }
-}
-
-/** Writes one function. Its parameters are the time and then byte addresses; the first also serves as table row. */
+/** Writes a block's functions. Their parameters are the time and then byte addresses; the first also serves as table row. */
 class FunctionWriter {
-  private readonly code = new Code();
-  private readonly locals = new Map<Node, number>();
+  private code = new Code();
+  /** The local variable of each node in the present function, by id, or 0. */
+  private readonly locals: Int32Array;
+  private withLocals: Node[] = [];
 
   constructor(
     private readonly schedule: Schedule,
-    private readonly spills: Map<Node, Address>,
+    private readonly spills: Map<Node, Place>,
     private readonly instructions: Instructions,
     private readonly pointers: number,
-  ) {}
-
-  write(steps: Step[]): WasmFunction {
-    for (const step of steps) {
-      if ('to' in step) this.store(step);
-      else if (!this.schedule.block.reads.has(step)) this.compute(step);
-    }
-    const parameters = [F64, ...new Array<number>(this.pointers).fill(I32)];
-    return { parameters, locals: [{ count: this.locals.size, type: F64 }], code: this.code };
+  ) {
+    this.locals = new Int32Array(schedule.idCount);
   }
 
-  private compute(node: Node): void {
+  write(statements: readonly Statement[]): WasmFunction {
+    for (const { id } of this.withLocals) this.locals[id] = 0;
+    [this.code, this.withLocals] = [new Code(), []];
+    for (const statement of statements) {
+      if ('to' in statement) {
+        this.store(statement);
+        continue;
+      }
+      this.compute(statement).op(OP.localSet, this.newLocal(statement));
+      const spill = this.spills.get(statement);
+      if (spill) this.store({ to: spill, value: statement });
+    }
+    const parameters = [F64, ...new Array<number>(this.pointers).fill(I32)];
+    return { parameters, locals: [{ count: this.withLocals.length, type: F64 }], code: this.code };
+  }
+
+  private compute(node: Node): Code {
     const { op } = node;
-    if (op === 'variable') throw new Error('A kernel uses a variable that it was not given.');
     const operands = this.schedule.operands(node);
-    if (op === 'sin' || op === 'cos') this.push(operands[0]);
-    else this.instructions.emit(this.code, op, operands.length, (i) => this.push(operands[i]));
-    this.code.op(OP.localSet, this.newLocal(node));
-    const offset = this.spills.get(node);
-    if (offset !== undefined) this.store({ to: { offset }, value: node });
+    if (op === 'sin' || op === 'cos') return this.push(operands[0]);
+    if (op === 'variable') throw new Error('A kernel uses a variable that it was not given.');
+    const instruction = plainInstruction(op);
+    if (instruction === undefined) {
+      this.instructions.emit(this.code, op, operands.length, (i) => this.push(operands[i]));
+      return this.code;
+    }
+    for (let i = 0; i < operands.length; i++) this.push(operands[i]);
+    return this.code.op(instruction);
   }
 
   private push(x: Scalar): Code {
     if (typeof x === 'number') return this.code.f64(x);
-    const local = this.locals.get(x);
-    if (local !== undefined) return this.code.op(OP.localGet, local);
-    const source = this.schedule.block.reads.get(x) ?? { offset: this.spills.get(x) as Address };
+    if (this.locals[x.id] > 0) return this.code.op(OP.localGet, this.locals[x.id]);
+    if (this.schedule.isNested(x)) return this.compute(x);
+    const source = this.schedule.block.reads.get(x) ?? this.spills.get(x);
+    if (source === undefined) return this.compute(x);
     if (source === 'time') return this.code.op(OP.localGet, 0);
     return this.load(source).op(OP.localTee, this.newLocal(x));
   }
@@ -139,9 +105,7 @@ class FunctionWriter {
   }
 
   private newLocal(node: Node): number {
-    const local = 1 + this.pointers + this.locals.size;
-    this.locals.set(node, local);
-    return local;
+    return (this.locals[node.id] = this.pointers + this.withLocals.push(node));
   }
 }
 
@@ -151,15 +115,11 @@ export function writeBlock(
   block: Block,
   pointers: number,
   instructions: Instructions,
+  mostOperations?: number,
 ): WasmFunction[] {
-  const schedule = new Schedule(block);
-  const crossings = [...schedule.crossings()];
-  const scratch = heap.allocate(crossings.length);
-  const spills = new Map(crossings.map((node, i) => [node, scratch + i]));
-  const parts: WasmFunction[] = [];
-  for (let from = 0; from === 0 || from < schedule.steps.length; from += MAX_STEPS) {
-    const writer = new FunctionWriter(schedule, spills, instructions, pointers);
-    parts.push(writer.write(schedule.steps.slice(from, from + MAX_STEPS)));
-  }
-  return parts;
+  const schedule = new Schedule(block, mostOperations);
+  const scratch = heap.allocate(schedule.crossings.length);
+  const spills = new Map(schedule.crossings.map((node, i) => [node, { offset: scratch + i }]));
+  const writer = new FunctionWriter(schedule, spills, instructions, pointers);
+  return schedule.functions.map((statements) => writer.write(statements));
 }

@@ -15,6 +15,8 @@ import type { Routine } from './wasm.js';
 const MAX_LENGTH = 40;
 /** The share of all columns that a pattern must have to get code of its own. */
 const COMMON = 0.02;
+/** Compiling costs about as much as it saves in this many calls. The maps of assembly seldom get that many. */
+const HOT = 200;
 
 /** A row of the tables holds the address of the column, of its unknown, and of the unknowns below. */
 const COLUMN: Place = { column: 0, offset: 0 };
@@ -96,19 +98,37 @@ export interface Factorization {
   solve: Routine;
 }
 
-export function compileLdl(heap: Heap, ldl: SparseLdl, matrix: Address, x: Address): Factorization {
-  const columns = Array.from({ length: ldl.size }, (_, k) => ({
-    first: matrix + ldl.starts[k],
-    rows: ldl.rows.subarray(ldl.starts[k], ldl.starts[k + 1]),
-  }));
-  if (columns.some(({ rows }) => rows.length > MAX_LENGTH)) {
-    return { factor: () => ldl.factor(heap.values, matrix), solve: () => ldl.solve(heap.values, matrix, x) };
-  }
+/** The two do the same operations in the same order, so no result shows which of them ran. */
+function compiledOnceHot(plain: () => void, compile: () => Routine): Routine {
+  let [calls, routine] = [0, plain];
+  return () => {
+    if (++calls === HOT) routine = compile();
+    routine();
+  };
+}
+
+function substitutions(
+  { size, starts, rows }: SparseLdl,
+  matrix: Address,
+  x: Address,
+): { block: Block; row: number[] }[] {
   const [forwards, backwards] = [forward, backward].map(perLength);
-  const rows = columns.map(({ first, rows }) => [first, ...rows.map((row) => x + row)]);
-  const solving = [
-    ...rows.map((row) => ({ block: forwards(row.length - 1), row })),
-    ...rows.map((row) => ({ block: backwards(row.length - 1), row })).reverse(),
+  const table = Array.from({ length: size }, (_, k) => [
+    matrix + starts[k],
+    ...rows.subarray(starts[k], starts[k + 1]).map((row) => x + row),
+  ]);
+  return [
+    ...table.map((row) => ({ block: forwards(row.length - 1), row })),
+    ...table.map((row) => ({ block: backwards(row.length - 1), row })).reverse(),
   ];
-  return { factor: compileSequence(heap, eliminations(ldl, matrix)), solve: compileSequence(heap, solving) };
+}
+
+export function compileLdl(heap: Heap, ldl: SparseLdl, matrix: Address, x: Address): Factorization {
+  const factor = (): void => ldl.factor(heap.values, matrix);
+  const solve = (): void => ldl.solve(heap.values, matrix, x);
+  if (ldl.starts.some((start, k) => ldl.starts[k + 1] - start > MAX_LENGTH)) return { factor, solve };
+  return {
+    factor: compiledOnceHot(factor, () => compileSequence(heap, eliminations(ldl, matrix))),
+    solve: compiledOnceHot(solve, () => compileSequence(heap, substitutions(ldl, matrix, x))),
+  };
 }

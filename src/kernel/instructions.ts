@@ -5,18 +5,12 @@ import { OP, type Code, type WasmImport } from './wasm.js';
 /** Emits an operation, given a way to push each of its arguments. */
 type Emit = (code: Code, push: (index: number) => Code) => void;
 
-function native(opcode: number, arity: number): Emit {
-  return (code, push) => {
-    for (let i = 0; i < arity; i++) push(i);
-    code.op(opcode);
-  };
-}
-
 /** 0 where the argument `tested` is 0, and else the result of the binary instruction. */
 function unlessZero(tested: number, opcode: number): Emit {
   return (code, push) => {
     code.f64(0);
-    native(opcode, 2)(code, push);
+    push(0);
+    push(1).op(opcode);
     push(tested).f64(0).op(OP.f64Eq).op(OP.select);
   };
 }
@@ -33,31 +27,37 @@ const branch: Emit = (code, push) => {
   push(0);
   push(1).f64(0).op(OP.f64Mul).op(OP.f64Add);
   push(1);
-  native(OP.f64Eq, 2)(code, () => push(0));
-  code.op(OP.select);
+  push(0);
+  push(0).op(OP.f64Eq).op(OP.select);
 };
 
+/** The operations that are one instruction on their arguments. */
+const PLAIN = new Map<unknown, number>([
+  ['add', OP.f64Add],
+  ['sub', OP.f64Sub],
+  ['mul', OP.f64Mul],
+  ['div', OP.f64Div],
+  ['min', OP.f64Min],
+  ['max', OP.f64Max],
+  ['neg', OP.f64Neg],
+  ['abs', OP.f64Abs],
+  ['sqrt', OP.f64Sqrt],
+  ['root', OP.f64Sqrt],
+  ['round', OP.f64Nearest],
+  ['floor', OP.f64Floor],
+]);
+
+export const plainInstruction = (op: unknown): number | undefined => PLAIN.get(op);
+
 const INLINE: Partial<Record<Operation, Emit>> = {
-  add: native(OP.f64Add, 2),
-  sub: native(OP.f64Sub, 2),
-  mul: native(OP.f64Mul, 2),
-  div: native(OP.f64Div, 2),
-  min: native(OP.f64Min, 2),
-  max: native(OP.f64Max, 2),
-  neg: native(OP.f64Neg, 1),
-  abs: native(OP.f64Abs, 1),
-  sqrt: native(OP.f64Sqrt, 1),
-  root: native(OP.f64Sqrt, 1),
-  round: native(OP.f64Nearest, 1),
   ratio: unlessZero(1, OP.f64Div),
   gate: unlessZero(0, OP.f64Mul),
   hold: (_, push) => push(0),
-  floor: native(OP.f64Floor, 1),
   sign,
   branch,
 };
 
-/** Emits operations, and collects the JavaScript functions that those without an instruction call. */
+/** Emits the other operations, and collects the JavaScript functions that those without an instruction call. */
 export class Instructions {
   readonly imports: WasmImport[] = [];
 

@@ -19,6 +19,11 @@ import type { Address } from './heap.js';
 export interface Term extends ReadonlyMap<Node, Scalar> {
   /** One triangle of its part of K, where there is a shorter way to it than differentiating the residuals. */
   readonly matrix?: readonly MatrixEntry[];
+  /**
+   * Lets a large map find its part of K by running one directional derivative for each column. That is slower than
+   * code for every entry, and far quicker to compile.
+   */
+  readonly byColumns?: boolean;
 }
 
 /** An entry of K, by the unknowns of its row and its column. */
@@ -98,10 +103,11 @@ export function expressionsOf(term: Term): Scalar[] {
   return [...term.values(), ...(term.matrix ?? []).map(({ value }) => value)];
 }
 
-/** The substitution must leave the unknowns and the matrix as they are. */
+/** The term with other residuals. If it has a `matrix`, that must hold for them too. */
 export function substituted(term: Term, substitution: Substitution): Term {
   const values = substitution.all([...term.values()]);
-  return Object.assign(new Map(bind([...term.keys()], values)), { matrix: term.matrix });
+  const { matrix, byColumns } = term;
+  return Object.assign(new Map(bind([...term.keys()], values)), { matrix, byColumns });
 }
 
 export function unknownsOf({ system }: MapDefinition): Node[] {

@@ -16,10 +16,11 @@ export function compileMap(
   definition: MapDefinition,
   form?: 'unrolled' | 'looped',
 ): DifferentiableMap {
-  const residuals = (definition.system?.terms ?? []).flatMap(expressionsOf);
-  const nodes = varyingNodes([...residuals, ...definition.outputs.flat()]);
+  const terms = definition.system?.terms ?? [];
+  const nodes = varyingNodes([...terms.flatMap(expressionsOf), ...definition.outputs.flat()]);
   const invariantNodes = nodes.filter(isInvariant);
-  if (form === 'unrolled' || (form === undefined && nodes.length <= MAX_UNROLLED_NODES)) {
+  const isSmall = nodes.length <= MAX_UNROLLED_NODES && !terms.some(({ byColumns }) => byColumns);
+  if (form === 'unrolled' || (form === undefined && isSmall)) {
     const invariants = new Invariants(constants, invariantNodes);
     const program = new UnrolledProgram(constants, definition, invariantNodes, invariants);
     if (form === 'unrolled' || program.ldl.targets.length <= MAX_UNROLLED_UPDATES) {

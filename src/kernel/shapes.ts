@@ -53,13 +53,10 @@ export class Shape {
   readonly values: Scalar[];
   readonly rows: Address[][];
   readonly elements: Element[];
-  /** The number of its lines. */
-  readonly size: number;
   private readonly reads: Block['reads'] = new Map();
 
   constructor(heap: Heap, lines: Line[], results: number[], listings: Listing[]) {
     this.elements = listings.map(({ element }) => element);
-    this.size = lines.length;
     this.rows = listings.map(() => []);
     let [leafCount, literalCount] = [0, 0];
     const built: Scalar[] = [];

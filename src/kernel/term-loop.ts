@@ -7,12 +7,6 @@ import { storeTable, type Table } from './kernel.js';
 import { linearize, UNKNOWN, type Linearized, type Term } from './map-definition.js';
 import type { Shape } from './shapes.js';
 
-/**
- * Writing out a term's part of K takes about its size times the number of its unknowns. Above this, one directional
- * derivative is compiled instead, and run once for each column.
- */
-const MAX_WRITTEN_OUT = 20_000;
-
 export class TermLoop {
   /** The unknowns of each element, by their index in the system. */
   private readonly unknowns: number[][];
@@ -24,10 +18,10 @@ export class TermLoop {
     private readonly shape: Shape,
     residuals: Address,
   ) {
-    const { elements, leaves, values, size } = shape;
+    const { elements, leaves, values } = shape;
     const term = elements[0].term as Term;
     this.unknowns = elements.map(({ targets }) => targets.map((target) => target - residuals));
-    this.isByColumns = !term.matrix && elements.length === 1 && size * term.size > MAX_WRITTEN_OUT;
+    this.isByColumns = term.byColumns ?? false;
     this.linear = this.isByColumns
       ? { residuals: replacing(UNKNOWN, () => 0).all(values), entries: [] }
       : linearize(term, leaves.slice(0, term.size), values);
@@ -59,17 +53,19 @@ export class TermLoop {
     entryAt: (row: number, column: number) => Address,
   ): { block: Block; table: Table } {
     const { shape } = this;
-    const [own] = this.unknowns;
+    const count = this.unknowns[0].length;
     // A single 1 between two runs of zeros holds every unit vector.
-    const one = heap.allocate(2 * own.length) + own.length;
+    const one = heap.allocate(2 * count) + count;
     heap.values[one] = 1;
     const unused = heap.allocate(1);
-    const leaves = shape.rows[0].slice(0, shape.leaves.length);
-    const rows = own.map((column, j) => [
-      ...leaves,
-      ...own.map((row, i) => (i < j ? unused : entryAt(row, column))),
-      one - j,
-    ]);
+    const rows = this.unknowns.flatMap((own, element) => {
+      const leaves = shape.rows[element].slice(0, shape.leaves.length);
+      return own.map((column, j) => [
+        ...leaves,
+        ...own.map((row, i) => (i < j ? unused : entryAt(row, column))),
+        one - j,
+      ]);
+    });
     return { block: shape.columnBlock(), table: storeTable(heap, rows) };
   }
 }

@@ -65,6 +65,11 @@ export class Masses {
     return variablesIn([row.value], POSITION).some((q) => this.lightCoordinates.has(q)) ? this.typical : 0;
   }
 
+  /** Whether a mass times a length squared is too large to be the rounding error of none. */
+  isSizable(inertia: number): boolean {
+    return inertia > LIGHT * this.typical;
+  }
+
   private isHeavy({ mass, inertia }: Body, evaluate: NumericEvaluator): boolean {
     const floor = LIGHT * this.typical;
     const numbers = inertia.map((column) => vector((i) => evaluate(column[i])));

@@ -23,7 +23,8 @@ function checkMap(form, define, reference, x, p) {
   constants.clearDirections(1);
   dp.forEach((rate, i) => constants.setDirection(0, i, rate));
   heap.values.set([...x, ...dx], input);
-  map.tangent(t, input, n, output, m, 1);
+  const memo = heap.allocate(map.memoSize);
+  map.tangent(t, input, n, output, m, 1, memo);
   const tangent = heap.read(output + m, m);
   reference(t, x, p).forEach((value, i) => {
     expect(heap.values[output + i]).toBeCloseTo(value, 10);
@@ -35,10 +36,17 @@ function checkMap(form, define, reference, x, p) {
 
   const weights = Array.from({ length: m }, (_, i) => 1 / (i + 1));
   heap.values.set(weights, outBar);
-  map.adjoint(t, input, outBar, xBar);
   const inner = (a, b) => a.reduce((total, value, i) => total + value * b[i], 0);
-  const backward = inner(heap.read(xBar, n), dx) + inner(constants.takeAdjoints(), dp);
-  expect(backward).toBeCloseTo(inner(tangent, weights), 10);
+  for (const kept of [memo, undefined]) {
+    map.value(t + 1, xBar, output);
+    map.adjoint(t, input, outBar, xBar, kept);
+    const backward = inner(heap.read(xBar, n), dx) + inner(constants.takeAdjoints(), dp);
+    expect(backward).toBeCloseTo(inner(tangent, weights), 10);
+  }
+  return () => {
+    map.value(t, input, output);
+    return heap.read(output, m);
+  };
 }
 
 describe.each(['unrolled', 'looped'])('%s maps', (form) => {
@@ -61,39 +69,52 @@ describe.each(['unrolled', 'looped'])('%s maps', (form) => {
     fc.assert(property, { seed: 2, numRuns: 60 });
   });
 
-  test('solve a saddle-point system and differentiate through it', () => {
-    // Masses 2 + sin xᵢ under loads i·p₀·t; row i ties uᵢ · cos xᵢ − p₁ · uᵢ₊₁ to xᵢ².
-    const x = [0.3, -0.5, 0.9, 1.2, -0.1];
-    const define = (t, inputs, [load, gain]) => {
-      const [u, lambda] = [5, 4].map((count) => t.graph.variables(count, 8));
-      const masses = u.map(
-        (ui, i) => new Map([[ui, sub(mul(add(2, sin(inputs[i])), ui), mul(i, mul(load, t)))]]),
-      );
-      const ties = lambda.map(
-        (li, i) =>
-          new Map([
-            [u[i], mul(cos(inputs[i]), li)],
-            [u[i + 1], mul(-1, mul(gain, li))],
-            [li, sub(sub(mul(cos(inputs[i]), u[i]), mul(gain, u[i + 1])), square(inputs[i]))],
-          ]),
-      );
-      return {
-        system: { coordinates: u, multipliers: lambda, terms: [...masses, ...ties] },
-        outputs: [u, ...lambda],
+  test.each(['derived', 'given', 'by columns'])(
+    'solve a saddle-point system whose matrix is %s',
+    (matrix) => {
+      // Masses 2 + sin xᵢ under loads i·p₀·t; row i ties uᵢ · cos xᵢ − p₁ · uᵢ₊₁ to xᵢ².
+      const x = [0.3, -0.5, 0.9, 1.2, -0.1];
+      const define = (t, inputs, [load, gain]) => {
+        const [u, lambda] = [5, 4].map((count) => t.graph.variables(count, 8));
+        const masses = u.map(
+          (ui, i) => new Map([[ui, sub(mul(add(2, sin(inputs[i])), ui), mul(i, mul(load, t)))]]),
+        );
+        const ties = lambda.map(
+          (li, i) =>
+            new Map([
+              [u[i], mul(cos(inputs[i]), li)],
+              [u[i + 1], mul(-1, mul(gain, li))],
+              [li, sub(sub(mul(cos(inputs[i]), u[i]), mul(gain, u[i + 1])), square(inputs[i]))],
+            ]),
+        );
+        if (matrix === 'by columns') for (const term of ties) term.byColumns = true;
+        if (matrix === 'given') {
+          masses.forEach(
+            (term, i) => (term.matrix = [{ row: u[i], column: u[i], value: add(2, sin(inputs[i])) }]),
+          );
+        }
+        return {
+          system: { coordinates: u, multipliers: lambda, terms: [...masses, ...ties] },
+          outputs: [u, ...lambda],
+        };
       };
-    };
-    const reference = (t, inputs, [load, gain]) => {
-      const K = Matrix.zeros(9, 9);
-      inputs.forEach((xi, i) => K.set(i, i, 2 + Math.sin(xi)));
-      for (let i = 0; i < 4; i++) {
-        K.set(5 + i, i, Math.cos(inputs[i])).set(i, 5 + i, Math.cos(inputs[i]));
-        K.set(5 + i, i + 1, -gain).set(i + 1, 5 + i, -gain);
-      }
-      const right = [...inputs.map((_, i) => i * load * t), ...inputs.slice(0, 4).map((xi) => xi * xi)];
-      return solve(K, Matrix.columnVector(right)).to1DArray();
-    };
-    checkMap(form, define, reference, x, [1.3, 0.8]);
-  });
+      const reference = (t, inputs, [load, gain]) => {
+        const K = Matrix.zeros(9, 9);
+        inputs.forEach((xi, i) => K.set(i, i, 2 + Math.sin(xi)));
+        for (let i = 0; i < 4; i++) {
+          K.set(5 + i, i, Math.cos(inputs[i])).set(i, 5 + i, Math.cos(inputs[i]));
+          K.set(5 + i, i + 1, -gain).set(i + 1, 5 + i, -gain);
+        }
+        const right = [...inputs.map((_, i) => i * load * t), ...inputs.slice(0, 4).map((xi) => xi * xi)];
+        return solve(K, Matrix.columnVector(right)).to1DArray();
+      };
+      const evaluate = checkMap(form, define, reference, x, [1.3, 0.8]);
+      // A factorization is compiled once it has run often, which must not change a digit.
+      const first = evaluate();
+      for (let i = 0; i < 300; i++) evaluate();
+      expect(evaluate()).toEqual(first);
+    },
+  );
 
   test('split an expression that is too long for one function', () => {
     const outputs = (t, [x], [p]) => [

@@ -71,6 +71,10 @@ export class Tree {
 
   constructor(private readonly coordinates: Coordinates) {}
 
+  get coordinateCount(): number {
+    return this.links.reduce((count, { twists }) => count + twists.size, 0);
+  }
+
   /** A body that is fixed to its parent joins the parent's link, unless it is to be kept apart. */
   add(body: Body, pose: Pose, isKeptApart: boolean): void {
     this.bodies.push(body);

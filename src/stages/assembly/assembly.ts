@@ -73,7 +73,8 @@ export class Assembly {
     heap.clear(converged, (directions + 1) * stride);
     heap.values.set(solution.x, converged);
     const step = positions.stepFor(solution);
-    step.tangent(0, converged, stride, placed, stride, directions);
+    heap.clear(placed, (directions + 1) * stride);
+    step.tangent(0, converged, stride, placed, stride, positions.varies ? directions : 0);
 
     const velocities = this.choose(placed, 'velocities', isRegular.velocities);
     this.velocityRows.set(velocities);
@@ -91,6 +92,7 @@ export class Assembly {
     const [placedBar, unused] = this.bars;
     heap.clear(placedBar + 2 * n, this.placed.stride - 2 * n);
     this.velocities.adjoint(0, this.placed.for(directions), startBar, placedBar);
+    if (!this.positions.varies) return;
     this.positions.stepFor(solution).adjoint(0, this.converged.for(directions), placedBar, unused);
   }
 
@@ -104,13 +106,25 @@ export class Assembly {
     const y = this.converged.for(0);
     engine.heap.values.set(x, y);
     const [motion, velocities] = [this.choose(y, 'motion', false), this.choose(y, 'velocities', false)];
-    if (engine.analysis.hasInertia) requireMass(engine, y);
-    else if (engine.analysis.hasTime) requireDrivers(engine, y, motion);
+    const { hasInertia, hasTime } = engine.analysis;
+    if (hasInertia && !this.isClearlyDefinite(y, motion)) requireMass(engine, y);
+    if (hasTime && !hasInertia) requireDrivers(engine, y, motion);
     const isRegular = {
       motion: countKept(motion) === engine.rows.motionCount,
       velocities: countKept(velocities) === countKept(engine.rows.candidates.velocities),
     };
     return { isRegular, warnings: indeterminateReactions(engine, y, motion) };
+  }
+
+  /** A freedom without mass leaves a zero pivot in the solve for the velocities, which is compiled anyway. */
+  private isClearlyDefinite(y: Address, motion: Mask): boolean {
+    const { equations, rows, coordinates } = this.engine;
+    this.velocityRows.set(motion);
+    this.velocities.value(0, y, this.start.for(0));
+    const first = countKept(rows.candidates.velocities);
+    return coordinates.every(({ scale }, i) =>
+      equations.masses.isSizable(scale ** 2 / this.velocities.inversePivot(first + i)),
+    );
   }
 
   /** Each row's error in the positions, then in the velocities. */

@@ -14,6 +14,7 @@ import { countKept, type Mask } from '../../linalg/row-space.js';
 import type { Engine } from '../../mechanics/engine.js';
 import { Jacobian } from '../../mechanics/jacobian.js';
 import { lazy } from '../../mechanics/workspace.js';
+import { pointOf } from '../../model/coordinates/pose.js';
 import { compose, inverse, vectorPart } from '../../model/coordinates/rotation.js';
 import { squaredLength } from '../../model/coordinates/size.js';
 import type { Body } from '../../model/elements/bodies.js';
@@ -23,7 +24,8 @@ const UNSTATED = 0.01;
 /** Beside points under `guess`, default poses only settle what those leave open, and have this weight. */
 export const TIE_BREAK = 1e-4;
 
-export interface Term {
+export interface DistanceTerm {
+  body: Body;
   /** The term is ½ |offset|², over L² for a length. */
   offset: Vector;
   isLength: boolean;
@@ -35,7 +37,7 @@ export interface Term {
 }
 
 export class GuessDistance {
-  readonly terms: Term[];
+  readonly terms: DistanceTerm[];
   readonly hasPoints: boolean;
   private readonly squaredLength: Scalar;
   private readonly map = lazy(() => this.engine.compile({ outputs: this.terms.map(({ value }) => [value]) }));
@@ -76,28 +78,28 @@ export class GuessDistance {
     return countKept(jacobian.independent(candidates)) < this.engine.n;
   }
 
-  private termsOf(body: Body): Term[] {
-    const { linkage } = this.engine.model.mechanism;
+  private termsOf(body: Body): DistanceTerm[] {
+    const pose = this.engine.model.mechanism.linkage.layout.pose(body);
     const { position, orientation, turned, sources, points } = body.guess;
-    const rotation = compose(inverse(orientation), linkage.layout.pose(body).euler);
+    const rotation = compose(inverse(orientation), pose.euler);
     const parts = [
-      [sources.position, position, minus(linkage.point(body, ZERO), position), true],
+      [sources.position, position, minus(pointOf(pose, ZERO), position), true],
       [sources.orientation, turned, times(2, vectorPart(rotation)), false],
     ] as const;
     const ofPose = parts.flatMap(([source, guessed, offset, isLength]) => {
       const breaksTies = this.hasPoints && source === 'default';
       const credit = breaksTies ? TIE_BREAK : isZero(guessed) ? UNSTATED : 1;
-      return source === 'joint' ? [] : [{ ...this.term(offset, isLength), breaksTies, credit }];
+      return source === 'joint' ? [] : [{ ...this.term(body, offset, isLength), breaksTies, credit }];
     });
     return [
       ...ofPose,
-      ...points.map(({ local, global }) => this.term(minus(linkage.point(body, local), global), true)),
+      ...points.map(({ local, global }) => this.term(body, minus(pointOf(pose, local), global), true)),
     ];
   }
 
-  private term(offset: Vector, isLength: boolean): Term {
+  private term(body: Body, offset: Vector, isLength: boolean): DistanceTerm {
     const value = mul(div(0.5, isLength ? this.squaredLength : 1), dot(offset, offset));
-    return { offset, isLength, value, breaksTies: false, credit: 1 };
+    return { body, offset, isLength, value, breaksTies: false, credit: 1 };
   }
 
   private valuesAt(y: Address): Float64Array {

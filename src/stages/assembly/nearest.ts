@@ -3,18 +3,23 @@ import type { Node, Scalar } from '../../expr/graph.js';
 import { add, mul, sub } from '../../expr/scalar.js';
 import { replacing } from '../../expr/substitute.js';
 import type { Address } from '../../kernel/heap.js';
-import type { DifferentiableMap, Term } from '../../kernel/map-definition.js';
+import { substituted, type DifferentiableMap, type Term } from '../../kernel/map-definition.js';
 import type { Mask } from '../../linalg/row-space.js';
 import type { Row } from '../../model/coordinates/coordinates.js';
+import type { Body } from '../../model/elements/bodies.js';
 import { AUXILIARY, POSITION } from '../../model/tags.js';
 import type { Engine } from '../../mechanics/engine.js';
 import { lazy } from '../../mechanics/workspace.js';
 import { MAX_TURN, shorten, type Closure } from './closure.js';
-import { GuessDistance, TIE_BREAK } from './distance.js';
+import { GuessDistance, TIE_BREAK, type DistanceTerm } from './distance.js';
 
 /** The multiple of ΦqᵀΦq that makes the Hessian definite across the constraints too. */
 const ACROSS = 100;
 const LEAST_DAMPING = 1e-14;
+/** A term's part of the Hessian is dense, so a tree with more coordinates than this gets a term for each body. */
+const MOST_DENSE = 100;
+/** From this many coordinates on, a tree's Hessian takes longer to write out than assembly takes to run. */
+const LEAST_BY_COLUMNS = 5;
 
 export class Nearest {
   /** A state, then the multipliers of the position rows, then the weight of the terms that break ties. */
@@ -102,6 +107,18 @@ export class Nearest {
     return this.engine.distance(x, this.trial);
   }
 
+  /** The bodies of a tree share most of their expressions, so one reverse sweep serves them all. */
+  private groupedTerms(): DistanceTerm[][] {
+    const { trees } = this.engine.model.mechanism.linkage;
+    const groupOf = new Map<Body, DistanceTerm[]>();
+    for (const { bodies, coordinateCount } of trees) {
+      const shared: DistanceTerm[] = [];
+      for (const body of bodies) groupOf.set(body, coordinateCount <= MOST_DENSE ? shared : []);
+    }
+    for (const term of this.distance.terms) groupOf.get(term.body)?.push(term);
+    return [...new Set(groupOf.values())];
+  }
+
   /** ∇d + Φqᵀ λ = 0 and Φ = 0, at q + u and with λ the given multipliers plus their change. */
   private compileStep(): DifferentiableMap {
     const { engine } = this;
@@ -122,12 +139,18 @@ export class Nearest {
     };
     const moved = replacing(POSITION, (q) => add(q, coordinates.of(q).a));
     const tieBreak = coordinates.graph.variable(AUXILIARY);
-    const gradients = this.distance.terms.map(({ value, breaksTies }) =>
-      terms.generalized([value], [breaksTies ? tieBreak : 1], POSITION),
-    );
-    const atMoved = [...gradients, ...this.groups.map(constraint)].map(
-      (term) => new Map([...term].map(([unknown, residual]) => [unknown, moved.one(residual)])),
-    );
+    const gradients = this.groupedTerms().map((group) => {
+      const weights = group.map(({ breaksTies }) => (breaksTies ? tieBreak : 1));
+      const gradient = terms.generalized(
+        group.map(({ value }) => value),
+        weights,
+        POSITION,
+      );
+      return Object.assign(gradient, {
+        byColumns: gradient.size >= LEAST_BY_COLUMNS && group.some(({ body }) => body !== group[0].body),
+      });
+    });
+    const atMoved = [...gradients, ...this.groups.map(constraint)].map((term) => substituted(term, moved));
     const multipliers = rows.map(({ multiplier }) => multiplier);
     return engine.compile({
       inputs: [...engine.state, ...given.values(), tieBreak],

@@ -5,7 +5,7 @@
 import { RunError } from '../../errors.js';
 import type { DifferentiableMap } from '../../kernel/map-definition.js';
 import type { Engine } from '../../mechanics/engine.js';
-import { lazy } from '../../mechanics/workspace.js';
+import { lazy, varies } from '../../mechanics/workspace.js';
 import { assembliesFrom } from './alternatives.js';
 import { Closure } from './closure.js';
 import { Continuation } from './continuation.js';
@@ -21,6 +21,8 @@ export class Positions {
     this.engine.useParameters(this.engine.nominal);
     return this.search.fromGuess(true);
   });
+  /** Whether any parameter can move the pose. If none can, its derivatives need no code. */
+  readonly varies: boolean;
   private readonly closure: Closure;
   private readonly placer: Placer;
   private readonly search: PoseSearch;
@@ -31,6 +33,9 @@ export class Positions {
     this.nearest = new Nearest(engine, this.closure);
     this.placer = new Placer(engine, this.closure, this.nearest);
     this.search = new PoseSearch(engine, this.placer);
+    const { all, candidates } = engine.rows;
+    const rows = all.filter((_, row) => candidates.positions[row]);
+    this.varies = [...rows, ...this.nearest.distance.terms].some(({ value }) => varies(value));
   }
 
   /** Leaves the constants at these values. */
