@@ -118,7 +118,7 @@ export class Variant {
       Math.abs(value),
       Math.min(Math.abs(own), keepsSign ? SCALE_SLACK * Math.abs(value) : Infinity),
     );
-    return Math.max(size, own === 0 ? range || 1 : 1e-3 * range);
+    return Math.max(size, own === 0 ? range || 1 : min * max > 0 ? 0 : 1e-3 * range);
   }
 
   /** Evaluates expressions of the parameters, and is quick on the plain ones. */

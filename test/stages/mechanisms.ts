@@ -100,7 +100,7 @@ export function jansen() {
     joints: Object.fromEntries(pins.map((ends, i) => [`j${i}`, pin(...ends.split(' '))])),
     drivers: { motor: { coordinate: 'j0.angle', motion: '2 * pi * t' } },
     analysis: { type: 'kinematics', duration: 1 },
-    outputs: { knee: 'peak(sin(j8.angle))' },
+    outputs: { knee: 'peak(sin(j8.angle))', bends: 'j1.angle + j2.angle + j3.angle + j6.angle + j7.angle' },
   };
 }
 

@@ -77,6 +77,13 @@ describe.each(['auto', 'spatial'])('with %s coordinates', (coordinates) => {
     }
   });
 
+  test('a kite keeps its shape when other values start it just past its fold', () => {
+    const phase = -0.013;
+    const knee = meet([Math.cos(phase), Math.sin(phase)], 1, [2, 0], 2, -1);
+    const { rocker } = compile(fourBar([2, 1, 1, 2])).check({ coordinates, parameters: { phase } }).bodies;
+    expect(rocker.points.b[1]).toBeCloseTo(knee[1], 7);
+  });
+
   test('a four-bar that is nearly a parallelogram keeps its side there', () => {
     const problem = compile(fourBar([2, 1, 2, 1.0001], { phase: 1 }));
     const knee = meet([Math.cos(0.5), -Math.sin(0.5)], 2, [2, 0], 1.0001, 1);

@@ -51,3 +51,19 @@ describe.each([
     expect(after).toEqual(before);
   });
 });
+
+test.each([1e-8, 1e8])(
+  'a guess that the joints contradict gives the same start at %d times the size',
+  (L) => {
+    const problem = compile({
+      parameters: { L: { value: 1, min: 1e-9, max: 1e9 } },
+      ground: ORIGIN,
+      bodies: { arm: { rod: 'L', mass: 1, orientation: 1 }, hand: { rod: 'L', mass: 1, position: ['L', 0] } },
+      joints: { shoulder: pin('ground.O', 'arm.a'), wrist: pin('arm.b', 'hand.a') },
+      analysis: { duration: 1 },
+      minimize: 'initial(arm.angle)',
+    });
+    // Here L is also the typical length, so the distance is (1 − cos θ) + (1 − cos(θ − 1)).
+    expect(problem.gradient({ parameters: { L } }).objective).toBeCloseTo(0.5, 9);
+  },
+);

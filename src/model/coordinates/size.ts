@@ -1,6 +1,6 @@
 /** The typical length of a mechanism, which makes its tolerances independent of units. */
 import type { Scalar } from '../../expr/graph.js';
-import { apply, div, dot, mul, sum } from '../../expr/scalar.js';
+import { apply, div, dot, mul, square, sum } from '../../expr/scalar.js';
 import type { NumericEvaluator } from '../../expr/substitute.js';
 import { minus, type Vector } from '../../expr/vector.js';
 import { GROUND, type Body } from '../elements/bodies.js';
@@ -35,7 +35,8 @@ export function typicalLength(bodies: readonly Body[], evaluate: NumericEvaluato
 
 /**
  * The square of the typical length as a continuous expression of the parameters. It is constant near the problem's
- * own values, and beyond `SCALE_SLACK` it follows the size of the bodies.
+ * own values. From a factor of `SCALE_SLACK` on it catches up with the size of the bodies, and from its square on it
+ * is the length that a problem written with those values would have.
  */
 export function squaredLength(bodies: readonly Body[], nominal: NumericEvaluator): Scalar {
   const own = typicalLength(bodies, nominal) ** 2;
@@ -45,5 +46,7 @@ export function squaredLength(bodies: readonly Body[], nominal: NumericEvaluator
   // The floor keeps the length positive where a parameter shrinks every body to a point.
   const growth = apply('max', div(spread, nominal(spread)), 1e-40);
   const slack = SCALE_SLACK ** 2;
-  return mul(own, apply('min', mul(slack, growth), apply('max', div(growth, slack), 1)));
+  const larger = apply('max', 1, apply('min', growth, square(div(growth, slack))));
+  const smaller = apply('min', 1, apply('max', growth, square(mul(growth, slack))));
+  return mul(own, mul(larger, smaller));
 }

@@ -1,7 +1,5 @@
 /** Starting poses far from a given one, from which a search may find another assembly. */
-import { Node } from '../../expr/graph.js';
-import { unit, vector, type Vector } from '../../expr/vector.js';
-import { keepsAxesParallel } from '../../format/joint-types.js';
+import { unit, vector } from '../../expr/vector.js';
 import { irregular } from '../../linalg/row-space.js';
 import type { Engine } from '../../mechanics/engine.js';
 import { compose, eulerAbout } from '../../model/coordinates/rotation.js';
@@ -26,21 +24,8 @@ export function nudged(
 /** Turns bodies to any angle. Each shaker gives the same sequence, so that no result depends on chance. */
 export class Shaker {
   private readonly random = seededRandom(1);
-  /** The axis of a hinge on each body that has Euler parameters of its own, by the position of the first. */
-  private readonly hingeAxes = new Map<number, Vector>();
 
-  constructor(private readonly engine: Engine) {
-    const { joints, linkage } = engine.model.mechanism;
-    const evaluate = engine.evaluatorAt(0, []);
-    for (const { body, axis } of [...joints.values()].filter(keepsAxesParallel).flatMap(({ ends }) => ends)) {
-      const [e0] = linkage.layout.pose(body).euler;
-      if (e0 instanceof Node)
-        this.hingeAxes.set(
-          engine.q.indexOf(e0),
-          vector((i) => evaluate(axis[i])),
-        );
-    }
-  }
+  constructor(private readonly engine: Engine) {}
 
   shaken(pose: Float64Array, which: readonly number[]): Float64Array {
     const { coordinates, scales, n } = this.engine;
@@ -55,9 +40,8 @@ export class Shaker {
     return moved;
   }
 
-  /** A body on a hinge turns about that, since any other turn might set the hinge's axes against each other. */
   private turned(pose: Float64Array, first: number): number[] {
-    const axis = this.hingeAxes.get(first) ?? unit(vector(() => this.signed()));
+    const axis = unit(vector(() => this.signed()));
     const [e0, e1, e2, e3] = pose.subarray(first, first + 4);
     return compose([e0, e1, e2, e3], eulerAbout(axis, Math.PI * this.signed())).map(Number);
   }
