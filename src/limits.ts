@@ -9,6 +9,8 @@ export const LIMITS = {
   dataColumns: 1000,
   dataCells: 25_000_000,
   bodies: 5000,
+  /** Of one curve. */
+  knots: 10_000,
   /** Entries of any other section, and points of one body. */
   entries: 20_000,
   /** Brackets, calls, signs and powers inside one another. */

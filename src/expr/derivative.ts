@@ -2,6 +2,7 @@
 import { dependsOn, NO_OPERANDS, postorder, type Node, type Scalar } from './graph.js';
 import type { Operation } from './operations.js';
 import { add, apply, cos, div, gate, mul, neg, pow, ratio, sin, square, sub } from './scalar.js';
+import { entry, isAt, table } from './table.js';
 
 /** `seed` times the derivative of y = op(a, b) by its argument `index`. */
 type ChainRule = (seed: Scalar, index: number, a: Scalar, b: Scalar, y: Node) => Scalar;
@@ -31,6 +32,9 @@ const RULES: Record<Operation, ChainRule> = {
   round: () => 0,
   floor: () => 0,
   branch: () => 0,
+  entry: (seed, index, _, position) => (index === 0 ? entry(seed, position) : 0),
+  table: () => 0,
+  deposit: () => 0,
   min: (seed, index, a, b) => gate(index === 0 ? above(b, a) : above(a, b), seed),
   max: (seed, index, a, b) => gate(index === 0 ? above(a, b) : above(b, a), seed),
   sin: (seed, _, a) => mul(seed, cos(a)),
@@ -80,6 +84,7 @@ export class Derivative {
 
   private differentiate(node: Node): Scalar {
     if (node.op === 'variable') return this.rate(node);
+    if (node.op === 'table') return table(node.args.map((x) => this.result(x)));
     if (isSquare(node)) return mul(2, chain(node, 0, this.result(node.args[0])));
     return node.args.reduce<Scalar>((total, arg, i) => add(total, chain(node, i, this.result(arg))), 0);
   }
@@ -115,6 +120,12 @@ export function pullBack(
     const value = typeof slope === 'number' ? chain(node, index, seed) : gate(seed, slope);
     accumulate(node.args[index] as Node, value, isGated || (node.op === 'gate' && index === 1));
   };
+  const passToTable = ({ args }: Node, seed: Scalar): void => {
+    const [source, index] = args as [Node, Scalar];
+    if (!dependsOn(source, tags)) return;
+    if (source.op !== 'table') return accumulate(source, apply('deposit', source, index, seed), false);
+    source.args.forEach((x, k) => dependsOn(x, tags) && accumulate(x, gate(isAt(index, k), seed), false));
+  };
   outputs.forEach((output, i) => dependsOn(output, tags) && accumulate(output, seeds[i], false));
 
   const gradient = new Map<Node, Scalar>();
@@ -123,6 +134,7 @@ export function pullBack(
     const seed = adjoints.get(node) ?? 0;
     if (seed === 0) continue;
     if (node.op === 'variable') gradient.set(node, seed);
+    else if (node.op === 'entry') passToTable(node, seed);
     else if (isSquare(node)) passOn(node, 0, mul(2, seed));
     else node.args.forEach((arg, i) => dependsOn(arg, tags) && passOn(node, i, seed));
   }

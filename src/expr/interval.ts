@@ -21,7 +21,14 @@ function turningPoints(op: Node['op'], [low, high]: Interval): readonly number[]
   return op === 'asin' || op === 'acos' ? [-1, 1] : BESIDE_ZERO;
 }
 
-function rangeOf({ op, args }: Node, ranges: readonly Interval[]): Interval {
+function hull(ranges: readonly Interval[]): Interval {
+  return ranges.reduce(([a, b], [c, d]) => [Math.min(a, c), Math.max(b, d)]);
+}
+
+function rangeOf({ op, args }: Node, range: (x: Scalar) => Interval): Interval {
+  if (op === 'table') return [0, 0];
+  const ranges = args.map(range);
+  if (op === 'entry') return hull((args[0] as Node).args.slice(ranges[1][0], ranges[1][1] + 1).map(range));
   const evaluate: (...args: number[]) => number =
     typeof op === 'object' ? op.evaluate : OPERATIONS[op as keyof typeof OPERATIONS];
   const points = ranges.map(([low, high]) =>
@@ -46,6 +53,6 @@ export function enclose(
   const ranges = new Map<Node, Interval>();
   const range = (x: Scalar): Interval => (typeof x === 'number' ? [x, x] : (ranges.get(x) as Interval));
   for (const node of postorder(roots))
-    ranges.set(node, node.op === 'variable' ? ofVariable(node) : rangeOf(node, node.args.map(range)));
+    ranges.set(node, node.op === 'variable' ? ofVariable(node) : rangeOf(node, range));
   return range;
 }

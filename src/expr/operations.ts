@@ -32,6 +32,10 @@ export const OPERATIONS = {
   exp: Math.exp,
   log: Math.log,
   tanh: Math.tanh,
+  /** These three have a meaning on tables only; see table.ts. `deposit` is the adjoint of `entry` in a kernel. */
+  table: (): number => NaN,
+  entry: (): number => NaN,
+  deposit: (): number => NaN,
 } satisfies Record<string, (a: number, b: number) => number>;
 
 export type Operation = keyof typeof OPERATIONS;
@@ -40,6 +44,8 @@ export type Operation = keyof typeof OPERATIONS;
 export interface External {
   name: string;
   evaluate: (...args: number[]) => number;
+  /** What an expression does wrong if this gives no finite number, as the rest of a sentence. */
+  fault?: string;
   /** The partial derivative by one argument. It must return the same object each time. */
   partial(index: number): External | 0;
 }

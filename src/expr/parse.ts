@@ -10,7 +10,7 @@
  *     factor  = signed [ "deg" | "°" ]
  *     signed  = ("+" | "-") signed | member [ "^" signed | "²" | "³" ]
  *     member  = primary { "." name }
- *     primary = number | name | name "(" list ")" | "(" either ")" | "[" list "]"
+ *     primary = number | name | name [ "." name ] "(" list ")" | "(" either ")" | "[" list "]"
  *
  * `and`, `or` and `not` are not reserved: each is an operator only where a name could not stand.
  */
@@ -206,6 +206,10 @@ class Parser {
       }
       const name = this.take();
       object = { kind: 'member', object, name: name.text, nameStart: name.start, start, end: name.end };
+      if (object.object.kind === 'name' && this.next.text === '(') {
+        const called = `${object.object.name}.${name.text}`;
+        object = { kind: 'call', name: called, args: this.list(this.take(), ')'), start, end: this.end };
+      }
     }
     return object;
   }

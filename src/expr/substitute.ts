@@ -1,6 +1,13 @@
 /** Rebuilding expressions with some nodes replaced. With numbers for all variables, this is the plain evaluator. */
 import { NO_OPERANDS, postorder, type Node, type Scalar } from './graph.js';
 import { apply } from './scalar.js';
+import { entry, table } from './table.js';
+
+function rebuilt(node: Node, args: Scalar[]): Scalar {
+  if (node.op === 'variable') return node;
+  if (node.op === 'table') return table(args);
+  return node.op === 'entry' ? entry(args[0], args[1]) : apply(node.op, ...args);
+}
 
 /** `replace` gives a node's replacement, or undefined to rebuild it from its operands. Results are remembered. */
 export class Substitution {
@@ -12,7 +19,7 @@ export class Substitution {
     for (const node of postorder(roots, (node) => this.operands(node))) {
       if (this.results.has(node)) continue;
       const args = node.args.map((arg) => this.result(arg));
-      this.results.set(node, node.op === 'variable' ? node : apply(node.op, ...args));
+      this.results.set(node, rebuilt(node, args));
     }
     return roots.map((root) => this.result(root));
   }
@@ -44,12 +51,12 @@ export function replacing(tags: number, replace: (variable: Node) => Scalar): Su
 
 export type NumericEvaluator = (x: Scalar) => number;
 
-/** Evaluates expressions without compiling them. A variable without a value is NaN. */
+/** Evaluates expressions without compiling them. A variable without a value is NaN, and a whole table is 0. */
 export function evaluator(values: { get(variable: Node): number | undefined }): NumericEvaluator {
   const substitution = new Substitution((node) =>
     node.op === 'variable' ? (values.get(node) ?? NaN) : undefined,
   );
-  return (x) => (typeof x === 'number' ? x : (substitution.one(x) as number));
+  return (x) => (typeof x === 'number' ? x : x.op === 'table' ? 0 : (substitution.one(x) as number));
 }
 
 /** Pairs variables with their values. */

@@ -80,6 +80,23 @@ export const state = z.strictObject({
   rate: quantity,
 });
 
+export const evenKnots = z.strictObject({ from: quantity, to: quantity, count: values.count });
+
+export const knotVariables = z.strictObject({
+  value: values.atKnots,
+  min: optional(values.boundAtKnots, 'The lower bounds.'),
+  max: optional(values.boundAtKnots, 'The upper bounds.'),
+  sigma: optional(values.atKnots, 'The standard deviations of a normal scatter.'),
+  plusMinus: optional(values.atKnots, 'The half widths of a uniform scatter.'),
+});
+
+export const curve = z.strictObject({
+  x: z.union([values.knots, evenKnots]),
+  y: z.union([values.atKnots, knotVariables]),
+  shape: optional(z.enum(['cubic', 'linear', 'monotone']), 'How the knots are joined; cubic by default.'),
+  periodic: optional(values.flag, 'Whether the curve repeats past its ends.'),
+});
+
 export const analysis = z.strictObject({
   type: optional(z.enum(['dynamics', 'kinematics', 'statics']), 'What to solve; dynamics by default.'),
   duration: optional(quantity, 'The run goes from t = 0 to this time.'),
@@ -150,6 +167,7 @@ export const problem = z.strictObject({
   states: named(state, 'Signals with a first-order equation of their own.'),
   initial: named(values.quantityOrVector, 'Positions and velocities at t = 0, written quantity: value.'),
   guess: named(vector, 'Where some points roughly start, written body.point: [x, y, z].'),
+  curves: named(curve, 'Functions of one argument, through given or designed values.'),
   data: named(dataEntry, 'Data files, or tables of columns. The column t is time.'),
   analysis: optional(analysis, 'What to solve, for how long and how exactly.'),
   cases: named(z.nullable(loadCase), 'Load cases: the problem with some entries replaced.'),

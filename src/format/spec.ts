@@ -30,6 +30,7 @@ export interface Spec {
   initial: Map<string, Quantity | VectorQuantity>;
   /** Where some points of the bodies roughly start, by the text that names each. */
   guess: Map<string, PointReference & { position: VectorQuantity }>;
+  curves: Map<string, CurveSpec>;
   data: Map<string, Table>;
   analysis: AnalysisSpec;
   outputs: Map<string, Quantity | VectorQuantity>;
@@ -54,6 +55,18 @@ export interface ParameterSpec {
   max?: Quantity;
   sigma?: Quantity;
   plusMinus?: Quantity;
+  /** Present on the value of a curve at one knot. It gives the place of each field. */
+  knot?: { curve: string; pathOf(key: string): Path };
+}
+
+export interface CurveSpec {
+  x: Quantity[] | { from: Quantity; to: Quantity; count: number };
+  /** The number of values. The end of a period is not counted. */
+  count: number;
+  /** A list, or one expression of x. Absent if the values are parameters. */
+  y?: Quantity | Quantity[];
+  shape: 'cubic' | 'linear' | 'monotone';
+  periodic: boolean;
 }
 
 export interface BodySpec {

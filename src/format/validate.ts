@@ -6,6 +6,7 @@ import { readBody, readGround } from './bodies.js';
 import { readCase } from './cases.js';
 import { Checker, describeValue, isMapping, type Mapping } from './checker.js';
 import { readContact, readDriver, readForce, readGuess, readJoint, readState } from './elements.js';
+import { readCurve, type AddParameters } from './curves.js';
 import { Namespace, RESERVED_NAMES } from './names.js';
 import * as schema from './schema.js';
 import { sourceOf } from './source.js';
@@ -22,7 +23,7 @@ export interface Validation {
 
 const SECTIONS = [
   ...['parameters', 'ground', 'bodies', 'joints', 'drivers', 'forces', 'contacts', 'states'],
-  ...['initial', 'guess', 'data', 'analysis', 'cases', 'outputs', 'constraints', 'functions'],
+  ...['initial', 'guess', 'data', 'analysis', 'curves', 'cases', 'outputs', 'constraints', 'functions'],
 ];
 
 /** Never gives up: what is wrong is reported and left out, and the rest is still checked. */
@@ -61,6 +62,12 @@ function readSpec(checker: Checker, given: Mapping): Spec {
     checker.value(quantityOrVector, entry, path);
 
   const parameters = section('parameters', (entry, path) => readParameter(checker, entry, path));
+  const addParameters: AddParameters = (entries, path) => {
+    const added = shared.section(entries, path, (entry) => readParameter(checker, entry, path));
+    for (const [name, parameter] of added) parameters.set(name, parameter);
+    return added;
+  };
+  const curves = section('curves', (entry, path) => readCurve(checker, entry, path, addParameters));
   const ground = readGround(checker, given.ground);
   const bodies = section('bodies', (entry, path, body) => readBody(checker, entry, path, body));
   const joints = section('joints', (entry, path) =>
@@ -84,6 +91,7 @@ function readSpec(checker: Checker, given: Mapping): Spec {
       (entry, path, point) => readGuess(checker, { ground, bodies }, point, entry, path),
       new Namespace(checker),
     ),
+    curves,
     data: section('data', (entry, path, table) => readData(checker, entry, path, tables?.get(table))),
     analysis: readAnalysis(checker, given.analysis),
     outputs: section('outputs', readValue),

@@ -47,6 +47,27 @@ export const bounds = kind(
   'Write [least, greatest], with inf for a side that has no limit.',
 );
 
+export const knots = kind(
+  z.array(quantity),
+  'a list of knots',
+  'Write rising values, [0, 1, 2.5], or evenly spaced ones, { from: 0, to: 1, count: 11 }.',
+);
+
+export const atKnots = kind(
+  z.union([z.array(quantity), quantity]),
+  'a value for each knot',
+  'Write a list, an expression of x, or design variables: { value, min, max }.',
+);
+
+export const boundAtKnots = kind(
+  z.union([z.array(bound), bound]),
+  'a bound for each knot',
+  'Write a number, a list or an expression of x.',
+);
+
+export const count = kind(z.number(), 'a whole number', 'Write a plain number, such as 12.');
+export const flag = kind(z.boolean(), 'true or false', 'Write true, or leave it out.');
+
 export const inertia = kind(
   z.union([quantity, quantities(3), quantities(6)]),
   'an inertia',

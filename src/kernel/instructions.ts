@@ -1,5 +1,6 @@
 /** The WebAssembly instructions for each operation of the graph. */
 import { OPERATIONS, type External, type Operation } from '../expr/operations.js';
+import { deposit, entry } from './table-instructions.js';
 import { OP, type Code, type WasmImport } from './wasm.js';
 
 /** Emits an operation, given a way to push each of its arguments. */
@@ -53,6 +54,8 @@ const INLINE: Partial<Record<Operation, Emit>> = {
   ratio: unlessZero(1, OP.f64Div),
   gate: unlessZero(0, OP.f64Mul),
   hold: (_, push) => push(0),
+  entry,
+  deposit,
   sign,
   branch,
 };

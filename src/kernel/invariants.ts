@@ -26,6 +26,21 @@ export function writesTo(first: Place, values: readonly Scalar[], add = false): 
   return values.map((value, i) => ({ to: { ...first, offset: first.offset + i }, value, add }));
 }
 
+const isTable = (x: Scalar): x is Node => typeof x !== 'number' && x.op === 'table';
+const storedTables = new WeakMap<Constants, Map<Node, Invariants>>();
+
+/** All maps share a table's entries. They follow the address of their adjoints, as table-instructions.ts expects. */
+function entriesOf(constants: Constants, table: Node): Invariants {
+  const stored = storedTables.get(constants) ?? new Map<Node, Invariants>();
+  storedTables.set(constants, stored);
+  if (!stored.has(table)) {
+    const entries = new Invariants(constants, table.args, constants.heap.allocate(table.args.length + 1) + 1);
+    constants.heap.values[entries.values - 1] = entries.adjoints;
+    stored.set(table, entries);
+  }
+  return stored.get(table) as Invariants;
+}
+
 export class Invariants implements PendingAdjoints {
   readonly count: number;
   /** The distance from one direction to the next, after `prepareTangents`. */
@@ -34,6 +49,8 @@ export class Invariants implements PendingAdjoints {
   private readonly graph = new Graph();
   private readonly variables: Node[];
   private readonly expressions: Scalar[];
+  /** The tables among them, by position. Such a value is the address of the table's entries. */
+  private readonly tables: [position: number, entries: Invariants][];
   private valueVersion = 0;
   private tangentVersion = 0;
   private tangentCount = 0;
@@ -46,14 +63,15 @@ export class Invariants implements PendingAdjoints {
 
   constructor(
     private readonly constants: Constants,
-    nodes: readonly Node[],
+    nodes: readonly Scalar[],
     readonly values: Address = constants.heap.allocate(nodes.length),
     readonly adjoints: Address = constants.heap.allocate(nodes.length),
   ) {
     this.count = nodes.length;
     this.variables = this.graph.variables(constants.count, CONSTANT);
     const own = new Map(constants.variables.map((variable, i) => [variable, this.variables[i]]));
-    this.expressions = new Substitution((node) => own.get(node)).all(nodes);
+    this.expressions = new Substitution((node) => own.get(node)).all(nodes.map((x) => (isTable(x) ? 0 : x)));
+    this.tables = nodes.flatMap((x, i) => (isTable(x) ? [[i, entriesOf(constants, x)]] : []));
   }
 
   /** Brings the values up to date. */
@@ -61,6 +79,10 @@ export class Invariants implements PendingAdjoints {
     if (this.valueVersion === this.constants.version || this.count === 0) return;
     this.valueKernel ??= this.compile([], writesTo({ offset: this.values }, this.expressions), 0);
     this.valueKernel(0);
+    for (const [position, entries] of this.tables) {
+      entries.prepare();
+      this.constants.heap.values[this.values + position] = entries.values;
+    }
     this.valueVersion = this.constants.version;
   }
 
@@ -80,6 +102,11 @@ export class Invariants implements PendingAdjoints {
     for (let k = 0; k < directions; k++) {
       this.tangentKernel(0, constants.directions + k * constants.count, this.tangents + k * count);
     }
+    for (const [position, entries] of this.tables) {
+      const first = entries.prepareTangents(directions);
+      for (let k = 0; k < directions; k++)
+        constants.heap.values[this.tangents + k * count + position] = first + k * entries.count;
+    }
     this.tangentVersion = constants.version;
     this.tangentCount = directions;
     return this.tangents;
@@ -90,6 +117,7 @@ export class Invariants implements PendingAdjoints {
     if (this.isPending || this.count === 0) return;
     this.isPending = true;
     this.constants.pending.push(this);
+    for (const [, entries] of this.tables) entries.expectAdjoints();
   }
 
   flush(): void {

@@ -39,6 +39,7 @@ export const OP = {
   f64Div: 0xa3,
   f64Min: 0xa4,
   f64Max: 0xa5,
+  extended: 0xfc,
   simd: 0xfd,
 } as const;
 

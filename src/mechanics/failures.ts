@@ -2,7 +2,6 @@
 import { RunError, type Path } from '../errors.js';
 import { dependsOn, postorder, type Node, type Scalar } from '../expr/graph.js';
 import type { NumericEvaluator } from '../expr/substitute.js';
-import { isCurve } from '../model/names/curve.js';
 import { REDUCED } from '../model/tags.js';
 import { atTime, listed } from './messages.js';
 import type { Workspace } from './workspace.js';
@@ -15,8 +14,7 @@ interface Culprit {
 /** Why an operation on finite numbers gave one that is not. */
 function whyNotFinite({ op }: Node, [a, b]: number[]): string {
   const shown = Number(a.toPrecision(3));
-  if (isCurve(op)) return `reads ${op.name} outside its times, ${op.times[0]} to ${op.times.at(-1)}`;
-  if (typeof op === 'object') return `gets no finite number from the function "${op.name}"`;
+  if (typeof op === 'object') return op.fault ?? `gets no finite number from the function "${op.name}"`;
   if (op === 'sqrt') return `takes the square root of a negative number (${shown})`;
   if (op === 'log') return `takes the logarithm of ${a === 0 ? 'zero' : `a negative number (${shown})`}`;
   if (op === 'asin' || op === 'acos') return `takes ${op} of ${a}, outside −1 to 1`;

@@ -1,12 +1,13 @@
 /** A problem with a design written into it, checked to assemble as that design does. */
 import { InputError, RunError } from '../errors.js';
 import { isMapping } from '../format/checker.js';
+import { knotName } from '../format/curves.js';
 import type { ProblemDefinition } from '../format/index.js';
 import { compile } from './compile.js';
 import type { BodyState, CheckResult, ParameterValues, RunOptions } from './types.js';
 
 export interface SavedDesign {
-  /** Only `parameters`, `bodies`, `guess` and the parameters of `cases` differ from the original. */
+  /** Only `parameters`, `bodies`, `guess`, `curves` and the parameters of `cases` differ from the original. */
   definition: ProblemDefinition;
   /** Why it does not give the design's starting state, if it does not. */
   fault?: string;
@@ -28,7 +29,7 @@ export function saveDesign(
   const faultOf = (candidate: ProblemDefinition): string | undefined =>
     assemblyFault(candidate, design, { ...options, parameters: {} });
 
-  const withNewValues = withValues(original, values);
+  const withNewValues = withCurves(withValues(original, values), design.parameters, values);
   const withNewPoints = withPoints(withNewValues, design);
   const withNewPoses = withPoses(withNewPoints, design, ({ orientation }) =>
     orientation.map((e) => tidy(e, 1)),
@@ -68,6 +69,21 @@ function withValues(definition: ProblemDefinition, values: ParameterValues): Pro
   return mapSection(withParameters(definition, ''), 'cases', (entry, name) =>
     isMapping(entry) ? withParameters(entry, `${name}.`) : entry,
   );
+}
+
+/** A curve with any new value gets the list of them all. */
+function withCurves(
+  definition: ProblemDefinition,
+  all: ParameterValues,
+  changed: ParameterValues,
+): ProblemDefinition {
+  return mapSection(definition, 'curves', (entry, curve) => {
+    if (!isMapping(entry) || !isMapping(entry.y)) return entry;
+    const names: string[] = [];
+    while (knotName(curve, names.length) in all) names.push(knotName(curve, names.length));
+    if (!names.some((name) => name in changed)) return entry;
+    return { ...entry, y: { ...entry.y, value: names.map((name) => all[name]) } };
+  });
 }
 
 function tidy(x: number, scale: number): number {

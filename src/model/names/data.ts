@@ -18,30 +18,31 @@ export interface Column {
   emptyCells: number;
 }
 
-export class Data {
-  private readonly columns = new Map<number[], Column>();
-  private readonly curves = new Map<Column, Curve>();
+/** A problem has several models, and a long column is worth preparing only once for all of them. */
+const columns = new WeakMap<number[], Column>();
+const curves = new WeakMap<Column, Curve>();
 
+export class Data {
   constructor(private readonly tables: ReadonlyMap<string, Table>) {}
 
-  column(owner: string, { name, nameStart }: SyntaxOf<'member'>): Column {
+  column(owner: string, { name, nameStart }: Pick<SyntaxOf<'member'>, 'name' | 'nameStart'>): Column {
     const table = this.tables.get(owner) as Table;
     const cells = findColumn(table, name);
     if (!cells) {
       const cause = `The data "${owner}" has no column "${name}".`;
       throw new ExpressionError(cause, suggest(name, table.columns.keys()), nameStart);
     }
-    const column = this.columns.get(cells) ?? filledCells(owner, name, table, cells);
+    const column = columns.get(cells) ?? filledCells(owner, name, table, cells);
     if (column.times.length === 0) {
       throw new ExpressionError(`The column "${column.name}" is empty.`, 'Fill it with numbers.', nameStart);
     }
-    this.columns.set(cells, column);
+    columns.set(cells, column);
     return column;
   }
 
   curve(column: Column): Curve {
-    const curve = this.curves.get(column) ?? curveThrough(column.name, column.times, column.values);
-    this.curves.set(column, curve);
+    const curve = curves.get(column) ?? curveThrough(column.name, column.times, column.values);
+    curves.set(column, curve);
     return curve;
   }
 }

@@ -9,6 +9,7 @@ import { asVector, components, mapValue, type BuiltIn, type Value } from '../../
 import { formatCount, LIMITS } from '../../limits.js';
 import { suggest } from '../../suggest.js';
 import { GROUND } from '../elements/bodies.js';
+import { Curves } from './curves.js';
 import { Data } from './data.js';
 import { Definitions } from './definitions.js';
 import type { Mechanism } from '../mechanism.js';
@@ -44,6 +45,7 @@ export class Names implements Vocabulary {
   readonly reader = new Reader(this);
   readonly parameters: Parameters;
   readonly data: Data;
+  readonly curves: Curves;
   readonly operands: Operands;
   readonly outputs = new Definitions<Reading>((name) =>
     this.reader.any(['outputs', name], this.spec.outputs.get(name) ?? NaN, ANYTHING),
@@ -61,11 +63,14 @@ export class Names implements Vocabulary {
     this.operands = new Operands(this.graph, this.reader, !analysisOf(spec).hasTime, isVectorInCase);
     this.parameters = new Parameters(spec.parameters, freed, this.graph, this.reader);
     this.data = new Data(spec.data);
+    this.curves = new Curves(spec, this);
     this.userFunctions = new Map([...spec.functions].map(([name, given]) => [name, asBuiltIn(name, given)]));
   }
 
   name(syntax: SyntaxOf<'name'>, field: Field): Value | undefined {
     const { name, start } = syntax;
+    const knot = name === 'x' ? this.curves.knotOf(field, start) : undefined;
+    if (knot !== undefined) return knot;
     if (this.spec.parameters.has(name)) return this.parameters.definitions.get(name, start);
     if (this.spec.outputs.has(name)) return this.output(syntax, field);
     if (this.spec.broken.has(name)) throw new AlreadyReported();
@@ -77,6 +82,8 @@ export class Names implements Vocabulary {
       field.use(name === 'kineticEnergy' ? POSITION | VELOCITY : POSITION, syntax);
       return name === 'kineticEnergy' ? this.built().kineticEnergy() : this.built().potentialEnergy();
     }
+    if (this.spec.curves.has(name))
+      throw new ExpressionError(`"${name}" is a curve.`, `Give it an argument, as in ${name}(t).`, start);
     const members =
       this.offersOf(name)?.keys() ??
       this.spec.data.get(name)?.columns.keys() ??
@@ -115,6 +122,8 @@ export class Names implements Vocabulary {
 
   call(syntax: SyntaxOf<'call'>, field: Field): Value | undefined {
     const { name } = syntax;
+    const onCurve = this.curves.call(syntax, field);
+    if (onCurve !== undefined) return onCurve;
     if (name === 'der') return this.derivative(syntax, field);
     if (name === 'rotate') return this.rotate(syntax, field);
     if (this.userFunctions.has(name)) return callBuiltIn(this.userFunctions.get(name), syntax, field);
@@ -135,7 +144,14 @@ export class Names implements Vocabulary {
   }
 
   functions(): string[] {
-    return [...REDUCER_NAMES, 'der', 'rotate', 'sigma', ...this.userFunctions.keys()];
+    return [
+      ...REDUCER_NAMES,
+      'der',
+      'rotate',
+      'sigma',
+      ...this.userFunctions.keys(),
+      ...this.spec.curves.keys(),
+    ];
   }
 
   private built(): Mechanism {

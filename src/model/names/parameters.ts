@@ -79,10 +79,14 @@ export class Parameters {
     return this.free.filter(({ variable }) => used.has(variable)).map(({ name }) => name);
   }
 
+  private pathOf(name: string, key: string): Path {
+    return this.specs.get(name)?.knot?.pathOf(key) ?? ['parameters', name, key];
+  }
+
   private define(name: string): Value | undefined {
     const spec = this.specs.get(name) as ParameterSpec;
     const isMapping = spec.design || spec.sigma !== undefined || spec.plusMinus !== undefined;
-    const path = isMapping ? ['parameters', name, 'value'] : ['parameters', name];
+    const path = isMapping ? this.pathOf(name, 'value') : ['parameters', name];
     const given = isMapping
       ? this.reader.scalar(path, spec.value as Quantity)
       : this.reader.any(path, spec.value, PARAMETERS)?.value;
@@ -94,7 +98,7 @@ export class Parameters {
 
   private readLimits(name: string, spec: ParameterSpec, value: Scalar): ScalarParameter {
     const read = (key: 'min' | 'max' | 'sigma' | 'plusMinus'): Scalar | undefined =>
-      spec[key] === undefined ? undefined : this.reader.scalar(['parameters', name, key], spec[key]);
+      spec[key] === undefined ? undefined : this.reader.scalar(this.pathOf(name, key), spec[key]);
     const [min, max] = [read('min') ?? -Infinity, read('max') ?? Infinity];
     return { name, value, design: spec.design, min, max, sigma: read('sigma'), plusMinus: read('plusMinus') };
   }
@@ -103,8 +107,7 @@ export class Parameters {
     const { name } = parameter;
     const [value, min, max] = [parameter.value, parameter.min, parameter.max].map(this.nominal);
     const refuse = (key: string, cause: string, remedy: string): void => {
-      const path: Path = ['parameters', name, key];
-      this.reader.errors.push({ path, cause, remedy });
+      this.reader.errors.push({ path: this.pathOf(name, key), cause, remedy });
     };
     if (min > max) {
       refuse('min', `The min of "${name}", ${min}, is above its max, ${max}.`, 'Swap or correct them.');

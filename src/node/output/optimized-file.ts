@@ -25,7 +25,7 @@ export function optimizedFile(
 ): { text: string; warnings: string[] } {
   const { definition, fault } = saveDesign(input.definition, values, options);
   const content = contentOf(input.text);
-  for (const key of ['parameters', 'bodies', 'guess'] as const)
+  for (const key of ['parameters', 'bodies', 'guess', 'curves'] as const)
     if (key in content) content[key] = definition[key];
   const cases = Object.entries(isMapping(content.cases) ? content.cases : {});
   for (const [name, written] of cases) {

@@ -158,9 +158,11 @@ export class LoadCases {
       ...this.all().flatMap((loadCase) =>
         loadCase.placed(modelsOf(loadCase).flatMap(({ reader }) => reader.warnings)),
       ),
-      ...unused.map(([name]) => ({
-        path: ['parameters', name],
-        cause: `Nothing uses the design variable "${name}".`,
+      ...unused.map(([name, { knot }]) => ({
+        path: knot ? ['curves', knot.curve] : ['parameters', name],
+        cause: knot
+          ? `Nothing uses all the values of the curve "${knot.curve}".`
+          : `Nothing uses the design variable "${name}".`,
         remedy: 'Use it, or remove it.',
       })),
       ...unread.map((name) => ({
