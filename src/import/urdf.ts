@@ -8,6 +8,7 @@ import { type Coupling, hasOneValue, type Joint, type Link, plainJoint, type Rob
 import { fromEuler, IDENTITY, ORIGIN } from './rotation.js';
 import {
   at,
+  checkCount,
   childOf,
   childrenOf,
   type Element,
@@ -34,6 +35,7 @@ const JOINT_TYPES = {
 export function readUrdf(robot: Element): Robot {
   const world: Link = { pose: IDENTITY, inertial: MASSLESS, joints: [], points: [] };
   const [linkElements, jointElements] = [childrenOf(robot, 'link'), childrenOf(robot, 'joint')];
+  checkCount(linkElements.length, 'links', robot.place);
   const links = new Named<Link>('link');
   const all = linkElements.map((element) => {
     const name = required(element, 'name');

@@ -58,6 +58,16 @@ export class Budget {
   }
 }
 
+/** Each joint may need a body, so the limit on bodies stops a model before much work is spent on it. */
+export function checkCount(count: number, things: string, place: Place): void {
+  if (count <= LIMITS.bodies) return;
+  refuse(
+    place,
+    `The model passes the limit of ${formatCount(LIMITS.bodies)} ${things}.`,
+    'Import a part of it.',
+  );
+}
+
 export function parseXml(text: string, file: string | undefined, budget: Budget): Element {
   const parser = new SaxesParser();
   const here = (back = 0): Place => ({ file, line: parser.line, column: Math.max(1, parser.column - back) });

@@ -1,11 +1,11 @@
 /** Walks the tree under `worldbody`. A `frame` only moves what it holds, and a `replicate` is a row of frames. */
-import { formatCount, LIMITS } from '../../limits.js';
 import { type Pose, rotate, toGlobal } from '../../linalg/geometry.js';
 import { MASSLESS } from '../inertia.js';
 import { type Joint, type Link, type LoopEnd, plainJoint } from '../model.js';
 import { compose, fromEuler, IDENTITY, ORIGIN } from '../rotation.js';
 import {
   type Budget,
+  checkCount,
   childrenOf,
   type Element,
   keyword,
@@ -36,11 +36,11 @@ export class Tree {
   readonly links = new Named<Link>('body');
   readonly joints = new Named<Joint>('joint');
   readonly sites = new Named<LoopEnd>('site');
-  readonly suffixes = new Set<string>();
   /** Each joint's element, with its defaults. */
   readonly jointElements: Element[] = [];
   /** The elements that are not read here. */
   readonly others: Element[] = [];
+  private readonly suffixes = new Set<string>();
 
   constructor(
     root: Element,
@@ -54,6 +54,26 @@ export class Tree {
     }
   }
 
+  /** An equality or an actuator that names a replicated element holds for each of its copies. */
+  copiesOf(element: Element): Element[] {
+    const owners = Object.entries({ body: this.links, joint: this.joints, site: this.sites });
+    const replicated = owners.flatMap(([kind, names]) =>
+      [kind, `${kind}1`, `${kind}2`].flatMap((key) => {
+        const name = element.attributes[key];
+        return name && !names.has(name) ? [{ key, name, names }] : [];
+      }),
+    );
+    if (replicated.length === 0) return [element];
+    const copies = [...this.suffixes].flatMap((suffix) => {
+      this.budget.addElement(element.place);
+      if (!replicated.every(({ name, names }) => names.has(name + suffix))) return [];
+      const renamed = Object.fromEntries(replicated.map(({ key, name }) => [key, name + suffix]));
+      return [{ ...element, attributes: { ...element.attributes, ...renamed } }];
+    });
+    // With no copy, the element is kept, to be refused for its unknown name.
+    return copies.length > 0 ? copies : [element];
+  }
+
   private addBody(element: Element, given: Pick<Link, 'name' | 'parent' | 'pose'>): Body {
     const link = {
       ...given,
@@ -63,12 +83,8 @@ export class Tree {
       buoyancy: number(element, 'gravcomp'),
     };
     const body = { link: this.links.add(link.name, link, element.place), element, geoms: [] };
-    if (this.bodies.push(body) <= LIMITS.bodies + 1) return body;
-    return refuse(
-      element.place,
-      `The model passes the limit of ${formatCount(LIMITS.bodies)} bodies.`,
-      'Import a part of it.',
-    );
+    checkCount(this.bodies.push(body) - 1, 'bodies', element.place);
+    return body;
   }
 
   private readChildren(owner: Element, outer: Context): void {
@@ -150,7 +166,8 @@ export class Tree {
   private addJoint(element: Element, name: string | undefined, { body: { link }, frame }: Context): void {
     const joint = { ...readJoint(element, frame, this.settings), name };
     link.joints.push(this.joints.add(name, joint, element.place));
-    this.jointElements.push({ ...element, attributes: { ...element.attributes, name } });
+    const named = { ...element, attributes: { ...element.attributes, name } };
+    checkCount(this.jointElements.push(named), 'joints', element.place);
     if (link.parent === undefined)
       refuse(element.place, 'The world cannot have a joint.', 'Move it into a <body>.');
     if (link.joints.length > 1 && link.joints.some(({ type }) => type === 'free')) {

@@ -9,26 +9,6 @@ function drawnPose(link: Link): Pose {
   return ancestry(link).reduce((inner, { pose }) => compose(pose, inner), IDENTITY);
 }
 
-/** An equality that names a replicated element holds for each of its copies. */
-export function copiesOf(element: Element, { links, joints, sites, suffixes }: Tree): Element[] {
-  const owners = Object.entries({ body: links, joint: joints, site: sites });
-  const replicated = owners.flatMap(([kind, names]) =>
-    [`${kind}1`, `${kind}2`].flatMap((key) => {
-      const name = element.attributes[key];
-      return name && !names.has(name) ? [{ key, name, names }] : [];
-    }),
-  );
-  if (replicated.length === 0) return [element];
-  const fitting = [...suffixes].filter((suffix) =>
-    replicated.every(({ name, names }) => names.has(name + suffix)),
-  );
-  // With no copy, the element is kept, to be refused for its unknown name.
-  return (fitting.length > 0 ? fitting : ['']).map((suffix) => {
-    const renamed = Object.fromEntries(replicated.map(({ key, name }) => [key, name + suffix]));
-    return { ...element, attributes: { ...element.attributes, ...renamed } };
-  });
-}
-
 export function readLoop(element: Element, tree: Tree): Loop {
   const { tag, place, attributes } = element;
   const loop = {

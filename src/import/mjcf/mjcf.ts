@@ -1,14 +1,16 @@
 /** Reads MJCF, the format of MuJoCo, once its includes are spliced in. */
 import type { Diagnostic } from '../../errors.js';
+import { norm, toGlobal } from '../../linalg/geometry.js';
 import { ACTUATOR_REMEDY, CONTACT_REMEDY, itemOf, warnOf, warnOfUnknown } from '../left-out.js';
 import type { Robot } from '../model.js';
-import { ORIGIN } from '../rotation.js';
-import { type Budget, childrenOf, type Element, number, numbers, vector } from '../xml.js';
+import { compose, ORIGIN } from '../rotation.js';
+import { type Budget, checkCount, childrenOf, type Element, number, numbers, vector } from '../xml.js';
 import { Tree } from './bodies.js';
 import { Defaults } from './defaults.js';
-import { copiesOf, readCoupling, readLoop } from './equalities.js';
-import { weigh } from './masses.js';
+import { readCoupling, readLoop } from './equalities.js';
+import { type Body, weigh } from './masses.js';
 import { Settings } from './settings.js';
+import { extentOf } from './shapes.js';
 
 /** These are read, get a warning of their own, or have no part in the motion. */
 const KNOWN = [
@@ -21,13 +23,15 @@ export function readMjcf(root: Element, budget: Budget): Robot {
   const defaults = new Defaults(root);
   const tree = new Tree(root, settings, defaults, budget);
   weigh(tree.bodies.slice(1), settings);
+  addTips(tree.bodies, settings);
   for (const actuator of entriesOf(root, 'actuator')) addRotor(defaults.apply(actuator), tree, settings);
 
   const equalities = (settings.disables('equality', 'constraint') ? [] : entriesOf(root, 'equality'))
     .map((element) => defaults.apply(element, defaults.main, 'equality'))
-    .filter(({ attributes }) => attributes.active !== 'false');
-  const ofType = (...tags: string[]): Element[] =>
-    equalities.filter(({ tag }) => tags.includes(tag)).flatMap((element) => copiesOf(element, tree));
+    .filter(({ attributes }) => attributes.active !== 'false')
+    .flatMap((element) => tree.copiesOf(element));
+  checkCount(equalities.length, 'equalities', root.place);
+  const ofType = (...tags: string[]): Element[] => equalities.filter(({ tag }) => tags.includes(tag));
   const loops = ofType('connect', 'weld').map((element) => readLoop(element, tree));
   return {
     name: root.attributes.model,
@@ -43,16 +47,29 @@ function entriesOf(root: Element, section: string): Element[] {
   return childrenOf(root, section).flatMap(({ children }) => children);
 }
 
+/** A report draws a body through its points, so the last of a chain gets one at the far end of its rods. */
+function addTips(bodies: readonly Body[], settings: Settings): void {
+  const parents = new Set(bodies.map(({ link }) => link.parent));
+  for (const { link, geoms } of bodies.filter(({ link }) => !parents.has(link) && link.points.length === 0)) {
+    const rods = geoms.filter(({ element }) => /capsule|cylinder/.test(element.attributes.type ?? ''));
+    const ends = rods.flatMap(({ element, frame }) => {
+      const { pose, size } = extentOf(element, settings);
+      return [1, -1].map((side) => toGlobal(compose(frame, pose), [0, 0, side * (size[1] ?? 0)]));
+    });
+    if (ends.length > 0)
+      link.points.push(['tip', ends.reduce((far, end) => (norm(end) > norm(far) ? end : far))]);
+  }
+}
+
 /** An actuator's armature and damping act even when it is off. The joint feels them times the gear squared. */
-function addRotor(actuator: Element, { joints, suffixes }: Tree, settings: Settings): void {
-  const name = actuator.attributes.joint ?? actuator.attributes.jointinparent;
+function addRotor(actuator: Element, tree: Tree, settings: Settings): void {
   const [armature = 0, damping = []] = [number(actuator, 'armature'), numbers(actuator, 'damping', 1, 3)];
-  if (name === undefined || (armature === 0 && damping.length === 0)) return;
+  if (armature === 0 && damping.length === 0) return;
   const [gear] = numbers(actuator, 'gear', 1, 6) ?? [1];
-  const copies = joints.has(name) ? [name] : [...suffixes].map((suffix) => name + suffix);
-  for (const joint of copies
-    .filter((copy) => joints.has(copy))
-    .map((copy) => joints.get(copy, actuator.place))) {
+  for (const { attributes, place } of tree.copiesOf(actuator)) {
+    const name = attributes.joint ?? attributes.jointinparent;
+    if (name === undefined) continue;
+    const joint = tree.joints.get(name, place);
     joint.armature += gear ** 2 * armature;
     if (settings.disables('damper', 'passive')) continue;
     joint.damping = [0, 1, 2].map((i) => (joint.damping[i] ?? 0) + gear ** 2 * (damping[i] ?? 0));

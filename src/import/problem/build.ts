@@ -1,5 +1,5 @@
 /** Puts the problem together from a robot. */
-import { AXES, type EulerParameters } from '../../linalg/geometry.js';
+import { AXES, type EulerParameters, times } from '../../linalg/geometry.js';
 import { MASSLESS } from '../inertia.js';
 import { warnOf } from '../left-out.js';
 import { hasOneValue, type Robot } from '../model.js';
@@ -16,7 +16,7 @@ import {
   valueText,
 } from './draft.js';
 import { designExample } from './example.js';
-import { addBuoyancy, addJointForces } from './forces.js';
+import { addJointForces, addLift } from './forces.js';
 import { idleJoints, type Start, startOf } from './start.js';
 import { addLink, claimNames } from './tree.js';
 
@@ -26,6 +26,9 @@ export interface Built {
   /** Entries that would make it a design problem. */
   example: Entry;
 }
+
+/** With no floor, a base that is not held falls, and in a longer run the report would show it as a speck. */
+const FALL_TIME = 0.4;
 
 export function buildProblem(robot: Robot): Built {
   const draft = new Draft();
@@ -38,11 +41,16 @@ export function buildProblem(robot: Robot): Built {
   addLoops(draft, robot.loops);
   for (const coupling of robot.couplings) addCoupling(draft, coupling);
   addJointForces(draft, joints, robot.gravity);
-  for (const link of links) addBuoyancy(draft, link, robot.gravity);
+  for (const link of links) {
+    addLift(draft, draft.body(link), times(robot.gravity, -(link.buoyancy ?? 0) * link.inertial.mass));
+  }
   const free = addStart(draft, robot, start);
 
   // Where the values of the joints settle the whole start, the poses are only a guess and need few digits.
   const isSettled = robot.loops.length === 0 && joints.every(({ joint }) => hasOneValue(joint));
+  const falls = joints.some(
+    ({ joint, first }) => joint.type === 'free' || (first === draft.ground && joint.type === 'slide'),
+  );
   const content = {
     name: robot.name,
     gravity: roundAll(robot.gravity),
@@ -51,7 +59,8 @@ export function buildProblem(robot: Robot): Built {
     joints: draft.joints,
     contacts: draft.contacts,
     initial: draft.initial,
-    analysis: { duration: 1 },
+    analysis: { duration: falls ? FALL_TIME : 1 },
+    outputs: outputsOf(draft, draft.body(links[links.length - 1])),
     forces: draft.forces,
     drivers: draft.drivers,
   };
@@ -80,6 +89,11 @@ function addStart(draft: Draft, robot: Robot, { values, moved, independent }: St
     ),
   );
   return independent.filter((joint) => !idle.has(joint));
+}
+
+function outputsOf({ names }: Draft, { name }: DraftBody): Entry {
+  const path = names.claim(`${name}_path`, 'output');
+  return { [path]: `${name}.center`, [names.claim(`${name}_end`, 'output')]: `final(${path})` };
 }
 
 function bodyEntry({ inertial = MASSLESS, points, pose }: DraftBody, isGuess: boolean): Entry {

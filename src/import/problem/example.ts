@@ -5,7 +5,7 @@ import type { Start } from './start.js';
 
 /** `joints` are those that may be driven. With none, the example drives the height of a body. */
 export function designExample(draft: Draft, joints: readonly Joint[], { values }: Start): Entry {
-  // The second joint of an arm is usually the one that carries its weight.
+  // The first hinge of an arm often turns about the vertical, and carries no weight.
   const joint = joints.filter(({ type }) => type === 'hinge')[1] ?? joints.at(0);
   const body = draft.bodies[draft.bodies.length - 1];
   const coordinate = joint ? draft.coordinate(joint) : `${body.name}.origin.z`;

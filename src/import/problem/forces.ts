@@ -1,10 +1,10 @@
 /** Writes the springs, dampers, rotors and dry friction of the joints as forces. */
 import { AXES, norm, rotate, times, toGlobal, type Vector3 } from '../../linalg/geometry.js';
-import { combined, MASSLESS, tensorOf } from '../inertia.js';
+import { tensorOf } from '../inertia.js';
 import { warnOf } from '../left-out.js';
-import { hasOneValue, type Link } from '../model.js';
+import { hasOneValue } from '../model.js';
 import { ORIGIN } from '../rotation.js';
-import { angleText, type Draft, type DraftBody, powerText, round, roundAll, sumText } from './draft.js';
+import { angleText, type Draft, DraftBody, powerText, round, roundAll, sumText } from './draft.js';
 import type { Mounted } from './tree.js';
 
 export function addJointForces(draft: Draft, joints: Mounted[], gravity: Vector3): void {
@@ -19,15 +19,9 @@ export function addJointForces(draft: Draft, joints: Mounted[], gravity: Vector3
   draft.warnings.push(...warnOf(items, cause, 'Replace each by hinges and slides.'));
 }
 
-export function addBuoyancy(draft: Draft, link: Link, gravity: Vector3): void {
-  const lift = times(gravity, -(link.buoyancy ?? 0) * link.inertial.mass);
-  if (norm(lift) === 0) return;
-  const body = draft.body(link);
-  draft.addForce(body.name, 'gravcomp', {
-    type: 'force',
-    at: body.pointAt(link.inertial.center, 'lift'),
-    value: roundAll(lift),
-  });
+export function addLift(draft: Draft, { name }: DraftBody, lift: Vector3): void {
+  if (norm(lift) > 0)
+    draft.addForce(name, 'lift', { type: 'force', at: `${name}.center`, value: roundAll(lift) });
 }
 
 function addScalarLaws(draft: Draft, { joint, name }: Mounted): void {
@@ -60,7 +54,7 @@ function addSpatialLaws(draft: Draft, mounted: Mounted, gravity: Vector3): boole
   if (c || (k && slides)) {
     const between = [first.pointAt(toGlobal(drawn, joint.point), name), second.pointAt(joint.point, name)];
     const along = slides ? { stiffness: k, damping: c } : {};
-    draft.addForce(name, 'damper', { type: 'bushing', between, ...along, rotationalDamping: c });
+    draft.addForce(name, 'bushing', { type: 'bushing', between, ...along, rotationalDamping: c });
   }
   const cosine = turnCosine(mounted);
   if (k) {
@@ -95,16 +89,17 @@ function turnCosine({ first, second, drawn }: Mounted): string {
   return `(${diagonal.join(' + ')} - 1) / 2`;
 }
 
-/** Against the ground, an armature is more inertia, and on a free joint also a weightless mass at the origin. */
+/** Against the ground, an armature is a body welded on: an inertia, and on a free joint also a weightless mass. */
 function addRotor(
   draft: Draft,
   { joint: { armature, type }, name, second }: Mounted,
   gravity: Vector3,
 ): void {
   const mass = type === 'free' ? armature : 0;
-  const rotor = { mass, center: ORIGIN, tensor: tensorOf([armature, armature, armature]) };
-  second.inertial = combined([second.inertial ?? MASSLESS, rotor]);
-  const lift = roundAll(times(gravity, -mass));
-  if (norm(lift) > 0)
-    draft.addForce(name, 'armature', { type: 'force', at: `${second.name}.origin`, value: lift });
+  const inertial = { mass, center: ORIGIN, tensor: tensorOf([armature, armature, armature]) };
+  const rotor = new DraftBody(draft.names.claim(`${name}_armature`, 'body'), second.pose, inertial);
+  draft.bodies.push(rotor);
+  const between = [`${second.name}.origin`, `${rotor.name}.origin`];
+  draft.joints[draft.names.claim(`${rotor.name}_weld`, 'joint')] = { type: 'fixed', between };
+  addLift(draft, rotor, times(gravity, -mass));
 }
