@@ -116,7 +116,7 @@ function searchPlan(
 ): DesignPlan['search'] {
   if (!optimize) return undefined;
   if (!evaluator.results.includes('objective')) {
-    throw inputError(['optimize'], 'The problem has no objective.', 'Add "minimize" to it.');
+    throw inputError(['optimize'], 'The problem has no objective.', 'Add "minimize" or "maximize" to it.');
   }
   const design = parameters.filter((parameter) => parameter.design).map(({ name }) => name);
   const variables = design.filter((name) => !varied.includes(name));

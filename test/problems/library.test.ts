@@ -65,6 +65,13 @@ describe('the example problems', () => {
     expectNear(k, (m * 9.81 * a) / (b * d), 1e-6);
   });
 
+  it('tailgate reaches the closed-form optimum, where both days take the same effort', async () => {
+    const { objective, outputs, parameters } = (await solved('tailgate')).best;
+    expectNear(objective, 12.39514852, 1e-5);
+    expectNear(parameters.F, 504.4739495, 1e-4);
+    expectNear(outputs.coldEffort, outputs.hotEffort, 1e-5);
+  });
+
   it('tuned-damper finds the closed-form tuning', async () => {
     const { k, c, mu } = (await solved('tuned-damper')).best.parameters;
     expectNear(k / mu, (1 + mu / 2) / (1 + mu) ** 2, 1e-3);

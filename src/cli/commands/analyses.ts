@@ -13,7 +13,7 @@ import { gradientCheckView, gradientView } from '../views/gradient.js';
 import { modesView } from '../views/modes.js';
 import { simulateView } from '../views/simulate.js';
 
-type Flags = RunFlags & Pick<GradientOptions, 'of' | 'by' | 'method' | 'samples'>;
+type Flags = RunFlags & Pick<GradientOptions, 'of' | 'by' | 'method' | 'samples'> & { case?: string };
 
 /** Shows how far in time the run has come, where the call tells. */
 function withProgress<Result>(run: (onStep: GradientOptions['onStep']) => Result): Result {
@@ -37,8 +37,11 @@ async function analyse<Result extends { warnings: string[] }>(
   const options = { ...runOptions(flags), ...given({ of, by, method, samples }) };
   const { input, evaluator } = await loadProblem(command, file, out);
   const { definition } = input;
+  const problem = createProblem(
+    flags.case === undefined ? evaluator : evaluator.inCase(flags.case.normalize()),
+  );
 
-  const result = withProgress((onStep) => call(createProblem(evaluator), { ...options, onStep }));
+  const result = withProgress((onStep) => call(problem, { ...options, onStep }));
   printWarnings(result.warnings);
   printResult(flags, result, () => [definition.name?.toString(), ...view(result)]);
 

@@ -1,5 +1,5 @@
 /** The commands that run one problem, and those that write one. Each loads its code only when it is called. */
-import type { Command } from 'commander';
+import { Option, type Command } from 'commander';
 import { OPTIMIZERS } from '../../optimize/program.js';
 import {
   addExamples,
@@ -36,8 +36,14 @@ function problemCommand(program: Command, name: string, outputs: string): Comman
   return addOutOption(addRunOptions(program.command(name)), outputs);
 }
 
+/** A command that makes one run, of the problem or of one of its cases. */
+function runCommand(program: Command, name: string, outputs: string): Command {
+  const oneCase = new Option('--case <name>', 'take this load case in place of the problem');
+  return problemCommand(program, name, outputs).addOption(oneCase.conflicts('out'));
+}
+
 function derivativeCommand(program: Command, name: string): Command {
-  return problemCommand(program, name, REPORT)
+  return runCommand(program, name, REPORT)
     .option('--of <a,b>', 'results to differentiate (default: objective)', parseNames)
     .option('--by <a,b>', 'parameters (default: the design variables)', parseNames);
 }
@@ -68,14 +74,14 @@ function addImport(program: Command): void {
 }
 
 function addCheck(program: Command): void {
-  const command = problemCommand(program, 'check', 'result.json')
+  const command = runCommand(program, 'check', 'result.json')
     .description('find mistakes, count the freedoms and assemble')
     .action(async (file, flags) => (await analyses()).check(file, flags));
   addExamples(command, 'check five-bar.yaml');
 }
 
 function addSimulate(program: Command): void {
-  const command = problemCommand(program, 'simulate', REPORT)
+  const command = runCommand(program, 'simulate', REPORT)
     .description('run once and print the results')
     .option('--samples <count>', 'instants in results.csv and results.mat', wholeNumber(2))
     .action(async (file, flags) => (await analyses()).simulate(file, flags));
@@ -99,7 +105,7 @@ function addGradcheck(program: Command): void {
 
 function addOptimize(program: Command): void {
   const command = problemCommand(program, 'optimize', `optimized.yaml, ${REPORT}`)
-    .description('find the design that minimizes the objective')
+    .description('find the design with the best objective')
     .optionsGroup('The search:')
     .option('--fixed <a,b>', 'design variables to hold at their values', parseNames)
     .addOption(choice('--optimizer <name>', 'the method', ['auto', ...OPTIMIZERS]))
@@ -114,7 +120,7 @@ function addOptimize(program: Command): void {
 }
 
 function addModes(program: Command): void {
-  const command = problemCommand(program, 'modes', 'result.json')
+  const command = runCommand(program, 'modes', 'result.json')
     .description('find natural frequencies and mode shapes')
     .action(async (file, flags) => (await analyses()).modes(file, flags));
   addExamples(command, 'modes quarter-car.yaml');
