@@ -1,5 +1,6 @@
 /** A misspelt option draws a warning with the right spelling, and never an error. */
 import { afterEach, expect, it, vi } from 'vitest';
+import { importModel } from '../src/import/index.js';
 import { compile } from '../src/index.js';
 import { optimizeStarts, scatter, sweep } from '../src/node/index.js';
 import { lbfgsb, minimize } from '../src/optimize/index.js';
@@ -36,6 +37,15 @@ it('studies warn too, also of the search in a sweep', async () => {
     meant('seed'),
   ]);
   expect((await optimizeStarts(oscillator, { workers: 0, strats: 2 })).warnings).toEqual([meant('starts')]);
+});
+
+it('so does the importer', () => {
+  const inertial =
+    '<inertial><mass value="1"/><inertia ixx="1" iyy="1" izz="1" ixy="0" ixz="0" iyz="0"/></inertial>';
+  const robot = `<robot name="box"><link name="box">${inertial}</link></robot>`;
+  expect(importModel(robot, { base: 'floating', witout: ['limits'] }).warnings).toContainEqual(
+    meant('without'),
+  );
 });
 
 const bowl = ([x]) => ({ value: x * x, gradient: [2 * x] });

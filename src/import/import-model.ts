@@ -3,6 +3,7 @@ import { type Diagnostic, formatDiagnostic, inputError } from '../errors.js';
 import type { ProblemDefinition } from '../format/index.js';
 import { formatBytes, formatCount, LIMITS } from '../limits.js';
 import { quote } from '../suggest.js';
+import { type OptionNames, unknownOptions } from '../unknown-options.js';
 import { warnOf } from './left-out.js';
 import { Includes, type ReadInclude } from './mjcf/includes.js';
 import { readMjcf } from './mjcf/mjcf.js';
@@ -23,6 +24,8 @@ export interface ImportOptions {
   /** Gives the text of an MJCF `include`, by its path from the model's folder, or nothing if it is not there. */
   readInclude?: ReadInclude;
 }
+
+const OPTIONS: OptionNames<ImportOptions> = { base: true, without: true, file: true, readInclude: true };
 
 export interface ImportResult {
   problem: ProblemDefinition;
@@ -58,7 +61,12 @@ export function importModel(text: string, options: ImportOptions = {}): ImportRe
   const yaml = printProblem(content, example, header);
   const problem = plainData(content, root.place);
   checkSize(draft, yaml, root.place);
-  return { problem, yaml, names: namesOf(robot, draft), warnings: all.map(formatDiagnostic) };
+  return {
+    problem,
+    yaml,
+    names: namesOf(robot, draft),
+    warnings: [...unknownOptions(options, OPTIONS), ...all.map(formatDiagnostic)],
+  };
 }
 
 function checkOptions(text: unknown, { base, without = [] }: ImportOptions): void {

@@ -9,8 +9,8 @@ import {
   type Differentiable,
   SHARED_OPTIONS,
 } from './arguments.js';
-import { Budget, type Limits } from './budget.js';
-import type { Cause, ConstraintState, Ending, Optimizer, Sample } from './program.js';
+import { Budget, type Limits, type LimitStatus } from './budget.js';
+import type { Cause, ConstraintState, Optimizer, Sample } from './program.js';
 import { Search } from './search.js';
 import { finish } from './task.js';
 import type { Vector } from './vectors.js';
@@ -32,12 +32,14 @@ export interface ConstraintResult extends ConstraintState {
   value: number;
 }
 
+export type MinimizeReason = 'converged' | 'stalled' | 'unbounded' | 'border' | 'infeasible' | LimitStatus;
+
 export interface MinimizeResult {
   /** The best point: the lowest that meets the constraints, or else the nearest to meeting them. */
   x: number[];
   value: number;
   converged: boolean;
-  reason: Ending['status'];
+  reason: MinimizeReason;
   /** Present if the reason is `stalled`. */
   cause?: Cause;
   /** The method that took the last step. */

@@ -11,6 +11,7 @@ const PATIENCE = 900_000;
 
 const CONSUMER = `
 import { compile, formula, type BodyDefinition, type Formula, type JointDefinition, type ProblemDefinition } from 'linkgrad';
+import * as models from 'linkgrad/import';
 import * as node from 'linkgrad/node';
 import * as ode from 'linkgrad/ode';
 import * as optimize from 'linkgrad/optimize';
@@ -27,7 +28,7 @@ export const built: ProblemDefinition = { bodies: { arm }, joints: { pin }, func
 export const ball: JointDefinition<'spherical'> = { type: 'spherical', between: ['a.b', 'c.d'], axis: [0, 0, 1] };
 // @ts-expect-error A formula does not show its graph.
 export const graph = (x: Formula) => x.value;
-console.log(JSON.stringify({ k, sizes: [node, ode, optimize, report].map((entry) => Object.keys(entry).length) }));
+console.log(JSON.stringify({ k, sizes: [models, node, ode, optimize, report].map((entry) => Object.keys(entry).length) }));
 `;
 
 let scratch;
