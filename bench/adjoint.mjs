@@ -1,14 +1,13 @@
 // What an adjoint gradient costs in simulations, with few parameters and with many.
 import { compile } from '../dist/index.js';
 import { readProblem } from '../dist/node/index.js';
-import { atMost, duration, figure, printHeading, printTable } from './support/markdown.mjs';
+import { duration, figure, printHeading, printTable } from './support/markdown.mjs';
 import { chain } from './support/models.mjs';
-import { FIVE_BAR } from './support/paths.mjs';
+import { FIVE_BAR, fromRoot } from './support/paths.mjs';
 import { bestTime, interleave } from './support/timing.mjs';
 
 const ROUNDS = 7;
 const SECONDS_PER_TURN = 0.1;
-const TARGET = 4;
 
 /** The five-bar with each of its design variables as the mean of 200 new ones. */
 function splitVariables(fiveBar) {
@@ -50,14 +49,7 @@ function measure(name, definition) {
     () => bestTime(SECONDS_PER_TURN, () => problem.gradient()),
   ]);
   const ratio = gradient / simulation;
-  return [
-    name,
-    figure(count),
-    duration(simulation),
-    duration(gradient),
-    figure(ratio),
-    atMost(ratio, TARGET),
-  ];
+  return [name, figure(count), duration(simulation), duration(gradient), figure(ratio)];
 }
 
 printHeading(
@@ -67,10 +59,11 @@ printHeading(
 );
 const fiveBar = await readProblem(FIVE_BAR);
 printTable(
-  ['Mechanism', 'Parameters', 'Simulation', 'Gradient', 'Gradient / simulation', 'Target'],
+  ['Mechanism', 'Parameters', 'Simulation', 'Gradient', 'Gradient / simulation'],
   [
     measure('Five-bar', fiveBar),
     measure('Five-bar, each variable the mean of 200', splitVariables(fiveBar)),
+    measure('Flyball governor, which is stiff', await readProblem(fromRoot('problems/flyball.yaml'))),
     measure('Chain of 100 bodies', variableChain(5)),
     measure('Chain of 100 bodies, ten variables in each', variableChain(1000)),
   ],

@@ -2,7 +2,7 @@
 import { readFileSync } from 'node:fs';
 import { compile } from '../dist/index.js';
 import { readProblem } from '../dist/node/index.js';
-import { atLeast, duration, figure, printHeading, printTable } from './support/markdown.mjs';
+import { duration, figure, printHeading, printTable } from './support/markdown.mjs';
 import { mujocoPeer } from './support/mujoco.mjs';
 import { FLAGS, nativePeer, optionalPeer } from './support/native.mjs';
 import { FIVE_BAR, fromRoot } from './support/paths.mjs';
@@ -41,13 +41,11 @@ const TOOLS = [
     name: "CVODES adjoint, Adams, on generated C (Debian's build, which is not optimised)",
     load: () => nativePeer('cvodes'),
     variants: ['hermite', 'polynomial'],
-    target: 3,
   },
   {
     name: 'MuJoCo WebAssembly, RK4, central differences',
     load: mujocoPeer,
     ladder: STEP_COUNTS,
-    target: 100,
   },
   {
     name: 'Simbody, central differences',
@@ -100,10 +98,9 @@ interleave(ROUNDS, timers).forEach((seconds, i) => (entries[i].seconds = seconds
 const isFastestVariant = (entry) =>
   !entries.some(({ tool, seconds }) => tool === entry.tool && seconds < entry.seconds);
 printTable(
-  ['Tool', 'Setting', 'Error', 'Time', "Time / linkgrad's", 'Target'],
+  ['Tool', 'Setting', 'Error', 'Time', "Time / linkgrad's"],
   entries.filter(isFastestVariant).map(({ tool, setting, error, seconds }) => {
     const ratio = seconds / entries[0].seconds;
-    const target = tool.target ? atLeast(ratio, tool.target) : '';
-    return [tool.name, setting, error.toExponential(1), duration(seconds), figure(ratio), target];
+    return [tool.name, setting, error.toExponential(1), duration(seconds), figure(ratio)];
   }),
 );

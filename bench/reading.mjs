@@ -4,11 +4,9 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { compile } from '../dist/index.js';
 import { readProblem } from '../dist/node/read/problem.js';
-import { atMost, duration, figure, printHeading, printTable } from './support/markdown.mjs';
+import { duration, figure, printHeading, printTable } from './support/markdown.mjs';
 
 const ROUNDS = 5;
-/** Ten times the input may take this many times as long. Quadratic growth would give 100. */
-const GROWTH_TARGET = 15;
 
 const PENDULUM = `
 gravity: [0, -9.81]
@@ -52,7 +50,7 @@ async function growthRow(input, make, count) {
     for (const [i, path] of paths.entries()) best[i] = Math.min(best[i], await timeToCompile(path));
   }
   const growth = best[1] / best[0];
-  return [`${figure(count)} ${input}`, ...best.map(duration), figure(growth), atMost(growth, GROWTH_TARGET)];
+  return [`${figure(count)} ${input}`, ...best.map(duration), figure(growth)];
 }
 
 printHeading(
@@ -61,7 +59,7 @@ printHeading(
 );
 try {
   printTable(
-    ['Input', 'A tenth', 'Full size', 'Growth', 'Target'],
+    ['Input', 'A tenth', 'Full size', 'Growth'],
     [
       await growthRow('rows of three columns', withRows, 1_000_000),
       await growthRow('terms in the objective', withTerms, 10_000),

@@ -1,28 +1,36 @@
 // Builds the package, then runs the benchmark's sections and prints their tables as Markdown.
-//   npm run bench [-- SECTION...]
+//   npm run bench [-- SECTION [PATH...] ...]
+// `robots` takes model files, and `kinematics` the folder of another build.
 import { spawnSync } from 'node:child_process';
-import { cpus, release, totalmem, type } from 'node:os';
+import { existsSync } from 'node:fs';
+import { cpus, totalmem, type } from 'node:os';
+import { resolve } from 'node:path';
 import { fromRoot } from './support/paths.mjs';
 
 /** Each is a script in this folder, and has a process to itself. */
-const SECTIONS = ['gradient', 'adjoint', 'size', 'startup', 'studies', 'reading'];
+const SECTIONS = ['gradient', 'adjoint', 'robots', 'kinematics', 'size', 'startup', 'studies', 'reading'];
 
 const node = (...args) => spawnSync(process.execPath, args, { cwd: fromRoot('.'), stdio: 'inherit' }).status;
 
-const asked = process.argv.slice(2);
-const unknown = asked.filter((name) => !SECTIONS.includes(name));
-if (unknown.length > 0) {
-  console.error(`There is no section ${unknown.join(' or ')}. Choose from ${SECTIONS.join(', ')}.`);
-  process.exit(2);
+const TAKES_PATHS = ['robots', 'kinematics'];
+
+/** Each section that is asked for, followed by its paths. */
+const asked = [];
+for (const word of process.argv.slice(2)) {
+  const path = resolve(process.env.INIT_CWD ?? '.', word);
+  if (SECTIONS.includes(word)) asked.push([word]);
+  else if (TAKES_PATHS.includes(asked.at(-1)?.[0]) && existsSync(path)) asked.at(-1).push(path);
+  else {
+    console.error(`"${word}" is neither a section nor a path for one. Choose from ${SECTIONS.join(', ')}.`);
+    process.exit(2);
+  }
 }
 if (node('scripts/build.mjs', '--no-types') !== 0) process.exit(1);
 
 const memory = `${Math.round(totalmem() / 2 ** 30)} GiB`;
-console.log(
-  `${cpus()[0].model}, ${cpus().length} cores, ${memory}; ${type()} ${release()}; Node ${process.version}.`,
-);
-for (const name of asked.length > 0 ? asked : SECTIONS) {
-  if (node('--expose-gc', `bench/${name}.mjs`) === 0) continue;
+console.log(`${cpus()[0].model}, ${cpus().length} cores, ${memory}; ${type()}; Node ${process.version}.`);
+for (const [name, ...paths] of asked.length > 0 ? asked : SECTIONS.map((section) => [section])) {
+  if (node('--expose-gc', `bench/${name}.mjs`, ...paths) === 0) continue;
   console.error(`The section ${name} failed.`);
   process.exitCode = 1;
 }

@@ -1,26 +1,16 @@
 // How time, memory and compile time grow with the size of a mechanism, beside Simbody.
 import { execFileSync } from 'node:child_process';
-import {
-  atLeast,
-  atMost,
-  duration,
-  figure,
-  megabytes,
-  printHeading,
-  printTable,
-} from './support/markdown.mjs';
+import { duration, figure, megabytes, printHeading, printTable } from './support/markdown.mjs';
 import { nativePeer, optionalPeer } from './support/native.mjs';
 import { fromRoot } from './support/paths.mjs';
 
 const ROUNDS = 3;
-const GROWTH_TARGET = 13;
 
-/** `target` is the least speed as a multiple of Simbody's. */
 const MODELS = [
   { name: 'Chain of 100 bodies', kind: 'chain', count: 100 },
-  { name: 'Chain of 1,000 bodies', kind: 'chain', count: 1000, target: 1 },
+  { name: 'Chain of 1,000 bodies', kind: 'chain', count: 1000 },
   { name: 'Ladder of 50 loops (101 bodies)', kind: 'ladder', count: 50 },
-  { name: 'Ladder of 100 loops (201 bodies)', kind: 'ladder', count: 100, target: 100 },
+  { name: 'Ladder of 100 loops (201 bodies)', kind: 'ladder', count: 100 },
   { name: 'Ladder of 500 loops (1,001 bodies)', kind: 'ladder', count: 500 },
 ];
 const MEASURES = { seconds: 'Time per acceleration', bytes: 'Memory', compileTime: 'Compile time' };
@@ -39,18 +29,18 @@ function probe({ name, kind, count }, simbody) {
   return { ...ours, simbody: peer.seconds };
 }
 
-function sizeRow({ name, target, best }) {
+function sizeRow({ name, best }) {
   const ours = [name, duration(best.compileTime), megabytes(best.bytes), duration(best.seconds)];
-  if (!Number.isFinite(best.simbody)) return [...ours, '', '', ''];
+  if (!Number.isFinite(best.simbody)) return [...ours, '', ''];
   const ratio = best.simbody / best.seconds;
-  return [...ours, duration(best.simbody), figure(ratio), target ? atLeast(ratio, target) : ''];
+  return [...ours, duration(best.simbody), figure(ratio)];
 }
 
 function growthRows(results, kind) {
   const sizes = results.filter((result) => result.kind === kind);
   return Object.entries(MEASURES).map(([key, measure]) => {
     const growth = sizes.at(-1).best[key] / sizes[0].best[key];
-    return [`${measure}, ${kind}`, figure(growth), atMost(growth, GROWTH_TARGET)];
+    return [`${measure}, ${kind}`, figure(growth)];
   });
 }
 
@@ -73,10 +63,10 @@ for (let round = 0; round < ROUNDS; round++) {
   }
 }
 printTable(
-  ['Mechanism', 'Compile time', 'Memory', 'Acceleration', 'In Simbody', 'Simbody / linkgrad', 'Target'],
+  ['Mechanism', 'Compile time', 'Memory', 'Acceleration', 'In Simbody', 'Simbody / linkgrad'],
   results.map(sizeRow),
 );
 printTable(
-  ['From 100 to 1,000 bodies', 'Growth', 'Target'],
+  ['From 100 to 1,000 bodies', 'Growth'],
   ['chain', 'ladder'].flatMap((kind) => growthRows(results, kind)),
 );

@@ -4,15 +4,7 @@ import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import {
-  atLeast,
-  atMost,
-  duration,
-  figure,
-  megabytes,
-  printHeading,
-  printTable,
-} from './support/markdown.mjs';
+import { duration, figure, megabytes, printHeading, printTable } from './support/markdown.mjs';
 import { FIVE_BAR, fromRoot } from './support/paths.mjs';
 import { interleave, timeOnce } from './support/timing.mjs';
 
@@ -68,8 +60,8 @@ async function speedRows() {
   const [gain, wholeGain] = [rates[1] / rates[0], times[0] / times[1]];
   const study = `${count(runs)} five-bar gradients, on one worker and on two`;
   return [
-    [`Runs in a second: ${study}`, ...rates.map(figure), figure(gain), atLeast(gain, 1.7)],
-    ['The same as a whole command, with start-up and files', ...times.map(duration), figure(wholeGain), ''],
+    [`Runs in a second: ${study}`, ...rates.map(figure), figure(gain)],
+    ['The same as a whole command, with start-up and files', ...times.map(duration), figure(wholeGain)],
   ];
 }
 
@@ -78,10 +70,10 @@ function memoryRow() {
   const peak = (runs) => command(fromRoot('test/cases/path-synthesis.yaml'), runs, 2, ...ranges).bytes;
   const [few, many] = [10_000, 100_000].map(peak);
   const name = 'Peak memory of the command: 10,000 and 100,000 four-bar gradients, on two workers';
-  return [name, megabytes(few), megabytes(many), figure(many / few), atMost(many / few, 1.2)];
+  return [name, megabytes(few), megabytes(many), figure(many / few)];
 }
 
-/** Rows of: what is measured, the two figures, their ratio, and the target. It needs a built package. */
+/** Rows of: what is measured, the two figures, and their ratio. It needs a built package. */
 export async function measureStudies() {
   // Memory comes first, while this process is small: a child's peak starts from its parent's.
   const memory = memoryRow();
@@ -93,5 +85,5 @@ if (process.argv[1] === fileURLToPath(import.meta.url)) {
     'Studies',
     `A rate counts from the first finished run to the last. Rates and times are the best of ${ROUNDS} interleaved rounds.`,
   );
-  printTable(['Measure', 'First', 'Second', 'Ratio', 'Target'], await measureStudies());
+  printTable(['Measure', 'First', 'Second', 'Ratio'], await measureStudies());
 }

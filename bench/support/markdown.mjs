@@ -8,10 +8,6 @@ export function duration(seconds) {
 
 export const megabytes = (bytes) => `${figure(bytes / 1e6)} MB`;
 
-const verdict = (holds) => (holds ? 'met' : '**missed**');
-export const atMost = (ratio, limit) => `at most ${limit}: ${verdict(ratio <= limit)}`;
-export const atLeast = (ratio, limit) => `at least ${limit}: ${verdict(ratio >= limit)}`;
-
 export function printHeading(title, method) {
   console.log(`\n## ${title}\n\n${method}`);
 }

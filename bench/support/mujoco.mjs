@@ -53,12 +53,16 @@ function objective(mujoco, { model, data }, steps) {
   return (sum * DURATION) / (3 * steps);
 }
 
-/** A function with the arguments and the result of a native peer. */
-export async function mujocoPeer() {
+export async function loadMujoco() {
   const { default: load } = await import('@mujoco/mujoco').catch((error) => {
     throw error.code === 'ERR_MODULE_NOT_FOUND' ? new MissingPeer('npm ci --prefix bench') : error;
   });
-  const mujoco = await load();
+  return load();
+}
+
+/** A function with the arguments and the result of a native peer. */
+export async function mujocoPeer() {
+  const mujoco = await loadMujoco();
   return (budget, steps) => {
     const vary = (index, factor) => {
       const values = PARAMETERS.with(index, PARAMETERS[index] * factor);

@@ -1,6 +1,9 @@
 // Other work on the machine only ever adds time, so every figure is the least of many. Contenders take turns, so
 // that a slow spell falls on all of them.
 
+/** With this variable set, every Node process first loads those certificates, which is no part of what is timed. */
+export const BARE_ENVIRONMENT = { ...process.env, NODE_EXTRA_CA_CERTS: undefined };
+
 export function timeOnce(task) {
   const start = performance.now();
   task();

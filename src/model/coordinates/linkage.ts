@@ -10,7 +10,7 @@ import { POSITION } from '../tags.js';
 import type { Coordinates, Row } from './coordinates.js';
 import type { Guess } from './guess.js';
 import type { Layout } from './layout.js';
-import { carryFrame, carryPoint, carryVector, commonAncestor, spinAbout, type Pose } from './pose.js';
+import { carryFrame, carryPoint, carryVector, relativePoses, spinAbout, type Pose } from './pose.js';
 import { coordinateAxis, nearestTurn } from './rotation.js';
 import { addWrenches, NO_WRENCH, scaleWrench, type Wrench } from './spatial-algebra.js';
 import { treesOf, type Tree } from './tree.js';
@@ -99,12 +99,11 @@ export class Linkage {
     return this.angles.get(joint) ?? angles.get(joint.name) ?? this.spinDifference(joint);
   }
 
-  /** Seen from the body where the loop branches off, its equations depend on the loop's own coordinates alone. */
   private constrain(joint: Joint): void {
     const { coordinates, layout } = this;
     const [a, b] = joint.ends.map(({ body }) => layout.pose(body));
-    const base = commonAncestor(a, b);
-    const [first, second] = joint.ends.map((end) => carryFrame(layout.pose(end.body), end, base));
+    const { base, poses } = relativePoses(a, b);
+    const [first, second] = joint.ends.map((end, i) => carryFrame(poses[i], end));
     const rows = jointEquations(joint, first, second).flatMap((equation) => {
       const scale = equation.unit === 'length' ? coordinates.length : 1;
       const alwaysHolds = typeof equation.value === 'number' && Math.abs(equation.value) <= 1e-14 * scale;

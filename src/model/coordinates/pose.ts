@@ -90,36 +90,50 @@ export function pointOf({ anchor, matrix }: Pose, local: Vector): Vector {
 }
 
 /**
- * A point as seen from the anchor of `base`, an ancestor in the tree, or else in the global frame. It is carried
- * down joint by joint, which for a few points takes a third of the operations that multiplying the rotations does.
+ * The same point, carried down its tree joint by joint. For a few points this takes about a third of the operations
+ * that multiplying the rotations does.
  */
-export function carryPoint(pose: Pose, local: Vector, base?: Pose): Vector {
+export function carryPoint(pose: Pose, local: Vector): Vector {
   let arm = minus(local, pose.anchor.local);
-  for (; pose !== base && pose.mount; pose = pose.mount.parent) {
+  for (; pose.mount; pose = pose.mount.parent) {
     arm = plus(pose.mount.offsetInParent, turn(pose.mount.rotation.matrix, arm));
   }
-  return base ? arm : plus(pose.anchor.global, turn(pose.matrix, arm));
+  return plus(pose.anchor.global, turn(pose.matrix, arm));
 }
 
 /** The same for a vector that has a direction and no place. */
-export function carryVector(pose: Pose, local: Vector, base?: Pose): Vector {
-  for (; pose !== base && pose.mount; pose = pose.mount.parent)
-    local = turn(pose.mount.rotation.matrix, local);
-  return base ? local : turn(pose.matrix, local);
+export function carryVector(pose: Pose, local: Vector): Vector {
+  for (; pose.mount; pose = pose.mount.parent) local = turn(pose.mount.rotation.matrix, local);
+  return turn(pose.matrix, local);
 }
 
-export function carryFrame(pose: Pose, frame: JointFrame, base?: Pose): JointFrame {
+export function carryFrame(pose: Pose, frame: JointFrame): JointFrame {
   return {
-    point: carryPoint(pose, frame.point, base),
-    normal: carryVector(pose, frame.normal, base),
-    binormal: carryVector(pose, frame.binormal, base),
-    axis: carryVector(pose, frame.axis, base),
+    point: carryPoint(pose, frame.point),
+    normal: carryVector(pose, frame.normal),
+    binormal: carryVector(pose, frame.binormal),
+    axis: carryVector(pose, frame.axis),
   };
 }
 
-/** The last pose that the paths from the root to both share, if they are in one tree. */
-export function commonAncestor(a: Pose, b: Pose): Pose | undefined {
+/**
+ * Two poses as seen from `base`, the last body that both hang on, or from the ground if they are in different trees.
+ * What acts between the two then depends only on the joints between them. Euler parameters may change their sign.
+ */
+export function relativePoses(first: Pose, second: Pose): { base?: Pose; poses: Pose[] } {
   const path = (pose: Pose): Pose[] => [pose, ...(pose.mount ? path(pose.mount.parent) : [])];
-  const above = new Set(path(a));
-  return path(b).find((pose) => above.has(pose));
+  const above = new Set(path(first));
+  const base = path(second).find((pose) => above.has(pose));
+  const seen = (pose: Pose): Pose => {
+    const { mount, anchor } = pose;
+    if (pose === base || !mount) return { ...UPRIGHT, anchor: { local: anchor.local, global: ZERO } };
+    const parent = seen(mount.parent);
+    const global = plus(parent.anchor.global, turn(parent.matrix, mount.offsetInParent));
+    return {
+      ...turnedBy(parent, mount.rotation),
+      anchor: { ...anchor, global },
+      mount: { ...mount, parent },
+    };
+  };
+  return { base, poses: base ? [first, second].map(seen) : [first, second] };
 }

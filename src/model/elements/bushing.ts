@@ -15,8 +15,8 @@
 import { add, dot, mul } from '../../expr/scalar.js';
 import { isVector } from '../../expr/value.js';
 import { cross, minus, plus, times, vector, type Vector } from '../../expr/vector.js';
-import { globalOmega } from '../coordinates/pose.js';
-import { compose, inverse, turn, turnBack, vectorPart } from '../coordinates/rotation.js';
+import { carryPoint, carryVector, globalOmega, relativePoses } from '../coordinates/pose.js';
+import { compose, inverse, turnBack, vectorPart } from '../coordinates/rotation.js';
 import { PARAMETERS } from '../names/reader.js';
 import { POSITION, VELOCITY } from '../tags.js';
 import { along, type ForceLaw } from './force-law.js';
@@ -36,8 +36,9 @@ export const bushing: ForceLaw<'bushing'> = {
       return isVector(value) ? value : vector(() => value);
     });
     const ends = spec.between.map((end) => findPoint(bodies, end));
-    const [from, to] = ends.map((end) => linkage.point(...end));
-    const [first, second] = ends.map(([body]) => linkage.layout.pose(body));
+    const poses = ends.map(([body]) => linkage.layout.pose(body));
+    const [first, second] = relativePoses(poses[0], poses[1]).poses;
+    const [from, to] = [carryPoint(first, ends[0][1]), carryPoint(second, ends[1][1])];
 
     const d = turnBack(first.matrix, minus(to, from));
     const rate = coordinates.derVector(d);
@@ -50,7 +51,7 @@ export const bushing: ForceLaw<'bushing'> = {
     const torque = times(-1, plus(plus(times(e[0], m), cross(vectorPart(e), m)), scaled(Cr, omega)));
     return {
       potential: mul(0.5, add(dot(d, scaled(K, d)), dot(phi, m))),
-      quantities: { force: turn(first.matrix, force), torque: turn(first.matrix, torque) },
+      quantities: { force: carryVector(poses[0], force), torque: carryVector(poses[0], torque) },
       complete: () => ({ loads: [...along(force, rate), ...along(torque, omega)] }),
     };
   },

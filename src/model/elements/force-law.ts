@@ -32,7 +32,7 @@ export interface ForceLaw<Type extends ForceType> {
 export interface Passive {
   potential?: Scalar;
   quantities?: Record<string, Value>;
-  /** For a spring: from its first point to its second. */
+  /** For a spring: from its first point to its second, in the axes of a body that both hang on or in global ones. */
   span?: Vector;
   /** Reads the expressions of the state. */
   complete(): Force;

@@ -5,6 +5,7 @@ import { asScalar } from '../../expr/value.js';
 import { minus, times } from '../../expr/vector.js';
 import type { ForceType } from '../../format/force-types.js';
 import type { ForceSpec } from '../../format/spec.js';
+import { carryPoint, relativePoses } from '../coordinates/pose.js';
 import { turnBack } from '../coordinates/rotation.js';
 import { OF_POSITIONS, OF_STATE } from '../names/reader.js';
 import { POSITION, VELOCITY } from '../tags.js';
@@ -33,7 +34,9 @@ const spring: ForceLaw<'spring'> = {
   read({ reader, bodies, linkage, coordinates }, spec, at) {
     const keys = ['stiffness', 'damping', 'restLength'] as const;
     const [k, c, restLength] = keys.map((key) => reader.scalar(at(key), spec[key]));
-    const [from, to] = spec.between.map((end) => linkage.point(...findPoint(bodies, end)));
+    const ends = spec.between.map((end) => findPoint(bodies, end));
+    const [first, second] = ends.map(([body]) => linkage.layout.pose(body));
+    const [from, to] = relativePoses(first, second).poses.map((pose, i) => carryPoint(pose, ends[i][1]));
     const span = minus(to, from);
     const length = root(dot(span, span));
     const { potential, resistance } = linearLaw(k, c, sub(length, restLength), coordinates.der(length));
