@@ -1,18 +1,18 @@
 /** From the text of a URDF or MJCF model to a problem. */
-import { type Diagnostic, formatDiagnostic, inputError } from '../errors.js';
+import { formatDiagnostic, inputError } from '../errors.js';
 import type { ProblemDefinition } from '../format/index.js';
-import { formatBytes, formatCount, LIMITS } from '../limits.js';
 import { quote } from '../suggest.js';
 import { type OptionNames, unknownOptions } from '../unknown-options.js';
-import { warnOf } from './left-out.js';
+import { setBase, strip } from './adjust.js';
 import { Includes, type ReadInclude } from './mjcf/includes.js';
 import { readMjcf } from './mjcf/mjcf.js';
-import { type Link, plainJoint, type Robot } from './model.js';
+import type { Robot } from './model.js';
 import { buildProblem } from './problem/build.js';
-import type { Draft, Entry } from './problem/draft.js';
+import type { Draft } from './problem/draft.js';
+import { checkSize, plainData } from './problem/size.js';
 import { oneLine, printProblem } from './problem/yaml.js';
 import { readUrdf } from './urdf.js';
-import { Budget, descendants, type Element, parseXml, type Place, refuse } from './xml.js';
+import { Budget, descendants, type Element, parseXml, refuse } from './xml.js';
 
 export interface ImportOptions {
   /** Whether the base is fixed to the ground. By default it is in URDF, and in MJCF it is as the file says. */
@@ -102,79 +102,6 @@ function readRobot(root: Element, { file, readInclude }: ImportOptions, budget: 
   if (root.tag === 'mujoco') return readMjcf(new Includes(readInclude, budget, file).expand(root), budget);
   const remedy = 'URDF starts with <robot>, and MJCF with <mujoco>. Convert other formats to one of those.';
   return refuse(root.place, `The file starts with the element ${quote(root.tag)}.`, remedy);
-}
-
-/** A base is a link that hangs on the world, or on a root that only stands for the world. */
-function setBase({ links }: Robot, base: ImportOptions['base'], place: Place): Diagnostic[] {
-  const [world] = links;
-  const isFree = ({ joints }: Link): boolean => joints[0]?.type === 'free';
-  const carriers = new Set(links.filter(isFree).map(({ parent }) => parent));
-  const standIns = links.filter(
-    (link) =>
-      link.parent === world && link.inertial.mass === 0 && link.joints.length === 0 && carriers.has(link),
-  );
-  const bases = links.filter(
-    (link) => [world, ...standIns].includes(link.parent as Link) && !standIns.includes(link),
-  );
-  for (const link of bases) {
-    if (base === 'fixed' && isFree(link)) Object.assign(link, { weldName: link.joints[0].name, joints: [] });
-    if (base === 'floating' && link.joints.length === 0) link.joints = [plainJoint('free', place)];
-  }
-  const isLost = base === 'floating' && !bases.some(isFree);
-  return warnOf(
-    isLost ? [{ place }] : [],
-    'No base floats, since each hangs on the world by a joint',
-    'Put a body around them.',
-  );
-}
-
-function strip({ links }: Robot, without: ImportOptions['without'] = []): Diagnostic[] {
-  const joints = links.flatMap((link) => link.joints);
-  const limited = without.includes('limits') ? joints.filter(({ limits }) => limits) : [];
-  const rough = without.includes('friction') ? joints.filter(({ friction }) => friction > 0) : [];
-  for (const joint of limited) joint.limits = undefined;
-  for (const joint of rough) joint.friction = 0;
-  return [
-    ...warnOf(
-      limited,
-      'As asked, the limits of these joints are left out',
-      'They can move beyond their range.',
-    ),
-    ...warnOf(rough, 'As asked, the dry friction of these joints is left out', 'They do not stick.'),
-  ];
-}
-
-/** A copy without empty sections or undefined keys, in which no two entries share a list. */
-function plainData(content: Entry, place: Place): ProblemDefinition {
-  let count = 0;
-  const text = JSON.stringify(content, (_, value: unknown) => {
-    if (typeof value === 'number' && !Number.isFinite(value)) {
-      refuse(
-        place,
-        'The model has numbers too large or too small to compute with.',
-        'Check its sizes and masses.',
-      );
-    }
-    if (value !== undefined && ++count > LIMITS.values)
-      tooLarge(place, `${formatCount(LIMITS.values)} values`);
-    return typeof value === 'object' && Object.keys(value ?? {}).length === 0 ? undefined : value;
-  });
-  return JSON.parse(text) as ProblemDefinition;
-}
-
-function checkSize({ bodies, joints, forces }: Draft, yaml: string, place: Place): void {
-  if (bodies.length > LIMITS.bodies) tooLarge(place, `${formatCount(LIMITS.bodies)} bodies`);
-  const entries = [joints, forces, ...bodies.map(({ points }) => points)].map(
-    (section) => Object.keys(section).length,
-  );
-  if (entries.some((count) => count > LIMITS.entries))
-    tooLarge(place, `${formatCount(LIMITS.entries)} entries in a section`);
-  if (new TextEncoder().encode(yaml).length > LIMITS.problemBytes)
-    tooLarge(place, formatBytes(LIMITS.problemBytes));
-}
-
-function tooLarge(place: Place, limit: string): never {
-  return refuse(place, `The problem would pass the limit of ${limit}.`, 'Import a part of the model.');
 }
 
 /** A free joint is the absence of a joint, so it has no name in the problem. */

@@ -6,20 +6,8 @@ import { impossibility, type Inertial, MASSLESS, placed, tensorOf } from './iner
 import { ACTUATOR_REMEDY, CONTACT_REMEDY, itemOf, warnOf, warnOfUnknown } from './left-out.js';
 import { type Coupling, hasOneValue, type Joint, type Link, plainJoint, type Robot } from './model.js';
 import { fromEuler, IDENTITY, ORIGIN } from './rotation.js';
-import {
-  at,
-  checkCount,
-  childOf,
-  childrenOf,
-  type Element,
-  keyword,
-  Named,
-  nonZero,
-  number,
-  refuse,
-  required,
-  vector,
-} from './xml.js';
+import { keyword, Named, nonZero, number, required, vector } from './attributes.js';
+import { at, checkCount, childOf, childrenOf, type Element, refuse } from './xml.js';
 
 const JOINT_TYPES = {
   revolute: 'hinge',

@@ -3,19 +3,8 @@ import { type Pose, rotate, toGlobal } from '../../linalg/geometry.js';
 import { MASSLESS } from '../inertia.js';
 import { type Joint, type Link, type LoopEnd, plainJoint } from '../model.js';
 import { compose, fromEuler, IDENTITY, ORIGIN } from '../rotation.js';
-import {
-  type Budget,
-  checkCount,
-  childrenOf,
-  type Element,
-  keyword,
-  Named,
-  nonZero,
-  number,
-  numbers,
-  refuse,
-  vector,
-} from '../xml.js';
+import { keyword, Named, nonZero, number, numbers, vector } from '../attributes.js';
+import { type Budget, checkCount, childrenOf, type Element, refuse } from '../xml.js';
 import type { DefaultClass, Defaults } from './defaults.js';
 import type { Body } from './masses.js';
 import type { Settings } from './settings.js';

@@ -1,5 +1,6 @@
 /** Default classes. Each inherits from the class around it, and an element takes the attributes of one class. */
-import { childrenOf, type Element, Named, required } from '../xml.js';
+import { Named, required } from '../attributes.js';
+import { childrenOf, type Element } from '../xml.js';
 import { ORIENTATIONS } from './settings.js';
 
 type Attributes = Element['attributes'];

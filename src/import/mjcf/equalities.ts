@@ -2,7 +2,8 @@
 import type { Pose, Vector3 } from '../../linalg/geometry.js';
 import { ancestry, type Coupling, hasOneValue, type Link, type Loop } from '../model.js';
 import { compose, IDENTITY, invert, normalized, ORIGIN } from '../rotation.js';
-import { type Element, number, numbers, refuse, required, vector } from '../xml.js';
+import { number, numbers, required, vector } from '../attributes.js';
+import { type Element, refuse } from '../xml.js';
 import type { Tree } from './bodies.js';
 
 function drawnPose(link: Link): Pose {

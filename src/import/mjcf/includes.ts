@@ -1,6 +1,7 @@
 /** Splices the children of each included file's root in place of its `include`. */
 import { quote } from '../../suggest.js';
-import { type Budget, type Element, parseXml, refuse, required } from '../xml.js';
+import { required } from '../attributes.js';
+import { type Budget, type Element, parseXml, refuse } from '../xml.js';
 
 /** Gives the text of a file, by its path from the folder of the main file, or nothing if there is no such file. */
 export type ReadInclude = (path: string) => string | undefined;

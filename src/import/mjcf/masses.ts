@@ -15,7 +15,8 @@ import {
 } from '../inertia.js';
 import type { Link } from '../model.js';
 import { compose, ORIGIN } from '../rotation.js';
-import { at, type Element, keyword, number, numbers } from '../xml.js';
+import { keyword, number, numbers } from '../attributes.js';
+import { at, type Element } from '../xml.js';
 import type { Settings } from './settings.js';
 import { extentOf, geomInertial } from './shapes.js';
 
@@ -41,7 +42,7 @@ export function weigh(bodies: readonly Body[], settings: Settings): void {
     const stated = statedInertial(body, settings);
     if (stated === undefined) {
       const remedy =
-        'Give it an <inertial>, or load the model in MuJoCo and save it, which writes one for each body.';
+        'Give it an <inertial>, or save the model from MuJoCo with <compiler saveinertial="true"/>.';
       mistakes.push(
         at(element.place, `${name} takes its inertia from a mesh, and meshes are not read.`, remedy),
       );

@@ -2,7 +2,8 @@
 import { cross, type EulerParameters, type Pose, type Vector3 } from '../../linalg/geometry.js';
 import { quote } from '../../suggest.js';
 import { about, fromAxes, fromEuler, normalized, ORIGIN, towards, UNTURNED } from '../rotation.js';
-import { childrenOf, type Element, keyword, nonZero, numbers, refuse, vector } from '../xml.js';
+import { keyword, nonZero, numbers, vector } from '../attributes.js';
+import { childrenOf, type Element, refuse } from '../xml.js';
 
 export const ORIENTATIONS = ['quat', 'euler', 'axisangle', 'xyaxes', 'zaxis'] as const;
 

@@ -2,7 +2,8 @@
 import { add, distance, type Pose, subtract, times, type Vector3 } from '../../linalg/geometry.js';
 import { type Inertial, MASSLESS, scaled, tensorOf } from '../inertia.js';
 import { ORIGIN, towards } from '../rotation.js';
-import { type Element, keyword, nonZero, number, numbers, refuse } from '../xml.js';
+import { keyword, nonZero, number, numbers } from '../attributes.js';
+import { type Element, refuse } from '../xml.js';
 import type { Settings } from './settings.js';
 
 /** The volume or area, then ∫ x², ∫ y² and ∫ z² over it. */

@@ -6,7 +6,7 @@ import type { Column } from './columns.js';
 const IN_DEGREES = /°|(?<![a-z])(deg|degs|degrees?)(?![a-z])|^grad$/i;
 const TEMPERATURE = /(°|deg) ?[CF]\b/i;
 const COUNTER_WORD =
-  /^(frames?|samples?|index|idx|rows?|scans?|count(er)?|no|nr|num(ber)?|seq(uence)?|id|n|i|unnamed)$/i;
+  /^(frames?|samples?|index|idx|rows?|scans?|count(er)?|no|nr|num(ber)?|seq(uence)?|id|unnamed)$/i;
 
 export function degreesNote({ unit = '', written }: Column): string | undefined {
   const words = written.replace(/(?<=[a-z])(?=Deg)/, ' ');
@@ -26,14 +26,17 @@ export function timeUnitNote(time: Column): { cause: string; factor: number } | 
 
 /**
  * Whether a column only numbers the rows. It does if it holds whole numbers under a counter's name or under none,
- * or if it goes up by one from 0 or 1 and has no unit.
+ * or if it goes up by one from 0 or more and has no unit.
  */
-export function isCounter({ written, label, unit, values }: Column): boolean {
-  if (!values.every(Number.isInteger)) return false;
-  const words = (unit || label).split(/\P{L}+|(?<=\p{Ll})(?=\p{Lu})/u).filter(Boolean);
-  const isNamed = unit
-    ? /^(frames?|samples?|#)$/i.test(unit)
-    : words.every((word) => COUNTER_WORD.test(word));
-  if (written === '' || isNamed) return true;
-  return !unit && (values[0] === 0 || values[0] === 1) && values.every((value, i) => value === values[0] + i);
+export function isCounter({ label, unit = '', values }: Column): boolean {
+  if (!values.every(Number.isInteger) || !isCounterName(unit) || /[°%]/.test(unit)) return false;
+  if (isCounterName(label) || /\p{L}/u.test(unit)) return true;
+  return values[0] >= 0 && values.every((value, i) => value === values[0] + i);
+}
+
+/** A text with no words, such as `#` or none, is one too. */
+function isCounterName(text: string): boolean {
+  return text
+    .split(/\P{L}+|(?<=\p{Ll})(?=\p{Lu})/u)
+    .every((word) => /^[ni]?$/.test(word) || COUNTER_WORD.test(word));
 }

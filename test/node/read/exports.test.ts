@@ -52,6 +52,7 @@ describe('the column of times', () => {
   test.each([
     'travel,t_min\n-20,1\n0,2',
     'lift (mm),x\n0,1\n1,2',
+    'load (N),x\n0,1\n1,2',
     'time,x\n0,1\n1,2',
     'x_min,v_ms\n2,1\n4,2',
   ])('is the first of %j, with no warning', async (text) => {
@@ -59,12 +60,15 @@ describe('the column of times', () => {
     expect(await read(text)).toMatchObject({ times: first, warnings: [] });
   });
 
-  test.each([',x\n0,1\n1,2', 'Frame,x\n40,1\n42,2', 'Messpunkt,x\n1,1\n2,2', 'Time (frames),x\n0,1\n5,2'])(
-    'gets a warning in %j, where it counts the rows',
-    async (text) => {
-      expect((await read(text)).warnings).toEqual([expect.stringMatching(/count the rows.*time: /)]);
-    },
-  );
+  test.each([
+    ',x\n0,1\n1,2',
+    'Frame,x\n40,1\n42,2',
+    'Messpunkt,x\n7,1\n8,2',
+    'Sample [-],x\n0,1\n5,2',
+    'Time (frames),x\n0,1\n5,2',
+  ])('gets a warning in %j, where it counts the rows', async (text) => {
+    expect((await read(text)).warnings).toEqual([expect.stringMatching(/count the rows.*time: /)]);
+  });
 
   test.each([
     ...[
