@@ -15,7 +15,7 @@ import type { Coordinates } from './coordinates.js';
 import type { Pose } from './pose.js';
 import { turn, turnBack, type Matrix } from './rotation.js';
 import { addInertias, addWrenches, IN_PLACE, momentum, placeInertia } from './spatial-algebra.js';
-import { placePlacement, placeWrench, power } from './spatial-algebra.js';
+import { placePlacement, placeWrench, power, shiftWrench } from './spatial-algebra.js';
 import type { Placement, SpatialInertia, Twist, Wrench } from './spatial-algebra.js';
 
 /** Bodies that move as one. Its frame has the axes of the first, and that body's anchor as origin. */
@@ -24,6 +24,9 @@ interface Link extends Placement {
   /** The placement and the angular velocity are relative to the parent, and for the root to the ground. */
   parent?: Link;
   relativeOmega: Vector;
+  /** The first body's centre of mass. About it, a mass that is a parameter enters few expressions. */
+  center: Vector;
+  /** About `center`. */
   inertia: SpatialInertia;
   /** For each coordinate that moves it relative to the parent, the twist at unit rate, keyed by its acceleration. */
   twists: Map<Node, Twist>;
@@ -48,19 +51,14 @@ function linkMotion(omega: Vector, alpha: Vector, acceleration: Vector): LinkMot
   return { omega, alpha, acceleration, gradient: AXES.map((_, j) => vector((i) => entry(i, j))) };
 }
 
-/** The Newton-Euler equations about an origin that need not be the centre of mass. */
-function inertialWrench({ mass, moment, tensor }: SpatialInertia, motion: LinkMotion): Wrench {
-  const { omega, alpha, acceleration, gradient } = motion;
+/** The Newton-Euler equations, about the link's origin. */
+function inertialWrench({ center, inertia }: Link, motion: LinkMotion): Wrench {
+  const { mass, moment, tensor } = inertia;
+  const { omega, alpha, gradient } = motion;
+  const acceleration = plus(motion.acceleration, turn(gradient, center));
   const spinning = plus(turn(tensor, alpha), cross(omega, turn(tensor, omega)));
-  return {
-    force: plus(times(mass, acceleration), turn(gradient, moment)),
-    torque: plus(spinning, cross(moment, acceleration)),
-  };
-}
-
-function inertiaOf(body: Body, { anchor }: Pose): SpatialInertia {
-  const aboutCenter = { mass: body.mass, moment: ZERO, tensor: body.inertia };
-  return placeInertia({ matrix: AXES, offset: minus(body.center, anchor.local) }, aboutCenter);
+  const force = plus(times(mass, acceleration), turn(gradient, moment));
+  return shiftWrench({ force, torque: plus(spinning, cross(moment, acceleration)) }, center);
 }
 
 export class Tree {
@@ -78,19 +76,29 @@ export class Tree {
   /** A body that is fixed to its parent joins the parent's link, unless it is to be kept apart. */
   add(body: Body, pose: Pose, isKeptApart: boolean): void {
     this.bodies.push(body);
-    const inertia = inertiaOf(body, pose);
+    const center = minus(body.center, pose.anchor.local);
+    const inertia = { mass: body.mass, moment: ZERO, tensor: body.inertia };
     const { mount } = pose;
     const base = mount && this.places.get(mount.parent);
     const { matrix, omegaInBody } = mount?.rotation ?? pose;
     const own = { matrix, offset: mount?.offsetInParent ?? pose.anchor.global };
     const placement = base ? placePlacement(base.placement, own) : own;
     if (base && !isKeptApart && !(tagsOf([...matrix.flat(), ...own.offset]) & POSITION)) {
-      base.link.inertia = addInertias(base.link.inertia, placeInertia(placement, inertia));
+      const offset = minus(plus(placement.offset, turn(placement.matrix, center)), base.link.center);
+      base.link.inertia = addInertias(base.link.inertia, placeInertia({ ...placement, offset }, inertia));
       this.places.set(pose, { link: base.link, placement });
       return;
     }
     const twists = this.twistsOf(own, omegaInBody);
-    const link = { ...placement, body, parent: base?.link, relativeOmega: omegaInBody, inertia, twists };
+    const link = {
+      ...placement,
+      body,
+      parent: base?.link,
+      relativeOmega: omegaInBody,
+      center,
+      inertia,
+      twists,
+    };
     this.links.push(link);
     this.places.set(pose, { link, placement: IN_PLACE });
   }
@@ -103,7 +111,7 @@ export class Tree {
     for (const link of this.links) {
       const motion = this.motionOf(link, motions.get(link.parent) as LinkMotion);
       motions.set(link, motion);
-      wrenches.set(link.body, inertialWrench(link.inertia, motion));
+      wrenches.set(link.body, inertialWrench(link, motion));
     }
     for (const link of this.links.toReversed()) {
       if (!link.parent) continue;
@@ -124,7 +132,9 @@ export class Tree {
 
   /** One triangle of M. Two coordinates are coupled only if one lies on the other's path to the root. */
   massMatrix(): MatrixEntry[] {
-    const composites = new Map(this.links.map((link) => [link, link.inertia]));
+    const composites = new Map(
+      this.links.map((link) => [link, placeInertia({ matrix: AXES, offset: link.center }, link.inertia)]),
+    );
     const entries: MatrixEntry[] = [];
     for (const link of this.links.toReversed()) {
       const composite = composites.get(link) as SpatialInertia;

@@ -72,9 +72,9 @@ export class Assembly {
     ];
     heap.clear(converged, (directions + 1) * stride);
     heap.values.set(solution.x, converged);
-    const step = positions.stepFor(solution);
-    heap.clear(placed, (directions + 1) * stride);
-    step.tangent(0, converged, stride, placed, stride, positions.varies ? directions : 0);
+    if (positions.varies)
+      positions.stepFor(solution).tangent(0, converged, stride, placed, stride, directions);
+    else heap.copy(converged, placed, (directions + 1) * stride);
 
     const velocities = this.choose(placed, 'velocities', isRegular.velocities);
     this.velocityRows.set(velocities);

@@ -21,7 +21,7 @@ export class Positions {
     this.engine.useParameters(this.engine.nominal);
     return this.search.fromGuess(true);
   });
-  /** Whether any parameter can move the pose. If none can, its derivatives need no code. */
+  /** Whether any parameter can move the pose. If none can, it is found once and has no derivative. */
   readonly varies: boolean;
   private readonly closure: Closure;
   private readonly placer: Placer;
@@ -75,7 +75,7 @@ export class Positions {
   private solve(parameters: Float64Array): Placed | RunError {
     const { nominal } = this.engine;
     const reference = this.reference();
-    if (parameters.every((value, i) => value === nominal[i])) return reference;
+    if (!this.varies || parameters.every((value, i) => value === nominal[i])) return reference;
     if (reference instanceof RunError) {
       this.engine.useParameters(parameters);
       return this.search.fromGuess();
