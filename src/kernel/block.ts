@@ -22,7 +22,10 @@ export interface Write {
   add?: boolean;
 }
 
-/** A block may write to a place that it reads only a value that depends on what it read there. */
+/**
+ * A block may write to a place that it reads only a value that depends on what it read there. Each function of a long
+ * block reads afresh, so there the value must also depend on every other use of what was read.
+ */
 export interface Block {
   /** Nodes whose values are given: by the time argument, or in the heap. */
   reads: Map<Node, Place | 'time'>;

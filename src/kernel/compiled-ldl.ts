@@ -3,14 +3,17 @@
  * code, and a table gives each column its addresses. This is several times faster than loops over short columns.
  */
 import { Graph, type Node } from '../expr/graph.js';
-import { div, dot, mul, neg, sub } from '../expr/scalar.js';
+import { apply, div, mul, neg, sub } from '../expr/scalar.js';
 import type { SparseLdl } from '../linalg/sparse-ldl.js';
 import type { Block, Place, Write } from './block.js';
 import type { Address, Heap } from './heap.js';
-import { placed } from './invariants.js';
-import { compileSequence } from './kernel.js';
+import { placed, writesTo } from './invariants.js';
+import { compileBlock, compileSequence } from './kernel.js';
+import { factorSymbolically, solveSymbolically } from './symbolic-ldl.js';
 import type { Routine } from './wasm.js';
 
+/** Up to this many updates, code for the whole factorization is fastest, since its sums stay in registers. */
+const MAX_WRITTEN_OUT = 8000;
 /** The code for a column grows as the square of its length. A longer one makes the plain loops as good. */
 const MAX_LENGTH = 40;
 /** The share of all columns that a pattern must have to get code of its own. */
@@ -85,10 +88,10 @@ function forward(length: number): Block {
 function backward(length: number): Block {
   const all = variables(2 * length);
   const [entries, unknowns] = [all.slice(0, length), all.slice(length)];
-  const below = dot(entries.slice(1).reverse(), unknowns.slice(1).reverse());
+  const [own, ...below] = entries.map((entry, i) => mul(entry, unknowns[i]));
   return {
     reads: new Map([...placed(entries, COLUMN), ...unknowns.map((x, i): [Node, Place] => [x, unknownAt(i)])]),
-    writes: [{ to: unknownAt(0), value: sub(mul(unknowns[0], entries[0]), below) }],
+    writes: [{ to: unknownAt(0), value: below.reduceRight(sub, own) }],
   };
 }
 
@@ -123,9 +126,32 @@ function substitutions(
   ];
 }
 
+function wholeFactorization(ldl: SparseLdl, matrix: Address): Block {
+  const entries = variables(ldl.slotCount);
+  const at = { offset: matrix };
+  // An entry is still needed after its factor has taken its place, so it is read once and held.
+  const held = entries.map((entry) => apply('hold', entry));
+  return { reads: new Map(placed(entries, at)), writes: writesTo(at, factorSymbolically(ldl, held)) };
+}
+
+function wholeSolve(ldl: SparseLdl, matrix: Address, x: Address): Block {
+  const all = variables(ldl.slotCount + ldl.size);
+  const [factors, right] = [all.slice(0, ldl.slotCount), all.slice(ldl.slotCount)];
+  return {
+    reads: new Map([...placed(factors, { offset: matrix }), ...placed(right, { offset: x })]),
+    writes: writesTo({ offset: x }, solveSymbolically(ldl, factors, right)),
+  };
+}
+
 export function compileLdl(heap: Heap, ldl: SparseLdl, matrix: Address, x: Address): Factorization {
   const factor = (): void => ldl.factor(heap.values, matrix);
   const solve = (): void => ldl.solve(heap.values, matrix, x);
+  if (ldl.targets.length <= MAX_WRITTEN_OUT) {
+    return {
+      factor: compiledOnceHot(factor, () => compileBlock(heap, wholeFactorization(ldl, matrix), 0)),
+      solve: compiledOnceHot(solve, () => compileBlock(heap, wholeSolve(ldl, matrix, x), 0)),
+    };
+  }
   if (ldl.starts.some((start, k) => ldl.starts[k + 1] - start > MAX_LENGTH)) return { factor, solve };
   return {
     factor: compiledOnceHot(factor, () => compileSequence(heap, eliminations(ldl, matrix))),

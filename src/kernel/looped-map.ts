@@ -15,6 +15,7 @@ import { compileLoops, storeTable, type Table } from './kernel.js';
 import { ACTIVE, expressionsOf, PASSIVE, UNKNOWN, unknownsOf } from './map-definition.js';
 import type { DifferentiableMap, MapDefinition, Term } from './map-definition.js';
 import { groupByShape, type Element, type Leaf, type Shape } from './shapes.js';
+import { SineTable } from './sine-table.js';
 import { TermLoop } from './term-loop.js';
 import type { Routine } from './wasm.js';
 
@@ -47,6 +48,7 @@ export class LoopedMap implements DifferentiableMap {
   private readonly factorization: Factorization;
   private readonly termLoops: Loop[];
   private readonly outputLoops: Loop[];
+  private readonly fillSines: Routine;
   private readonly values: Sweeps;
   private tangents?: Sweeps;
   private adjoints?: Sweeps;
@@ -70,7 +72,11 @@ export class LoopedMap implements DifferentiableMap {
     const leaves = new Map<Node, Leaf>();
     const place = (nodes: readonly Node[], tag: number, first: Address): void =>
       nodes.forEach((node, i) => leaves.set(node, { tag, address: first + i }));
-    place(definition.inputs, ACTIVE, this.at.inputs);
+    const sines = new SineTable(heap);
+    definition.inputs.forEach((input, i) => {
+      const address = this.at.inputs + i;
+      leaves.set(input, { tag: ACTIVE, address, sines: () => sines.pairOf(address) });
+    });
     place(invariantNodes, ACTIVE, this.at.invariants);
     place(unknowns, UNKNOWN, this.at.unknowns);
     if (definition.time) leaves.set(definition.time, 'time');
@@ -101,6 +107,7 @@ export class LoopedMap implements DifferentiableMap {
       shape,
       table: storeTable(heap, shape.rows),
     }));
+    this.fillSines = sines.compile();
     this.values = {
       terms: compileLoops(heap, assemblies.flat()),
       outputs: this.compile(this.outputLoops, (shape) => shape.block(shape.values)),
@@ -171,11 +178,16 @@ export class LoopedMap implements DifferentiableMap {
     heap.copy(at.inputs + shadow, xBar, this.inputCount);
   }
 
+  private load(x: Address): void {
+    this.invariants.prepare();
+    this.heap.copy(x, this.at.inputs, this.inputCount);
+    this.fillSines(0);
+  }
+
   /** Leaves the factors of K in `matrix`, and z among the unknowns. */
   private solve(t: number, x: Address): void {
     const { heap, at } = this;
-    this.invariants.prepare();
-    heap.copy(x, at.inputs, this.inputCount);
+    this.load(x);
     heap.clear(at.residuals, this.size);
     heap.clear(this.matrix, this.ldl.slotCount);
     this.values.terms(t);
@@ -186,8 +198,7 @@ export class LoopedMap implements DifferentiableMap {
   /** Leaves what `solve` does. */
   private recall(x: Address, memo: Address): void {
     const { heap, at } = this;
-    this.invariants.prepare();
-    heap.copy(x, at.inputs, this.inputCount);
+    this.load(x);
     heap.copy(memo, at.unknowns, this.size);
     heap.copy(memo + this.size, this.matrix, this.ldl.slotCount);
   }

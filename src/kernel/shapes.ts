@@ -1,9 +1,9 @@
 /** Groups the elements of a large map by the shape of their expressions, so that each shape is compiled once. */
 import { Derivative, pullBack } from '../expr/derivative.js';
 import { Graph, type Node, type Scalar } from '../expr/graph.js';
-import { apply, neg } from '../expr/scalar.js';
+import { apply, cos, neg, sin } from '../expr/scalar.js';
 import { replacing } from '../expr/substitute.js';
-import type { Block, Write } from './block.js';
+import type { Block, Place, Write } from './block.js';
 import type { Address, Heap } from './heap.js';
 import { isInvariant, placed, varyingNodes } from './invariants.js';
 import { ACTIVE, PASSIVE, UNKNOWN, type Term } from './map-definition.js';
@@ -18,11 +18,17 @@ export interface Element {
   term?: Term;
 }
 
-export type Leaf = { tag: number; address: Address } | 'time';
+/** `sines` gives the place of the leaf's sine and cosine, if a table can hold them. */
+export type Leaf = { tag: number; address: Address; sines?: () => Address } | 'time';
 type LeafOf = (node: Node) => Leaf;
 
-/** One line of a shape's program: a leaf, a number, or an operation on earlier lines. */
+/**
+ * One line of a shape's program: a leaf, a number, or an operation on earlier lines. A sine or cosine that is in a
+ * table has the leaf of its pair as a second argument.
+ */
 type Line = { leaf: Leaf } | { literal: number } | { op: Exclude<Node['op'], 'variable'>; args: number[] };
+
+const isSine = (op: Node['op']): boolean => op === 'sin' || op === 'cos';
 
 interface Listing {
   element: Element;
@@ -38,9 +44,16 @@ function list(element: Element, leafOf: LeafOf): { lines: Line[]; results: numbe
     typeof x === 'number' ? lines.push({ literal: x }) - 1 : (numbers.get(x) as number);
   for (const node of varyingNodes([...element.first, ...element.values])) {
     const { op } = node;
-    const line =
-      op === 'variable' || isInvariant(node) ? { leaf: leafOf(node) } : { op, args: node.args.map(lineOf) };
-    numbers.set(node, lines.push(line) - 1);
+    if (op === 'variable' || isInvariant(node)) {
+      numbers.set(node, lines.push({ leaf: leafOf(node) }) - 1);
+      continue;
+    }
+    const args = node.args.map(lineOf);
+    const angle = lines[args[0]];
+    if (isSine(op) && 'leaf' in angle && angle.leaf !== 'time' && angle.leaf.sines) {
+      args.push(lines.push({ leaf: { tag: PASSIVE, address: angle.leaf.sines() } }) - 1);
+    }
+    numbers.set(node, lines.push({ op, args }) - 1);
   }
   return { lines, results: element.values.map(lineOf) };
 }
@@ -62,7 +75,9 @@ export class Shape {
     const built: Scalar[] = [];
     for (const line of lines) {
       if ('op' in line) {
-        built.push(apply(line.op, ...line.args.map((arg) => built[arg])));
+        const args = line.args.map((arg) => built[arg]);
+        if (isSine(line.op) && args.length > 1) this.readSines(args[0], args.pop() as Node);
+        built.push(apply(line.op, ...args));
       } else if ('literal' in line) {
         built.push(this.literal(heap, listings, literalCount++));
       } else if (line.leaf === 'time') {
@@ -133,6 +148,12 @@ export class Shape {
     this.reads.set(variable, { column: this.leaves.push(variable) - 1, offset: 0 });
     this.rows.forEach((row, i) => row.push(addressOf(i)));
     return variable;
+  }
+
+  /** Both are registered, since the derivative of either needs the other. */
+  private readSines(angle: Scalar, pair: Node): void {
+    const place = this.reads.get(pair) as Place;
+    for (const [node, at] of placed([sin(angle), cos(angle)] as Node[], place)) this.reads.set(node, at);
   }
 
   private time(): Node {

@@ -72,9 +72,9 @@ export class SparseLdl {
     }
     for (let k = this.size - 1; k >= 0; k--) {
       const diagonal = starts[k];
-      let below = 0;
-      for (let p = starts[k + 1] - 1; p > diagonal; p--) below += values[at + p] * values[x + rows[p]];
-      values[x + rows[diagonal]] = values[x + rows[diagonal]] * values[at + diagonal] - below;
+      let total = values[x + rows[diagonal]] * values[at + diagonal];
+      for (let p = starts[k + 1] - 1; p > diagonal; p--) total -= values[at + p] * values[x + rows[p]];
+      values[x + rows[diagonal]] = total;
     }
   }
 
