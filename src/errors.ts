@@ -50,6 +50,12 @@ export type FailureKind =
   | 'step-limit'
   /** The step size fell to rounding level, as at a blow-up. */
   | 'step-size'
+  /** A condition never holds, or a time that depends on one lies outside the run. */
+  | 'condition'
+  /** The motion crosses a switch endlessly. */
+  | 'chatter'
+  /** A contact is broken, as at a start inside it, or friction jams the mechanism. */
+  | 'contact'
   | 'no-equilibrium';
 
 /** The problem is well formed, but its run failed at these parameter values. There is no gradient. */

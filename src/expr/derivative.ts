@@ -71,7 +71,9 @@ export class Derivative {
   ) {}
 
   all(roots: readonly Scalar[]): Scalar[] {
-    const isOpen = (node: Node): boolean => (node.tags & this.tags) !== 0 && !this.results.has(node);
+    // A branch is constant, and what lies below it may have no derivative.
+    const isOpen = (node: Node): boolean =>
+      (node.tags & this.tags) !== 0 && node.op !== 'branch' && !this.results.has(node);
     for (const node of postorder(roots, (node) => (isOpen(node) ? node.args : NO_OPERANDS))) {
       if (isOpen(node)) this.results.set(node, this.differentiate(node));
     }

@@ -2,7 +2,7 @@
 import { dependsOn, type Node, type Scalar } from './graph.js';
 import { add, apply, div, dot, gate, mul, neg, pow, root, square, sub } from './scalar.js';
 import { Substitution } from './substitute.js';
-import { BRANCH, floor, sign, switchesFor, type Partition } from './switches.js';
+import { BRANCH, floor, side, sign, switchesFor, type Partition } from './switches.js';
 
 /** a where the weight is 1, and b where it is 0. The one that is not taken may be NaN. */
 export function choose(weight: Scalar, a: Scalar, b: Scalar): Scalar {
@@ -15,13 +15,13 @@ export function exceeds(a: Scalar, b: Scalar): Scalar {
 }
 
 export function abs(x: Scalar): Scalar {
-  return switchesFor(x) ? mul(sign(x), x) : apply('abs', x);
+  return switchesFor(x) ? mul(side(x), x) : apply('abs', x);
 }
 
 /** On a tie each argument counts half, which gives the slope that central differences would. */
 export function extreme(op: 'min' | 'max', a: Scalar, b: Scalar): Scalar {
   if (!switchesFor(sub(a, b))) return apply(op, a, b);
-  const above = mul(0.5, add(1, sign(sub(a, b))));
+  const above = mul(0.5, add(1, side(sub(a, b))));
   return op === 'max' ? choose(above, a, b) : choose(above, b, a);
 }
 
@@ -53,13 +53,10 @@ export function atan2(y: Scalar, x: Scalar): Scalar {
   const angle = apply('atan2', y, x);
   const switches = switchesFor(angle);
   if (!switches || (typeof x === 'number' && x > 0)) return angle;
-  return switches.once(SECTORS, angle as Node, (control) => {
-    const sector = apply('branch', control, 0);
-    const isPast = apply('max', neg(apply('sign', mul(sector, angle))), 0);
-    const continued = add(angle, mul(2 * Math.PI, mul(sector, isPast)));
-    switches.add(SECTORS, control, continued);
-    return continued;
-  });
+  const found = switches.on(SECTORS, angle as Node, false);
+  const sector = apply('branch', found.control, 0);
+  const isPast = apply('max', neg(apply('sign', mul(sector, angle))), 0);
+  return (found.argument = add(angle, mul(2 * Math.PI, mul(sector, isPast))));
 }
 
 /**
@@ -124,8 +121,8 @@ function cancelled(a: Scalar, b: Scalar): Scalar | undefined {
     const [top, bottom] = [without(a, factor), without(b, factor)];
     if (top === undefined || bottom === undefined) continue;
     // A sign is its own inverse, and as a factor it makes x / abs(x) zero at zero.
-    const side = factorsOf(bottom).find(({ op, args }) => op === 'branch' && (args[1] as Node).op === 'sign');
-    return side ? div(mul(top, side), without(bottom, side) as Scalar) : div(top, bottom);
+    const unit = factorsOf(bottom).find(({ op, args }) => op === 'branch' && (args[1] as Node).op === 'sign');
+    return unit ? div(mul(top, unit), without(bottom, unit) as Scalar) : div(top, bottom);
   }
   return undefined;
 }

@@ -3,9 +3,10 @@
  * argument. An integrator freezes the branches during a step, so that the step sees a smooth function, and changes
  * them where it finds an argument leaving its branch's range. Everywhere else a branch is live: it follows its argument.
  */
+import { partialBy } from './derivative.js';
 import { dependsOn, variablesIn, type Graph, type Node, type Scalar } from './graph.js';
 import type { External } from './operations.js';
-import { apply, neg, sub } from './scalar.js';
+import { add, apply, gate, neg, sub } from './scalar.js';
 
 /** The tag of the control variables that hold frozen branches. NaN in one leaves its branch live. */
 export const BRANCH = 1 << 20;
@@ -20,6 +21,8 @@ export interface Partition {
 export interface Switch extends Partition {
   control: Node;
   argument: Scalar;
+  /** Whether some value jumps there. Otherwise it only has a kink. */
+  isJump: boolean;
 }
 
 /** The branch 0 is for an argument that rests at zero. */
@@ -48,32 +51,30 @@ export class Switches {
   /** Every control variable. Those of contacts and the like belong to no switch. */
   readonly controls: Node[] = [];
   private readonly byControl = new Map<Node, Switch>();
-  private readonly branches = new Map<Partition, Map<Node, Scalar>>();
+  private readonly known = new Map<Partition, Map<Node, Switch>>();
 
   /** Only an argument with one of the tags `varying` changes during a run, and so needs a switch. */
   constructor(
-    private readonly graph: Graph,
+    readonly time: Node,
     readonly varying: number,
   ) {
-    registries.set(graph, this);
+    registries.set(time.graph, this);
   }
 
   newControl(): Node {
-    const control = this.graph.variable(BRANCH);
+    const control = this.time.graph.variable(BRANCH);
     this.controls.push(control);
     return control;
   }
 
-  add(partition: Partition, control: Node, argument: Scalar): void {
-    this.byControl.set(control, { ...partition, control, argument });
-  }
-
-  /** The one value that `build` makes from a control for this partition and this argument. */
-  once(partition: Partition, argument: Node, build: (control: Node) => Scalar): Scalar {
-    const known = this.branches.get(partition) ?? new Map<Node, Scalar>();
-    this.branches.set(partition, known);
-    if (!known.has(argument)) known.set(argument, build(this.newControl()));
-    return known.get(argument) as Scalar;
+  /** The one switch on x with this partition. */
+  on(partition: Partition, x: Node, isJump: boolean): Switch {
+    const known = this.known.get(partition) ?? new Map<Node, Switch>();
+    const found = known.get(x) ?? { ...partition, control: this.newControl(), argument: x, isJump };
+    this.known.set(partition, known.set(x, found));
+    this.byControl.set(found.control, found);
+    found.isJump ||= isJump;
+    return found;
   }
 
   /** The switches that these expressions depend on. */
@@ -89,29 +90,43 @@ export function switchesFor(x: Scalar): Switches | undefined {
   return switches && dependsOn(x, switches.varying) ? switches : undefined;
 }
 
-function branchOf(partition: Partition, x: Scalar, live: Scalar): Scalar {
+function branchOf(partition: Partition, x: Scalar, live: Scalar, isJump: boolean): Scalar {
   const switches = switchesFor(x);
-  if (!switches) return live;
-  return switches.once(partition, x as Node, (control) => {
-    switches.add(partition, control, x);
-    return apply('branch', control, live);
-  });
+  return switches ? apply('branch', switches.on(partition, x as Node, isJump).control, live) : live;
 }
 
-/** −1, 0 or 1. Opposite arguments and their multiples share one switch. */
-export function sign(x: Scalar): Scalar {
+/** Opposite arguments and their multiples share one switch. */
+function signOf(x: Scalar, isJump: boolean): Scalar {
   if (typeof x !== 'number') {
     const [a, b] = x.args;
-    if (x.op === 'neg') return neg(sign(a));
-    if (x.op === 'mul' && typeof a === 'number' && a > 0) return sign(b);
+    if (x.op === 'neg') return neg(signOf(a, isJump));
+    if (x.op === 'mul' && typeof a === 'number' && a > 0) return signOf(b, isJump);
     if (x.op === 'sub' && typeof b !== 'number' && (typeof a === 'number' || a.id > b.id))
-      return neg(sign(sub(b, a)));
+      return neg(signOf(sub(b, a), isJump));
   }
-  return branchOf(SIGNS, x, apply('sign', x));
+  return branchOf(SIGNS, x, apply('sign', isJump ? x : justAfter(x)), isJump);
+}
+
+/** A function of time alone, nudged along its slope, so that a ramp which begins at t = 0 starts with its full speed. */
+function justAfter(x: Scalar): Scalar {
+  const switches = switchesFor(x);
+  if (!switches || dependsOn(x, switches.varying & ~(switches.time.tags | BRANCH))) return x;
+  const slope = apply('max', -1, apply('min', 1, partialBy(switches.time).one(x)));
+  return add(x, gate(sub(1, apply('abs', apply('sign', x))), slope));
+}
+
+/** −1, 0 or 1. */
+export function sign(x: Scalar): Scalar {
+  return signOf(x, true);
+}
+
+/** The same, for choosing between two functions that meet at zero. */
+export function side(x: Scalar): Scalar {
+  return signOf(x, false);
 }
 
 export function floor(x: Scalar): Scalar {
-  return branchOf(WHOLE_NUMBERS, x, apply('floor', x));
+  return branchOf(WHOLE_NUMBERS, x, apply('floor', x), true);
 }
 
 /** A function that gives `knotBefore(knots, x)` as a switch. The knots rise. */
@@ -125,5 +140,5 @@ export function intervals(knots: readonly number[]): (x: Scalar) => Scalar {
     evaluate: (value) => (Number.isNaN(value) ? NaN : knotBefore(knots, value)),
     partial: () => 0,
   };
-  return (x) => branchOf(partition, x, apply(lookup, x));
+  return (x) => branchOf(partition, x, apply(lookup, x), false);
 }

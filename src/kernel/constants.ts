@@ -58,11 +58,12 @@ export class Constants {
 
   /** Tangents taken in `run` treat the constants as fixed, which gives derivatives by the inputs alone. */
   withFixedValues(run: () => void): void {
+    const wasFrozen = this.frozen;
     this.frozen = true;
     try {
       run();
     } finally {
-      this.frozen = false;
+      this.frozen = wasFrozen;
     }
   }
 

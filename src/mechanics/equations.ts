@@ -70,6 +70,15 @@ export class Equations {
     return this.workspace.compile({ system, outputs: [...q, ...v.map((x, i) => add(x, u[i]))] });
   }
 
+  /** The same with the time as an input, since an impact's own time has a derivative: (q, v, t) → (q, v + u). */
+  impact(metric: Metric): DifferentiableMap {
+    const { q, v, u, time } = this.workspace;
+    const residual = ({ value }: Row): Scalar => add(this.der(value, 1), this.terms.change(value));
+    const system = this.system(this.measure(metric), this.rows.motion, residual, metric);
+    const outputs = [...q, ...v.map((x, i) => add(x, u[i]))];
+    return this.workspace.compile({ time: undefined, inputs: [...q, ...v, time], system, outputs });
+  }
+
   /** The least velocities that give Φ̇ = 0 and meet the initial conditions: (q, v) → (q, u). */
   startingVelocities(metric: Metric): DifferentiableMap {
     const { terms, workspace, rows } = this;

@@ -1,10 +1,10 @@
 /** Puts a state on the constraints: Newton steps on the positions, then one solve for the velocities. */
+import type { Bundle } from '../kernel/bundle.js';
 import type { Address } from '../kernel/heap.js';
 import type { DifferentiableMap } from '../kernel/map-definition.js';
 import type { ActiveSet } from './active-set.js';
 import type { Engine } from './engine.js';
 import type { Metric } from './equations.js';
-import type { Bundle } from './workspace.js';
 
 const MAX_ITERATIONS = 12;
 

@@ -83,6 +83,15 @@ export class Rows {
     }
   }
 
+  /** The same rows with better ones swapped in from those that hold, or `mask` itself. */
+  improved(t: number, y: Address, mask: Mask, holding: Mask): Mask {
+    return this.jacobian.at(t, y).improved(mask, holding);
+  }
+
+  onPositions(mask: Mask): Mask {
+    return mask;
+  }
+
   /** Measures the norms again, after the scales have changed. */
   rescale(): void {
     this.jacobian.rescale();

@@ -1,6 +1,7 @@
 /** Checks each accepted state for what the solver itself does not see. */
 import { RunError } from '../errors.js';
 import type { Scalar } from '../expr/graph.js';
+import type { Bundle } from '../kernel/bundle.js';
 import type { Address } from '../kernel/heap.js';
 import type { DifferentiableMap } from '../kernel/map-definition.js';
 import { type Mask } from '../linalg/row-space.js';
@@ -8,7 +9,6 @@ import { dot } from '../linalg/vectors.js';
 import type { Engine } from './engine.js';
 import { overConstrained } from './failures.js';
 import { atTime, listed } from './messages.js';
-import type { Bundle } from './workspace.js';
 
 /** A redundant row with a larger error than this, over its norm, was not redundant. */
 const DROPPED_ERROR = 1e-6;
@@ -44,25 +44,32 @@ export class Watch {
     this.previous.fill(NaN);
   }
 
-  /** `mask` is given where rows are switched off. */
-  check(t: number, y: Address, directions: number, mask?: Mask): void {
+  /** `mask` is given where some of the rows that hold are switched off as redundant. */
+  check(
+    t: number,
+    y: Address,
+    directions: number,
+    mask?: Mask,
+    holding = this.engine.rows.candidates.motion,
+  ): void {
     const { heap, rows } = this.engine;
     const out = this.out.for(directions);
-    if (mask) this.checkRedundancy(t, y, directions, mask);
+    if (mask) this.checkRedundancy(t, y, directions, mask, holding);
     else this.map.value(t, y, out);
     const { values } = heap;
     for (let row = 0; row < rows.motionCount; row++) {
       const error = Math.abs(values[out + row]);
-      if (error > this.maxConstraintError) this.maxConstraintError = error;
+      if (holding[row] && error > this.maxConstraintError) this.maxConstraintError = error;
     }
     for (let i = 0; i < this.springs.length; i++) this.checkSpring(t, i, out + rows.motionCount + 4 * i);
   }
 
   /** The rows that are switched off must hold by themselves, and so must their derivatives. */
-  checkRedundancy(t: number, y: Address, directions: number, mask: Mask): void {
+  checkRedundancy(t: number, y: Address, directions: number, mask: Mask, holding: Mask): void {
     const out = this.out.for(directions);
     this.map.tangent(t, y, this.engine.size, out, this.out.stride, directions);
-    for (let k = 0; k <= directions; k++) this.checkDropped(t, y, k, out + k * this.out.stride, mask);
+    for (let k = 0; k <= directions; k++)
+      this.checkDropped(t, y, k, out + k * this.out.stride, mask, holding);
   }
 
   /** The failure, if a spring is all but collapsed at this state. */
@@ -103,7 +110,14 @@ export class Watch {
     return new RunError('singular', `${cause} ${remedy}`, t, [name]);
   }
 
-  private checkDropped(t: number, y: Address, direction: number, errors: Address, mask: Mask): void {
+  private checkDropped(
+    t: number,
+    y: Address,
+    direction: number,
+    errors: Address,
+    mask: Mask,
+    holding: Mask,
+  ): void {
     const { heap, rows, scales, size, n } = this.engine;
     let allowed = DROPPED_ERROR;
     if (direction > 0) {
@@ -113,7 +127,8 @@ export class Watch {
       allowed = DROPPED_SLOPE * most;
     }
     for (let row = 0; row < rows.motionCount; row++) {
-      if (mask[row] || !(Math.abs(heap.values[errors + row]) > allowed * rows.norms[row])) continue;
+      if (mask[row] || !holding[row] || !(Math.abs(heap.values[errors + row]) > allowed * rows.norms[row]))
+        continue;
       const elements = rows.elements(rows.jacobian.at(t, y).dependency(mask, mask.with(row, 1)));
       if (direction > 0) throw overConstrained(t, elements);
       const cause = `By ${atTime(t)}, the equations of ${listed(elements)} no longer agree with the rest, though they did at the start.`;

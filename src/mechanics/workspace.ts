@@ -2,6 +2,7 @@
 import { dependsOn, type Node, type Scalar } from '../expr/graph.js';
 import { Branches } from '../kernel/branches.js';
 import { evaluator, bind, replacing, type NumericEvaluator } from '../expr/substitute.js';
+import { Bundle } from '../kernel/bundle.js';
 import { Constants } from '../kernel/constants.js';
 import { Heap, type Address } from '../kernel/heap.js';
 import { substituted, type DifferentiableMap, type MapDefinition } from '../kernel/map-definition.js';
@@ -12,25 +13,6 @@ import type { Coordinate } from '../model/coordinates/coordinates.js';
 import type { Model } from '../model/model.js';
 import { CONSTANT, VIRTUAL } from '../model/tags.js';
 import { Scaling } from './scaling.js';
-
-/** Room for a vector and its directions, which grows when there are more of them. */
-export class Bundle {
-  private address: Address = 0;
-  private capacity = -1;
-
-  constructor(
-    private readonly heap: Heap,
-    readonly stride: number,
-  ) {}
-
-  for(directions: number): Address {
-    if (directions > this.capacity) {
-      this.capacity = Math.max(directions, 1);
-      this.address = this.heap.allocate((this.capacity + 1) * this.stride);
-    }
-    return this.address;
-  }
-}
 
 export class Workspace {
   readonly analysis: Analysis;
@@ -52,6 +34,9 @@ export class Workspace {
   /** The accelerations, which also serve as the unknown corrections of a projection. */
   readonly u: Node[];
   readonly state: Node[];
+  /** The positions and velocities, and then the problem's own states. */
+  readonly wholeState: Node[];
+  readonly stateCount: number;
   /** The length of a vector of the run: a state, then the running integrals. */
   readonly size: number;
   /** Present where several simulators work in this space. */
@@ -72,8 +57,10 @@ export class Workspace {
     this.v = coordinates.map(({ v }) => v);
     this.u = coordinates.map(({ a }) => a);
     this.state = [...this.q, ...this.v];
-    const integrals = this.analysis.hasInertia ? model.reducers.integrands.items.length : 0;
-    this.size = 2 * this.n + integrals;
+    this.wholeState = this.state;
+    this.stateCount = this.wholeState.length;
+    const integrals = this.analysis.hasTime ? model.reducers.integrands.items.length : 0;
+    this.size = this.stateCount + integrals;
   }
 
   /** A map of the time and the state, unless `definition` says otherwise. */
@@ -131,7 +118,7 @@ export class Workspace {
       [this.time, t],
       ...bind(constants.variables, this.heap.view(constants.values, constants.count)),
       ...this.branches.bindings(),
-      ...bind(this.state, state),
+      ...bind(this.wholeState, state),
       ...more,
     ]);
     return evaluator({ get: (variable) => known.get(variable) ?? 0 });

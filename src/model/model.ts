@@ -15,6 +15,7 @@ import type { IsVectorInCase } from './objective/operands.js';
 import { readResults, type Results, type Selection } from './objective/results.js';
 import type { Spec } from '../format/spec.js';
 import { readSettings, type AnalysisSettings } from './settings.js';
+import { findSwitching, followedIn, type Switching } from './switching.js';
 import { CONSTANT } from './tags.js';
 
 /** What is fixed when a model is built. */
@@ -39,8 +40,9 @@ export interface Model {
   initial: InitialConditions;
   reducers: Reducers;
   results: Results;
-  /** The data curves that the motion or an integral reads. */
+  /** The data curves that the motion or a reducer follows. */
   curves: Curve[];
+  switching: Switching;
 }
 
 const RESULT_SECTIONS = new Set<unknown>(['outputs', 'minimize', 'maximize', 'constraints']);
@@ -64,22 +66,25 @@ function readModel(spec: Spec, variant: Variant, layout: LayoutOptions): Model {
   parameters.read();
   const settings = readSettings(reader, spec.analysis);
   const mechanism = (names.mechanism = new Mechanism(spec, names.time, reader, parameters.nominal, layout));
-  const reducers = (names.reducers = new Reducers(spec, names.graph, reader, names.data, settings.duration));
+  const reducers = (names.reducers = new Reducers(
+    spec,
+    names.switches,
+    reader,
+    names.data,
+    settings.duration,
+  ));
   // A reaction in a tree takes in all rows and loads, so they come before the results that read it.
   if (layout.loaded) mechanism.complete();
   const results = readResults(spec, names, reducers, variant.selection);
   if (!layout.loaded) mechanism.complete();
+  reducers.readUntil();
   const initial = readInitial(reader, spec, mechanism.coordinates);
-  // An integrator needs something to integrate, even where nothing can move.
-  if (mechanism.coordinates.list.length === 0) reducers.integrands.indexOf(0);
   for (const { path, value } of spec.leftOver) reader.any(path, value, ANYTHING);
 
-  const moving = reader.fields.filter(({ path }) =>
-    ['joints', 'drivers', 'forces'].includes(path[0] as string),
-  );
-  const curves =
-    spec.data.size > 0 ? curvesIn([...moving.map(({ value }) => value), ...reducers.integrands.items]) : [];
+  const followed = followedIn(reader, reducers);
+  const curves = spec.data.size > 0 ? curvesIn(followed) : [];
   for (const curve of curves) requireCoverage(reader, curve, settings.duration);
+  const constraints = mechanism.coordinates.constraints.flat().map(({ value }) => value);
   return {
     spec,
     variant,
@@ -92,6 +97,7 @@ function readModel(spec: Spec, variant: Variant, layout: LayoutOptions): Model {
     reducers,
     results,
     curves,
+    switching: findSwitching(names.switches, followed, constraints),
   };
 }
 

@@ -1,4 +1,7 @@
 /** What a variable of the model stands for, and so what an expression depends on. */
+import { BRANCH } from '../expr/switches.js';
+
+export { BRANCH };
 export { CONSTANT } from '../kernel/constants.js';
 export const TIME = 2;
 export const POSITION = 4;
@@ -14,4 +17,4 @@ export const START = 256;
 /** A virtual displacement or its rate, whose value is zero. */
 export const VIRTUAL = 4096;
 
-export const SIGNAL = TIME | POSITION | VELOCITY | ACCELERATION | MULTIPLIER;
+export const SIGNAL = TIME | POSITION | VELOCITY | ACCELERATION | MULTIPLIER | BRANCH;

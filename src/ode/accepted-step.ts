@@ -1,56 +1,65 @@
 /** What a callback can ask of the step just accepted. */
 import type { Address } from '../kernel/heap.js';
-import type { Frame, FrameSettings } from './frame.js';
-import type { Method } from './stepper.js';
-import type { Step } from './system.js';
+import type { Regime, Transition } from './events/types.js';
+import type { StepWorkspace, WorkspaceSettings } from './step-workspace.js';
+import type { Method, Step } from './system.js';
 
 const MAX_DENSE_TERMS = 6;
+const NO_TRANSITIONS: readonly Transition[] = [];
 
 export class AcceptedStep implements Step {
   from = NaN;
   to = NaN;
   y: Address = 0;
+  preceding = NO_TRANSITIONS;
+  transitions = NO_TRANSITIONS;
+  isLast = false;
   private method: Method = 'dop853';
-  private regime = 0;
+  private regime?: Regime;
   /** The dense output's vector, then its terms. */
   private readonly dense: Address;
   private termCount = 0;
   private sideHasBegun = false;
-  /** The side frame's settings, until the first sample of the run applies them. */
-  private pending?: FrameSettings;
+  private sampledAt = NaN;
+  /** The side workspace's settings, until the first sample of the run applies them. */
+  private pending?: WorkspaceSettings;
 
   constructor(
-    private readonly main: Frame,
-    private readonly side: Frame,
+    private readonly main: StepWorkspace,
+    private readonly side: StepWorkspace,
   ) {
     this.dense = main.heap.allocate((MAX_DENSE_TERMS + 1) * main.vectorWidth);
   }
 
-  reset(settings: FrameSettings): void {
+  reset(settings: WorkspaceSettings): void {
     this.pending = settings;
     this.side.evaluations = 0;
   }
 
-  /** Shows the step that the main frame holds. */
-  show(method: Method, regime: number): this {
+  /** Shows the step that the main workspace holds. */
+  show(method: Method, regime: Regime | undefined, preceding = NO_TRANSITIONS): this {
+    this.preceding = preceding;
     this.from = this.main.from;
     this.to = this.main.to;
     this.y = this.main.end;
     this.method = method;
     this.regime = regime;
+    this.transitions = NO_TRANSITIONS;
     this.termCount = 0;
     this.sideHasBegun = false;
+    this.sampledAt = NaN;
     return this;
   }
 
   interpolate(t: number): Address {
     const { main, dense } = this;
     const { start, end, vectorWidth, system } = main;
-    if (t === this.to) return end;
+    if (t === this.to || system.stateCount === 0) return end;
+    if (t === this.from) return start;
     if (this.termCount === 0) {
       const stepper = main.stepper(this.method);
       if (!stepper.denseTerms) return this.sample(t);
-      system.regimes?.use(this.regime);
+      main.use(this.regime);
       this.termCount = stepper.denseTerms(dense + vectorWidth);
     }
     const { values } = main.heap;
@@ -65,9 +74,9 @@ export class AcceptedStep implements Step {
     return dense;
   }
 
-  sample(t: number): Address {
+  sample(t: number, readsIntegrals = false): Address {
     const { main, side } = this;
-    if (t >= this.to) return main.end;
+    if (t >= this.to || (main.system.stateCount === 0 && !readsIntegrals)) return main.end;
     if (t <= this.from) return main.start;
     if (this.pending) side.configure({ ...this.pending, stages: 0 });
     this.pending = undefined;
@@ -76,8 +85,9 @@ export class AcceptedStep implements Step {
       side.begin(this.from);
       this.sideHasBegun = true;
     }
-    main.system.regimes?.use(this.regime);
-    side.stepTo(side.stepper(this.method), t);
+    main.use(this.regime);
+    if (t !== this.sampledAt) side.stepTo(side.stepper(this.method), t);
+    this.sampledAt = t;
     return side.end;
   }
 }

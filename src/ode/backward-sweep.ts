@@ -1,6 +1,8 @@
 /** The discrete adjoint of a finished run: its steps from last to first, recomputed where the tape lacks them. */
 import type { Address } from '../kernel/heap.js';
-import type { Frame, FrameSettings } from './frame.js';
+import type { Saltation } from './events/saltation.js';
+import type { Transition } from './events/types.js';
+import type { StepWorkspace, WorkspaceSettings } from './step-workspace.js';
 import type { AdjointRequest, StepPlan } from './system.js';
 import type { Tape } from './tape.js';
 
@@ -13,11 +15,13 @@ export class BackwardSweep {
   private request!: AdjointRequest;
   /** The latest sample that is still to be visited. */
   private sample = -1;
+  private timeBars = new Map<Transition, number>();
 
   constructor(
-    private readonly main: Frame,
-    private readonly side: Frame,
+    private readonly main: StepWorkspace,
+    private readonly side: StepWorkspace,
     private readonly tape: Tape,
+    private readonly saltation?: Saltation,
   ) {
     const { heap, vectorWidth } = main;
     this.yBar = heap.allocate(vectorWidth);
@@ -25,14 +29,16 @@ export class BackwardSweep {
     this.insideBar = heap.allocate(vectorWidth);
   }
 
-  run(plan: StepPlan, settings: FrameSettings, request: AdjointRequest): void {
+  /** `origin` is the vector that the run started from, before any event there. */
+  run(plan: StepPlan, settings: WorkspaceSettings, origin: Address, request: AdjointRequest): void {
     const { main, side, tape, yBar } = this;
     const { heap, system } = main;
     this.plan = plan;
     this.request = request;
-    this.sample = request.times.length - 1;
+    this.timeBars = new Map(request.timeBars);
+    this.sample = request.samples.length - 1;
     main.configure({ ...settings, directions: 0 });
-    if (this.sample >= 0) side.configure({ ...settings, directions: 0 });
+    if (this.sample >= 0 || plan.events?.size) side.configure({ ...settings, directions: 0 });
 
     heap.copy(request.yBar, yBar, system.size);
     for (let step = plan.methods.length - 1; step >= 0; step--) {
@@ -40,8 +46,7 @@ export class BackwardSweep {
       if (!held) this.recompute(step);
       this.sweepStep(step);
     }
-    if (this.sample >= 0) tape.checkpoints.restore(0, side.start);
-    while (this.sample >= 0) this.add(this.visitSample(side.start), yBar);
+    this.sweepEvent(0, origin);
     heap.copy(yBar, request.yBar, system.size);
   }
 
@@ -50,21 +55,35 @@ export class BackwardSweep {
     main.from = plan.times[step];
     main.to = plan.times[step + 1];
     main.record = this.tape.record(step);
-    if (this.nextSampleTime() >= main.to) this.sweepSamplesAtEnd(step);
+    if (this.isNextAtEnd() || plan.events?.has(step + 1)) this.sweepEnd(step);
     const hasInside = this.nextSampleTime() > main.from;
     if (hasInside) this.sweepSamplesInside(step);
-    main.system.regimes?.use(plan.regimes[step]);
+    main.use(plan.regimes[step]);
     main.sweepBack(main.stepper(plan.methods[step]), yBar);
     if (hasInside) this.add(this.insideBar, yBar);
+    while (this.nextSampleTime() === main.from && (step === 0 || this.request.samples[this.sample].isAfter))
+      this.add(this.visitSample(main.stage(0)), yBar);
   }
 
-  private sweepSamplesAtEnd(step: number): void {
+  private sweepEnd(step: number): void {
     const { main, side } = this;
     const { heap, system } = main;
     heap.copy(main.record, side.end, system.size);
-    system.regimes?.use(this.plan.regimes[step]);
+    main.use(this.plan.regimes[step]);
     system.projection?.apply(main.to, side.end, 0);
-    while (this.nextSampleTime() >= main.to) this.add(this.visitSample(side.end), this.yBar);
+    this.sweepEvent(step + 1, side.end);
+    main.use(this.plan.regimes[step]);
+    while (this.isNextAtEnd()) this.add(this.visitSample(side.end), this.yBar);
+  }
+
+  private sweepEvent(position: number, y: Address): void {
+    const transitions = this.plan.events?.get(position);
+    if (transitions)
+      this.saltation?.adjoint(this.plan.times[position], y, transitions, this.yBar, this.timeBars);
+  }
+
+  private isNextAtEnd(): boolean {
+    return this.nextSampleTime() >= this.main.to;
   }
 
   private sweepSamplesInside(step: number): void {
@@ -75,17 +94,21 @@ export class BackwardSweep {
     heap.copy(main.stage(0), side.start, system.size);
     side.begin(main.from);
     while (this.nextSampleTime() > main.from) {
-      system.regimes?.use(plan.regimes[step]);
+      main.use(plan.regimes[step]);
+      if (system.stateCount === 0 && !this.request.samples[this.sample].readsIntegrals) {
+        this.visitSample(side.start);
+        continue;
+      }
       side.stepTo(stepper, this.nextSampleTime());
       const sampleBar = this.visitSample(side.end);
-      system.regimes?.use(plan.regimes[step]);
+      main.use(plan.regimes[step]);
       side.sweepBack(stepper, sampleBar);
       this.add(sampleBar, this.insideBar);
     }
   }
 
   private nextSampleTime(): number {
-    return this.sample >= 0 ? this.request.times[this.sample] : -Infinity;
+    return this.sample >= 0 ? this.request.samples[this.sample].time : -Infinity;
   }
 
   private visitSample(y: Address): Address {
@@ -116,9 +139,11 @@ export class BackwardSweep {
 
   private retake(step: number, record?: Address): void {
     const { main, plan } = this;
-    main.system.regimes?.use(plan.regimes[step]);
+    main.use(plan.regimes[step]);
     main.begin(plan.times[step], record);
     main.stepTo(main.stepper(plan.methods[step]), plan.times[step + 1]);
     main.moveOn();
+    const transitions = plan.events?.get(step + 1);
+    if (transitions) this.saltation?.apply(main.to, main.start, transitions, 0);
   }
 }

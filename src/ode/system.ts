@@ -1,5 +1,6 @@
 /** What an integrator needs of a differential equation y′ = f(t, y; p), and what it gives back. */
 import type { Address, Heap } from '../kernel/heap.js';
+import type { Events, Regime, Transition } from './events/types.js';
 
 /**
  * A vector holds `size` numbers: `stateCount` states, then running integrals, which f never reads.
@@ -21,6 +22,11 @@ export interface OdeSystem {
   jacobian(t: number, y: Address, out: Float64Array): void;
   readonly projection?: Projection;
   readonly regimes?: Regimes;
+  /** A system with events must have regimes. */
+  readonly events?: Events;
+  readonly supervisor?: StepSupervisor;
+  /** The longest adaptive step from t. */
+  longestStep?(t: number): number;
 }
 
 /** Puts the states back on their manifold after each step. */
@@ -31,27 +37,52 @@ export interface Projection {
   adjoint(t: number, y: Address, yBar: Address): void;
 }
 
-/** Equivalent ways to evaluate f, each good for part of the motion. One step keeps to one regime. */
+/** One step keeps to one regime. Events change its phase; within a phase, the system chooses how to evaluate f. */
 export interface Regimes {
   /** The regime for the step that starts here. Called once per accepted point of an adaptive or fixed run. */
-  choose(t: number, y: Address): number;
-  use(regime: number): void;
+  choose(t: number, y: Address): Regime;
+  use(regime: Regime): void;
   /** The regime in use. */
-  readonly current: number;
+  readonly current: Regime;
   /** Called after each trial step. True if its evaluations called for another regime, which is now in use. */
   reconsider(): boolean;
-  /**
-   * The relative rounding error of the worst evaluation since `clearNoise`; 0 when it is ordinary.
-   * It is large beside a singular point.
-   */
-  noise(directions: number): number;
-  clearNoise(): void;
-  /** When the motion passes a singular point, as far as the latest evaluations tell; NaN if it passes none. */
-  singularTime(): number;
+  /** The regime that stands for one of an earlier run's plan, where that one cannot serve itself. */
+  replay?(planned: Regime): Regime;
+}
+
+/** The trial step of an adaptive run. */
+export interface Trial {
+  readonly from: number;
+  /** The end of the last attempt. */
+  readonly to: number;
+  /** The length that error control would try next. */
+  size: number;
+  readonly tolerance: number;
+  /** The share of a step that lies furthest from all its evaluations. */
+  readonly widestGap: number;
+  /** A length within the run's limits. */
+  bounded(size: number): number;
+}
+
+/** Lets a system whose f is hard to evaluate in places have a say in error control. */
+export interface StepSupervisor {
+  /** Called before the first trial of a step, once f has been evaluated at its start. */
+  begin(trial: Trial): void;
+  /** The length to try. */
+  aim(trial: Trial): number;
+  /** The relative error that the last trial is allowed, whatever the tolerance. */
+  toleranceFloor(trial: Trial): number;
+  /** True if a failed trial should be made again without shrinking. The error is a multiple of what was allowed. */
+  excuses(trial: Trial, error: number): boolean;
+  accept(trial: Trial, error: number): void;
+  /** A bound on the relative rounding error of the trial's evaluations so far, or 0 if that is ordinary. */
+  noise(): number;
 }
 
 export const INTEGRATORS = ['auto', 'dopri5', 'dop853', 'radau', 'odex', 'rk2', 'rk4'] as const;
 export type Integrator = (typeof INTEGRATORS)[number];
+/** `quadrature` serves a system without states. */
+export type Method = Exclude<Integrator, 'auto'> | 'quadrature';
 
 /**
  * The error allowed in state i is `absolute[i] + relative[i] · magnitude`. The magnitude is the state's own,
@@ -74,24 +105,30 @@ export interface Tolerances {
 export interface StepPlan {
   /** The start, then the end of each step. */
   times: number[];
-  methods: Exclude<Integrator, 'auto'>[];
-  regimes: number[];
+  methods: Method[];
+  regimes: (Regime | undefined)[];
+  /** The transitions at each of these times, by its position. */
+  events?: Map<number, readonly Transition[]>;
 }
 
 /** The step just accepted. It is valid during the callback only. */
 export interface Step {
   readonly from: number;
   readonly to: number;
-  /** The bundle at `to`, projected. */
+  /** The bundle at `to`, projected, and before any event there. */
   readonly y: Address;
+  /** The transitions that were made at `from`, and those at `to`, which have yet to be. */
+  readonly preceding: readonly Transition[];
+  readonly transitions: readonly Transition[];
+  readonly isLast: boolean;
   /** Dense output: the vector at t, without directions. Cheap. Valid until the next call. */
   interpolate(t: number): Address;
   /** The bundle at t by a projected side step from `from`. `Run.adjoint` differentiates just this. */
-  sample(t: number): Address;
+  sample(t: number, readsIntegrals?: boolean): Address;
 }
 
 export interface RunRequest {
-  integrator: Integrator;
+  integrator: Method | 'auto';
   from: number;
   to: number;
   /** The bundle at `from`. */
@@ -111,14 +148,25 @@ export interface RunRequest {
   onStep?(step: Step): void;
 }
 
+/** An instant of a run. One between two steps belongs to the earlier, and so comes before any event there. */
+export interface Sample {
+  time: number;
+  /** Whether it belongs to the later step instead. */
+  isAfter?: boolean;
+  /** In a system without states, only such a sample needs a side step. */
+  readsIntegrals?: boolean;
+}
+
 /** Where a cost depends on the states. */
 export interface AdjointRequest {
   /** On entry the cost's derivative by the final vector, integrals included; on return, by the first. */
   yBar: Address;
-  /** Rising times in (from, to] at which the cost reads `Step.sample`. */
-  times: ArrayLike<number>;
-  /** Sets the states of `sampleBar` to the cost's derivative by the sample `y`. Called from last to first. */
+  /** Where the cost reads `Step.sample`, in order. */
+  samples: readonly Sample[];
+  /** Adds the cost's derivative by the sample `y` to `sampleBar`, which is zero. Called from last to first. */
   onSample(index: number, y: Address, sampleBar: Address): void;
+  /** The cost's derivatives by the times of transitions. */
+  timeBars?: ReadonlyMap<Transition, number>;
 }
 
 /** A finished run. It is valid until its solver runs again. */
@@ -126,8 +174,8 @@ export interface Run {
   /** The bundle at the end. */
   readonly y: Address;
   readonly plan: StepPlan;
-  /** The first step whose error was left well above the tolerance, because rounding might explain it. */
-  readonly doubtfulAt?: number;
+  /** Whether a replay met other events than its plan's, and went on under error control. */
+  readonly hasLeftPlan: boolean;
   readonly stats: { steps: number; rejected: number; evaluations: number };
   /** The discrete adjoint of the steps taken. It can be called once for each of several costs. */
   adjoint(request: AdjointRequest): void;
@@ -138,13 +186,15 @@ export class IntegrationError extends Error {
   override readonly name = 'IntegrationError';
 
   constructor(
-    readonly kind: 'not-finite' | 'step-limit' | 'step-size',
+    readonly kind: 'not-finite' | 'step-limit' | 'step-size' | 'chatter',
     message: string,
     /** The last accepted time, and the vector there. */
     readonly time: number,
     readonly state: Float64Array,
     /** For `not-finite`: the time and the vector of the first evaluation that failed in the last attempt. */
     readonly failedAt?: { time: number; state: Float64Array },
+    /** For `chatter`: the guard that keeps firing. */
+    readonly guard?: number,
   ) {
     super(message);
   }

@@ -3,7 +3,7 @@
  * records for. One segment's records are kept, and the start vectors of some others as checkpoints.
  */
 import type { Address, Heap } from '../kernel/heap.js';
-import type { Frame } from './frame.js';
+import type { StepWorkspace } from './step-workspace.js';
 
 const CHECKPOINT_SHARE = 1 / 8;
 /** With fewer, recomputation would take time quadratic in the number of steps. */
@@ -74,13 +74,13 @@ export class Tape {
   private chunk = 0;
   private offset = 0;
 
-  constructor(private readonly frame: Frame) {
-    this.checkpoints = new Checkpoints(frame.heap, frame.system.size);
+  constructor(private readonly workspace: StepWorkspace) {
+    this.checkpoints = new Checkpoints(workspace.heap, workspace.system.size);
   }
 
-  /** Prepares for a run that starts at the frame's `start`. */
+  /** Prepares for a run that starts at the workspace's `start`. */
   reset(bytes: number): void {
-    const { recordSize, width, vectorWidth, start } = this.frame;
+    const { recordSize, width, vectorWidth, start } = this.workspace;
     if (recordSize !== this.recordSize || width > this.spill) {
       this.recordSize = recordSize;
       this.spill = width;
@@ -95,7 +95,7 @@ export class Tape {
     this.checkpoints.push(0, start);
   }
 
-  /** The record for the next step of the forward run, which starts at the frame's `start`. */
+  /** The record for the next step of the forward run, which starts at the workspace's `start`. */
   extend(step: number): Address {
     if (step === this.segmentStart + this.segmentLength) {
       this.segmentStart = step;
@@ -115,7 +115,7 @@ export class Tape {
   private keepCheckpoint(step: number): void {
     const { checkpoints } = this;
     if (step % this.spacing !== 0) return;
-    checkpoints.push(step, this.frame.start);
+    checkpoints.push(step, this.workspace.start);
     if (2 * checkpoints.count <= checkpoints.capacity) return;
     checkpoints.thin();
     this.spacing *= 2;
@@ -130,7 +130,7 @@ export class Tape {
     if (this.chunk === chunks.length) {
       const wanted = Math.ceil(Math.min(CHUNK.largest, CHUNK.first * 2 ** chunks.length) / recordSize);
       const size = Math.min(wanted, this.segmentLength - this.records.length) * recordSize + spill;
-      chunks.push({ address: this.frame.heap.allocate(size), size });
+      chunks.push({ address: this.workspace.heap.allocate(size), size });
     }
     this.offset += recordSize;
     return chunks[this.chunk].address + this.offset - recordSize;

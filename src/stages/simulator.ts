@@ -7,19 +7,20 @@ import { isBroken, type Requirement } from '../model/names/reader.js';
 import type { StepPlan } from '../ode/system.js';
 import { Assembly } from './assembly/assembly.js';
 import { Engine } from '../mechanics/engine.js';
-import { Observer } from '../mechanics/observer.js';
 import { chainOf } from './chain.js';
-import { Reduction, type MisfitRows } from './reduce/reduction.js';
+import type { MisfitRows } from './reduce/misfits.js';
+import type { PeakRequest } from './reduce/peak-reducer.js';
+import { Reduce } from './reduce/reduce.js';
+import type { LocalPeak, Reduction } from './reduce/reduction.js';
 import { ResultMap } from './reduce/result-map.js';
-import { scheduleOf, type Reading } from './reduce/schedule.js';
-import { lazy, varies, type Bundle } from '../mechanics/workspace.js';
-import type { CostSeeds, Span } from './span.js';
+import { lazy, varies } from '../mechanics/workspace.js';
+import type { Span } from './span.js';
 import type { Pass, RunContext, RunLog, RunSettings, State } from './stage.js';
 
 /** A change of the free parameters, as pairs of an index and a rate. */
 export type Direction = readonly (readonly [number, number])[];
 
-export interface SimulationRequest {
+export interface SimulationRequest extends PeakRequest {
   parameters: Float64Array;
   settings: RunSettings;
   directions?: readonly Direction[];
@@ -36,47 +37,49 @@ export interface Simulation {
   run: RunLog;
   /** By the position of their reducer. */
   misfits: ReadonlyMap<number, MisfitRows>;
+  /** The local maxima of each `peak`, by the position of its reducer. Without `localPeaks`, only the highest. */
+  peaks(): ReadonlyMap<number, LocalPeak[]>;
   /** The derivative of Σ weight · result by each free parameter, by one backward sweep. */
-  adjoint(weights: Float64Array): Float64Array;
+  adjoint(weights: Float64Array, more?: FurtherWeights): Float64Array;
+}
+
+/** Further terms of a cost: weights on the reducers, and on the local maxima of peaks in the order of `peaks`. */
+export interface FurtherWeights {
+  reducers?: ArrayLike<number>;
+  peaks?: ReadonlyMap<number, ArrayLike<number>>;
 }
 
 export class Simulator {
   readonly results: ResultMap;
   readonly assembly = lazy(() => new Assembly(this.engine));
-  private readonly states = lazy(() => new Observer(this.engine, this.engine.state));
   private readonly stages = lazy(() => chainOf(this.engine));
-  private readonly signals = lazy(() => new Observer(this.engine, this.model.reducers.signals.items));
+  private readonly reduce = lazy(() => new Reduce(this.engine));
   private readonly requirements: Requirement[];
-  /** From the constants to the times of the reducers, and then the requirements' values. */
+  /** From the constants to the duration, and then the requirements' values. */
   private readonly setup: DifferentiableMap;
-  private readonly times: Bundle;
-  private readonly timesBar: Address;
-  private readonly startBar: Address;
-  private schedule?: { times: Float64Array; readings: Reading[] };
+  private readonly setupValues: Address;
+  private readonly yBar: Address;
 
   constructor(
     readonly model: Model,
     readonly engine = new Engine(model),
   ) {
-    const { reducers, reader } = model;
+    const { settings, reader } = model;
     this.requirements = reader.requirements.filter(({ value }) => varies(value));
     const margins = this.requirements.map(({ value }) => value);
-    this.setup = engine.compile({ inputs: [], outputs: [...reducers.times.items, ...margins] });
+    this.setup = engine.compile({ inputs: [], outputs: [settings.duration, ...margins] });
     this.results = new ResultMap(engine);
-    this.times = engine.bundle(this.setup.outputCount);
-    this.timesBar = engine.heap.allocate(this.setup.outputCount);
-    this.startBar = engine.vector();
+    this.setupValues = engine.heap.allocate(this.setup.outputCount);
+    this.yBar = engine.vector();
   }
 
   /** The rules that these values break. */
   brokenRules(parameters: Float64Array): Diagnostic[] {
     const { heap, constants } = this.engine;
-    const out = this.times.for(0);
     constants.set(parameters);
-    this.setup.value(0, 0, out);
-    const first = out + this.model.reducers.times.items.length;
+    this.setup.value(0, 0, this.setupValues);
     return this.requirements
-      .filter((rule, i) => isBroken(rule, heap.values[first + i]))
+      .filter((rule, i) => isBroken(rule, heap.values[this.setupValues + 1 + i]))
       .map(({ diagnostic }) => diagnostic);
   }
 
@@ -95,82 +98,86 @@ export class Simulator {
 
   run(request: SimulationRequest): Simulation {
     const { results } = this;
-    const { settings, replay, method } = request;
     if (Number.isNaN(this.model.settings.duration)) {
       throw inputError(['analysis', 'duration'], 'The run has no duration.', 'Add one under "analysis".');
     }
     const directions = request.directions?.length ?? 0;
     const start = this.start(request.parameters, request.directions);
-    const reduction = this.reduction(directions, method === 'tangent');
-    const { duration } = reduction;
-    const onSpan = (span: Span): void => {
-      reduction.follow(span);
-      request.onSpan?.(span, duration);
-    };
-    const forAdjoint = method === 'adjoint';
-    const log = emptyLog();
-    const passes = this.forward(start, { duration, directions, settings, forAdjoint, replay, onSpan, log });
-    reduction.finish(passes.at(-1)?.integrals);
+    let run = this.forward(start, request);
+    // A reading at a time before the event that it depends on is taken in a second pass, over the very same steps.
+    if (run.reduction.isLate)
+      run = this.forward(start, { ...request, onSpan: undefined }, run.reduction.clocks.latches);
+    const { reduction, passes, log } = run;
+    reduction.finish(results.reducers.for(directions));
     const values = results.evaluate(directions);
     if (!values.subarray(0, this.model.results.scalars.size).every(Number.isFinite))
       throw results.notFinite('A result');
     return {
       results: values,
       run: log,
-      misfits: reduction.misfits,
-      adjoint: (weights) => this.backward(passes, reduction, results.pull(weights)),
+      misfits: reduction.misfits.rows,
+      peaks: () => reduction.localPeaks(),
+      adjoint: (weights, more) => this.backward(passes, reduction, weights, more),
     };
   }
 
-  private forward(start: State, context: RunContext): Pass[] {
+  private forward(
+    start: State,
+    request: SimulationRequest,
+    latches?: Float64Array,
+  ): { reduction: Reduction; passes: Pass[]; log: RunLog } {
+    const { settings, replay, method, localPeaks, peakSamples } = request;
+    const directions = request.directions?.length ?? 0;
+    const duration = this.engine.heap.values[this.setupValues];
+    const { tolerance } = settings;
+    const keepsTangents = method === 'tangent';
+    const reduction = this.reduce().begin(directions, {
+      duration,
+      tolerance,
+      keepsTangents,
+      localPeaks,
+      peakSamples,
+      latches,
+    });
+    const onSpan = (span: Span): void => {
+      reduction.follow(span);
+      request.onSpan?.(span, duration);
+    };
+    const log = emptyLog();
+    const context: RunContext = {
+      duration,
+      directions,
+      settings,
+      forAdjoint: method === 'adjoint',
+      replay,
+      onSpan,
+      log,
+    };
     const passes: Pass[] = [];
     for (const stage of this.stages()) passes.push(stage.run(passes.at(-1)?.end ?? start, context));
-    return passes;
+    return { reduction, passes, log };
   }
 
-  private reduction(directions: number, keepsTangents: boolean): Reduction {
-    const { engine, model } = this;
-    const { stride } = this.times;
-    const times = this.times.for(directions);
-    this.setup.tangent(0, 0, 0, times, stride, directions);
-    return new Reduction({
-      engine,
-      observer: this.signals(),
-      states: this.states,
-      schedule: this.scheduleFor(engine.heap.read(times, model.reducers.times.items.length)),
-      times: { values: times, stride, durationVaries: varies(model.settings.duration) },
-      values: this.results.reducers.for(directions),
-      directions,
-      keepsTangents,
-    });
-  }
-
-  private scheduleFor(times: Float64Array): Reading[] {
-    if (!this.schedule?.times.every((time, i) => time === times[i])) {
-      const { list, times: expressions } = this.model.reducers;
-      this.schedule = { times, readings: scheduleOf(list, times, expressions.items.map(varies)) };
-    }
-    return this.schedule.readings;
-  }
-
-  private backward(passes: readonly Pass[], reduction: Reduction, reducerBars: Float64Array): Float64Array {
-    const { engine, startBar: yBar, timesBar } = this;
-    const { heap, constants } = engine;
-    heap.clear(yBar, engine.size);
-    heap.clear(timesBar, this.setup.outputCount);
-    const sweep = (seeds: CostSeeds): void => {
-      for (const pass of passes.toReversed()) pass.adjoint(yBar, seeds);
-    };
-    reduction.adjoint(sweep, reducerBars, timesBar);
-    if (this.model.reducers.times.items.some(varies)) this.setup.adjoint(0, 0, timesBar, 0);
+  private backward(
+    passes: readonly Pass[],
+    reduction: Reduction,
+    weights: Float64Array,
+    more?: FurtherWeights,
+  ): Float64Array {
+    const { engine, yBar } = this;
+    const bars = this.results.pull(weights).map((bar, i) => bar + (more?.reducers?.[i] ?? 0));
+    const seeds = reduction.seeds(bars, more?.peaks);
+    engine.heap.clear(yBar, engine.size);
+    for (const pass of passes.toReversed()) pass.adjoint(yBar, seeds);
     this.assembly().adjoint(yBar);
-    return constants.takeAdjoints().subarray(0, engine.nominal.length);
+    return engine.constants.takeAdjoints().subarray(0, engine.nominal.length);
   }
 }
 
 function emptyLog(): RunLog {
   return {
     plan: { times: [0], methods: [], regimes: [] },
+    leftPlan: false,
     stats: { steps: 0, evaluations: 0, maxConstraintError: 0, integrators: [] },
     warnings: [],
   };

@@ -29,6 +29,8 @@ export interface State {
 /** What the stages report of a run. */
 export interface RunLog {
   plan: StepPlan;
+  /** Whether a replay met other events than its plan's, and went on under error control. */
+  leftPlan: boolean;
   stats: { steps: number; evaluations: number; maxConstraintError: number; integrators: string[] };
   warnings: string[];
 }
@@ -49,8 +51,6 @@ export interface RunContext {
 /** One stage's share of one run. It is valid until the stage runs again. */
 export interface Pass {
   end: State;
-  /** The integrals over the motion, then their derivatives along each direction. */
-  integrals?: Float64Array;
   /**
    * Turns `yBar` from a cost's derivative by the end state into that by the start state, and adds to the constants'
    * adjoints. A stage that showed spans also takes in what the cost read from them.

@@ -1,6 +1,7 @@
+import { CrossingSupervisor } from '../../src/singular/supervisor.js';
 import { describe, expect, it } from 'vitest';
 import { IntegrationError } from '../../src/ode/system.js';
-import { harness, ORDINARY, PENDULUM } from './harness.js';
+import { harness, PENDULUM } from './harness.js';
 
 const clock = (runningCost) => ({
   initial: { x: 0 },
@@ -136,20 +137,19 @@ describe('error control', () => {
 });
 
 describe('noise beside a singular point', () => {
-  /** The rates are spoilt by `noiseAt(t)`, which the regimes report. */
+  /** The rates are spoilt by `noiseAt(t)`, which a stand-in for the mechanism's monitor reports. */
   function noisy(noiseAt, singularTime = NaN) {
-    let worst = 0;
+    const monitor = {
+      worstStage: 1,
+      noise: () => 1 - monitor.worstStage,
+      crossing: { update: () => singularTime },
+    };
     return harness(PENDULUM, (plain) => ({
-      regimes: {
-        ...ORDINARY,
-        noise: () => worst,
-        clearNoise: () => (worst = 0),
-        singularTime: () => singularTime,
-      },
+      supervisor: new CrossingSupervisor(monitor, () => true),
       rates(t, y, out, directions, memo) {
         plain.rates(t, y, out, directions, memo);
         plain.heap.values[out + 1] += noiseAt(t) * Math.sin(1e12 * t);
-        worst = Math.max(worst, noiseAt(t));
+        monitor.worstStage = Math.min(monitor.worstStage, 1 - noiseAt(t));
       },
     }));
   }

@@ -89,7 +89,7 @@ export function harness(definition, extend = () => ({})) {
   function sweep(result, times = []) {
     heap.values.fill(1, yBar, yBar + size);
     const onSample = (_, y, sampleBar) => (heap.values[sampleBar] = heap.values[y]);
-    result.adjoint({ yBar, times, onSample });
+    result.adjoint({ yBar, samples: times.map((time) => ({ time })), onSample });
     return [...constants.takeAdjoints(), ...read(yBar, stateCount)];
   }
 
@@ -110,13 +110,5 @@ export function harness(definition, extend = () => ({})) {
   return { heap, run, read, sweep, gradients };
 }
 
-/** Regimes that never change and report no noise. */
-export const ORDINARY = {
-  current: 0,
-  choose: () => 0,
-  use() {},
-  reconsider: () => false,
-  noise: () => 0,
-  clearNoise() {},
-  singularTime: () => NaN,
-};
+/** Regimes that never change. */
+export const ORDINARY = { current: 0, choose: () => 0, use() {}, reconsider: () => false };

@@ -40,8 +40,8 @@ function checkDerivativeSize(rate: Value, { start }: SyntaxOf<'call'>): void {
 
 export class Names implements Vocabulary {
   readonly graph = new Graph();
-  readonly switches = new Switches(this.graph, SIGNAL);
   readonly time: Node = this.graph.variable(TIME);
+  readonly switches = new Switches(this.time, SIGNAL);
   readonly reader = new Reader(this);
   readonly parameters: Parameters;
   readonly data: Data;

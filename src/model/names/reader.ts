@@ -1,6 +1,6 @@
 /** Turns a problem's fields into expressions, and collects every mistake with its place. */
 import type { Diagnostic, Path } from '../../errors.js';
-import { evaluateFormula, type Scope, type SyntaxOf } from '../../expr/formula.js';
+import { evaluateCondition, evaluateFormula, type Scope, type SyntaxOf } from '../../expr/formula.js';
 import type { Scalar } from '../../expr/graph.js';
 import { parse } from '../../expr/parse.js';
 import { replacing, type NumericEvaluator } from '../../expr/substitute.js';
@@ -81,6 +81,13 @@ export class Field implements Scope {
     return { value: evaluateFormula(syntax, inner), uses: inner.uses };
   }
 
+  /** The same for a condition: 1 where it holds, and else 0. */
+  readCondition(syntax: Syntax, allowance: Allowance): Scalar {
+    const weight = evaluateCondition(syntax, new Field(this.reader, this.path, this.text, allowance));
+    this.reader.keep(this.path, weight);
+    return weight;
+  }
+
   textOf({ start, end }: Syntax): string {
     return this.text.slice(start, end);
   }
@@ -148,6 +155,12 @@ export class Reader {
     const reading = new Field(this, path, text, allowance).read(syntax, allowance);
     this.keep(path, reading.value);
     return reading;
+  }
+
+  /** 1 where it holds, and else 0. */
+  condition(path: Path, text: string, allowance: Allowance): Scalar {
+    const field = new Field(this, path, text, allowance);
+    return this.attempt(path, () => field.readCondition(parse(text), allowance)) ?? NaN;
   }
 
   keep(path: Path, value: Value): void {

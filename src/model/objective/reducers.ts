@@ -1,66 +1,73 @@
 /** The reducers, which turn signals into results. Each becomes a variable that the run fills in. */
+import type { Path } from '../../errors.js';
 import { checkArity, type SyntaxOf } from '../../expr/formula.js';
-import { dependsOn, type Graph, type Node, type Scalar } from '../../expr/graph.js';
-import { add, apply, div, mul, neg, root, square, sub } from '../../expr/scalar.js';
+import { dependsOn, type Node, type Scalar } from '../../expr/graph.js';
+import { choose } from '../../expr/piecewise.js';
+import { apply, div, neg, root, square, sub, sum } from '../../expr/scalar.js';
 import { Substitution } from '../../expr/substitute.js';
-import { ExpressionError } from '../../expr/syntax.js';
+import type { Switches } from '../../expr/switches.js';
+import { ExpressionError, type Syntax } from '../../expr/syntax.js';
 import { asScalar, components, isVector, mapValue, type Value } from '../../expr/value.js';
 import { AXIS_NAMES } from '../../expr/vector.js';
 import { formatCount } from '../../limits.js';
 import { analysisOf } from '../analysis.js';
 import type { Column, Data } from '../names/data.js';
-import { AlreadyReported, PARAMETERS, type Allowance, type Field, type Reader } from '../names/reader.js';
+import { AlreadyReported, type Allowance, type Field, type Reader } from '../names/reader.js';
 import type { Spec } from '../../format/spec.js';
 import { CONSTANT, REDUCED, SIGNAL, START } from '../tags.js';
+import { Distinct } from './distinct.js';
+import type { Latch } from './latch.js';
+import { BEGINNING, END, Times } from './times.js';
 
-/** `signal`, `integrand` and `time` are positions in the lists of `Reducers`. */
+/** `signal`, `integrand`, `latch` and the times are positions in the lists of `Reducers`. */
 export type Reducer = { variable: Node } & (
-  | { kind: 'integral'; integrand: number }
   | { kind: 'at'; signal: number; time: number }
-  | { kind: 'peak'; signal: number }
+  /** From the start of the run. */
+  | { kind: 'integral'; integrand: number; time: number }
+  | { kind: 'peak'; signal: number; from: number; to: number }
   | { kind: 'misfit'; signal: number; column: Column; text: string }
-  /** The duration's value, without its derivative. */
-  | { kind: 'duration' }
+  | { kind: 'when'; latch: number }
+  | { kind: 'isSet'; latch: number }
 );
+
+export type ReducerOf<Kind> = Extract<Reducer, { kind: Kind }>;
+
+type Window = readonly [from: number, to: number];
 
 type WithoutVariable<T> = T extends unknown ? Omit<T, 'variable'> : never;
 
-export const REDUCER_NAMES = [
-  'integral',
-  'mean',
-  'rms',
-  'initial',
-  'final',
-  'at',
-  'peak',
-  'trough',
-  'misfit',
-];
+/** These take a signal, or a signal and the two ends of a window. */
+const WINDOWED = ['integral', 'mean', 'rms', 'std', 'peak', 'trough'];
 
-/** The position of the duration in `Reducers.times`. */
-export const END = 0;
+export const REDUCER_NAMES = [...WINDOWED, 'initial', 'final', 'at', 'misfit', 'when'];
 
-const REDUCIBLE: Allowance = {
+export const REDUCIBLE: Allowance = {
   tags: SIGNAL | START,
   remedy: 'Only initial(…) may stand inside another reducer; combine other results outside it.',
 };
 
-/** A list without repeats. */
-class Distinct {
-  readonly items: Scalar[] = [];
-  private readonly positions = new Map<Scalar, number>();
+const OTHERWISE: Allowance = {
+  tags: REDUCED | START,
+  remedy: 'Give a number or a result, such as final(t).',
+};
 
-  indexOf(x: Scalar): number {
-    if (!this.positions.has(x)) this.positions.set(x, this.items.push(x) - 1);
-    return this.positions.get(x) as number;
-  }
+function checkArguments(syntax: SyntaxOf<'call'>): void {
+  const { name, args, start } = syntax;
+  if (name === 'when') return checkArity(syntax, Math.min(Math.max(args.length, 1), 2));
+  if (!WINDOWED.includes(name)) return checkArity(syntax, name === 'at' || name === 'misfit' ? 2 : 1);
+  if (args.length === 1 || args.length === 3) return;
+  const cause = `${name}(…) takes 1 argument, or 3 with a window, not ${args.length}.`;
+  throw new ExpressionError(cause, `Write ${name}(x) or ${name}(x, from, to); decimals take a point.`, start);
 }
 
 export class Reducers {
   readonly list: Reducer[] = [];
   readonly integrands = new Distinct();
   readonly signals = new Distinct();
-  readonly times = new Distinct();
+  readonly times: Times;
+  readonly latches: Latch[] = [];
+  /** The latch of `analysis.until`. */
+  readonly until?: Latch;
   /** The constants that `initial(…)` stands for, each with its signal. */
   readonly starts = new Map<Node, Scalar>();
   /** What the reducers read, by its text, for plots. */
@@ -71,23 +78,33 @@ export class Reducers {
 
   constructor(
     private readonly spec: Spec,
-    private readonly graph: Graph,
+    private readonly switches: Switches,
     private readonly reader: Reader,
     private readonly data: Data,
     private readonly duration: Scalar,
   ) {
-    this.times.indexOf(duration);
+    const { until } = spec.analysis;
+    if (until !== undefined) this.until = this.newLatch(NaN, ['analysis', 'until'], until);
+    const end = this.until ? choose(this.until.isSet, this.until.time, duration) : duration;
+    this.times = new Times(reader, this.latches, duration, end);
+  }
+
+  /** The condition of `analysis.until` may name any output, so it is read after them. */
+  readUntil(): void {
+    const { until } = this;
+    if (until) until.condition = this.reader.condition(until.path, until.text, REDUCIBLE);
   }
 
   call(syntax: SyntaxOf<'call'>, field: Field): Value {
     const { name, args } = syntax;
-    checkArity(syntax, name === 'at' || name === 'misfit' ? 2 : 1);
+    checkArguments(syntax);
     const isStatic = !analysisOf(this.spec).hasTime;
     if (isStatic && name !== 'initial' && name !== 'final') {
       const remedy = `Remove ${name}(…): every output is then a result as it stands.`;
       throw new ExpressionError('Statics has no motion to reduce over.', remedy, syntax.start);
     }
     field.use(name === 'initial' ? START : isStatic ? SIGNAL : REDUCED, syntax);
+    if (name === 'when') return this.when(args, field);
     const { value } = field.read(args[0], REDUCIBLE);
     this.reader.keep(field.path, value);
     if (name === 'initial') return mapValue(value, (x) => this.initial(x));
@@ -102,59 +119,100 @@ export class Reducers {
 
   private reduce({ name, args }: SyntaxOf<'call'>, value: Value, field: Field): Value {
     const scalar = (): Scalar => asScalar(value, args[0].start);
+    if (name === 'final') return mapValue(value, (x) => this.final(x));
+    if (name === 'misfit') return this.misfit(scalar(), args, field);
+    if (name === 'at') {
+      const time = this.times.read(args[1], field);
+      return mapValue(value, (x) => this.at(x, time));
+    }
+    const window = this.times.readWindow(args.slice(1), field);
     switch (name) {
       case 'integral':
-        return mapValue(value, (x) => this.integral(x));
+        return mapValue(value, (x) => this.integral(x, window));
       case 'mean':
-        return mapValue(value, (x) => div(this.integral(x), this.duration));
+        return mapValue(value, (x) => this.mean(x, window));
       case 'rms':
-        return root(div(this.integral(components(value).map(square).reduce(add)), this.duration));
-      case 'final':
-        return mapValue(value, (x) => this.final(x));
+        return root(this.mean(sum(components(value).map(square)), window));
+      case 'std':
+        return this.deviation(components(value), window);
       case 'peak':
-        return this.peak(scalar());
-      case 'trough':
-        return neg(this.peak(neg(scalar())));
-      case 'misfit':
-        return this.misfit(scalar(), args, field);
-      default: {
-        const time = this.time(args[1], field);
-        return mapValue(value, (x) => this.at(x, time));
-      }
+        return this.peak(scalar(), window);
+      default:
+        return neg(this.peak(neg(scalar()), window));
     }
+  }
+
+  private when([condition, otherwise]: readonly Syntax[], field: Field): Scalar {
+    const weight = field.readCondition(condition, REDUCIBLE);
+    const latch =
+      this.latches.find((known) => known.condition === weight) ??
+      this.newLatch(weight, field.path, field.textOf(condition));
+    if (otherwise)
+      return choose(
+        latch.isSet,
+        latch.time,
+        asScalar(field.read(otherwise, OTHERWISE).value, otherwise.start),
+      );
+    if (!latch.isRequired) Object.assign(latch, { isRequired: true, path: field.path });
+    return latch.time;
+  }
+
+  private newLatch(condition: Scalar, path: Path, text: string): Latch {
+    const [time, isSet] = (['when', 'isSet'] as const).map((kind) =>
+      this.variable({ kind, latch: this.latches.length }),
+    );
+    const latch = {
+      control: this.switches.newControl(),
+      condition,
+      time,
+      isSet,
+      isRequired: false,
+      path,
+      text,
+    };
+    this.latches.push(latch);
+    return latch;
   }
 
   private initial(x: Scalar): Scalar {
     if (!dependsOn(x, SIGNAL)) return x;
-    const variable = this.startOf.get(x) ?? this.graph.variable(CONSTANT);
+    const variable = this.startOf.get(x) ?? this.switches.time.graph.variable(CONSTANT);
     this.startOf.set(x, variable);
     this.starts.set(variable, this.atStart.one(x));
     return variable;
   }
 
-  /** Where the duration T is a variable, a term that is zero adds the derivative x(T) dT. */
-  private integral(x: Scalar): Scalar {
-    const integral = this.variable({ kind: 'integral', integrand: this.integrands.indexOf(x) });
-    if (typeof this.duration === 'number') return integral;
-    return add(integral, mul(this.final(x), sub(this.duration, this.variable({ kind: 'duration' }))));
+  private integral(x: Scalar, window: Window): Scalar {
+    const integrand = this.integrands.indexOf(this.times.confine(x, this.switches.time, window));
+    const upTo = (time: number): Scalar =>
+      time === BEGINNING ? 0 : this.variable({ kind: 'integral', integrand, time });
+    return sub(upTo(window[1]), upTo(window[0]));
   }
 
-  /** The signal is integrated too, though only so that the steps are short enough to follow it. */
-  private peak(x: Scalar): Scalar {
-    if (!dependsOn(x, SIGNAL)) return x;
-    this.integrands.indexOf(apply('hold', x));
-    return this.variable({ kind: 'peak', signal: this.signals.indexOf(x) });
+  private mean(x: Scalar, window: Window): Scalar {
+    const [from, to] = window.map((time) => this.times.items[time]);
+    return div(this.integral(x, window), sub(to, from));
+  }
+
+  /** The variance is the same about any origin. Taking the signal's start for it keeps a large mean from cancelling. */
+  private deviation(parts: readonly Scalar[], window: Window): Scalar {
+    const shifted = parts.map((x) => (window[0] === BEGINNING ? sub(x, apply('hold', this.initial(x))) : x));
+    const variance = sub(
+      this.mean(sum(shifted.map(square)), window),
+      sum(shifted.map((x) => square(this.mean(x, window)))),
+    );
+    return root(apply('max', variance, 0));
+  }
+
+  private peak(x: Scalar, [from, to]: Window): Scalar {
+    return dependsOn(x, SIGNAL)
+      ? this.variable({ kind: 'peak', signal: this.signals.indexOf(x), from, to })
+      : x;
   }
 
   private at(x: Scalar, time: number): Scalar {
+    if (x === this.switches.time) return this.times.items[time];
     return dependsOn(x, SIGNAL) ? this.variable({ kind: 'at', signal: this.signals.indexOf(x), time }) : x;
-  }
-
-  private time(syntax: SyntaxOf<'call'>['args'][number], field: Field): number {
-    const time = asScalar(field.read(syntax, PARAMETERS).value, syntax.start);
-    const cause = `The time ${field.textOf(syntax)} is outside the run.`;
-    this.requireWithinRun(time, field, cause, 'Choose a time from 0 to the duration, or lengthen the run.');
-    return this.times.indexOf(time);
   }
 
   private misfit(x: Scalar, [signal, source]: SyntaxOf<'call'>['args'], field: Field): Scalar {
@@ -184,23 +242,15 @@ export class Reducers {
     const more = outside.length > 1 ? ` (rows outside it: ${formatCount(outside.length)})` : '';
     const i = outside[0] ?? times.length - 1;
     const where = `Row ${rows[i]} of ${file ?? `"${table}"`} is at t = ${times[i]}, outside the run${more}.`;
-    this.requireWithinRun(
+    this.times.requireWithinRun(
       times[i],
-      field,
+      field.path,
       where,
-      'The run goes from 0 to analysis.duration: lengthen it, or shift or remove such rows.',
+      'The run goes from 0 to analysis.duration: lengthen it, or shift or remove such rows. If the times are in another unit, give "scale" under "data".',
     );
     if (emptyCells === 0) return;
     const cause = `misfit(…) skips ${formatCount(emptyCells)} empty cell${emptyCells === 1 ? '' : 's'} of ${name}.`;
     this.reader.warnings.push({ path: ['data', table], cause, remedy: 'Fill them if they should count.' });
-  }
-
-  /** The slack allows for rounding, as in 3 · 0.1 against 0.3. */
-  private requireWithinRun(time: Scalar, { path }: Field, cause: string, remedy: string): void {
-    const slack = mul(1e-12, this.duration);
-    for (const margin of [time, sub(this.duration, time)]) {
-      this.reader.requireNonNegative(add(margin, slack), path, cause, remedy);
-    }
   }
 
   private show(text: string, value: Value): void {
@@ -212,7 +262,7 @@ export class Reducers {
     const key = JSON.stringify(reducer.kind === 'misfit' ? [reducer.signal, reducer.column.name] : reducer);
     const known = this.known.get(key);
     if (known) return known;
-    const variable = this.graph.variable(REDUCED);
+    const variable = this.switches.time.graph.variable(REDUCED);
     this.known.set(key, variable);
     this.list.push({ ...reducer, variable });
     return variable;

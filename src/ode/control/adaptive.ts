@@ -1,12 +1,12 @@
-/** Chooses each step so that its error just meets the tolerances. */
-import type { Frame } from '../frame.js';
-import { METHODS, type Method, type Stepper } from '../stepper.js';
-import type { RunRequest } from '../system.js';
+/** Chooses each step so that its error just meets the tolerances (Hairer, Nørsett and Wanner, Solving ODEs I, II.4). */
+import { METHODS } from '../methods.js';
+import type { StepWorkspace } from '../step-workspace.js';
+import type { Stepper } from '../stepper.js';
+import type { Method, RunRequest, Trial } from '../system.js';
 import type { ErrorNorm } from './error-norm.js';
-import { NoiseExcuse } from './excuse.js';
 import type { Schedule } from './schedules.js';
 import type { StiffnessSwitch } from './stiffness.js';
-import { Stops } from './stops.js';
+import { shortestStep, Stops } from './stops.js';
 
 /** The first trial and, unless the request sets one, the longest step, as shares of the run. */
 const FIRST_STEP = 1 / 64;
@@ -20,12 +20,7 @@ const TREND = { least: 0.8, most: 1.5 };
 /** For a trial that gave no error estimate, or could not be projected. */
 const FAILURE_SHRINK = 0.25;
 /** A step is stretched by up to this factor to land on a stop. */
-const STRETCH = 1.05;
-
-/** A trial that comes within reach of a singular point is repeated if it missed its aim. Both are shares of it. */
-const REAIM = { reach: 0.25, miss: 0.06, tries: 8 };
-/** An excused error above this is reported. */
-const DOUBTFUL = 5e-7;
+export const STRETCH = 1.05;
 /** A run is stuck after this many failed trials among steps shorter than this share of |t|. */
 const CRAWL = { failures: 100, step: 1e-8 };
 
@@ -35,22 +30,18 @@ function idealFactor(error: number, power: number): number {
   return power === 8 ? Math.sqrt(Math.sqrt(Math.sqrt(ratio))) : ratio ** (1 / power);
 }
 
-export class AdaptiveSchedule implements Schedule {
+export class AdaptiveSchedule implements Schedule, Trial {
   rejected = 0;
-  doubtfulAt?: number;
+  size: number;
   private readonly stops: Stops;
   private readonly maxStep: number;
   private method: Method;
-  /** The size of the next trial. */
-  private size: number;
   private lastIdeal = Infinity;
   private crawlFailures = 0;
-  private readonly excuse = new NoiseExcuse();
-  private isApproaching = false;
 
   constructor(
-    private readonly frame: Frame,
-    request: RunRequest,
+    private readonly workspace: StepWorkspace,
+    private readonly request: RunRequest,
     private readonly norm: ErrorNorm,
     private readonly stiffness?: StiffnessSwitch,
   ) {
@@ -63,105 +54,85 @@ export class AdaptiveSchedule implements Schedule {
     stiffness?.reset(request);
   }
 
+  get from(): number {
+    return this.workspace.from;
+  }
+
+  get to(): number {
+    return this.workspace.to;
+  }
+
+  get tolerance(): number {
+    return this.workspace.scales.relative;
+  }
+
+  get widestGap(): number {
+    return METHODS[this.method].widestGap;
+  }
+
   step(index: number): Method {
     if (this.stiffness) this.method = this.stiffness.choose(index, this.size);
-    const { frame } = this;
-    const stepper = frame.stepper(this.method);
-    const stop = this.stops.after(frame.from);
-    let startNoise = this.noiseAtStart();
-    const { regimes } = frame.system;
-    const planned = this.size;
-    let singular = regimes?.singularTime() ?? NaN;
-    this.isApproaching &&= singular > frame.from;
-
-    for (let trials = 1, aims = 0; ; trials++, this.rejected++) {
-      this.prepareToCross(singular - frame.from);
-      const to = this.trialEnd(stop, singular);
-      regimes?.clearNoise();
-      const finished = frame.attempt(stepper, to, true);
-      if (frame.changesRegime()) {
-        startNoise = this.noiseAtStart();
-        continue;
-      }
-      const noise = frame.noise();
-      singular = regimes?.singularTime() ?? NaN;
-      const excused = this.excuse.of(Math.max(noise, startNoise));
-      const error = finished ? this.norm.judge(stepper.hasCoarseError, excused) : NaN;
-      const isNear = singular > frame.from && singular < to + REAIM.reach * (to - frame.from);
-      if (isNear && aims < REAIM.tries && this.missed(to, stop, singular)) {
-        aims++;
-        continue;
-      }
-      const isAcross = singular > frame.from && singular < to;
-      if (error <= 1 && frame.project()) {
-        if (error * excused > Math.max(DOUBTFUL, frame.scales.relative)) this.doubtfulAt ??= frame.from;
-        if (noise === 0 || isAcross) this.excuse.reset();
-        this.accept(idealFactor(error, stepper.errorPower), trials > aims + 1);
+    const stepper = this.workspace.stepper(this.method);
+    const { supervisor } = this.workspace.system;
+    if (supervisor) this.workspace.findSlope();
+    supervisor?.begin(this);
+    for (let isFirst = true; ; isFirst = false, this.rejected++) {
+      const error = this.attempt(stepper);
+      if (error <= 1) {
+        this.accept(idealFactor(error, stepper.errorPower), !isFirst);
         return this.method;
       }
-      // Noise shows where a shorter step has failed too. A step across the point only meets more by being shorter.
-      const isNoise =
-        (isAcross || trials > aims + 1) && this.excuse.admit(error, noise, frame.scales.relative);
-      if (!isNoise) this.reject(stepper, error);
-      else if (!isAcross) this.size = planned;
+      if (!supervisor?.excuses(this, error)) this.reject(stepper, error);
     }
   }
 
-  /** The steps toward a singular point shrink, but the longer the one across it, the better. So that is tried first. */
-  private prepareToCross(distance: number): void {
-    if (distance > 0 && !this.isApproaching)
-      this.size = Math.max(this.size, distance / METHODS[this.method].clearing);
-    this.isApproaching ||= distance > 0;
+  bounded(size: number): number {
+    return Math.max(shortestStep(this.request, this.from), Math.min(size, this.maxStep));
   }
 
-  /** Whether the trial would have ended elsewhere, had the singular time been known. */
-  private missed(to: number, stop: number, singular: number): boolean {
-    return Math.abs(this.trialEnd(stop, singular) - to) > REAIM.miss * (to - this.frame.from);
+  /** The error of one trial as a multiple of what is allowed, or NaN. A trial that passes is projected. */
+  private attempt(stepper: Stepper): number {
+    const { workspace, norm } = this;
+    const { supervisor } = workspace.system;
+    this.size = this.bounded(Math.min(this.size, workspace.system.longestStep?.(this.from) ?? Infinity));
+    const finished = workspace.attempt(stepper, this.trialEnd(supervisor?.aim(this) ?? this.size), true);
+    if (workspace.changesRegime()) {
+      workspace.findSlope();
+      supervisor?.begin(this);
+      return this.attempt(stepper);
+    }
+    const floor = supervisor?.toleranceFloor(this) ?? 0;
+    const error = finished ? norm.judge(stepper.hasCoarseError, floor) : NaN;
+    if (!(error <= 1)) return error;
+    if (!workspace.project()) return NaN;
+    const correction = norm.ofProjection();
+    if (correction > 1) return correction;
+    supervisor?.accept(this, error);
+    return error;
   }
 
-  /** The start is evaluated once for all trials, and no change of step avoids its noise. */
-  private noiseAtStart(): number {
-    const { frame } = this;
-    frame.system.regimes?.clearNoise();
-    frame.findSlope();
-    return frame.noise();
-  }
-
-  private trialEnd(stop: number, singular: number): number {
-    const { from } = this.frame;
-    const shortest = this.stops.shortestStep(from);
-    this.size = Math.max(shortest, Math.min(this.size, this.maxStep));
-    const size = Math.max(shortest, this.aimed(singular - from));
-    const reach = Math.min(STRETCH * size, this.maxStep + shortest);
+  private trialEnd(wanted: number): number {
+    const { from } = this;
+    const stop = this.stops.after(from);
+    const size = this.bounded(wanted);
+    const reach = Math.min(STRETCH * size, this.maxStep + shortestStep(this.request, from));
     return stop - from <= reach ? stop : from + size;
   }
 
-  /**
-   * Evaluations beside a singular point are spoilt by rounding. So the step that crosses one has it in the widest gap
-   * between its stages, and the step before ends where that one must start.
-   */
-  private aimed(distance: number): number {
-    const { size } = this;
-    const { clearing } = METHODS[this.method];
-    if (!(distance > 0) || distance > (1 + clearing) * size) return size;
-    if (distance <= STRETCH * clearing * size) return distance / clearing;
-    return Math.min(size, distance - 0.8 * clearing * size);
-  }
-
   private accept(factor: number, wasRejected: boolean): void {
-    const { frame } = this;
-    const taken = frame.to - frame.from;
+    const { workspace } = this;
+    const taken = workspace.to - workspace.from;
     const ideal = taken * factor;
     // Growth counts from the size that was planned, so that a step cut short does not slow the next.
-    const limit = Math.max(taken, this.size) * Math.min(wasRejected ? 1 : MAX_GROWTH, frame.maxGrowth);
+    const limit = Math.max(taken, this.size) * Math.min(wasRejected ? 1 : MAX_GROWTH, workspace.maxGrowth);
     if (STRETCH * taken < this.size && factor > 1) {
       this.size = Math.max(this.size, Math.min(ideal, limit, TREND.most * this.lastIdeal));
     } else {
       this.size = Math.min(this.followingTrend(ideal), limit);
       this.lastIdeal = ideal;
     }
-    if (taken > CRAWL.step * Math.abs(frame.to)) this.crawlFailures = 0;
-    frame.scales.accept(frame.directions);
+    if (taken > CRAWL.step * Math.abs(workspace.to)) this.crawlFailures = 0;
+    workspace.scales.accept(workspace.directions);
   }
 
   /**
@@ -175,13 +146,17 @@ export class AdaptiveSchedule implements Schedule {
   }
 
   private reject(stepper: Stepper, error: number): void {
-    const { frame } = this;
+    const { workspace } = this;
     const factor = error > 1 ? Math.max(MAX_SHRINK, idealFactor(error, stepper.errorPower)) : FAILURE_SHRINK;
     if (!(error > 1)) this.crawlFailures++;
-    const wasShortest = this.size <= this.stops.shortestStep(frame.from);
-    this.size = factor * (frame.to - frame.from);
+    const wasShortest = this.size <= shortestStep(this.request, workspace.from);
+    this.size = factor * (workspace.to - workspace.from);
     if (wasShortest || this.crawlFailures > CRAWL.failures) {
-      throw frame.failure(stepper, true, `The step size fell to rounding level at t = ${frame.from}.`);
+      throw workspace.failure(
+        stepper,
+        true,
+        `The step size fell to rounding level at t = ${workspace.from}.`,
+      );
     }
   }
 }

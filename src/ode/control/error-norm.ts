@@ -1,6 +1,6 @@
 /** Judges a trial step: the worst ratio of estimated to allowed error in its states, directions and integrals. */
-import { atLeast } from '../block.js';
-import type { Frame } from '../frame.js';
+import { atLeast } from '../arrays.js';
+import type { StepWorkspace } from '../step-workspace.js';
 import { RateNoise } from './rate-noise.js';
 import { TINY } from './scales.js';
 
@@ -34,8 +34,8 @@ export class ErrorNorm {
   /** For how many more trials the noise is measured without waiting for rejections. */
   private suspicion = 0;
 
-  constructor(private readonly frame: Frame) {
-    this.noise = new RateNoise(frame);
+  constructor(private readonly workspace: StepWorkspace) {
+    this.noise = new RateNoise(workspace);
   }
 
   get isNoisy(): boolean {
@@ -43,17 +43,17 @@ export class ErrorNorm {
   }
 
   reset(duration: number): void {
-    this.sizes = atLeast(this.sizes, this.frame.length).fill(0);
+    this.sizes = atLeast(this.sizes, this.workspace.length).fill(0);
     this.duration = duration;
     this.strikes = this.suspicion = 0;
   }
 
   /** At most 1 if the step passes; NaN if it is not finite. `noise` is a relative error that is always allowed. */
   judge(hasCoarse: boolean, noise: number): number {
-    const { frame } = this;
-    if (!frame.isFinite(frame.end) || !frame.isFinite(frame.error)) return NaN;
+    const { workspace } = this;
+    if (!workspace.isFinite(workspace.end) || !workspace.isFinite(workspace.error)) return NaN;
     this.hasCoarse = hasCoarse;
-    frame.scales.measure(frame.start, frame.end, frame.directions, noise);
+    workspace.scales.measure(workspace.start, workspace.end, workspace.directions, noise);
     const states = this.statesError(0);
     if (states > 1) return states;
 
@@ -63,8 +63,17 @@ export class ErrorNorm {
     return Math.max(states, this.othersBeyondNoise(others, noise));
   }
 
+  /** What the projection has just corrected, as a multiple of the allowed error: the step was at least that far off. */
+  ofProjection(): number {
+    const { heap, end, record, scales, system } = this.workspace;
+    let worst = 0;
+    for (let i = 0; system.projection && i < system.stateCount; i++)
+      worst = Math.max(worst, Math.abs(heap.values[end + i] - heap.values[record + i]) / scales.allowed[i]);
+    return worst;
+  }
+
   private othersBeyondNoise(withNoise: number, noise: number): number {
-    const { from, to } = this.frame;
+    const { from, to } = this.workspace;
     if (to - from < POLE_STEP * Math.abs(to)) return withNoise;
     this.discountNoise();
     const error = this.othersError(noise);
@@ -75,7 +84,7 @@ export class ErrorNorm {
 
   /** The error of the directions and of all integrals. */
   private othersError(noise: number): number {
-    const { length, system } = this.frame;
+    const { length, system } = this.workspace;
     let worst = this.integralsError(0, noise);
     for (let first = system.size; first < length; first += system.size) {
       const states = this.statesError(first);
@@ -87,7 +96,7 @@ export class ErrorNorm {
 
   /** For the vector of the bundle that starts at `first`. */
   private statesError(first: number): number {
-    const { heap, error, coarseError, scales, system } = this.frame;
+    const { heap, error, coarseError, scales, system } = this.workspace;
     const { values } = heap;
     const { allowed } = scales;
     let fine = 0;
@@ -103,7 +112,7 @@ export class ErrorNorm {
   }
 
   private integralsError(first: number, noise: number): number {
-    const { heap, error, coarseError, scales, system } = this.frame;
+    const { heap, error, coarseError, scales, system } = this.workspace;
     const { values } = heap;
     const { sizes } = this;
     const relative = Math.max(scales.tolerances.integralRelative, noise);
@@ -123,7 +132,7 @@ export class ErrorNorm {
    * a limited number of steps, or a brief spike in its rate would loosen its tolerance for good.
    */
   private updateSize(i: number): void {
-    const { heap, start, end, rates, from, to } = this.frame;
+    const { heap, start, end, rates, from, to } = this.workspace;
     const { values } = heap;
     const h = to - from;
     const size = Math.abs(values[end + i]);
@@ -135,12 +144,15 @@ export class ErrorNorm {
 
   /** Takes what rounding can explain off the error of everything but the states. */
   private discountNoise(): void {
-    const { frame, noise } = this;
+    const { workspace, noise } = this;
     noise.measure(this.suspicion > 0);
-    const { values } = frame.heap;
-    const gain = NOISE_GAIN * (frame.to - frame.from);
-    for (let i = frame.system.stateCount; i < frame.length; i++) {
-      values[frame.error + i] = Math.max(0, Math.abs(values[frame.error + i]) - gain * noise.level[i]);
+    const { values } = workspace.heap;
+    const gain = NOISE_GAIN * (workspace.to - workspace.from);
+    for (let i = workspace.system.stateCount; i < workspace.length; i++) {
+      values[workspace.error + i] = Math.max(
+        0,
+        Math.abs(values[workspace.error + i]) - gain * noise.level[i],
+      );
     }
   }
 }

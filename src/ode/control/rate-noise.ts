@@ -3,10 +3,11 @@
  * on the step and are each moved by a few ulps. A smooth rate gives next to nothing. A jump among the points
  * would pass for noise, so two places are tried and the lower result counts.
  */
+import { Bundle } from '../../kernel/bundle.js';
 import type { Address } from '../../kernel/heap.js';
-import { atLeast, Block } from '../block.js';
-import type { Frame } from '../frame.js';
-import { scatter } from './scales.js';
+import { irregular } from '../../linalg/row-space.js';
+import { atLeast } from '../arrays.js';
+import type { StepWorkspace } from '../step-workspace.js';
 
 /** The two places and the spacing of the points, as fractions of the step. */
 const PLACES = [0.31, 0.83];
@@ -19,15 +20,15 @@ const MEMORY = 0.85;
 export class RateNoise {
   /** The noise of each rate of the bundle. */
   level: Float64Array = new Float64Array(0);
-  private readonly block: Block;
+  private readonly block: Bundle;
 
-  constructor(private readonly frame: Frame) {
-    this.block = new Block(frame.heap);
+  constructor(private readonly workspace: StepWorkspace) {
+    this.block = new Bundle(workspace.heap);
   }
 
-  /** Measures on the frame's step, whose scales must be known. */
+  /** Measures on the workspace's step, whose scales must be known. */
   measure(remember: boolean): void {
-    const { length, width, heap } = this.frame;
+    const { length, width, heap } = this.workspace;
     const first = this.block.reserve(4 * width);
     const second = first + width;
     this.difference(PLACES[0], first, second + width);
@@ -42,24 +43,26 @@ export class RateNoise {
 
   /** `work` holds two bundles. */
   private difference(place: number, out: Address, work: Address): void {
-    const { frame } = this;
-    const { heap, length } = frame;
-    const rates = work + frame.width;
+    const { workspace } = this;
+    const { heap, length } = workspace;
+    const rates = work + workspace.width;
     heap.clear(out, length);
     for (let point = 0; point < DIFFERENCE.length; point++) {
       const fraction = place + point * SPACING;
       this.placePoint(fraction, point, work);
-      frame.probe(frame.time(fraction), work, rates, frame.directions);
+      workspace.probe(workspace.time(fraction), work, rates, workspace.directions);
       for (let i = 0; i < length; i++) heap.values[out + i] += DIFFERENCE[point] * heap.values[rates + i];
     }
   }
 
   private placePoint(fraction: number, point: number, out: Address): void {
-    const { heap, start, end, length, scales, system } = this.frame;
+    const { heap, start, end, length, scales, system } = this.workspace;
     const { values } = heap;
     for (let i = 0; i < length; i++) {
       const isState = i % system.size < system.stateCount;
-      const jitter = isState ? ULPS * Number.EPSILON * scatter(point * length + i) * scales.magnitude[i] : 0;
+      const jitter = isState
+        ? ULPS * Number.EPSILON * irregular(point * length + i) * scales.magnitude[i]
+        : 0;
       values[out + i] = values[start + i] + fraction * (values[end + i] - values[start + i]) + jitter;
     }
   }

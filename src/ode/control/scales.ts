@@ -1,16 +1,10 @@
 /** The size of each state, and the error that the tolerances allow in it. */
 import type { Address } from '../../kernel/heap.js';
-import { atLeast } from '../block.js';
+import { atLeast } from '../arrays.js';
 import type { OdeSystem, Tolerances } from '../system.js';
 
 /** Keeps 0 / 0 out of the norms. */
 export const TINY = 1e-290;
-
-/** A fixed sequence in (−1, 1) with no pattern that a model could share. */
-export function scatter(index: number): number {
-  const mixed = Math.imul(index + 1, 0x9e3779b1);
-  return Math.imul(mixed ^ (mixed >>> 15), 0x85ebca6b) / 2 ** 31;
-}
 
 export class Scales {
   tolerances!: Tolerances;
@@ -54,7 +48,7 @@ export class Scales {
       allowed[i] = absolute[i] + (relative[i] > noise ? relative[i] : noise) * magnitude[i] + TINY;
     }
     const share = Math.max(directionRelative, noise);
-    for (let first = size; first <= directions * size; first += size) {
+    for (let k = 1, first = size; k <= directions; k++, first += size) {
       for (let i = 0; i < stateCount; i++) {
         allowed[first + i] =
           directionAbsolute[i] + share * (magnitude[first + i] + directionFloor * magnitude[i]) + TINY;

@@ -1,16 +1,20 @@
-/** Ways to choose steps without error control. */
+/** What chooses the steps of a run, and the simplest way to do that. */
 import { inputError } from '../../errors.js';
-import type { Frame } from '../frame.js';
-import type { Method } from '../stepper.js';
-import type { RunRequest, StepPlan } from '../system.js';
-import { Stops } from './stops.js';
+import type { Regime, Transition } from '../events/types.js';
+import type { StepWorkspace } from '../step-workspace.js';
+import type { Method, RunRequest } from '../system.js';
+import { shortestStep, Stops } from './stops.js';
 
 /** Chooses the steps of one run, and takes them. */
 export interface Schedule {
-  readonly doubtfulAt?: number;
+  readonly hasLeftPlan?: boolean;
   readonly rejected: number;
-  /** Takes the step that the frame has begun, projects its end, and returns the method that was used. */
+  /** Takes the step that the workspace has begun, projects its end, and returns the method that was used. */
   step(index: number): Method;
+  /** The regime for the next step, if the schedule prescribes one. */
+  regime?(current: Regime): Regime | undefined;
+  /** Called when an event has ended the last step at t. */
+  passEvent?(t: number, transitions: readonly Transition[]): void;
 }
 
 /** Steps on an even grid, cut at the stops. */
@@ -21,7 +25,7 @@ export class FixedSchedule implements Schedule {
   private gridIndex = 1;
 
   constructor(
-    private readonly frame: Frame,
+    private readonly workspace: StepWorkspace,
     private readonly request: RunRequest,
     private readonly method: Method,
   ) {
@@ -35,42 +39,17 @@ export class FixedSchedule implements Schedule {
   }
 
   step(): Method {
-    const { frame, stops, method } = this;
-    const stop = stops.after(frame.from);
-    const gridTime = this.request.from + this.gridIndex * this.size;
-    const slack = stops.shortestStep(gridTime);
-    if (gridTime <= stop + slack) this.gridIndex++;
+    const { workspace, stops, method } = this;
+    const stop = stops.after(workspace.from);
+    const gridTimeAt = (index: number): number => this.request.from + index * this.size;
+    const slack = shortestStep(this.request, gridTimeAt(this.gridIndex));
+    while (gridTimeAt(this.gridIndex) <= workspace.from + slack) this.gridIndex++;
+    const gridTime = gridTimeAt(this.gridIndex);
     const to = gridTime < stop - slack ? gridTime : stop;
-    const stepper = frame.stepper(method);
-    const finished = frame.attempt(stepper, to, false);
-    if (frame.changesRegime()) frame.stepTo(stepper, to);
-    else frame.finish(stepper, finished);
+    const stepper = workspace.stepper(method);
+    const finished = workspace.attempt(stepper, to, false);
+    if (workspace.changesRegime()) workspace.stepTo(stepper, to);
+    else workspace.finish(stepper, finished);
     return method;
-  }
-}
-
-/** The steps of an earlier run, stretched over the span of this one. */
-export class ReplaySchedule implements Schedule {
-  readonly rejected = 0;
-
-  constructor(
-    private readonly frame: Frame,
-    private readonly request: RunRequest,
-    private readonly plan: StepPlan,
-  ) {}
-
-  step(index: number): Method {
-    const method = this.plan.methods[index];
-    this.frame.stepTo(this.frame.stepper(method), this.time(index + 1));
-    return method;
-  }
-
-  private time(index: number): number {
-    const { from, to } = this.request;
-    const { times } = this.plan;
-    const last = times.length - 1;
-    if (index === last) return to;
-    if (from === times[0] && to === times[last]) return times[index];
-    return from + ((times[index] - times[0]) / (times[last] - times[0])) * (to - from);
   }
 }

@@ -1,9 +1,8 @@
 /** The `auto` integrator: dop853, and radau while the fastest mode, not the accuracy, limits dop853's steps. */
-import { Block } from '../block.js';
-import type { Frame } from '../frame.js';
-import type { Method } from '../stepper.js';
-import type { RunRequest } from '../system.js';
-import { scatter } from './scales.js';
+import { Bundle } from '../../kernel/bundle.js';
+import { irregular } from '../../linalg/row-space.js';
+import type { StepWorkspace } from '../step-workspace.js';
+import type { Method, RunRequest } from '../system.js';
 
 /** Larger systems stay explicit: radau factors dense matrices. */
 const MAX_IMPLICIT_STATES = 600;
@@ -32,7 +31,7 @@ function costRatio(n: number, directions: number): number {
 }
 
 export class StiffnessSwitch {
-  private readonly block: Block;
+  private readonly block: Bundle;
   private method: Method = 'dop853';
   private end = NaN;
   private cost = NaN;
@@ -48,12 +47,12 @@ export class StiffnessSwitch {
   /** h ρ of the explicit steps when they were given up. */
   private reach = NaN;
 
-  constructor(private readonly frame: Frame) {
-    this.block = new Block(frame.heap);
+  constructor(private readonly workspace: StepWorkspace) {
+    this.block = new Bundle(workspace.heap);
   }
 
   reset({ from, to, directions }: RunRequest): void {
-    const n = this.frame.system.stateCount;
+    const n = this.workspace.system.stateCount;
     this.method = 'dop853';
     this.end = to;
     this.cost = costRatio(n, directions);
@@ -63,25 +62,25 @@ export class StiffnessSwitch {
     this.nextIndex = n > MAX_IMPLICIT_STATES ? Infinity : this.pause;
   }
 
-  /** The method for the step that the frame has begun, whose size is `planned`. */
+  /** The method for the step that the workspace has begun, whose size is `planned`. */
   choose(index: number, planned: number): Method {
     if (index < this.nextIndex) return this.method;
-    const size = (this.frame.from - this.lastTime) / (index - this.lastIndex);
+    const size = (this.workspace.from - this.lastTime) / (index - this.lastIndex);
     this.nextIndex = index + REVIEW;
     if (this.method === 'radau') this.reviewImplicit(size);
     else this.reviewExplicit(Math.min(size, planned));
     this.lastIndex = index;
-    this.lastTime = this.frame.from;
+    this.lastTime = this.workspace.from;
     this.lastSize = size;
     return this.method;
   }
 
   private reviewExplicit(size: number): void {
-    if (this.end - this.frame.from < WORTH_TRYING * this.cost * size) return;
+    if (this.end - this.workspace.from < WORTH_TRYING * this.cost * size) return;
     this.reach = size * this.spectralRadius();
     const stiffReach = Math.min(
       STIFF_REACH.most,
-      STIFF_REACH.perRoot * this.frame.scales.relative ** (1 / 8),
+      STIFF_REACH.perRoot * this.workspace.scales.relative ** (1 / 8),
     );
     this.stiffReviews = this.reach > stiffReach ? this.stiffReviews + 1 : 0;
     if (this.stiffReviews < AGREEING_REVIEWS) return;
@@ -106,24 +105,24 @@ export class StiffnessSwitch {
    * modes off the manifold limit no step.
    */
   private spectralRadius(): number {
-    const { frame } = this;
-    const { heap, start, rates, scales, vectorWidth } = frame;
-    const n = frame.system.stateCount;
+    const { workspace } = this;
+    const { heap, start, rates, scales, vectorWidth } = workspace;
+    const n = workspace.system.stateCount;
     const moved = this.block.reserve(2 * vectorWidth);
     const change = moved + vectorWidth;
     const unit = (i: number): number => (PERTURBATION * scales.allowed[i]) / scales.relative;
-    frame.findSlope();
+    workspace.findSlope();
     scales.measure(start, start, 0, 0);
-    for (let i = 0; i < n; i++) heap.values[change + i] = scatter(i) * unit(i);
+    for (let i = 0; i < n; i++) heap.values[change + i] = irregular(i) * unit(i);
 
-    heap.copy(start, moved, frame.system.size);
+    heap.copy(start, moved, workspace.system.size);
     let growth = 1;
     let product = 1;
     for (let iteration = 0; iteration < POWER_ITERATIONS; iteration++) {
       for (let i = 0; i < n; i++)
         heap.values[moved + i] = heap.values[start + i] + heap.values[change + i] / growth;
-      if (frame.system.projection?.apply(frame.from, moved, 0) === false) return 0;
-      frame.probe(frame.time(0), moved, change, 0);
+      if (workspace.system.projection?.apply(workspace.from, moved, 0) === false) return 0;
+      workspace.probe(workspace.time(0), moved, change, 0);
       growth = 0;
       for (let i = 0; i < n; i++) {
         heap.values[change + i] -= heap.values[rates + i];

@@ -1,6 +1,6 @@
 /** Steps, dense output and the discrete adjoint of any explicit Runge-Kutta tableau. */
 import type { Address } from '../../kernel/heap.js';
-import type { Frame } from '../frame.js';
+import type { StepWorkspace } from '../step-workspace.js';
 import type { Stepper } from '../stepper.js';
 import { type Combination, type Combine, compileCombinations } from './combinations.js';
 import type { Tableau } from './tableau.js';
@@ -40,12 +40,12 @@ export class ExplicitStepper implements Stepper {
   private backward?: { columns: Combine[]; bars: Address };
 
   constructor(
-    private readonly frame: Frame,
+    private readonly workspace: StepWorkspace,
     private readonly tableau: Tableau,
   ) {
     const { stages, error } = tableau;
     const combinations = [...stageCombinations(tableau, stages + 1), ...errorCombinations(tableau)];
-    const compiled = compileCombinations(frame.heap, combinations);
+    const compiled = compileCombinations(workspace.heap, combinations);
     this.rows = compiled.slice(0, stages);
     this.errors = compiled.slice(stages);
     this.errorPower = error?.power ?? 0;
@@ -53,46 +53,46 @@ export class ExplicitStepper implements Stepper {
   }
 
   advance(estimate: boolean): boolean {
-    const { frame, rows } = this;
+    const { workspace, rows } = this;
     const { stages, c } = this.tableau;
-    const { start, rates, width } = frame;
-    const h = frame.to - frame.from;
-    frame.findSlope();
+    const { start, rates, width } = workspace;
+    const h = workspace.to - workspace.from;
+    workspace.findSlope();
     for (let i = 1; i < stages; i++) {
-      const stage = frame.stage(i);
+      const stage = workspace.stage(i);
       rows[i - 1](stage, start, rates, width, width, h);
-      frame.evaluate(frame.time(c[i]), stage, rates + i * width, frame.memo(i));
+      workspace.evaluate(workspace.time(c[i]), stage, rates + i * width, workspace.memo(i));
     }
-    rows[stages - 1](frame.end, start, rates, width, width, h);
+    rows[stages - 1](workspace.end, start, rates, width, width, h);
     if (estimate) this.estimateError();
     return true;
   }
 
   private estimateError(): void {
-    const { frame, errors } = this;
+    const { workspace, errors } = this;
     const { stages, error } = this.tableau;
-    const { rates, width } = frame;
-    const h = frame.to - frame.from;
+    const { rates, width } = workspace;
+    const h = workspace.to - workspace.from;
     if (error && error.weights.length > stages) {
-      frame.evaluate(frame.time(1), frame.end, frame.slot(stages), frame.memo(stages));
-      frame.endSlope = stages;
+      workspace.evaluate(workspace.time(1), workspace.end, workspace.slot(stages), workspace.memo(stages));
+      workspace.endSlope = stages;
     }
-    errors[0](frame.error, 0, rates, width, width, h);
-    if (this.hasCoarseError) errors[1](frame.coarseError, 0, rates, width, width, h);
+    errors[0](workspace.error, 0, rates, width, width, h);
+    if (this.hasCoarseError) errors[1](workspace.coarseError, 0, rates, width, width, h);
   }
 
   denseTerms(out: Address): number {
-    const { frame, tableau } = this;
-    const { start, rates, width, vectorWidth } = frame;
+    const { workspace, tableau } = this;
+    const { start, rates, width, vectorWidth } = workspace;
     const { rows, terms } = (this.dense ??= {
-      rows: compileCombinations(frame.heap, stageCombinations(tableau, tableau.a.length)),
-      terms: compileCombinations(frame.heap, denseCombinations(tableau)),
+      rows: compileCombinations(workspace.heap, stageCombinations(tableau, tableau.a.length)),
+      terms: compileCombinations(workspace.heap, denseCombinations(tableau)),
     });
-    const h = frame.to - frame.from;
+    const h = workspace.to - workspace.from;
     for (let i = tableau.stages; i < tableau.a.length; i++) {
-      if (i === frame.endSlope) continue;
+      if (i === workspace.endSlope) continue;
       rows[i - 1](out, start, rates, width, vectorWidth, h);
-      frame.probe(frame.time(tableau.c[i]), out, frame.slot(i), 0);
+      workspace.probe(workspace.time(tableau.c[i]), out, workspace.slot(i), 0);
     }
     for (let i = 0; i < terms.length; i++) terms[i](out + i * vectorWidth, 0, rates, width, vectorWidth, h);
     return terms.length;
@@ -100,20 +100,26 @@ export class ExplicitStepper implements Stepper {
 
   /** From the last stage to the first, uᵢ = (∂f/∂y)ᵀ h (bᵢ ȳ + Σⱼ aⱼᵢ uⱼ). Then ȳ += Σ uᵢ. */
   adjoint(yBar: Address): void {
-    const { frame, tableau } = this;
+    const { workspace, tableau } = this;
     const { stages, c } = tableau;
-    const { heap, system, vectorWidth: width } = frame;
+    const { heap, system, vectorWidth: width } = workspace;
     // `bars` holds u₀ … uₛ₋₁, whose integrals stay zero, then ȳ, then the adjoint of one rate.
     const { columns, bars } = (this.backward ??= {
       columns: compileCombinations(heap, adjointCombinations(tableau)),
       bars: heap.allocate((stages + 2) * width),
     });
     const rateBar = bars + (stages + 1) * width;
-    const h = frame.to - frame.from;
+    const h = workspace.to - workspace.from;
     heap.copy(yBar, bars + stages * width, system.size);
     for (let i = stages - 1; i >= 0; i--) {
       columns[i](rateBar, 0, bars, width, width, h);
-      system.ratesAdjoint(frame.time(c[i]), frame.stage(i), rateBar, bars + i * width, frame.memo(i));
+      system.ratesAdjoint(
+        workspace.time(c[i]),
+        workspace.stage(i),
+        rateBar,
+        bars + i * width,
+        workspace.memo(i),
+      );
     }
     columns[stages](yBar, yBar, bars, width, width, 1);
   }

@@ -4,7 +4,7 @@
  * It controls the states and their directions. A second run on another grid gives the error of the whole,
  * integrals included.
  */
-import type { Frame } from '../frame.js';
+import type { StepWorkspace } from '../step-workspace.js';
 import type { Stepper } from '../stepper.js';
 import { type OdexResult, Outcome, Solver } from 'odex';
 
@@ -24,39 +24,45 @@ export class OdexStepper implements Stepper {
   readonly errorPower = 6;
   readonly hasCoarseError = false;
 
-  constructor(private readonly frame: Frame) {}
+  constructor(private readonly workspace: StepWorkspace) {}
 
   advance(estimate: boolean): boolean {
-    const { frame } = this;
+    const { workspace } = this;
     const limit = estimate ? MAX_EVALUATIONS.trial : MAX_EVALUATIONS.given;
     const kept = this.solve(FIRST_STEP.kept, limit);
     if (!kept) return false;
-    frame.heap.values.set(kept.y, frame.end);
+    workspace.heap.values.set(kept.y, workspace.end);
     if (!estimate) return true;
 
-    frame.findSlope();
+    workspace.findSlope();
     const check = this.solve(FIRST_STEP.check, limit);
     if (!check) return false;
-    for (let i = 0; i < frame.length; i++) frame.heap.values[frame.error + i] = check.y[i] - kept.y[i];
-    frame.maxGrowth = Math.max(0.7, INNER_STEPS / kept.nAccept);
+    for (let i = 0; i < workspace.length; i++)
+      workspace.heap.values[workspace.error + i] = check.y[i] - kept.y[i];
+    workspace.maxGrowth = Math.max(0.7, INNER_STEPS / kept.nAccept);
     return true;
   }
 
   /** Runs odex over the step, in a time that goes from 0 to 1. */
   private solve(firstStep: number, limit: number): OdexResult | undefined {
-    const { frame } = this;
-    const { heap, length } = frame;
+    const { workspace } = this;
+    const { heap, length } = workspace;
     const odex = this.configure(firstStep);
-    const h = frame.to - frame.from;
-    const lastEvaluation = frame.evaluations + limit;
+    const h = workspace.to - workspace.from;
+    const lastEvaluation = workspace.evaluations + limit;
     const rates = (fraction: number, y: number[]): number[] => {
-      heap.values.set(y, frame.slot(1));
-      frame.evaluate(frame.time(Math.min(1, fraction)), frame.slot(1), frame.slot(2), frame.memo(0));
-      if (frame.evaluations > lastEvaluation || !frame.isFinite(frame.slot(2))) throw ABANDON;
-      return y.map((_, i) => h * heap.values[frame.slot(2) + i]);
+      heap.values.set(y, workspace.slot(1));
+      workspace.evaluate(
+        workspace.time(Math.min(1, fraction)),
+        workspace.slot(1),
+        workspace.slot(2),
+        workspace.memo(0),
+      );
+      if (workspace.evaluations > lastEvaluation || !workspace.isFinite(workspace.slot(2))) throw ABANDON;
+      return y.map((_, i) => h * heap.values[workspace.slot(2) + i]);
     };
     try {
-      const result = odex.solve(rates, 0, Array.from(heap.view(frame.start, length)), 1);
+      const result = odex.solve(rates, 0, Array.from(heap.view(workspace.start, length)), 1);
       return result.outcome === Outcome.Converged ? result : undefined;
     } catch (error) {
       if (error === ABANDON) return undefined;
@@ -65,7 +71,7 @@ export class OdexStepper implements Stepper {
   }
 
   private configure(firstStep: number): Solver {
-    const { scales, start, directions, length, system } = this.frame;
+    const { scales, start, directions, length, system } = this.workspace;
     const odex = new Solver(length);
     scales.measure(start, start, directions, 0);
     odex.absoluteTolerance = Array.from({ length }, (_, i) =>

@@ -9,7 +9,7 @@
  */
 import type { Address } from '../../kernel/heap.js';
 import { maxNorm } from '../../linalg/vectors.js';
-import type { Frame } from '../frame.js';
+import type { StepWorkspace } from '../step-workspace.js';
 import { A, A_INVERSE, NODES, transpose } from './coefficients.js';
 import { type Collocation, ROUNDING } from './collocation.js';
 import { type NewtonMatrix, StageVector } from './newton-matrix.js';
@@ -27,31 +27,31 @@ export class RadauAdjoint {
   private readonly stageBar: Address;
 
   constructor(
-    private readonly frame: Frame,
+    private readonly workspace: StepWorkspace,
     private readonly collocation: Collocation,
   ) {
-    const { stateCount, size } = frame.system;
+    const { stateCount, size } = workspace.system;
     this.mu = new Float64Array(3 * stateCount);
     this.w = new Float64Array(3 * stateCount);
     this.correction = new StageVector(stateCount);
-    this.rateBar = frame.heap.allocate(size);
-    this.stageBar = frame.heap.allocate(size);
+    this.rateBar = workspace.heap.allocate(size);
+    this.stageBar = workspace.heap.allocate(size);
   }
 
   sweep(yBar: Address): void {
-    const { frame, w } = this;
+    const { workspace, w } = this;
     const { simplified, full } = this.collocation;
-    const n = frame.system.stateCount;
+    const n = workspace.system.stateCount;
     this.mu.fill(0);
     w.fill(0);
     this.correction.all.fill(0);
-    if (frame.system.size > n) this.pullBack(yBar, frame.to - frame.from);
+    if (workspace.system.size > n) this.pullBack(yBar, workspace.to - workspace.from);
 
-    if (!(simplified.prepare(NODES[1], frame.stage(2)) && this.iterate(simplified, yBar))) {
-      if (full.prepare(frame.stage(1), frame.stage(2) - frame.stage(1))) this.iterate(full, yBar);
+    if (!(simplified.prepare(NODES[1], workspace.stage(2)) && this.iterate(simplified, yBar))) {
+      if (full.prepare(workspace.stage(1), workspace.stage(2) - workspace.stage(1))) this.iterate(full, yBar);
       else w.fill(NaN);
     }
-    const { values } = frame.heap;
+    const { values } = workspace.heap;
     for (let i = 0; i < n; i++) values[yBar + i] += w[i] + w[n + i] + w[2 * n + i];
   }
 
@@ -75,31 +75,31 @@ export class RadauAdjoint {
   }
 
   private findResidual(yBar: Address): void {
-    const { frame, correction, w } = this;
-    const n = frame.system.stateCount;
-    const h = frame.to - frame.from;
+    const { workspace, correction, w } = this;
+    const n = workspace.system.stateCount;
+    const h = workspace.to - workspace.from;
     const residual = correction.all;
     residual.set(this.mu);
     correction.mix(A_INVERSE_TRANSPOSED);
     for (let k = 0; k < 3 * n; k++) residual[k] = w[k] - residual[k] / h;
-    for (let i = 0; i < n; i++) residual[2 * n + i] += frame.heap.values[yBar + i];
+    for (let i = 0; i < n; i++) residual[2 * n + i] += workspace.heap.values[yBar + i];
   }
 
   /** Adds (∂f/∂y)ᵀ (correctionᵢ, span · bᵢ q̄) to each wᵢ. */
   private pullBack(yBar: Address, span: number): void {
-    const { frame, rateBar, stageBar, w } = this;
-    const { heap, system } = frame;
+    const { workspace, rateBar, stageBar, w } = this;
+    const { heap, system } = workspace;
     const n = system.stateCount;
     for (let stage = 0; stage < 3; stage++) {
       heap.values.set(this.correction.parts[stage], rateBar);
       for (let i = n; i < system.size; i++)
         heap.values[rateBar + i] = span * A[6 + stage] * heap.values[yBar + i];
       system.ratesAdjoint(
-        frame.time(NODES[stage]),
-        frame.stage(stage + 1),
+        workspace.time(NODES[stage]),
+        workspace.stage(stage + 1),
         rateBar,
         stageBar,
-        frame.memo(stage + 1),
+        workspace.memo(stage + 1),
       );
       for (let i = 0; i < n; i++) w[stage * n + i] += heap.values[stageBar + i];
     }

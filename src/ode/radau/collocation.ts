@@ -2,13 +2,13 @@
  * Newton's iteration on A⁻¹ Z / h = F(y₀ + Z), where Zᵢ is stage i less the start. The directions of the
  * bundle obey the derivative of the same equations, so they iterate along with the same matrix.
  */
-import { atLeast } from '../block.js';
-import type { Frame } from '../frame.js';
+import { atLeast } from '../arrays.js';
+import type { StepWorkspace } from '../step-workspace.js';
 import { A, A_INVERSE, NODES } from './coefficients.js';
 import { FullMatrix, type NewtonMatrix, SimplifiedMatrix, StageVector } from './newton-matrix.js';
 import { CollocationPolynomial } from './polynomial.js';
 
-/** The frame's slots for the rates at the three stages, and for the stages themselves. */
+/** The workspace's slots for the rates at the three stages, and for the stages themselves. */
 const RATE_SLOT = 1;
 const STAGE_SLOT = 4;
 
@@ -35,43 +35,43 @@ export class Collocation {
   private change = NaN;
   private relativeChange = NaN;
 
-  constructor(private readonly frame: Frame) {
-    this.simplified = new SimplifiedMatrix(frame);
-    this.full = new FullMatrix(frame);
-    this.correction = new StageVector(frame.system.stateCount);
+  constructor(private readonly workspace: StepWorkspace) {
+    this.simplified = new SimplifiedMatrix(workspace);
+    this.full = new FullMatrix(workspace);
+    this.correction = new StageVector(workspace.system.stateCount);
   }
 
-  /** Solves the frame's step, and records its stages. A step that cannot be shortened is tried harder. */
+  /** Solves the workspace's step, and records its stages. A step that cannot be shortened is tried harder. */
   solve(canShorten: boolean): boolean {
-    const { frame } = this;
-    const { from, to, length, heap, system } = frame;
+    const { workspace } = this;
+    const { from, to, length, heap, system } = workspace;
     const z = (this.z = atLeast(this.z, 3 * length));
     this.polynomial.guess(from, to, z, length);
-    if (!(this.simplified.prepare(0, frame.start) && this.iterate(false))) {
+    if (!(this.simplified.prepare(0, workspace.start) && this.iterate(false))) {
       z.fill(0);
       if (canShorten || !this.iterate(true)) return false;
     }
     this.integrate();
     this.polynomial.fit(from, to, z, length);
     for (let stage = 0; stage < 3; stage++) {
-      heap.copy(frame.slot(STAGE_SLOT + stage), frame.stage(stage + 1), system.size);
+      heap.copy(workspace.slot(STAGE_SLOT + stage), workspace.stage(stage + 1), system.size);
     }
     for (let i = 0; i < length; i++)
-      heap.values[frame.end + i] = heap.values[frame.start + i] + z[2 * length + i];
+      heap.values[workspace.end + i] = heap.values[workspace.start + i] + z[2 * length + i];
     return true;
   }
 
   private iterate(isFull: boolean): boolean {
-    const { frame } = this;
+    const { workspace } = this;
     let smallest = Infinity;
     let stalls = 0;
     for (this.iterations = 1; this.iterations <= MAX_ITERATIONS; this.iterations++) {
       if (!this.evaluateStages()) return false;
-      if (isFull && !this.full.prepare(frame.slot(STAGE_SLOT), frame.width)) return false;
+      if (isFull && !this.full.prepare(workspace.slot(STAGE_SLOT), workspace.width)) return false;
       this.correct(isFull ? this.full : this.simplified);
       const { change } = this;
       if (!Number.isFinite(change)) return false;
-      if (this.relativeChange <= ROUNDING || (!frame.exact && change <= CLOSE_ENOUGH)) return true;
+      if (this.relativeChange <= ROUNDING || (!workspace.exact && change <= CLOSE_ENOUGH)) return true;
       stalls = change < 0.5 * smallest ? 0 : stalls + 1;
       if (stalls === 0) smallest = change;
       if (stalls >= STALLS && change <= NOISE) return true;
@@ -81,26 +81,26 @@ export class Collocation {
   }
 
   private evaluateStages(): boolean {
-    const { frame, z } = this;
-    const { start, length } = frame;
+    const { workspace, z } = this;
+    const { start, length } = workspace;
     for (let stage = 0; stage < 3; stage++) {
-      const { values } = frame.heap;
-      const y = frame.slot(STAGE_SLOT + stage);
-      const rates = frame.slot(RATE_SLOT + stage);
+      const { values } = workspace.heap;
+      const y = workspace.slot(STAGE_SLOT + stage);
+      const rates = workspace.slot(RATE_SLOT + stage);
       for (let i = 0; i < length; i++) values[y + i] = values[start + i] + z[stage * length + i];
-      frame.evaluate(frame.time(NODES[stage]), y, rates, frame.memo(stage + 1));
-      if (!frame.isFinite(rates)) return false;
+      workspace.evaluate(workspace.time(NODES[stage]), y, rates, workspace.memo(stage + 1));
+      if (!workspace.isFinite(rates)) return false;
     }
     return true;
   }
 
   private correct(matrix: NewtonMatrix): void {
-    const { frame, z, correction } = this;
-    const { length, start, end, scales, system } = frame;
-    const { values } = frame.heap;
+    const { workspace, z, correction } = this;
+    const { length, start, end, scales, system } = workspace;
+    const { values } = workspace.heap;
     const n = system.stateCount;
-    // The frame's error slots are free until the step is solved: one keeps each state's largest correction.
-    const largest = frame.error;
+    // The workspace's error slots are free until the step is solved: one keeps each state's largest correction.
+    const largest = workspace.error;
     for (let first = 0; first < length; first += system.size) {
       this.findResidual(first);
       matrix.solve(correction);
@@ -114,29 +114,29 @@ export class Collocation {
         values[end + first + i] = values[start + first + i] + z[2 * length + first + i];
       }
     }
-    scales.measure(start, end, frame.directions, frame.noise());
+    scales.measure(start, end, workspace.directions, system.supervisor?.noise() ?? 0);
     this.measureChange(largest);
   }
 
   /** F − A⁻¹ Z / h, for the vector of the bundle that starts at `first`. */
   private findResidual(first: number): void {
-    const { frame, z, correction } = this;
-    const { values } = frame.heap;
-    const n = frame.system.stateCount;
-    const h = frame.to - frame.from;
+    const { workspace, z, correction } = this;
+    const { values } = workspace.heap;
+    const n = workspace.system.stateCount;
+    const h = workspace.to - workspace.from;
     for (let stage = 0; stage < 3; stage++) {
-      for (let i = 0; i < n; i++) correction.all[stage * n + i] = z[stage * frame.length + first + i];
+      for (let i = 0; i < n; i++) correction.all[stage * n + i] = z[stage * workspace.length + first + i];
     }
     correction.mix(A_INVERSE);
     for (let stage = 0; stage < 3; stage++) {
-      const rates = frame.slot(RATE_SLOT + stage) + first;
+      const rates = workspace.slot(RATE_SLOT + stage) + first;
       const part = correction.parts[stage];
       for (let i = 0; i < n; i++) part[i] = values[rates + i] - part[i] / h;
     }
   }
 
   private measureChange(corrections: number): void {
-    const { length, system, scales, heap } = this.frame;
+    const { length, system, scales, heap } = this.workspace;
     this.change = this.relativeChange = 0;
     for (let first = 0; first < length; first += system.size) {
       let change = 0;
@@ -152,11 +152,11 @@ export class Collocation {
 
   /** The integrals need no iteration: Z = h A F. */
   private integrate(): void {
-    const { frame, z } = this;
-    const { length, width, system } = frame;
-    const { values } = frame.heap;
-    const rates = frame.slot(RATE_SLOT);
-    const h = frame.to - frame.from;
+    const { workspace, z } = this;
+    const { length, width, system } = workspace;
+    const { values } = workspace.heap;
+    const rates = workspace.slot(RATE_SLOT);
+    const h = workspace.to - workspace.from;
     for (let first = 0; first < length; first += system.size) {
       for (let i = first + system.stateCount; i < first + system.size; i++) {
         for (let stage = 0; stage < 3; stage++) {

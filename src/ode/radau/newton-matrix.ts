@@ -1,7 +1,7 @@
 /** Solves with N = A⁻¹/h ⊗ I − diag(J₁, J₂, J₃), the Jacobian of the collocation equations. */
 import type { Address } from '../../kernel/heap.js';
 import { ComplexLu, RealLu } from '../../linalg/dense-lu.js';
-import type { Frame } from '../frame.js';
+import type { StepWorkspace } from '../step-workspace.js';
 import { A_INVERSE, ALPHA, BETA, GAMMA, NODES, T, T_INVERSE, transpose } from './coefficients.js';
 
 const T_TRANSPOSED = transpose(T);
@@ -49,8 +49,8 @@ export class SimplifiedMatrix implements NewtonMatrix {
   private from = NaN;
   private to = NaN;
 
-  constructor(private readonly frame: Frame) {
-    const { stateCount, size } = frame.system;
+  constructor(private readonly workspace: StepWorkspace) {
+    const { stateCount, size } = workspace.system;
     this.jacobian = new Float64Array(size * stateCount);
     this.real = new RealLu(stateCount);
     this.complex = new ComplexLu(stateCount);
@@ -60,18 +60,18 @@ export class SimplifiedMatrix implements NewtonMatrix {
     this.from = this.to = NaN;
   }
 
-  /** Factors for the frame's step. A new step takes its Jacobian at `y`, the fraction c along it. */
+  /** Factors for the workspace's step. A new step takes its Jacobian at `y`, the fraction c along it. */
   prepare(c: number, y: Address): boolean {
-    const { frame, jacobian } = this;
-    if (frame.from !== this.from) {
-      frame.system.jacobian(frame.time(c), y, jacobian);
+    const { workspace, jacobian } = this;
+    if (workspace.from !== this.from) {
+      workspace.system.jacobian(workspace.time(c), y, jacobian);
       // An infinite slope, as of √y at 0, would stop an iteration that does well without it.
       for (let k = 0; k < jacobian.length; k++) if (!Number.isFinite(jacobian[k])) jacobian[k] = 0;
-      this.from = frame.from;
+      this.from = workspace.from;
       this.to = NaN;
     }
-    if (frame.to !== this.to) this.to = this.factor(frame.to - frame.from) ? frame.to : NaN;
-    return frame.to === this.to;
+    if (workspace.to !== this.to) this.to = this.factor(workspace.to - workspace.from) ? workspace.to : NaN;
+    return workspace.to === this.to;
   }
 
   private factor(h: number): boolean {
@@ -109,11 +109,11 @@ export class SimplifiedMatrix implements NewtonMatrix {
 export class FullMatrix implements NewtonMatrix {
   private work?: { lu: RealLu; jacobian: Float64Array };
 
-  constructor(private readonly frame: Frame) {}
+  constructor(private readonly workspace: StepWorkspace) {}
 
   /** Factors at the three stages `first`, `first + stride` and `first + 2 · stride`. */
   prepare(first: Address, stride: number): boolean {
-    const { system, from, to } = this.frame;
+    const { system, from, to } = this.workspace;
     const n = system.stateCount;
     const { lu, jacobian } = (this.work ??= {
       lu: new RealLu(3 * n),
@@ -121,7 +121,7 @@ export class FullMatrix implements NewtonMatrix {
     });
     lu.matrix.fill(0);
     for (let stage = 0; stage < 3; stage++) {
-      system.jacobian(this.frame.time(NODES[stage]), first + stage * stride, jacobian);
+      system.jacobian(this.workspace.time(NODES[stage]), first + stage * stride, jacobian);
       for (let i = 0; i < n; i++) {
         const row = (stage * n + i) * 3 * n;
         for (let j = 0; j < n; j++) lu.matrix[row + stage * n + j] = -jacobian[i * n + j];

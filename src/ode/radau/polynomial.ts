@@ -1,5 +1,5 @@
 /** The collocation polynomial of the last solved step. It gives dense output, and guesses for the next step. */
-import { atLeast } from '../block.js';
+import { atLeast } from '../arrays.js';
 import { NODES } from './coefficients.js';
 
 /** A guess reaches at most this many step lengths from the start of the solved step. */

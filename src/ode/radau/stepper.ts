@@ -2,7 +2,7 @@
 import { inputError } from '../../errors.js';
 import { formatCount, LIMITS } from '../../limits.js';
 import type { Address } from '../../kernel/heap.js';
-import type { Frame } from '../frame.js';
+import type { StepWorkspace } from '../step-workspace.js';
 import type { Stepper } from '../stepper.js';
 import { RadauAdjoint } from './adjoint.js';
 import { ERROR_WEIGHTS, GAMMA } from './coefficients.js';
@@ -23,14 +23,14 @@ export class RadauStepper implements Stepper {
   private readonly backward: RadauAdjoint;
   private readonly stateError: Float64Array;
 
-  constructor(private readonly frame: Frame) {
-    if (frame.system.stateCount > LIMITS.denseStates) {
+  constructor(private readonly workspace: StepWorkspace) {
+    if (workspace.system.stateCount > LIMITS.denseStates) {
       const cause = `The integrator radau takes at most ${formatCount(LIMITS.denseStates)} states.`;
       throw inputError(['integrator'], cause, 'Use "auto", which stays explicit on a system this large.');
     }
-    this.collocation = new Collocation(frame);
-    this.backward = new RadauAdjoint(frame, this.collocation);
-    this.stateError = new Float64Array(frame.system.stateCount);
+    this.collocation = new Collocation(workspace);
+    this.backward = new RadauAdjoint(workspace, this.collocation);
+    this.stateError = new Float64Array(workspace.system.stateCount);
   }
 
   reset(): void {
@@ -39,36 +39,37 @@ export class RadauStepper implements Stepper {
   }
 
   advance(estimate: boolean): boolean {
-    const { frame, collocation } = this;
-    if (estimate) frame.findSlope();
+    const { workspace, collocation } = this;
+    if (estimate) workspace.findSlope();
     if (!collocation.solve(estimate)) return false;
     if (!estimate) return true;
-    if (collocation.iterations > SLOW_ITERATIONS) frame.maxGrowth = 1;
-    const discount = Math.min(1, DISCOUNT * Math.cbrt(frame.scales.relative));
-    for (let first = 0; first < frame.length; first += frame.system.size) this.estimateError(first, discount);
+    if (collocation.iterations > SLOW_ITERATIONS) workspace.maxGrowth = 1;
+    const discount = Math.min(1, DISCOUNT * Math.cbrt(workspace.scales.relative));
+    for (let first = 0; first < workspace.length; first += workspace.system.size)
+      this.estimateError(first, discount);
     return true;
   }
 
   /** For the vector of the bundle that starts at `first`. The integrals' rows of γ/h − J are triangular. */
   private estimateError(first: number, discount: number): void {
-    const { frame, stateError } = this;
+    const { workspace, stateError } = this;
     const { real, jacobian } = this.collocation.simplified;
-    const { stateCount: n, size } = frame.system;
-    const { values } = frame.heap;
-    const error = frame.error + first;
+    const { stateCount: n, size } = workspace.system;
+    const { values } = workspace.heap;
+    const error = workspace.error + first;
     for (let i = 0; i < n; i++) stateError[i] = discount * this.defect(first + i);
     real.solve(stateError);
     values.set(stateError, error);
     for (let i = n; i < size; i++) {
       let sum = discount * this.defect(first + i);
       for (let j = 0; j < n; j++) sum += jacobian[i * n + j] * stateError[j];
-      values[error + i] = (sum * (frame.to - frame.from)) / GAMMA;
+      values[error + i] = (sum * (workspace.to - workspace.from)) / GAMMA;
     }
   }
 
   /** By how much the polynomial's slope misses f at the start. */
   private defect(i: number): number {
-    const { heap, rates, length, from, to } = this.frame;
+    const { heap, rates, length, from, to } = this.workspace;
     let sum = 0;
     for (let stage = 0; stage < 3; stage++)
       sum += ERROR_WEIGHTS[stage] * this.collocation.z[stage * length + i];
@@ -76,7 +77,7 @@ export class RadauStepper implements Stepper {
   }
 
   denseTerms(out: Address): number {
-    const { heap, system, vectorWidth } = this.frame;
+    const { heap, system, vectorWidth } = this.workspace;
     const { terms } = this.collocation.polynomial;
     for (let i = 0; i < system.size; i++) {
       heap.values[out + i] = terms[3 * i + 1];

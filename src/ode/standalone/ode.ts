@@ -1,8 +1,8 @@
 /** Solutions and gradients of a user's equation. */
 import { inputError, RunError } from '../../errors.js';
 import type { Address, Heap } from '../../kernel/heap.js';
-import { Block } from '../block.js';
-import { scatter } from '../control/scales.js';
+import { Bundle } from '../../kernel/bundle.js';
+import { irregular } from '../../linalg/row-space.js';
 import { Solver } from '../solver.js';
 import { IntegrationError, type Run, type RunRequest, type Step } from '../system.js';
 import { expressionModel } from './expression-model.js';
@@ -34,7 +34,7 @@ function seedsOf(settings: Settings, of: Seed['of']): Seed[] {
 
 /** One direction that mixes all seeds. An adjoint run carries it, so that error control governs the gradient. */
 function probeOf(seeds: Seed[]): Seed[] {
-  return seeds.map((seed, i) => ({ ...seed, size: seed.size * (Math.sign(scatter(i)) + scatter(i) / 2) }));
+  return seeds.map((seed, i) => ({ ...seed, size: seed.size * irregular(i) }));
 }
 
 class CompiledOde implements Ode {
@@ -42,7 +42,7 @@ class CompiledOde implements Ode {
   private readonly solver: Solver;
   private readonly stateCount: number;
   private readonly size: number;
-  private readonly work: Block;
+  private readonly work: Bundle;
   private isRunning = false;
 
   constructor(private readonly model: OdeModel) {
@@ -50,7 +50,7 @@ class CompiledOde implements Ode {
     this.solver = new Solver(systemOf(model));
     this.stateCount = model.initial.values.length;
     this.size = model.rates.outputCount;
-    this.work = new Block(this.heap);
+    this.work = new Bundle(this.heap);
   }
 
   solve(options: SolveOptions): OdeSolution {
@@ -134,7 +134,7 @@ class CompiledOde implements Ode {
     heap.values[yBar + stateCount] = 1;
     constants.takeAdjoints();
     terminalCost?.adjoint(to, run.y, yBar + stateCount, yBar);
-    run.adjoint({ yBar, times: [], onSample: () => {} });
+    run.adjoint({ yBar, samples: [], onSample: () => {} });
     return { ...result, byParameters: Array.from(constants.takeAdjoints()), byInitial: this.states(yBar) };
   }
 

@@ -1,8 +1,7 @@
 /** Checks the options of a run, and fills in their defaults. */
 import { inputError, type Path } from '../../errors.js';
 import { suggest } from '../../suggest.js';
-import { METHODS } from '../stepper.js';
-import type { RunRequest } from '../system.js';
+import { INTEGRATORS, type RunRequest } from '../system.js';
 import type { OdeModel, Variables } from './model.js';
 import type { GradientOptions, OdeOptions, SolveOptions, Values } from './types.js';
 
@@ -100,7 +99,7 @@ function readSettings(model: OdeModel, options: OdeOptions): Settings {
     holds: (end) => end >= from && end < Infinity,
     wanted: `a time from ${from} on`,
   });
-  checkChoice(['integrator'], integrator, ['auto', ...Object.keys(METHODS)]);
+  checkChoice(['integrator'], integrator, [...INTEGRATORS]);
   for (const [key, value] of Object.entries({ step, maxStep, maxSteps })) {
     if (value !== undefined) checkNumber([key], value, POSITIVE);
   }

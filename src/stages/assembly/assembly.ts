@@ -1,5 +1,6 @@
 /** The state at t = 0, and its derivative by the parameters. */
 import { RunError, type Diagnostic } from '../../errors.js';
+import type { Bundle } from '../../kernel/bundle.js';
 import type { Address } from '../../kernel/heap.js';
 import type { DifferentiableMap } from '../../kernel/map-definition.js';
 import { countKept, type Mask } from '../../linalg/row-space.js';
@@ -8,7 +9,7 @@ import { ActiveSet } from '../../mechanics/active-set.js';
 import type { Engine } from '../../mechanics/engine.js';
 import { notFinite, overConstrained } from '../../mechanics/failures.js';
 import { listed } from '../../mechanics/messages.js';
-import { lazy, type Bundle } from '../../mechanics/workspace.js';
+import { lazy } from '../../mechanics/workspace.js';
 import type { State } from '../stage.js';
 import { indeterminateReactions, requireDrivers, requireMass } from './freedoms.js';
 import type { Placed } from './placer.js';

@@ -1,190 +1,183 @@
-/** Forward dynamics: integrates the equations of motion from the assembled state. */
-import { inputError, type RunError } from '../../errors.js';
-import type { Address } from '../../kernel/heap.js';
-import { MEGABYTE } from '../../limits.js';
-import { Solver } from '../../ode/solver.js';
-import { IntegrationError, type Run, type RunRequest, type Step, type Tolerances } from '../../ode/system.js';
+/** Forward dynamics: the equations of motion, in the form that the integrators take. */
+import type { RunError } from '../../errors.js';
+import type { Bundle } from '../../kernel/bundle.js';
+import type { Address, Heap } from '../../kernel/heap.js';
+import type { DifferentiableMap } from '../../kernel/map-definition.js';
 import type { Engine } from '../../mechanics/engine.js';
-import type { CostSeeds, Span } from '../span.js';
-import type { Pass, RunContext, Stage, State } from '../stage.js';
-import { breakpointsOf, fewestSteps } from '../time-limits.js';
 import type { Observer } from '../../mechanics/observer.js';
-import { brokenCrossing } from '../../singular/failures.js';
-import { Watch } from '../../mechanics/watch.js';
+import { locked, Watch } from '../../mechanics/watch.js';
+import type { Events } from '../../ode/events/types.js';
+import type { IntegrationError, Projection, Regimes, Step, Tolerances } from '../../ode/system.js';
 import { Cautions } from '../../singular/cautions.js';
-import { explain } from './failure.js';
-import { MechanicalSystem } from './system.js';
+import { brokenCrossing } from '../../singular/failures.js';
+import { CrossingSupervisor } from '../../singular/supervisor.js';
+import { MotionEvents } from '../events/motion-events.js';
+import type { Plant } from '../integrate/plant.js';
+import { fewestSteps } from '../integrate/step-limits.js';
+import type { RunContext, RunLog, State } from '../stage.js';
+import { DynamicRegimes } from './regimes.js';
+import { SensitivityGrowth } from './sensitivity-growth.js';
 import { tolerancesFor } from './tolerances.js';
 
 const DEFAULT_MAX_STEPS = 1_000_000;
+/** A run that fails below this conditioning has met a singular position. */
+const LOCKED = 1e-6;
 
-class StepSpan implements Span {
-  from = 0;
-  to = 0;
-  step!: Step;
-
-  constructor(
-    private readonly start: Address,
-    private readonly directions: number,
-  ) {}
-
-  sketch(observer: Observer, t: number): Address {
-    return observer.observe(t, this.step.interpolate(t));
-  }
-
-  observe(observer: Observer, t: number, timeRates?: ArrayLike<number>): Address {
-    return observer.observe(t, t === 0 ? this.start : this.step.sample(t), this.directions, timeRates);
-  }
-}
-
-export class Dynamics implements Stage {
-  private readonly system: MechanicalSystem;
-  private readonly solver: Solver;
+export class Dynamics implements Plant {
+  readonly heap: Heap;
+  readonly stateCount: number;
+  readonly size: number;
+  readonly memoSize: number;
+  readonly offset = 0;
+  readonly motion: DynamicRegimes;
+  readonly devices?: MotionEvents;
+  /** The solver is spared each of these that the problem has no use for. */
+  readonly events?: Events;
+  readonly regimes?: Regimes;
+  readonly projection?: Projection;
+  readonly supervisor?: CrossingSupervisor;
+  private readonly map: DifferentiableMap;
   private readonly watch: Watch;
-  private readonly breakpoints: Float64Array;
-  private readonly fewestSteps: number;
-  private readonly yBar: Address;
   private readonly cautions: Cautions;
-  private tolerances?: { tolerance: number; duration: number; version: number; value: Tolerances };
+  private readonly growth: SensitivityGrowth;
+  private readonly fewestSteps: number;
+  private readonly stage: Bundle;
+  private readonly identity: Bundle;
+  private readonly columns: Bundle;
+  private tolerances?: { key: string; value: Tolerances };
 
   constructor(private readonly engine: Engine) {
-    this.system = new MechanicalSystem(engine);
-    this.solver = new Solver(this.system);
+    ({ heap: this.heap, stateCount: this.stateCount, size: this.size } = engine);
+    this.map = engine.rates();
+    this.memoSize = this.map.memoSize;
+    [this.stage, this.identity, this.columns] = [engine.bundle(), engine.bundle(), engine.bundle()];
+    const motion = (this.motion = new DynamicRegimes(engine));
+    const { monitor, projector } = motion;
+    this.devices = MotionEvents.of(engine, this);
+    this.events = motion.automaton;
+    if (monitor || this.events) this.regimes = motion;
+    if (monitor && projector) {
+      this.supervisor = new CrossingSupervisor(monitor, () => motion.current.projectsStages);
+      this.projection = {
+        apply: (t, y, directions) => {
+          const hasConverged = projector.apply(t, y, directions);
+          if (motion.current.projectsStages && hasConverged) monitor.noteProjectedStage(t, y, motion.current);
+          monitor.noteProjection(hasConverged ? t : NaN);
+          return hasConverged;
+        },
+        adjoint: (t, y, yBar) => projector.adjoint(t, y, yBar),
+      };
+    }
     this.watch = new Watch(engine);
-    this.cautions = new Cautions(engine, this.system.regimes);
-    this.breakpoints = breakpointsOf(engine.model);
+    this.cautions = new Cautions(engine, monitor);
+    this.growth = new SensitivityGrowth(engine);
     this.fewestSteps = fewestSteps(engine.model);
-    this.yBar = engine.vector();
   }
 
-  run(start: State, request: RunContext): Pass {
-    const { engine, watch } = this;
-    const { regimes } = this.system;
-    const { directions } = request;
-    this.system.active.set(start.mask);
-    this.system.active.load();
-    regimes?.begin(start.mask, start.y);
-    watch.reset();
+  begin(start: State, { settings, duration, directions }: RunContext): ReturnType<Plant['begin']> {
+    const { integrator, step = 1, tolerance } = settings;
+    this.motion.begin(start.mask);
+    this.motion.monitor?.begin(start.y, start.mask);
+    this.supervisor?.reset(directions);
+    this.watch.reset();
     this.cautions.reset();
-    watch.check(0, start.y, 0);
-    const span = new StepSpan(start.y, directions);
-    const run = this.integrate(start, request, (step) => {
-      watch.check(step.to, step.y, directions, regimes?.isRedundant ? regimes.mask : undefined);
-      span.step = step;
-      span.from = step.from;
-      span.to = step.to;
-      request.onSpan(span);
-      this.cautions.note(step, directions);
-    });
-
-    const { heap, size, n } = engine;
-    const count = size - 2 * n;
-    const integrals = new Float64Array((directions + 1) * count);
-    for (let k = 0; k <= directions; k++)
-      integrals.set(heap.view(run.y + k * size + 2 * n, count), k * count);
-    const { steps, evaluations } = run.stats;
-    const { maxConstraintError } = watch;
-    Object.assign(request.log, {
-      plan: run.plan,
-      stats: { steps, evaluations, maxConstraintError, integrators: [...new Set(run.plan.methods)] },
-      warnings: this.cautions.warnings(maxConstraintError, run.doubtfulAt),
-    });
+    this.growth.reset(duration);
+    this.watch.check(0, start.y, 0);
+    const key = `${tolerance} ${duration} ${this.engine.scaling.version}`;
+    if (this.tolerances?.key !== key)
+      this.tolerances = { key, value: tolerancesFor(this.engine, tolerance, duration) };
+    const isFixed = integrator === 'rk2' || integrator === 'rk4';
     return {
-      end: { y: run.y, mask: this.system.active.mask },
-      integrals,
-      adjoint: (startBar, seeds) => this.adjoint(start, run, startBar, seeds),
+      start: start.y,
+      integrator,
+      tolerances: this.tolerances.value,
+      maxStep: settings.maxStep ?? (isFixed ? undefined : duration / this.fewestSteps),
+      maxSteps: DEFAULT_MAX_STEPS + (isFixed ? duration / step : 0),
     };
   }
 
-  private integrate(start: State, request: RunContext, onStep: RunRequest['onStep']): Run {
-    const { duration, directions, settings, replay } = request;
-    const { integrator, step } = settings;
-    const isFixed = integrator === 'rk2' || integrator === 'rk4';
-    if (isFixed && step === undefined) {
-      throw inputError(
-        ['analysis', 'step'],
-        `The integrator ${integrator} needs a step size.`,
-        'Set analysis.step.',
-      );
-    }
-    try {
-      return this.solver.run({
-        integrator,
-        from: 0,
-        to: duration,
-        start: start.y,
-        directions,
-        tolerances: this.tolerancesFor(settings.tolerance, duration),
-        step,
-        maxStep: settings.maxStep ?? (isFixed ? undefined : duration / this.fewestSteps),
-        maxSteps:
-          settings.maxSteps ??
-          DEFAULT_MAX_STEPS + this.breakpoints.length + (isFixed ? duration / (step ?? 1) : 0),
-        breakpoints: this.breakpoints,
-        replay,
-        adjointBytes: request.forAdjoint ? settings.memory * MEGABYTE : undefined,
-        onStep,
-      });
-    } catch (error) {
-      if (!(error instanceof IntegrationError)) throw error;
-      throw this.explain(start, request, error);
+  rates(t: number, y: Address, out: Address, directions: number, memo: Address): void {
+    const { size, motion } = this;
+    const at = motion.current.projectsStages ? this.projected(t, y, directions) : y;
+    this.map.tangent(t, at, size, out, size, directions, memo);
+    if (at !== y) motion.monitor?.noteProjectedStage(t, at, motion.current);
+    else if (motion.monitor) motion.monitor.noteStage(this.map, memo, motion.current);
+    else this.cautions.noteStage(t, this.map, memo);
+  }
+
+  ratesAdjoint(t: number, y: Address, outBar: Address, yBar: Address, memo: Address): void {
+    if (!this.motion.current.projectsStages) return this.map.adjoint(t, y, outBar, yBar, memo);
+    this.map.adjoint(t, this.projected(t, y, 0), outBar, yBar, memo);
+    this.motion.projector?.adjoint(t, y, yBar);
+  }
+
+  jacobian(t: number, y: Address, out: Float64Array): void {
+    const { heap, size, stateCount, engine } = this;
+    const [identity, columns] = [this.identity.for(stateCount), this.columns.for(stateCount)];
+    heap.clear(identity, (stateCount + 1) * size);
+    heap.copy(y, identity, stateCount);
+    for (let j = 0; j < stateCount; j++) heap.values[identity + (j + 1) * size + j] = 1;
+    engine.constants.withFixedValues(() => {
+      const at = this.motion.current.projectsStages ? this.projected(t, identity, stateCount) : identity;
+      this.map.tangent(t, at, size, columns, size, stateCount);
+    });
+    const { values } = heap;
+    for (let i = 0; i < size; i++) {
+      for (let j = 0; j < stateCount; j++) out[i * stateCount + j] = values[columns + (j + 1) * size + i];
     }
   }
 
-  /** What looks like a lock is a crossing without a gradient, if the motion alone goes through. */
-  private explain(start: State, request: RunContext, error: IntegrationError): RunError {
-    const { engine, yBar } = this;
-    const { regimes } = this.system;
-    const failure = explain(engine, error, yBar, this.watch, regimes, request.duration);
-    if (failure.kind !== 'locked' || request.directions === 0 || !regimes) return failure;
-    const broken = brokenCrossing(engine, error.time, yBar, regimes.mask);
-    this.run(start, { ...request, directions: 0, forAdjoint: false, onSpan: () => {} });
+  probe(observer: Observer): Observer {
+    return observer;
+  }
+
+  stateAt(_: number, y: Address): Address {
+    return y;
+  }
+
+  note(step: Step, directions: number): void {
+    const { current } = this.motion;
+    this.watch.check(
+      step.to,
+      step.y,
+      directions,
+      current.isRedundant ? current.mask : undefined,
+      current.holding,
+    );
+    this.cautions.note(step, directions, current.projectsStages);
+    if (directions > 0) this.growth.note(step, directions);
+  }
+
+  finish({ stats, warnings }: RunLog): void {
+    stats.maxConstraintError = this.watch.maxConstraintError;
+    warnings.push(...this.cautions.warnings(stats.maxConstraintError, this.supervisor?.doubtfulAt));
+    warnings.push(...this.growth.warnings());
+  }
+
+  explain(
+    { kind, time, state }: IntegrationError,
+    directions: number,
+    rerun: () => void,
+  ): RunError | undefined {
+    const { engine, motion } = this;
+    const y = this.stage.for(0);
+    engine.heap.values.set(state, y);
+    const collapse = this.watch.collapse(time, y);
+    if (collapse || kind === 'step-limit' || !motion.monitor || motion.monitor.leastAccepted >= LOCKED)
+      return collapse;
+    if (directions === 0) return locked(engine, time, y, motion.current.mask);
+    // What looks like a lock is a crossing without a gradient, if the motion alone goes through.
+    const broken = brokenCrossing(engine, time, y, motion.current.mask);
+    rerun();
     return broken;
   }
 
-  private tolerancesFor(tolerance: number, duration: number): Tolerances {
-    const { version } = this.engine.scaling;
-    if (
-      this.tolerances?.tolerance !== tolerance ||
-      this.tolerances.duration !== duration ||
-      this.tolerances.version !== version
-    ) {
-      this.tolerances = {
-        tolerance,
-        duration,
-        version,
-        value: tolerancesFor(this.engine, tolerance, duration),
-      };
-    }
-    return this.tolerances.value;
-  }
-
-  private adjoint(start: State, run: Run, startBar: Address, seeds: CostSeeds): void {
-    const { yBar } = this;
-    const { heap, n } = this.engine;
-    const { samples, observer, timeBars } = seeds;
-    /** Handles the samples from `first` on that share its time. */
-    const pull = (first: number, y: Address, bar: Address): void => {
-      for (let i = first; i < samples.length && samples[i].time === samples[first].time; i++) {
-        seeds.seed(i);
-        timeBars[i] = observer.adjoint(samples[i].time, y, bar, samples[i].byTime);
-      }
-    };
-    const firsts = [...samples.keys()].filter((i) => samples[i].time > (i > 0 ? samples[i - 1].time : 0));
-    this.system.active.load();
-    heap.copy(startBar, yBar, 2 * n);
-    heap.values.set(seeds.integrals, yBar + 2 * n);
-    run.adjoint({
-      yBar,
-      times: firsts.map((i) => samples[i].time),
-      onSample: (index, y, sampleBar) => {
-        heap.clear(sampleBar, 2 * n);
-        pull(firsts[index], y, sampleBar);
-      },
-    });
-    heap.copy(yBar, startBar, 2 * n);
-    this.system.active.set(start.mask);
-    this.system.active.load();
-    if (samples[0]?.time === 0) pull(0, start.y, startBar);
+  /** A projected copy of the bundle, or one of NaN. */
+  private projected(t: number, y: Address, directions: number): Address {
+    const stage = this.stage.for(directions);
+    const count = (directions + 1) * this.size;
+    this.heap.copy(y, stage, count);
+    if (!this.motion.projector?.apply(t, stage, directions)) this.heap.values.fill(NaN, stage, stage + count);
+    return stage;
   }
 }

@@ -30,3 +30,15 @@ export function tolerancesFor({ n, scales }: Workspace, tolerance: number, durat
     },
   };
 }
+
+/** For a run that integrates only the problem's own states. */
+export function stateTolerances(_: Workspace, tolerance: number): Tolerances {
+  const none = new Float64Array(0);
+  return {
+    absolute: none,
+    relative: none,
+    directionAbsolute: none,
+    directionRelative: tolerance,
+    integralRelative: tolerance,
+  };
+}

@@ -1,138 +1,180 @@
-/** Kinematics: the drivers fix the motion, so nothing is integrated but the reducers' own integrals. */
+/**
+ * Kinematics: the drivers fix the motion, so positions and velocities are solved for at each instant. What is left to
+ * integrate are the reducers' integrals, and the problem's own states.
+ */
 import { RunError } from '../../errors.js';
+import type { Bundle } from '../../kernel/bundle.js';
+import type { Address, Heap } from '../../kernel/heap.js';
 import { countKept } from '../../linalg/row-space.js';
-import { ActiveSet } from '../../mechanics/active-set.js';
 import type { Engine } from '../../mechanics/engine.js';
-import { notFinite } from '../../mechanics/failures.js';
 import { atTime } from '../../mechanics/messages.js';
-import type { CostSeeds, Span } from '../span.js';
-import type { Pass, RunContext, Stage, State } from '../stage.js';
-import { breakpointsOf, fewestSteps } from '../time-limits.js';
 import { Observer } from '../../mechanics/observer.js';
-import { Projector } from '../../mechanics/projector.js';
-import { reactionWarnings, requireSmoothCrossing } from '../../singular/failures.js';
 import { Watch } from '../../mechanics/watch.js';
-import { PathFollower, tooManySteps, type Path } from './path.js';
-import { forEachNode, Quadrature, QuadratureError } from './quadrature.js';
-import { Sampler } from './sampler.js';
+import type { Events } from '../../ode/events/types.js';
+import type { IntegrationError, Step } from '../../ode/system.js';
+import { reactionWarnings, requireSmoothCrossing } from '../../singular/failures.js';
+import { stateTolerances } from '../dynamics/tolerances.js';
+import { MotionEvents } from '../events/motion-events.js';
+import { stepLimit } from '../integrate/failure.js';
+import type { Plant } from '../integrate/plant.js';
+import { breakpointsOf, fewestSteps } from '../integrate/step-limits.js';
+import type { RunContext, RunLog, State } from '../stage.js';
+import { PathProbe } from './path-probe.js';
+import type { Crossing } from './path.js';
+import { KinematicRegimes } from './regimes.js';
 
 const DEFAULT_MAX_STEPS = 200_000;
-/** The steps of the path in each first panel of the quadrature. */
-const STEPS_PER_PANEL = 4;
+/** The motion sets the steps: one spans at most this many knots of the path, which crowd where it turns sharply. */
+const KNOTS_PER_STEP = 5;
+/** The longest step of the path, as a share of the run that no periodic driver is likely to share. */
+const LONGEST_PATH_STEP = 0.1193;
 
-export class Kinematics implements Stage {
+export class Kinematics implements Plant {
+  readonly heap: Heap;
+  readonly stateCount: number;
+  readonly size: number;
+  /** The mechanism's state, so that the adjoint need not solve for it again. */
+  readonly memoSize: number;
+  readonly offset: number;
+  readonly motion: KinematicRegimes;
+  readonly regimes: KinematicRegimes;
+  readonly devices?: MotionEvents;
+  readonly events?: Events;
   private readonly watch: Watch;
-  private readonly follower: PathFollower;
-  private readonly sampler: Sampler;
-  private readonly integrands: Observer;
+  private readonly probes = new Map<Observer, PathProbe>();
+  private readonly ratesProbe: PathProbe;
+  private readonly start: Bundle;
   private readonly breakpoints: Float64Array;
-  private readonly fewestSteps: number;
+  private checked = new Set<Crossing>();
+  private firstCrossing?: number;
 
   constructor(private readonly engine: Engine) {
-    const active = new ActiveSet(engine.rows);
-    const projector = new Projector(engine, 'geometry', active);
-    projector.lastStep = 1e-10;
-    projector.leastSteps = 2;
+    this.heap = engine.heap;
+    this.offset = 2 * engine.n;
+    [this.stateCount, this.size] = [engine.stateCount - this.offset, engine.size - this.offset];
+    this.memoSize = engine.stateCount;
     this.watch = new Watch(engine);
-    this.follower = new PathFollower(engine, active, projector, this.watch);
-    this.sampler = new Sampler(engine, active, projector);
-    this.integrands = new Observer(engine, engine.model.reducers.integrands.items);
+    this.motion = this.regimes = new KinematicRegimes(engine, this.watch);
+    this.ratesProbe = this.probe(new Observer(engine, engine.ownRates));
+    this.devices = MotionEvents.of(engine, this);
+    this.events = this.motion.automaton;
+    this.start = engine.bundle(this.size);
     this.breakpoints = breakpointsOf(engine.model);
-    this.fewestSteps = fewestSteps(engine.model);
   }
 
-  run(start: State, request: RunContext): Pass {
-    const { sampler, breakpoints } = this;
-    const { duration, directions, settings } = request;
-    const maxStep = settings.maxStep ?? duration / this.fewestSteps;
+  begin(state: State, { settings, duration, directions }: RunContext): ReturnType<Plant['begin']> {
+    const { engine, heap, size, breakpoints } = this;
     const maxSteps = settings.maxSteps ?? DEFAULT_MAX_STEPS + 2 * breakpoints.length;
-    const path = this.follower.follow(start, { duration, maxStep, maxSteps, breakpoints });
-    sampler.use(path);
-    if (directions > 0) this.checkDerivatives(path, directions);
-
-    const steps = [...path.knots.map(({ t }) => t).filter((t) => t < duration), duration];
-    const { total, edges } = this.integrate(request, steps, maxSteps);
-    const times = [...new Set([...steps, ...edges])].sort((a, b) => a - b);
-    for (let i = 1; i < times.length; i++) request.onSpan(this.span(times[i - 1], times[i], directions));
-    Object.assign(request.log, {
-      plan: { times: edges, methods: [], regimes: [] },
-      stats: {
-        steps: steps.length - 1,
-        evaluations: path.evaluations + sampler.evaluations,
-        maxConstraintError: this.watch.maxConstraintError,
-        integrators: [],
-      },
-      warnings: reactionWarnings(this.engine, path.crossings[0]?.time),
-    });
-    return { end: start, integrals: total, adjoint: (_, seeds) => this.adjoint(edges, seeds) };
-  }
-
-  private span(from: number, to: number, directions: number): Span {
+    const maxStep = Math.min(settings.maxStep ?? Infinity, LONGEST_PATH_STEP * duration);
+    this.watch.reset();
+    this.motion.beginPath(state, { duration, maxStep, maxSteps, breakpoints });
+    [this.checked, this.firstCrossing] = [new Set(), undefined];
+    if (engine.constraintControls.length === 0 && !engine.model.reducers.until)
+      this.followWholePath(duration, directions);
+    const start = this.start.for(directions);
+    for (let k = 0; k <= directions; k++)
+      heap.copy(state.y + k * engine.size + this.offset, start + k * size, size);
+    const isFixed = settings.integrator === 'rk2' || settings.integrator === 'rk4';
+    const hasStates = this.stateCount > 0;
     return {
-      from,
-      to,
-      sketch: (observer, t) => this.sampler.observe(observer, t, 0),
-      observe: (observer, t, timeRates) => this.sampler.observe(observer, t, directions, timeRates),
+      start,
+      integrator: hasStates ? settings.integrator : 'quadrature',
+      tolerances: stateTolerances(engine, settings.tolerance),
+      maxStep: settings.maxStep ?? duration / (hasStates ? fewestSteps(engine.model) : 4),
+      maxSteps: DEFAULT_MAX_STEPS + (isFixed && hasStates ? duration / (settings.step ?? 1) : 0),
     };
   }
 
-  private checkDerivatives({ knots, crossings }: Path, directions: number): void {
-    const { engine, sampler } = this;
-    for (const { before } of crossings) {
-      requireSmoothCrossing(engine, before, sampler.stateAt(before, directions), directions, knots[0].mask);
-    }
-    if (countKept(knots[0].mask) === engine.rows.motionCount) return;
-    for (const { t, mask } of [knots[1], knots[knots.length >> 1]]) {
-      this.watch.checkRedundancy(t, sampler.stateAt(t, directions), directions, mask);
-    }
+  rates(t: number, y: Address, out: Address, directions: number, memo: Address): void {
+    if (this.size === 0) return;
+    this.heap.copy(this.ratesProbe.observe(t, y, directions), out, (directions + 1) * this.size);
+    if (!this.motion.sampler.sharesBesideCrossing(t))
+      this.heap.copy(this.motion.sampler.stateAt(t, 0), memo, this.offset);
   }
 
-  private integrate(request: RunContext, steps: number[], maxPanels: number): Quadrature {
-    const { engine, integrands, sampler } = this;
-    const { duration, directions, settings, replay } = request;
-    const size = (directions + 1) * integrands.count;
-    const at = (t: number): Float64Array => {
-      const out = sampler.observe(integrands, t, directions);
-      const values = engine.heap.view(out, size);
-      if (values.every(Number.isFinite)) return values;
-      const y = sampler.stateAt(t, 0);
-      throw notFinite(engine, t, engine.heap.read(y, 2 * engine.n));
-    };
-    const quadrature = new Quadrature({ count: integrands.count, size, at });
-    if (size === 0) return quadrature;
-    if (replay)
-      return quadrature.fixed(
-        replay.times.map((t) => duration * (t / replay.times[replay.times.length - 1])),
-      );
-    const isBreak = new Set(this.breakpoints);
-    const edges = steps.filter((t, i) => i % STEPS_PER_PANEL === 0 || t === duration || isBreak.has(t));
-    try {
-      return quadrature.adaptive(edges, settings.tolerance, maxPanels);
-    } catch (error) {
-      if (!(error instanceof QuadratureError)) throw error;
-      if (error.kind === 'too-many') throw tooManySteps(error.time);
-      const cause = `A signal under an integral or a peak, or its derivative, grows without bound at ${atTime(error.time)}.`;
-      throw new RunError(
-        'step-size',
-        `${cause} Look for a division by zero or a dead point there.`,
-        error.time,
-      );
-    }
+  ratesAdjoint(t: number, y: Address, outBar: Address, yBar: Address, memo: Address): void {
+    this.heap.copy(outBar, this.ratesProbe.seeds, this.size);
+    this.heap.clear(yBar, this.stateCount);
+    this.ratesProbe.adjoint(t, y, yBar, memo);
   }
 
-  private adjoint(edges: readonly number[], seeds: CostSeeds): void {
-    const { sampler, integrands } = this;
-    const { heap } = this.engine;
-    seeds.samples.forEach(({ time, byTime }, i) => {
-      seeds.seed(i);
-      seeds.timeBars[i] = sampler.adjoint(seeds.observer, time, byTime);
+  jacobian(t: number, y: Address, out: Float64Array): void {
+    const { heap, size, stateCount } = this;
+    const identity = this.start.for(stateCount);
+    heap.clear(identity, (stateCount + 1) * size);
+    heap.copy(y, identity, stateCount);
+    for (let j = 0; j < stateCount; j++) heap.values[identity + (j + 1) * size + j] = 1;
+    this.engine.constants.withFixedValues(() => {
+      const columns = this.ratesProbe.observe(t, identity, stateCount);
+      for (let i = 0; i < size; i++) {
+        for (let j = 0; j < stateCount; j++)
+          out[i * stateCount + j] = heap.values[columns + (j + 1) * size + i];
+      }
     });
-    if (seeds.integrals.every((seed) => seed === 0)) return;
-    for (let i = 1; i < edges.length; i++) {
-      forEachNode(edges[i - 1], edges[i], (t, weight) => {
-        seeds.integrals.forEach((seed, j) => (heap.values[integrands.seeds + j] = weight * seed));
-        sampler.adjoint(integrands, t, false);
-      });
+  }
+
+  longestStep(t: number): number {
+    const { path } = this.motion.current;
+    let end = t;
+    for (let i = 0; i < KNOTS_PER_STEP; i++) end = path.knots[path.reach(end) + 1]?.t ?? Infinity;
+    return end > t && end < path.range[1] ? end - t : Infinity;
+  }
+
+  probe(observer: Observer): PathProbe {
+    if (!this.probes.has(observer))
+      this.probes.set(observer, new PathProbe(this.engine, this.motion.sampler, observer));
+    return this.probes.get(observer) as PathProbe;
+  }
+
+  stateAt(t: number, y: Address): Address {
+    return this.ratesProbe.stateAt(t, y, 0);
+  }
+
+  note({ from, to }: Step, directions: number): void {
+    const { path, holding } = this.motion.current;
+    const knot = path.knots[path.reach(to)];
+    if (!knot) throw path.failure;
+    this.checkCrossings(to, directions);
+    const isFirstOfPath = from <= path.range[0];
+    const isHalfway = from < path.range[1] / 2 && to >= path.range[1] / 2;
+    if (directions === 0 || !(isFirstOfPath || isHalfway) || countKept(knot.mask) === countKept(holding))
+      return;
+    const { t, mask } = isFirstOfPath ? path.knots[1] : knot;
+    this.watch.checkRedundancy(t, this.motion.sampler.stateAt(t, directions), directions, mask, holding);
+  }
+
+  finish({ stats, warnings }: RunLog): void {
+    stats.evaluations = this.motion.knots.evaluations + this.motion.sampler.evaluations;
+    stats.maxConstraintError = this.watch.maxConstraintError;
+    warnings.push(...reactionWarnings(this.engine, this.firstCrossing));
+  }
+
+  explain({ kind, time }: IntegrationError, directions: number): RunError {
+    const { path } = this.motion.current;
+    if (path.failure && path.range[1] - time < 1e-3 * time) return path.failure;
+    this.checkCrossings(Infinity, directions);
+    if (kind === 'step-limit') return stepLimit(time);
+    const cause = `A signal under an integral or in a state's rate, or its derivative, grows without bound at ${atTime(time)}.`;
+    return new RunError('step-size', `${cause} Look for a division by zero or a dead point there.`, time);
+  }
+
+  /** No event can change this path or cut it short, so a design that locks fails before anything is integrated. */
+  private followWholePath(duration: number, directions: number): void {
+    const { path } = this.motion.current;
+    path.reach(duration);
+    if (path.failure) throw path.failure;
+    this.checkCrossings(duration, directions);
+  }
+
+  private checkCrossings(until: number, directions: number): void {
+    const { sampler, current } = this.motion;
+    for (const crossing of current.path.crossings) {
+      const { t, mask } = crossing.before;
+      if (t > until || this.checked.has(crossing)) continue;
+      this.checked.add(crossing);
+      this.firstCrossing ??= crossing.time;
+      if (directions > 0)
+        requireSmoothCrossing(this.engine, t, sampler.stateAt(t, directions), directions, mask);
     }
   }
 }

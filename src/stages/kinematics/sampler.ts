@@ -1,175 +1,156 @@
-/** Signals at any instant of a path. Each is a solve of its own, so its derivatives owe nothing to earlier ones. */
+/** The state at any instant of a path. Each is a solve of its own, so its derivatives owe nothing to earlier ones. */
+import type { Bundle } from '../../kernel/bundle.js';
 import type { Address } from '../../kernel/heap.js';
-import type { Mask } from '../../linalg/row-space.js';
-import { maxNorm } from '../../linalg/vectors.js';
+import type { DifferentiableMap } from '../../kernel/map-definition.js';
 import type { ActiveSet } from '../../mechanics/active-set.js';
-import { intervalOf } from '../../model/names/curve.js';
 import type { Engine } from '../../mechanics/engine.js';
-import type { Observer } from '../../mechanics/observer.js';
-import type { Projector } from '../../mechanics/projector.js';
-import { locked } from '../../mechanics/watch.js';
-import type { Bundle } from '../../mechanics/workspace.js';
+import { Bridge, type Share } from '../../singular/bridge.js';
+import type { Knot } from './knots.js';
 import type { Crossing, Path } from './path.js';
 
-/**
- * Beside a crossing rounding takes over, so signals there come from a polynomial through evenly spaced points on
- * either side. The spacing is one of these shares of the crossing's period.
- */
-const SPACINGS = [0.04, 0.028, 0.02, 0.014, 0.01, 0.007, 0.005, 0.0035];
-const POINTS = 12;
-/** From one side alone, as at the end of a run, more points would amplify their rounding too much. */
-const ONE_SIDED_POINTS = 7;
-const GOOD_ENOUGH = 1e-11;
-
-interface Bridge {
-  time: number;
-  spacing: number;
-}
-
-interface Share {
-  time: number;
-  weight: number;
-}
-
-/** The weights of the polynomial through these times, at t. */
-function lagrange(times: readonly number[], t: number): Share[] {
-  const weight = (time: number): number =>
-    times.reduce(
-      (product, other) => (other === time ? product : (product * (t - other)) / (time - other)),
-      1,
-    );
-  return times.map((time) => ({ time, weight: weight(time) }));
-}
+const MAX_ITERATIONS = 12;
+/** Newton's method ends with a step below this, and what is left is about its square. */
+const CONVERGED = 1e-10;
+/** A first step beyond this shows that the knots have missed some of the motion. */
+const MISSED = 0.1;
+/** Integrals, switches and peaks read the same instants of a step, so this many solves are remembered. */
+const REMEMBERED = 64;
 
 export class Sampler {
   evaluations = 0;
-  private path: Path = { knots: [], crossings: [], evaluations: 0 };
-  private times: number[] = [];
-  private bridges: Bridge[] = [];
+  private path!: Path;
+  private readonly positions: DifferentiableMap;
+  private readonly velocities: DifferentiableMap;
+  private readonly bridges = new WeakMap<Crossing, Bridge>();
+  /** The place of each remembered state, by its time. */
+  private readonly solved = new Map<number, Address>();
+  private readonly memory: Address;
+  private readonly guess: Bundle;
+  private readonly placed: Bundle;
   private readonly state: Bundle;
-  private readonly predicted: Address;
-  private readonly yBar: Address;
+  private readonly bars: [Address, Address];
 
   constructor(
     private readonly engine: Engine,
     private readonly active: ActiveSet,
-    private readonly projector: Projector,
   ) {
-    this.state = engine.bundle();
-    [this.predicted, this.yBar] = [engine.vector(), engine.vector()];
+    this.positions = active.bind(engine.equations.positionStep('geometry'));
+    this.velocities = active.bind(engine.equations.velocityStep('geometry'));
+    this.memory = engine.heap.allocate(REMEMBERED * 2 * engine.n);
+    [this.guess, this.placed, this.state] = [engine.bundle(), engine.bundle(), engine.bundle()];
+    this.bars = [engine.vector(), engine.vector()];
   }
 
   use(path: Path): void {
+    if (path !== this.path) this.solved.clear();
     this.path = path;
-    this.times = path.knots.map(({ t }) => t);
-    this.evaluations = 0;
-    this.bridges = path.crossings.map((crossing) => this.bridgeOver(crossing));
   }
 
-  /** The bundle of the state. */
+  /** The instants whose signals, weighted, give those at t, if t is too near a crossing to be solved. */
+  sharesBesideCrossing(t: number): Share[] | undefined {
+    this.path.reach(t);
+    const near = this.path.crossings.find(({ time, period }) => Math.abs(t - time) < 0.1 * period);
+    const bridge = near && this.bridgeOver(near);
+    return bridge?.covers(t) ? bridge.shares(t) : undefined;
+  }
+
+  /** The bundle of the positions and velocities, or one of NaN where the path has failed. The rows there are in use. */
   stateAt(t: number, directions: number): Address {
-    const { heap, size } = this.engine;
-    const y = this.state.for(directions);
-    const mask = this.predict(t);
-    heap.clear(y, (directions + 1) * size);
-    heap.copy(this.predicted, y, size);
-    this.active.set(mask);
-    this.evaluations++;
-    if (!this.projector.apply(t, y, directions)) throw locked(this.engine, t, this.predicted, mask);
+    const { heap, size, n } = this.engine;
+    const [guess, y] = [this.guess.for(directions), this.state.for(directions)];
+    const index = this.useRowsAt(t);
+    const known = this.solved.get(t);
+    if (known !== undefined && directions === 0) {
+      heap.copy(known, y, 2 * n);
+      return y;
+    }
+    heap.clear(guess, (directions + 1) * size);
+    if (known !== undefined) heap.copy(known, guess, n);
+    else if (index >= 0) this.predict(t, this.path.knots[index], this.path.knots[index + 1], guess);
+    const outcome = index >= 0 ? this.solve(t, guess, y, directions, known !== undefined) : 'failed';
+    if (outcome === 'solved') this.remember(t, y);
+    else if (outcome === 'missed' && this.path.knots[index].t !== t && this.path.knots[index + 1].t !== t) {
+      this.path.refine(t);
+      return this.stateAt(t, directions);
+    } else heap.values.fill(NaN, y, y + (directions + 1) * size);
     return y;
   }
 
-  observe(observer: Observer, t: number, directions: number, timeRates?: ArrayLike<number>): Address {
-    const at = (time: number): Address =>
-      observer.observe(time, this.stateAt(time, directions), directions, timeRates);
-    const shares = this.sharesBesideCrossing(t);
-    if (!shares) return at(t);
-    const total = new Float64Array((directions + 1) * observer.count);
-    let out = 0;
-    for (const { time, weight } of shares) {
-      out = at(time);
-      total.forEach((sum, i) => (total[i] = sum + weight * this.engine.heap.values[out + i]));
+  /** Adds to the constants' adjoints what the positions and velocities of the solved state y pass on from `yBar`. */
+  adjoint(t: number, y: Address, yBar: Address): void {
+    this.velocities.adjoint(t, y, yBar, this.bars[0]);
+    this.positions.adjoint(t, y, this.bars[0], this.bars[1]);
+  }
+
+  /** Activates the rows of the knot before t, and gives its position. */
+  useRowsAt(t: number): number {
+    const index = this.path.reach(t);
+    if (index >= 0) this.active.set(this.path.knots[index].mask);
+    this.active.load();
+    return index;
+  }
+
+  /** The derivative of a converged Newton step is that of the solution, so only the last step carries directions. */
+  private solve(
+    t: number,
+    guess: Address,
+    y: Address,
+    directions: number,
+    isNear: boolean,
+  ): 'solved' | 'missed' {
+    const { engine } = this;
+    const { size } = engine;
+    const placed = this.placed.for(directions);
+    this.evaluations++;
+    for (let i = 0, previous = isNear ? 0 : Infinity; i < MAX_ITERATIONS; i++) {
+      const carried = previous ** 2 <= CONVERGED ? directions : 0;
+      this.positions.tangent(t, guess, size, placed, size, carried);
+      const step = engine.distance(guess, placed);
+      if (step <= CONVERGED && carried === directions) {
+        this.velocities.tangent(t, placed, size, y, size, directions);
+        return 'solved';
+      }
+      if (!(step < MISSED)) break;
+      engine.heap.copy(placed, guess, engine.n);
+      previous = step;
     }
-    this.engine.heap.values.set(total, out);
-    return out;
+    return 'missed';
   }
 
-  /** The adjoint of `observe` for the observer's present seeds. It returns the derivative by t, if asked. */
-  adjoint(observer: Observer, t: number, byTime: boolean): number {
-    const { heap, size } = this.engine;
-    const seeds = heap.read(observer.seeds, observer.count);
-    let timeBar = 0;
-    for (const { time, weight } of this.sharesBesideCrossing(t) ?? [{ time: t, weight: 1 }]) {
-      seeds.forEach((seed, i) => (heap.values[observer.seeds + i] = weight * seed));
-      heap.clear(this.yBar, size);
-      timeBar += observer.adjoint(time, this.stateAt(time, 0), this.yBar, byTime);
-      this.projector.adjoint(time, this.predicted, this.yBar);
-    }
-    return timeBar;
-  }
-
-  private sharesBesideCrossing(t: number): Share[] | undefined {
-    const bridge = this.bridges.find(({ time, spacing }) => Math.abs(t - time) < spacing);
-    return bridge && this.sharesOn(bridge, t);
-  }
-
-  private sharesOn({ time, spacing }: Bridge, t: number): Share[] {
-    const around = Array.from({ length: POINTS }, (_, i) => [
-      time - (i + 1) * spacing,
-      time + (i + 1) * spacing,
-    ]);
-    const within = around.flat().filter((point) => point >= 0 && point <= this.times[this.times.length - 1]);
-    const isTwoSided = within.length > POINTS + 2;
-    return lagrange(within.length > 0 ? within.slice(0, isTwoSided ? POINTS : ONE_SIDED_POINTS) : [t], t);
-  }
-
-  /** Too wide a spacing misses the motion's shape, and too narrow a one meets rounding. Neighbours agree at the best. */
-  private bridgeOver({ time, period }: Crossing): Bridge {
-    const bridges = SPACINGS.map((share) => ({ time, spacing: share * period }));
-    // On the crossing itself, the errors of a symmetric motion would cancel.
-    const trial = time - 0.9 * bridges[bridges.length - 1].spacing;
-    let previous = this.accelerationsOn(bridges[0], trial);
-    let best = { bridge: bridges[0], error: Infinity };
-    for (let i = 1; i < bridges.length && best.error > GOOD_ENOUGH; i++) {
-      const next = this.accelerationsOn(bridges[i], trial);
-      const error = maxNorm(next.map((value, j) => value - previous[j])) / (maxNorm(next) + period ** -2);
-      if (error < best.error) best = { bridge: bridges[i - 1], error };
-      previous = next;
-    }
-    return best.bridge;
-  }
-
-  private accelerationsOn(bridge: Bridge, t: number): Float64Array {
-    const { engine, yBar } = this;
-    const total = new Float64Array(engine.n);
-    for (const { time, weight } of this.sharesOn(bridge, t)) {
-      engine.rates().value(time, this.stateAt(time, 0), yBar);
-      total.forEach(
-        (sum, i) => (total[i] = sum + (weight * engine.heap.values[yBar + engine.n + i]) / engine.scales[i]),
-      );
-    }
-    return total;
-  }
-
-  /** Quintic Hermite interpolation between the knots. The velocities need no guess. */
-  private predict(t: number): Mask {
+  private remember(t: number, y: Address): void {
     const { heap, n } = this.engine;
-    const index = intervalOf(this.times, t);
-    const [from, to] = [this.path.knots[index], this.path.knots[index + 1]];
+    if (this.solved.has(t)) return;
+    if (this.solved.size === REMEMBERED) this.solved.clear();
+    const place = this.memory + this.solved.size * 2 * n;
+    heap.copy(y, place, 2 * n);
+    this.solved.set(t, place);
+  }
+
+  private bridgeOver(crossing: Crossing): Bridge {
+    const { heap, n, scales } = this.engine;
+    const accelerationsAt = (t: number): Float64Array => {
+      this.engine.accelerations().value(t, this.stateAt(t, 0), this.bars[0]);
+      return heap.read(this.bars[0], n).map((value, i) => value / scales[i]);
+    };
+    if (!this.bridges.has(crossing)) {
+      this.path.reach(crossing.time + 0.5 * crossing.period);
+      this.bridges.set(crossing, Bridge.over(crossing, this.path.range, accelerationsAt));
+    }
+    return this.bridges.get(crossing) as Bridge;
+  }
+
+  /** Quintic Hermite interpolation between two knots. The velocities need no guess. */
+  private predict(t: number, from: Knot, to: Knot, out: Address): void {
+    const { heap, n } = this.engine;
     const h = to.t - from.t;
     const s = (t - from.t) / h;
     const r = 1 - s;
-    const ends = [
-      [r ** 3 * (1 + 3 * s + 6 * s * s), h * r ** 3 * s * (1 + 3 * s), 0.5 * h * h * r ** 3 * s * s],
-      [s ** 3 * (1 + 3 * r + 6 * r * r), -h * s ** 3 * r * (1 + 3 * r), 0.5 * h * h * s ** 3 * r * r],
-    ];
+    const [r3, s3] = [r * r * r, s * s * s];
+    const [q0, v0, a0] = [r3 * (1 + 3 * s + 6 * s * s), h * r3 * s * (1 + 3 * s), 0.5 * h * h * r3 * s * s];
+    const [q1, v1, a1] = [s3 * (1 + 3 * r + 6 * r * r), -h * s3 * r * (1 + 3 * r), 0.5 * h * h * s3 * r * r];
     for (let i = 0; i < n; i++) {
-      let q = 0;
-      for (let order = 0; order < 3; order++) {
-        q += ends[0][order] * from.x[order * n + i] + ends[1][order] * to.x[order * n + i];
-      }
-      heap.values[this.predicted + i] = q;
+      const early = q0 * from.x[i] + v0 * from.x[n + i] + a0 * from.x[2 * n + i];
+      heap.values[out + i] = early + q1 * to.x[i] + v1 * to.x[n + i] + a1 * to.x[2 * n + i];
     }
-    return from.mask;
   }
 }

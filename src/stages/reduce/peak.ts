@@ -1,104 +1,153 @@
-/** Finds the largest value of a signal, between the steps as well as on them. */
+/**
+ * Finds the local maxima of a signal. Within a span it is smooth, so a polynomial fit shows where its slope falls
+ * through zero, and Newton's method on the true slope gives the time. Kinks and jumps lie on the ends of spans.
+ */
+import type { Heap } from '../../kernel/heap.js';
+import type { Observer } from '../../mechanics/observer.js';
+import { DEGREE, nodeTime, Polynomial } from '../../ode/chebyshev.js';
 import type { Span } from '../span.js';
 
-/** Shares of a step at which the signal is looked at. Those beside the ends give the slopes there. */
-const EDGE = 1e-6;
-const LOOKS = [0, EDGE, 0.2, 0.4, 0.6, 0.8, 1 - EDGE, 1];
-const GOLDEN = (3 - Math.sqrt(5)) / 2;
+/** A fit must be good to this many times the tolerance, for the size of the signal. */
+const FIT_ERROR = 100;
+/** A signal with a kink that no switch marks is never resolved, so the number of fits in one span is bounded. */
+const MOST_FITS = 400;
+const NEWTON_STEPS = 8;
 
+/** The signals at the nodes of parts of one span. All peaks share them. */
+export class SpanSamples {
+  private readonly parts = new Map<string, Float64Array>();
+  private noises?: Float64Array;
+
+  constructor(
+    private readonly heap: Heap,
+    readonly span: Span,
+    private readonly observer: Observer,
+  ) {}
+
+  get isExhausted(): boolean {
+    return this.parts.size >= MOST_FITS;
+  }
+
+  noise(signal: number): number {
+    return (this.noises ??= this.span.noise(this.observer))[signal];
+  }
+
+  /** The signal at each node. */
+  values(from: number, to: number, signal: number): Float64Array {
+    const { count } = this.observer;
+    const key = from === this.span.from && to === this.span.to ? '' : `${from} ${to}`;
+    let all = this.parts.get(key);
+    if (!all) {
+      this.parts.set(key, (all = new Float64Array((DEGREE + 1) * count)));
+      for (let node = 0; node <= DEGREE; node++) {
+        const out = this.span.sketch(this.observer, nodeTime(from, to, node));
+        for (let i = 0; i < count; i++) all[i * (DEGREE + 1) + node] = this.heap.values[out + i];
+      }
+    }
+    return all.subarray(signal * (DEGREE + 1), (signal + 1) * (DEGREE + 1));
+  }
+
+  slope(t: number, signal: number): number {
+    const out = this.span.rates(this.observer, t, true);
+    return this.heap.values[out + this.observer.count + signal];
+  }
+}
+
+/** A local maximum. One at the start or the end of the examined part moves with that; one inside has slope zero. */
 export interface Summit {
   time: number;
-  height: number;
-  /** The instants whose derivatives, weighted, give the peak's: its own, or one on each side of a kink. */
-  parts: { time: number; weight: number }[];
+  place: 'start' | 'inside' | 'end';
 }
 
-type Signal = (t: number) => number;
-
-/** Golden-section search in a bracket whose middle is highest. */
-function climb(signal: Signal, left: number, middle: number, right: number, width: number): number {
-  let height = signal(middle);
-  while (right - left > width) {
-    const isRight = right - middle > middle - left;
-    const trial = isRight ? middle + GOLDEN * (right - middle) : middle - GOLDEN * (middle - left);
-    if (trial === middle) break;
-    const value = signal(trial);
-    if (value > height)
-      [left, middle, right, height] = isRight ? [middle, trial, right, value] : [left, trial, middle, value];
-    else if (isRight) right = trial;
-    else left = trial;
-  }
-  return middle;
-}
-
-/** Comparing values finds the time only to the root of the rounding error; a parabola does better. */
-function smoothSummit(signal: Signal, found: number, gap: number): Summit {
-  const [left, height, right] = [-1, 0, 1].map((k) => signal(found + k * gap));
-  const drop = 2 * height - left - right;
-  const time = drop > 1e-13 * Math.abs(height) ? found + (0.5 * gap * (right - left)) / drop : found;
-  return { time, height, parts: [{ time, weight: 1 }] };
-}
-
-/**
- * At a smooth peak the slope is zero, so the peak's derivative is the signal's at that instant. At a kink with slopes
- * s₁ and s₂ the instant moves too, which gives (s₁ d₂ − s₂ d₁) / (s₁ − s₂) from the derivatives on either side.
- */
-function summitAt(signal: Signal, found: number, { from, to }: Span): Summit {
-  const room = Math.min(found - from, to - found);
-  const gap = Math.min(0.02 * (to - from), room / 4);
-  const height = signal(found);
-  const sides = [-1, 1].map((side) => {
-    const [near, middle, far] = [1, 2, 3].map((k) => signal(found + side * k * gap));
-    // The fall from the peak, over one gap, of the parabola through this side's points.
-    return { side, fall: 2.5 * near - 4 * middle + 1.5 * far, bend: Math.abs(near - 2 * middle + far) };
-  });
-  const totalFall = sides[0].fall + sides[1].fall;
-  const isKink = totalFall > 2 * (sides[0].bend + sides[1].bend) + 1e-12 * Math.abs(height);
-  if (!isKink) return smoothSummit(signal, found, Math.min(1e-4 * (to - from), room));
-  // Each side's derivative is extrapolated to the kink, whose place is known only to the tolerance.
-  const parts = sides.flatMap(({ side, fall }) =>
-    [3, -3, 1].map((weight, k) => ({
-      time: found + side * (k + 1) * gap,
-      weight: weight * (1 - fall / totalFall),
-    })),
-  );
-  return { time: found, height, parts };
+export interface SummitSink {
+  /** Summits below this are of no interest. */
+  readonly floor: number;
+  add(summit: Summit): void;
+  /** Takes back the summit at the last end, which turned out to lie on a slope. */
+  retract(): void;
 }
 
 export class PeakFinder {
-  private best = -Infinity;
-  /** The start counts as reached from below. */
-  private wasRising = true;
+  private size = 0;
+  /** How the examined part before ended. Undefined at the start, and after a part that was too low to look at. */
+  private previous?: { value: number; isRising: boolean; isSummit: boolean };
 
-  /** The span's summit, if it is the highest so far. A signal that is not finite gives a summit there. */
-  look(signal: Signal, span: Span, duration: number): Summit | undefined {
-    const { from, to } = span;
-    const times = LOOKS.map((share) => (share === 1 ? to : from + share * (to - from)));
-    const heights = times.map(signal);
-    const last = times.length - 1;
-    const at = (i: number): Summit => ({
-      time: times[i],
-      height: heights[i],
-      parts: [{ time: times[i], weight: 1 }],
-    });
-    const broken = heights.findIndex((height) => !Number.isFinite(height));
-    if (broken >= 0) return at(broken);
+  constructor(
+    private readonly signal: number,
+    private readonly tolerance: number,
+    private readonly sink: SummitSink,
+  ) {}
 
-    const summits: Summit[] = [];
-    if (this.wasRising && heights[0] >= heights[1]) summits.push(at(0));
-    const reach = Math.max(...heights) - Math.min(...heights);
-    for (let i = 1; i < last; i++) {
-      if (heights[i] <= heights[i - 1] || heights[i] < heights[i + 1] || heights[i] + reach < this.best)
-        continue;
-      const width = Math.max(1e-9 * (to - from), 4 * Number.EPSILON * to);
-      summits.push(summitAt(signal, climb(signal, times[i - 1], times[i], times[i + 1], width), span));
+  /** Looks at the span from `from` to `to`. At an end that is `cut`, by an event or the window, the signal may turn sharply. */
+  look(samples: SpanSamples, from: number, to: number, cut: { start: boolean; end: boolean }): void {
+    const values = samples.values(from, to, this.signal);
+    const broken = values.findIndex((value) => !Number.isFinite(value));
+    if (broken >= 0) return this.sink.add({ time: nodeTime(from, to, broken), place: 'inside' });
+    for (const value of values) this.size = Math.max(this.size, Math.abs(value));
+    const fit = Polynomial.through(values);
+    if (fit.middle + fit.radius + fit.error < this.sink.floor) {
+      this.previous = undefined;
+      return;
     }
-    this.wasRising = heights[last] > heights[last - 1];
-    if (to === duration && this.wasRising) summits.push(at(last));
+    const isResolved = (): boolean =>
+      fit.error <= FIT_ERROR * this.tolerance * this.size || fit.error <= samples.noise(this.signal);
+    const middle = (from + to) / 2;
+    if (isResolved() || samples.isExhausted || to - from < 1e-13 * to)
+      return this.follow(samples, from, to, fit, cut);
+    this.look(samples, from, middle, { ...cut, end: false });
+    this.look(samples, middle, to, { ...cut, start: false });
+  }
 
-    const highest = summits.sort((a, b) => b.height - a.height)[0];
-    if (!highest || highest.height <= this.best) return undefined;
-    this.best = highest.height;
-    return highest;
+  private follow(
+    samples: SpanSamples,
+    from: number,
+    to: number,
+    fit: Polynomial,
+    cut: { start: boolean; end: boolean },
+  ): void {
+    const level = Math.max(
+      1e-13 * this.size,
+      fit.radius < 1e-6 * this.size || this.size < 1e-6 ? samples.noise(this.signal) : 0,
+    );
+    const isFlat = fit.radius <= level;
+    const shares = isFlat ? [0, 1] : [0, ...fit.turningPoints(), 1];
+    const heights = shares.map((share) => fit.at(share));
+    const rises = heights.slice(1).map((height, i) => !isFlat && height > heights[i]);
+    const climb = (share: number): number => (isFlat ? from : this.climb(samples, from, to, fit, share));
+    this.enter(heights[0], rises[0], level + 2 * fit.error, () =>
+      cut.start ? { time: from, place: 'start' } : { time: climb(0), place: 'inside' },
+    );
+    for (let i = 1; i < rises.length; i++) {
+      if (rises[i - 1] && !rises[i] && heights[i] + fit.error >= this.sink.floor)
+        this.sink.add({ time: climb(shares[i]), place: 'inside' });
+    }
+    const [value, isRising] = [heights[heights.length - 1], rises[rises.length - 1]];
+    const isSummit = isRising && cut.end && value + fit.error >= this.sink.floor;
+    if (isSummit) this.sink.add({ time: to, place: 'end' });
+    this.previous = { value, isRising, isSummit };
+  }
+
+  /** The start is a summit if the signal falls from it, unless it was falling already or has just had its summit there. */
+  private enter(value: number, isRising: boolean, level: number, summit: () => Summit): void {
+    const { previous, sink } = this;
+    const jump = previous ? value - previous.value : Infinity;
+    if (previous?.isSummit && (jump > level || (jump >= -level && isRising))) sink.retract();
+    const isNew = jump > level || (jump >= -level && previous?.isRising && !previous.isSummit);
+    if (!isRising && isNew && value + level >= sink.floor) sink.add(summit());
+  }
+
+  /** The fit gives the curvature, and the true slope the step. */
+  private climb(samples: SpanSamples, from: number, to: number, fit: Polynomial, share: number): number {
+    const h = to - from;
+    const curvature = fit.derivative().derivative().at(share) / h ** 2;
+    let time = from + share * h;
+    for (let i = 0, last = 0.05 * h; i < NEWTON_STEPS && curvature < 0; i++) {
+      const step = -samples.slope(time, this.signal) / curvature;
+      if (!(Math.abs(step) < last)) break;
+      time = Math.min(Math.max(time + step, samples.span.from), samples.span.to);
+      last = Math.abs(step);
+      if (last < 1e-6 * h) break;
+    }
+    return time;
   }
 }

@@ -1,171 +1,238 @@
 /** Fills in the reducers as one run goes by, and gives their adjoint seeds afterward. */
+import { RunError } from '../../errors.js';
 import type { Address } from '../../kernel/heap.js';
-import { END } from '../../model/objective/reducers.js';
-import type { Engine } from '../../mechanics/engine.js';
-import { notFinite } from '../../mechanics/failures.js';
+import { atTime } from '../../mechanics/messages.js';
+import type { Reducer } from '../../model/objective/reducers.js';
+import { END } from '../../model/objective/times.js';
+import type { Transition } from '../../ode/events/types.js';
 import type { CostSeeds, Span } from '../span.js';
-import type { Observer } from '../../mechanics/observer.js';
-import { PeakFinder, type Summit } from './peak.js';
-import type { Reading } from './schedule.js';
+import { Clocks, SAME_INSTANT, type TimeMap } from './clocks.js';
+import { Misfits, type DataInstant } from './misfits.js';
+import { PeakReducer, type PeakRequest } from './peak-reducer.js';
+import { SpanSamples } from './peak.js';
+import type { Clock, Reading, SpanReader } from './readings.js';
+import { SeedList } from './seeds.js';
 
-/** The rows of one misfit: the signal less the data, and its derivatives along the directions. */
-export interface MisfitRows {
-  values: Float64Array;
-  tangents?: Float64Array[];
+/** What does not change from run to run. */
+export interface ReductionPlan {
+  times: TimeMap;
+  data: readonly DataInstant[];
+  /** For each of the model's times, the positions of the reducers that read a signal or an integral then. */
+  readers: number[][];
 }
 
-export interface ReductionSetup {
-  engine: Engine;
-  observer: Observer;
-  /** Gives the state, to explain a failure. */
-  states: () => Observer;
-  schedule: readonly Reading[];
-  /** The bundle of the model's times, and whether the duration depends on parameters. */
-  times: { values: Address; stride: number; durationVaries: boolean };
-  /** The reducers' bundle, which this fills. */
-  values: Address;
-  directions: number;
+export interface ReductionRequest extends PeakRequest {
+  duration: number;
+  tolerance: number;
   keepsTangents: boolean;
+  /** The latches of an earlier pass over the same motion. */
+  latches?: Float64Array;
+}
+
+/** A local maximum of a peak's signal, or one of its samples. */
+export interface LocalPeak {
+  time: number;
+  value: number;
+  /** Its derivative along each direction. */
+  tangents: Float64Array;
+  isSummit: boolean;
 }
 
 export class Reduction {
-  readonly misfits = new Map<number, MisfitRows>();
-  private readonly peaks: { index: number; signal: number; finder: PeakFinder; summit?: Summit }[] = [];
-  readonly duration: number;
-  private readonly count: number;
-  private next = 0;
+  readonly clocks: Clocks;
+  readonly misfits: Misfits;
+  /** Whether some time became known only after it had passed, so that the motion must be gone over once more. */
+  isLate = false;
+  private readonly reducers: readonly Reducer[];
+  private readonly readings = new Map<number, Reading>();
+  private readonly peaks = new Map<number, PeakReducer>();
+  private readonly slack: number;
+  /** The known times that have yet to come, the latest first, and those that are not known. */
+  private waiting: number[] = [];
+  private unknown: number[];
+  private end = NaN;
 
-  constructor(private readonly setup: ReductionSetup) {
-    const { engine, values, directions, keepsTangents } = setup;
-    const { list } = engine.model.reducers;
-    this.count = list.length;
-    this.duration = engine.heap.values[setup.times.values + END];
-    engine.heap.clear(values, (directions + 1) * this.count);
-    list.forEach((reducer, index) => {
+  constructor(
+    private readonly plan: ReductionPlan,
+    private readonly reader: SpanReader,
+    request: ReductionRequest,
+  ) {
+    this.reducers = reader.engine.model.reducers.list;
+    this.clocks = new Clocks(plan.times, request.latches);
+    this.misfits = new Misfits(reader, plan.data, request.keepsTangents);
+    this.slack = SAME_INSTANT * request.duration;
+    this.unknown = [...plan.readers.keys()];
+    this.schedule(0);
+    this.reducers.forEach((reducer, index) => {
       if (reducer.kind === 'peak')
-        this.peaks.push({ index, signal: reducer.signal, finder: new PeakFinder() });
-      if (reducer.kind === 'duration') engine.heap.values[values + index] = this.duration;
-      if (reducer.kind !== 'misfit') return;
-      const rows = new Float64Array(reducer.column.times.length);
-      this.misfits.set(index, { values: rows, tangents: keepsTangents ? [] : undefined });
+        this.peaks.set(index, new PeakReducer(reader, reducer, request, request.tolerance));
     });
   }
 
   follow(span: Span): void {
-    const { schedule } = this.setup;
-    while (this.next < schedule.length && schedule[this.next].time <= span.to)
-      this.read(span, schedule[this.next++]);
-    for (const peak of this.peaks) this.followPeak(span, peak);
+    const { clocks, slack } = this;
+    if (this.plan.times.latches.length > 0 && clocks.follow(span)) this.schedule(span.from);
+    // A reading at the instant of an event takes the value just before it, however the two times are rounded.
+    const last = span.to + (span.isLast || span.after.length > 0 ? slack : 0);
+    const { waiting } = this;
+    while (waiting.length > 0 && clocks.values[waiting[waiting.length - 1]] <= last)
+      this.read(span, waiting.pop() as number);
+    this.misfits.follow(span, last);
+    this.end = span.to;
+    if (this.peaks.size === 0) return;
+    const samples = new SpanSamples(this.reader.engine.heap, span, this.reader.observer);
+    for (const peak of this.peaks.values()) {
+      const { from, to } = peak.reducer;
+      peak.follow(samples, clocks.values[from], clocks.values[to], slack, (time) => this.clockOf(time));
+    }
   }
 
-  finish(integrals: ArrayLike<number> = []): void {
-    const { engine, values, directions } = this.setup;
-    const { list, integrands } = engine.model.reducers;
-    list.forEach((reducer, index) => {
-      if (reducer.kind !== 'integral') return;
-      for (let k = 0; k <= directions; k++) {
-        engine.heap.values[values + k * this.count + index] =
-          integrals[k * integrands.items.length + reducer.integrand];
-      }
+  /** Writes the bundle of the reducers. Those of other stages stay zero. */
+  finish(out: Address): void {
+    const { reader, reducers } = this;
+    const { heap } = reader.engine;
+    this.requireWithinRun();
+    heap.clear(out, (reader.directions + 1) * reducers.length);
+    reducers.forEach((reducer, index) => {
+      const bundle = this.bundleOf(reducer, index) ?? [];
+      for (let k = 0; k < bundle.length; k++) heap.values[out + k * reducers.length + index] = bundle[k];
     });
   }
 
-  /** Sweeps back through the run, given a cost's derivative by each reducer. It adds to the times' adjoints. */
-  adjoint(sweep: (seeds: CostSeeds) => void, bars: Float64Array, timesBar: Address): void {
-    const { engine, observer } = this.setup;
-    const { heap } = engine;
-    const { list, integrands } = engine.model.reducers;
-    const integrals = new Float64Array(integrands.items.length);
-    list.forEach(
-      (reducer, index) => reducer.kind === 'integral' && (integrals[reducer.integrand] += bars[index]),
-    );
-
-    const weighted = this.weightedReadings().filter(({ uses }) =>
-      uses.some(({ reducer }) => bars[reducer] !== 0),
-    );
-    const seeds: CostSeeds = {
-      integrals,
-      observer,
-      samples: weighted,
-      timeBars: new Float64Array(weighted.length),
-      seed: (index) => {
-        const { uses, weight = 1 } = weighted[index];
-        heap.clear(observer.seeds, observer.count);
-        for (const { reducer, signal, row } of uses) {
-          const misfit = this.misfits.get(reducer);
-          heap.values[observer.seeds + signal] +=
-            weight * bars[reducer] * (misfit ? 2 * misfit.values[row] : 1);
-        }
-      },
+  /** For each `peak`, by its position: its local maxima in order of time, and then its samples. */
+  localPeaks(): Map<number, LocalPeak[]> {
+    const describe = (isSummit: boolean) => (reading: Reading) => {
+      const bundle = this.total(reading);
+      return { time: reading.time, value: bundle[0], tangents: bundle.subarray(1), isSummit };
     };
-    sweep(seeds);
-    weighted.forEach(({ source }, i) => source >= 0 && (heap.values[timesBar + source] += seeds.timeBars[i]));
-  }
-
-  private weightedReadings(): (Reading & { weight?: number })[] {
-    const summits = this.peaks.flatMap(({ index, signal, summit }) =>
-      (summit?.parts ?? []).map(({ time, weight }) => {
-        const source = this.sourceOfSummit(time);
-        return { time, weight, source, byTime: source >= 0, uses: [{ reducer: index, signal, row: 0 }] };
-      }),
+    return new Map(
+      [...this.peaks].map(([index, { summits, samples }]) => [
+        index,
+        [...summits.map(describe(true)), ...samples.map(describe(false))],
+      ]),
     );
-    return [...this.setup.schedule, ...summits].sort((a, b) => a.time - b.time);
   }
 
-  private sourceOfSummit(time: number): number {
-    return time === this.duration && this.setup.times.durationVaries ? END : -1;
-  }
-
-  private observe(span: Span, time: number, source: number): Address {
-    const { engine, observer, times, directions } = this.setup;
-    if (source < 0 || directions === 0) return span.observe(observer, time);
-    const rates = Array.from(
-      { length: directions },
-      (_, k) => engine.heap.values[times.values + (k + 1) * times.stride + source],
+  /**
+   * The seeds for a backward sweep, given a cost's derivative by each reducer, and perhaps by local peaks in the order
+   * of `localPeaks`. It adds to the constants' adjoints what comes through the model's times.
+   */
+  seeds(bars: Float64Array, peakBars?: ReadonlyMap<number, ArrayLike<number>>): CostSeeds {
+    const { times } = this.plan;
+    const list = new SeedList(this.reader.engine.heap, this.reader.observer);
+    const [timeBars, latchBars] = [
+      new Float64Array(times.varies.length),
+      new Float64Array(times.latches.length),
+    ];
+    const transitionBars = new Map<Transition, number>();
+    const pull = (reading: Reading, weight: number): void => {
+      const { clock, rate } = reading;
+      if (!weight) return;
+      list.add(reading, weight);
+      if (typeof clock === 'number') timeBars[clock] += weight * rate;
+      else if (clock) transitionBars.set(clock, (transitionBars.get(clock) ?? 0) + weight * rate);
+    };
+    for (const [index, reading] of this.readings) pull(reading, bars[index]);
+    for (const [index, peak] of this.peaks) {
+      pull(peak.highest, bars[index]);
+      const weights = peakBars?.get(index);
+      if (weights) [...peak.summits, ...peak.samples].forEach((reading, i) => pull(reading, weights[i]));
+    }
+    this.misfits.pull(bars, (source, weight) => weight !== 0 && list.add(source, weight));
+    this.reducers.forEach(
+      (reducer, index) => reducer.kind === 'when' && (latchBars[reducer.latch] += bars[index]),
     );
-    return span.observe(observer, time, rates);
+    this.clocks.adjoint(timeBars, latchBars, transitionBars);
+    return list.finish(transitionBars);
   }
 
-  private requireFinite(span: Span, time: number, value: number): void {
-    if (Number.isFinite(value)) return;
-    const { engine, states } = this.setup;
-    throw notFinite(engine, time, engine.heap.read(span.observe(states(), time), 2 * engine.n));
+  private clockOf(time: number): Clock | undefined {
+    return this.plan.times.varies[time] ? time : undefined;
   }
 
-  private read(span: Span, { time, source, uses }: Reading): void {
-    const { engine, observer, values, directions } = this.setup;
-    const out = this.observe(span, time, source);
-    const memory = engine.heap.values;
-    for (const { reducer: index, signal, row } of uses) {
-      const reducer = engine.model.reducers.list[index];
-      const at = (k: number): number => memory[out + k * observer.count + signal];
-      this.requireFinite(span, time, at(0));
-      if (reducer.kind !== 'misfit') {
-        for (let k = 0; k <= directions; k++) memory[values + k * this.count + index] = at(k);
-        continue;
-      }
-      const rows = this.misfits.get(index) as MisfitRows;
-      const residual = (rows.values[row] = at(0) - reducer.column.values[row]);
-      memory[values + index] += residual ** 2;
-      for (let k = 1; k <= directions; k++) memory[values + k * this.count + index] += 2 * residual * at(k);
-      rows.tangents?.push(Float64Array.from({ length: directions }, (_, k) => at(k + 1)));
+  /** Queues the times that have become known. The run has reached `now`. */
+  private schedule(now: number): void {
+    const { values } = this.clocks;
+    const known = this.unknown.filter((time) => !Number.isNaN(values[time]));
+    this.unknown = this.unknown.filter((time) => Number.isNaN(values[time]));
+    this.isLate ||= now > 0 && known.some((time) => values[time] <= now);
+    this.waiting = [...this.waiting, ...known].sort((a, b) => values[b] - values[a]);
+  }
+
+  private read(span: Span, time: number): void {
+    const at = Math.min(Math.max(this.clocks.values[time], span.from), span.to);
+    const clock = this.clockOf(time);
+    const [indices, signals]: number[][] = [[], []];
+    for (const index of this.plan.readers[time]) {
+      const reducer = this.reducers[index];
+      if (reducer.kind === 'integral')
+        this.readings.set(index, this.reader.integral(span, at, reducer.integrand, clock));
+      else if (reducer.kind === 'at') signals[indices.push(index) - 1] = reducer.signal;
     }
+    if (signals.length === 0) return;
+    this.reader
+      .signals(span, at, signals, clock)
+      .forEach((reading, i) => this.readings.set(indices[i], reading));
   }
 
-  private followPeak(span: Span, peak: Reduction['peaks'][number]): void {
-    const { engine, observer, values, directions } = this.setup;
-    const { heap } = engine;
-    const signalAt = (out: Address, k = 0): number => heap.values[out + k * observer.count + peak.signal];
-    const summit = peak.finder.look((t) => signalAt(span.sketch(observer, t)), span, this.duration);
-    if (!summit) return;
-    peak.summit = summit;
-    const bundle = new Float64Array(directions + 1);
-    bundle[0] = signalAt(span.observe(observer, summit.time));
-    this.requireFinite(span, summit.time, bundle[0] + summit.height);
-    for (const { time, weight } of directions > 0 ? summit.parts : []) {
-      const out = this.observe(span, time, this.sourceOfSummit(time));
-      for (let k = 1; k <= directions; k++) bundle[k] += weight * signalAt(out, k);
+  private bundleOf(reducer: Reducer, index: number): ArrayLike<number> | undefined {
+    const { clocks, reader } = this;
+    if (reducer.kind === 'isSet') return [clocks.latches[2 * reducer.latch + 1]];
+    if (reducer.kind === 'when') {
+      const rates = Array.from({ length: reader.directions }, (_, k) => clocks.latchRate(reducer.latch, k));
+      return [clocks.latches[2 * reducer.latch], ...rates];
     }
-    bundle.forEach((value, k) => (heap.values[values + k * this.count + peak.index] = value));
+    const reading = this.readings.get(index) ?? this.peaks.get(index)?.highest;
+    return reading ? this.total(reading) : this.misfits.sums.get(index);
+  }
+
+  /** The bundle of a reading whose time moves with its clock. */
+  private total({ bundle, clock, rate }: Reading): Float64Array {
+    if (clock === undefined) return bundle;
+    const timeRate = (k: number): number =>
+      typeof clock === 'number'
+        ? this.clocks.rate(clock, k, this.reader.directions)
+        : (clock.timeRates?.[k] ?? 0);
+    return bundle.map((value, k) =>
+      k === 0 || timeRate(k - 1) === 0 ? value : value + rate * timeRate(k - 1),
+    );
+  }
+
+  /** A time that depends on an event, or a run that an event ends, can be checked only now. */
+  private requireWithinRun(): void {
+    const { end, slack, clocks } = this;
+    const { sources, windows } = this.reader.engine.model.reducers.times;
+    const { values } = clocks;
+    clocks.requireSet(end);
+    const fail = (time: number, cause: string, remedy: string): never => {
+      const path = sources.get(time) ?? ['data'];
+      throw new RunError('condition', `${path.join('.')}: ${cause} ${remedy}`, end, [
+        String(path[1] ?? path[0]),
+      ]);
+    };
+    const remedy = 'Choose a time within it, such as min(time, final(t)), or lengthen the run.';
+    const outside = values.findIndex(
+      (value, time) => time !== END && !(value >= -slack && value <= end + slack),
+    );
+    if (outside >= 0)
+      fail(
+        outside,
+        `The time ${Number(values[outside].toPrecision(6))} is outside the run, which ends at ${atTime(end)}.`,
+        remedy,
+      );
+    if (this.misfits.nextTime < Infinity)
+      fail(
+        -1,
+        `The data go on after the run, which ends at ${atTime(end)}.`,
+        'Remove those rows, or analysis.until.',
+      );
+    for (const [from, to] of windows) {
+      if (values[from] > values[to] + slack)
+        fail(
+          from,
+          `The window starts at ${atTime(values[from])}, after its end at ${atTime(values[to])}.`,
+          'Put the earlier time first.',
+        );
+    }
   }
 }

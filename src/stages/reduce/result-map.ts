@@ -1,11 +1,11 @@
 /** From the reducers' values to the model's scalar results. */
 import { RunError } from '../../errors.js';
 import { bind } from '../../expr/substitute.js';
+import type { Bundle } from '../../kernel/bundle.js';
 import type { Address } from '../../kernel/heap.js';
 import type { DifferentiableMap } from '../../kernel/map-definition.js';
 import type { Engine } from '../../mechanics/engine.js';
 import { culpritError, findCulprit } from '../../mechanics/failures.js';
-import type { Bundle } from '../../mechanics/workspace.js';
 
 export class ResultMap {
   /** The input, which a run fills. */

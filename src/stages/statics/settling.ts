@@ -2,6 +2,7 @@
  * The equilibrium, with its derivatives. A change of the parameters moves it in two parts: dq₀, which keeps the
  * constraints, and N K⁻¹ Nᵀ dg along the freedoms N, which restores the balance that they and dq₀ have upset by dg.
  */
+import type { Bundle } from '../../kernel/bundle.js';
 import type { Address } from '../../kernel/heap.js';
 import type { DifferentiableMap } from '../../kernel/map-definition.js';
 import { countKept } from '../../linalg/row-space.js';
@@ -9,7 +10,6 @@ import { addMultiple, combine } from '../../linalg/span.js';
 import { dot } from '../../linalg/vectors.js';
 import type { Engine } from '../../mechanics/engine.js';
 import { Watch } from '../../mechanics/watch.js';
-import type { Bundle } from '../../mechanics/workspace.js';
 import type { State } from '../stage.js';
 import { Equilibrium } from './equilibrium.js';
 import type { Neighbourhood } from './neighbourhood.js';

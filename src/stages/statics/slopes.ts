@@ -10,6 +10,7 @@
 import { pullBack } from '../../expr/derivative.js';
 import { tagsOf, type Node, type Scalar } from '../../expr/graph.js';
 import { replacing } from '../../expr/substitute.js';
+import type { Bundle } from '../../kernel/bundle.js';
 import type { Address } from '../../kernel/heap.js';
 import type { DifferentiableMap, Term } from '../../kernel/map-definition.js';
 import { Pencil, type Entry } from '../../linalg/pencil.js';
@@ -18,7 +19,6 @@ import { maxNorm } from '../../linalg/vectors.js';
 import type { ActiveSet } from '../../mechanics/active-set.js';
 import type { Engine } from '../../mechanics/engine.js';
 import { notFinite } from '../../mechanics/failures.js';
-import type { Bundle } from '../../mechanics/workspace.js';
 import { ACCELERATION, MULTIPLIER, POSITION, VELOCITY } from '../../model/tags.js';
 
 /** One element's share of the equations. */

@@ -1,14 +1,16 @@
 /** The workspace of one step. A solver has one for the run itself and one for side steps. */
 import type { Address, Heap } from '../kernel/heap.js';
-import { Block, even } from './block.js';
+import { Bundle } from '../kernel/bundle.js';
+import { even } from './arrays.js';
 import type { Scales } from './control/scales.js';
-import { type Method, METHODS, type Stepper } from './stepper.js';
-import { IntegrationError, type OdeSystem } from './system.js';
+import type { Regime } from './events/types.js';
+import type { Stepper } from './stepper.js';
+import { IntegrationError, type Method, type OdeSystem } from './system.js';
 
 /** Bundles that a method may use: dop853 with dense output needs the most. */
 const SLOTS = 16;
 
-export interface FrameSettings {
+export interface WorkspaceSettings {
   directions: number;
   /** How many stages a record keeps. With 0, all stages share one place. */
   stages: number;
@@ -21,7 +23,7 @@ export interface FrameSettings {
  * stage's vector. A stage is written there as a whole bundle. Its directions spill over the stages to come,
  * so a record needs `width` free numbers after it while it is written.
  */
-export class Frame {
+export class StepWorkspace {
   readonly heap: Heap;
   readonly vectorWidth: number;
   from = NaN;
@@ -46,7 +48,7 @@ export class Frame {
   exact = true;
   evaluations = 0;
 
-  private readonly block: Block;
+  private readonly block: Bundle;
   private readonly steppers = new Map<Method, Stepper>();
   private spareMemo: Address = 0;
   private ownRecord: Address = 0;
@@ -61,14 +63,15 @@ export class Frame {
   constructor(
     readonly system: OdeSystem,
     readonly scales: Scales,
+    private readonly createStepper: (method: Method, workspace: StepWorkspace) => Stepper,
   ) {
     this.heap = system.heap;
     this.vectorWidth = even(system.size);
-    this.block = new Block(system.heap);
+    this.block = new Bundle(system.heap);
   }
 
   /** Lays out the workspace, and forgets all earlier steps. */
-  configure({ directions, stages, jumps }: FrameSettings): void {
+  configure({ directions, stages, jumps }: WorkspaceSettings): void {
     const memoWidth = even(this.system.memoSize);
     this.directions = directions;
     this.length = this.system.size * (directions + 1);
@@ -95,8 +98,12 @@ export class Frame {
 
   stepper(method: Method): Stepper {
     let stepper = this.steppers.get(method);
-    if (!stepper) this.steppers.set(method, (stepper = METHODS[method].create(this)));
+    if (!stepper) this.steppers.set(method, (stepper = this.createStepper(method, this)));
     return stepper;
+  }
+
+  use(regime: Regime | undefined): void {
+    if (regime !== undefined) this.system.regimes?.use(regime);
   }
 
   slot(index: number): Address {
@@ -157,11 +164,6 @@ export class Frame {
     this.endSlope = 0;
     this.maxGrowth = Infinity;
     return stepper.advance(estimate);
-  }
-
-  /** The rounding error of the evaluations since the last trial began, where that is unusual. */
-  noise(): number {
-    return this.system.regimes?.noise(this.directions) ?? 0;
   }
 
   /** Whether the last trial has changed the regime, so that the step must start again. */

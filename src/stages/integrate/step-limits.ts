@@ -1,7 +1,7 @@
 /** What the problem itself says about where steps must end, and how many there must be. */
-import { dependsOn } from '../expr/graph.js';
-import type { Model } from '../model/model.js';
-import { TIME } from '../model/tags.js';
+import { dependsOn } from '../../expr/graph.js';
+import type { Model } from '../../model/model.js';
+import { TIME } from '../../model/tags.js';
 
 /** The times of the data's rows, where its curves are not smooth. */
 export function breakpointsOf({ curves }: Model): Float64Array {
@@ -13,9 +13,7 @@ export function breakpointsOf({ curves }: Model): Float64Array {
  * else a mechanism at rest could step right over a bump.
  */
 export function fewestSteps({ mechanism, reducers }: Model): number {
-  const { coordinates } = mechanism;
   const efforts = mechanism.allForces().flatMap(({ loads }) => loads.map(({ effort }) => effort));
-  const timed = coordinates.constraints.flat().filter(({ value }) => dependsOn(value, TIME));
-  const driven = timed.map(({ value }) => coordinates.der(value));
-  return [...efforts, ...driven, ...reducers.integrands.items].some((x) => dependsOn(x, TIME)) ? 100 : 4;
+  const rows = mechanism.coordinates.constraints.flat().map(({ value }) => value);
+  return [...efforts, ...rows, ...reducers.integrands.items].some((x) => dependsOn(x, TIME)) ? 100 : 4;
 }

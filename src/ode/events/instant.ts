@@ -1,0 +1,116 @@
+/** The instant of an event, while its transitions are being worked out. It sees values only, and no derivatives. */
+import type { Address, Heap } from '../../kernel/heap.js';
+import type { Regimes } from '../system.js';
+import type { Events, Exit, Occurrence, Regime, Reset } from './types.js';
+
+/** A guard with its time derivative, and how large each can be and still be rounding. */
+export interface Reading {
+  value: number;
+  rate: number;
+  noise: number;
+  rateNoise: number;
+}
+
+/** A part of a system that has a discrete state of its own: a switch, a contact, a latch. */
+export interface Device {
+  readonly guards: readonly number[];
+  /** Among exits at one instant, those of lower rank come first. Devices also settle in this order. */
+  readonly rank: number;
+  /** Whether it only watches for a condition, and so must see no state that is still being settled. */
+  readonly isWatcher?: boolean;
+  /** Sets its controls at the start of a run, from the guards' values with all branches live. */
+  start(branches: Float64Array, values: ArrayLike<number>): void;
+  /** Sets the ranges of its guards, which are unbounded otherwise. */
+  bound?(branches: Float64Array, lower: Float64Array, upper: Float64Array): void;
+  /** Responds to one of its guards leaving its range. */
+  exit?(instant: Instant, exit: Exit): void;
+  /** Makes one change if its state does not fit the rest, and tells whether it did. */
+  settle(instant: Instant): boolean;
+}
+
+/** What an instant needs of its system. */
+export interface Host extends Pick<Events, 'guards' | 'lower' | 'upper'> {
+  readonly heap: Heap;
+  readonly regimes: Regimes;
+  readonly duration: number;
+  /** A regime like the one in use, with these branches. */
+  regimeWith(branches: Float64Array, t: number, y: Address): Regime;
+  /** Lets the watchers see the present state. */
+  watch(instant: Instant): boolean;
+}
+
+export class Instant {
+  /** What the transition in the making has done so far. */
+  resets: Reset[] = [];
+  occurrences: Occurrence[] = [];
+  endsRun = false;
+  /** The guards that were at rest on an edge before the event, and stay on the side that they were given. */
+  readonly leaving = new Set<number>();
+  readonly arrival: Regime;
+  private readings?: { values: Float64Array; noise: Float64Array };
+
+  constructor(
+    readonly host: Host,
+    readonly t: number,
+    readonly y: Address,
+  ) {
+    this.arrival = host.regimes.current;
+  }
+
+  get branches(): Float64Array {
+    return this.host.regimes.current.branches;
+  }
+
+  /** Changes some controls, given as pairs of an index and a value. */
+  set(...changes: (readonly [number, number])[]): void {
+    const branches = this.branches.slice();
+    for (const [index, value] of changes) branches[index] = value;
+    this.host.regimes.use(this.host.regimeWith(branches, this.t, this.y));
+    this.readings = undefined;
+  }
+
+  reset(reset: Reset): void {
+    reset.apply(this.t, this.y, 0, []);
+    this.resets.push(reset);
+    this.host.regimes.use(this.host.regimes.current);
+    this.readings = undefined;
+  }
+
+  read(guard: number): Reading {
+    const { guards, heap, duration } = this.host;
+    const { values, noise } = (this.readings ??= {
+      noise: guards.noise(this.t, this.y, duration, true),
+      values: heap.read(guards.rates(this.t, this.y), 2 * guards.count),
+    });
+    return {
+      value: values[guard],
+      rate: values[guards.count + guard],
+      noise: noise[guard],
+      rateNoise: Math.max(noise[guards.count + guard], noise[guard] / duration),
+    };
+  }
+
+  /** The edge of its range that a guard is at or beyond, or NaN. With one at each side, `side` chooses. */
+  edgeOf(guard: number, side: number): number {
+    const edge = (side < 0 ? this.host.lower : this.host.upper)[guard];
+    if (!Number.isFinite(edge)) return NaN;
+    const { value, noise } = this.read(guard);
+    return side * (edge - value) <= noise ? edge : NaN;
+  }
+
+  /** Whether the guard moves toward this side by more than rounding. */
+  isMoving({ guard, side }: Exit): boolean {
+    const { rate, rateNoise } = this.read(guard);
+    return side * rate > rateNoise;
+  }
+
+  isAtRest(guard: number): boolean {
+    const { rate, rateNoise } = this.read(guard);
+    return Math.abs(rate) <= rateNoise;
+  }
+
+  isBeyond(guard: number): boolean {
+    const { value, noise } = this.read(guard);
+    return value < this.host.lower[guard] - noise || value > this.host.upper[guard] + noise;
+  }
+}

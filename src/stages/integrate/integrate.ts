@@ -1,0 +1,124 @@
+/**
+ * The stage that follows the motion through time. Its events lie inside it, and not between stages, so that one tape
+ * and one budget of checkpoints serve a run with thousands of them.
+ */
+import { inputError, RunError } from '../../errors.js';
+import { Bundle } from '../../kernel/bundle.js';
+import type { Address } from '../../kernel/heap.js';
+import { MEGABYTE } from '../../limits.js';
+import type { Engine } from '../../mechanics/engine.js';
+import { Solver } from '../../ode/solver.js';
+import { IntegrationError, type Run, type Step } from '../../ode/system.js';
+import type { MotionEvents } from '../events/motion-events.js';
+import type { CostSeeds } from '../span.js';
+import type { Pass, RunContext, Stage, State } from '../stage.js';
+import { explain } from './failure.js';
+import type { Plant } from './plant.js';
+import { breakpointsOf } from './step-limits.js';
+import { StepSpan } from './step-span.js';
+
+export class Integrate implements Stage {
+  private readonly solver: Solver;
+  private readonly breakpoints: Float64Array;
+  private readonly scratch: Address;
+  private readonly end: Bundle;
+
+  constructor(
+    private readonly engine: Engine,
+    private readonly plant: Plant & { readonly devices?: MotionEvents },
+  ) {
+    this.solver = new Solver(plant);
+    this.breakpoints = breakpointsOf(engine.model);
+    this.scratch = engine.heap.allocate(plant.size + plant.memoSize);
+    this.end = new Bundle(engine.heap, engine.size);
+  }
+
+  run(start: State, context: RunContext): Pass {
+    const { plant } = this;
+    try {
+      const run = this.solve(start, context);
+      const { plan, hasLeftPlan, stats } = run;
+      if (plan.methods.length === 0) throw endsAtOnce();
+      const integrators = [...new Set(plan.methods)].filter((method) => method !== 'quadrature');
+      Object.assign(context.log, { plan, leftPlan: hasLeftPlan });
+      Object.assign(context.log.stats, { steps: stats.steps, evaluations: stats.evaluations, integrators });
+      plant.finish(context.log);
+      plant.devices?.finish(plan, context.log);
+      const end = { y: this.endOf(run, context.directions), mask: plant.motion.current.mask };
+      return { end, adjoint: (yBar, seeds) => this.adjoint(run, yBar, seeds) };
+    } finally {
+      plant.motion.release();
+    }
+  }
+
+  private solve(start: State, context: RunContext): Run {
+    const { plant } = this;
+    const { duration, directions, settings, replay } = context;
+    const request = plant.begin(start, context);
+    if ((request.integrator === 'rk2' || request.integrator === 'rk4') && settings.step === undefined) {
+      const cause = `The integrator ${request.integrator} needs a step size.`;
+      throw inputError(['analysis', 'step'], cause, 'Set analysis.step.');
+    }
+    const span = new StepSpan(plant, directions, duration, this.scratch);
+    const onStep = (step: Step): void => {
+      context.onSpan(span.show(step));
+      plant.note(step, directions);
+    };
+    try {
+      plant.devices?.begin(request.start, context);
+      return this.solver.run({
+        ...request,
+        from: 0,
+        to: duration,
+        directions,
+        step: settings.step,
+        maxSteps: settings.maxSteps ?? request.maxSteps + this.breakpoints.length,
+        breakpoints: this.breakpoints,
+        replay,
+        adjointBytes: context.forAdjoint ? settings.memory * MEGABYTE : undefined,
+        onStep,
+      });
+    } catch (error) {
+      if (!(error instanceof IntegrationError)) throw error;
+      const rerun = (): unknown =>
+        this.solve(start, { ...context, directions: 0, forAdjoint: false, onSpan() {} });
+      throw (
+        plant.devices?.explain(error) ??
+        explain(this.engine, plant, error, duration, () => plant.explain(error, directions, rerun))
+      );
+    }
+  }
+
+  /** Where drivers determine the positions, no later stage reads them, and they are left out. */
+  private endOf(run: Run, directions: number): Address {
+    const { heap, size, offset } = this.plant;
+    if (offset === 0) return run.y;
+    const y = this.end.for(directions);
+    for (let k = 0; k <= directions; k++) heap.copy(run.y + k * size, y + k * this.end.stride + offset, size);
+    return y;
+  }
+
+  private adjoint(run: Run, yBar: Address, seeds: CostSeeds): void {
+    const { plant } = this;
+    const probe = plant.probe(seeds.observer);
+    try {
+      run.adjoint({
+        yBar: yBar + plant.offset,
+        samples: seeds.samples,
+        timeBars: seeds.timeBars,
+        onSample: (index, y, sampleBar) => {
+          if (seeds.seed(index, sampleBar + plant.stateCount))
+            probe.adjoint(seeds.samples[index].time, y, sampleBar);
+        },
+      });
+      plant.heap.clear(yBar + plant.offset + plant.stateCount, plant.size - plant.stateCount);
+    } finally {
+      plant.motion.release();
+    }
+  }
+}
+
+function endsAtOnce(): RunError {
+  const remedy = 'Make it false there, for instance by adding "and t > 0.01".';
+  return new RunError('condition', `The condition of analysis.until holds at the start. ${remedy}`, 0);
+}
