@@ -1,5 +1,6 @@
 /** Blocks as callable WebAssembly: run once on pointer arguments, or on the rows of a table. */
-import { writeBlock, type Block } from './block.js';
+import type { Block } from './block.js';
+import { writeBlock } from './function-writer.js';
 import type { Heap } from './heap.js';
 import { Instructions } from './instructions.js';
 import { Code, F64, I32, instantiate, OP, VOID, type Routine, type WasmFunction } from './wasm.js';

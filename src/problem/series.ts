@@ -66,7 +66,7 @@ export function sampleRun(
   return times;
 }
 
-interface Frame {
+interface Sampled {
   signals: number[];
   reduced: number[];
   poses: Record<string, Pose>;
@@ -87,25 +87,25 @@ export function seriesMaker(simulator: Simulator): (request: SimulationRequest, 
       ([text], i) => !signals.has(text) && (i < MAX_REDUCED || isMeasured.has(text)),
     ),
   );
-  const snapshot = new Snapshot<Frame>(engine, {
+  const snapshot = new Snapshot<Sampled>(engine, {
     signals: [...signals.values()],
     reduced: [...reduced.values()],
     poses: byBody(mechanism, (body) => poseOf(mechanism, body)),
   });
   return (request, samples) => {
-    const frames: Frame[] = [];
+    const sampled: Sampled[] = [];
     const t = sampleRun(simulator, request, snapshot.observer, samples, (out) =>
-      frames.push(snapshot.read(out)),
+      sampled.push(snapshot.read(out)),
     );
     return {
       t,
       signals: columns(
         [...signals.keys()],
-        frames.map((frame) => frame.signals),
+        sampled.map((one) => one.signals),
       ),
       reduced: columns(
         [...reduced.keys()],
-        frames.map((frame) => frame.reduced),
+        sampled.map((one) => one.reduced),
       ),
       measured: misfits.map(({ text, column }) => ({
         signal: text,
@@ -113,7 +113,7 @@ export function seriesMaker(simulator: Simulator): (request: SimulationRequest, 
         t: [...column.times],
         values: [...column.values],
       })),
-      poses: byBody(mechanism, ({ name }) => frames.map(({ poses }) => poses[name])),
+      poses: byBody(mechanism, ({ name }) => sampled.map(({ poses }) => poses[name])),
     };
   };
 }

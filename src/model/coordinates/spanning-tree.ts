@@ -18,7 +18,7 @@ export interface Edge {
  * The mass matrix of a path is dense, so its cost per joint grows with the square of its length, while that of
  * constraints is constant. These are the numbers of joints at which the two cost about the same.
  */
-const LONGEST_PATH = { freedomsInSpace: 48, freedomsInPlane: 24, ballJoints: 6 };
+const LONGEST_PATH = { freedomsInSpace: 48, freedomsInPlane: 16, ballJoints: 3.5 };
 
 export class SpanningTree {
   /** The bodies on paths that are too long for joint coordinates. */
