@@ -8,7 +8,7 @@ import { readInitial, type InitialConditions } from './initial.js';
 import type { LayoutOptions } from './coordinates/layout.js';
 import { Mechanism } from './mechanism.js';
 import { Names } from './names/names.js';
-import type { Parameters } from './names/parameters.js';
+import type { Freed, Parameters } from './names/parameters.js';
 import { ANYTHING, brokenRequirements, type Reader } from './names/reader.js';
 import { Reducers } from './objective/reducers.js';
 import type { IsVectorInCase } from './objective/operands.js';
@@ -20,8 +20,7 @@ import { CONSTANT } from './tags.js';
 
 /** What is fixed when a model is built. */
 export interface Variant {
-  /** Fixed or derived parameters that can be changed too. */
-  freed: ReadonlySet<string>;
+  freed: Freed;
   formulation: 'lagrange' | 'penalty';
   coordinates: 'auto' | 'spatial';
   /** The results to compute; all by default. */
@@ -64,6 +63,7 @@ function readModel(spec: Spec, variant: Variant, layout: LayoutOptions): Model {
   const names = new Names(spec, variant);
   const { reader, parameters } = names;
   parameters.read();
+  names.curves.readAll();
   const settings = readSettings(reader, spec.analysis);
   const mechanism = (names.mechanism = new Mechanism(spec, names.time, reader, parameters.nominal, layout));
   const reducers = (names.reducers = new Reducers(

@@ -74,8 +74,12 @@ export class Variants {
   private build(names: readonly string[], options: RunOptions, selection?: Selection): Variant {
     const { analysis } = this.spec;
     const { mistakes, isVectorInCase, alwaysFree = [] } = this.setup;
+    const follows = (name: string): boolean =>
+      typeof this.spec.parameters.get(name)?.value === 'string' && options.parameters?.[name] === undefined;
     const variant: ModelVariant = {
-      freed: new Set([...names, ...alwaysFree].sort()),
+      freed: new Map(
+        [...names, ...alwaysFree].sort().map((name) => [name, follows(name) ? 'following' : 'held']),
+      ),
       formulation:
         checkChoice('formulation', options.formulation, ['lagrange', 'penalty']) ?? analysis.formulation,
       coordinates:

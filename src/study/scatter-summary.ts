@@ -1,7 +1,7 @@
 /** The spread of each result: estimated from one gradient, and measured over the samples as they pass. */
 import type { CompiledEvaluator } from '../problem/compile-evaluator.js';
 import type { ParameterValues } from '../problem/types.js';
-import { measure } from './design-run.js';
+import { measure, withValues } from './design-run.js';
 import { OutcomeCounter } from './outcomes.js';
 import { type Variation, variedNames } from './points.js';
 import type { ScatterPlan } from './scatter-plan.js';
@@ -36,7 +36,14 @@ export class ScatterSummary {
     private readonly plan: ScatterPlan,
   ) {
     const { results: labels, points } = plan;
-    const nominal = measure(evaluator, { ...plan, gradient: { of: labels, by: variedNames(points) } });
+    // As in each sample, a parameter with scatter does not follow the others.
+    const held = Object.fromEntries(points.variations.map(({ name, nominal }) => [name, nominal]));
+    const options = withValues(plan.options, held);
+    const nominal = measure(evaluator, {
+      ...plan,
+      options,
+      gradient: { of: labels, by: variedNames(points) },
+    });
     const byResult = <T>(make: (label: string) => T): Map<string, T> =>
       new Map(labels.map((label) => [label, make(label)]));
     this.estimates = byResult((label) => ({

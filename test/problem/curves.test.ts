@@ -190,6 +190,7 @@ describe('mistakes', () => {
       reading({ x: [0, 1, 2], y: [0, 1, 2], periodic: true }),
       /3 values for 2 knots in a period.*repeat it exactly/,
     ],
+    [reading({ x: [0, 1], y: 'q' }, { outputs: {} }), /^curves.f.y: "q" is not defined[^\n]*$/],
     [reading({ x: [0, 1] }), /^curves.f.y: Expected a value for each knot, but found nothing/],
     [reading({ ...line, shape: 'lineal' }), /^curves.f.shape: .*Did you mean "linear"/],
     [reading({ ...line, y: [0, 't'] }), /^curves.f.y.1: "t" depends on time[^\n]*$/],
@@ -232,4 +233,26 @@ describe('mistakes', () => {
       7,
     );
   });
+});
+
+test('a load through straight lines in time takes one step for each of many knots', () => {
+  const curves = { push: { x: { from: 0, to: 1, count: 201 }, y: { value: 'x' }, shape: 'linear' } };
+  const forces = { coil: { type: 'force', at: 'block.center', value: ['push(t)', 0] } };
+  const { stats, gradients } = compile(oscillatorWith({ curves, forces, minimize: 'end' })).gradient();
+  expect(gradients.objective.push_50).toBeCloseTo((0.005 * 0.75) / 2, 12);
+  expect(stats.evaluations).toBeLessThanOrEqual(200 * 13);
+});
+
+test('a driver through straight lines changes its speed at once at a knot', () => {
+  const drivers = { hand: { coordinate: 'rail.travel', motion: 'route' } };
+  const outputs = { route: 'f(t)', squares: 'integral(der(rail.travel)^2)' };
+  const f = { x: [0, 0.3, 1], y: { value: [0, 0.6, -0.1] }, shape: 'linear' };
+  const definition = reading(f, {
+    drivers,
+    outputs,
+    bodies: { slide: { mass: 1 } },
+    analysis: { duration: 1 },
+  });
+  const { outputs: got, gradients } = compile(definition).gradient({ of: ['squares'] });
+  expectClose([got.squares, ...Object.values(gradients.squares)], [1.9, -4, 6, -2], 7);
 });

@@ -72,3 +72,11 @@ describe('an equality of vectors', () => {
     expect(() => aiming(there)).toThrow(/constraints.there: This is a vector, but a number belongs here/);
   });
 });
+
+test.each(['adjoint', 'tangent'])('a derived parameter in "by" still follows the others: %s', (method) => {
+  const problem = compile({ ...thrown, parameters: { a: 0, h: 3, v: 'h^2' }, minimize: 'end.x + h' });
+  const gradientAt = (parameters) =>
+    problem.gradient({ method, by: ['h', 'v'], parameters }).gradients.objective;
+  expect(gradientAt({})).toEqual({ h: expect.closeTo(7, 9), v: expect.closeTo(1, 9) });
+  expect(gradientAt({ v: 5 })).toEqual({ h: expect.closeTo(1, 9), v: expect.closeTo(1, 9) });
+});

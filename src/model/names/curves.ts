@@ -10,7 +10,7 @@ import type { Column, Data } from './data.js';
 import { Definitions } from './definitions.js';
 import type { Parameters } from './parameters.js';
 import { PiecewiseCurve } from './piecewise-curve.js';
-import { AlreadyReported, type Field, type Reader } from './reader.js';
+import { AlreadyReported, DIFFERENTIABLE, type Field, type Reader } from './reader.js';
 
 export interface CurveContext {
   reader: Reader;
@@ -64,12 +64,20 @@ export class Curves {
 
     const { curve, scaled } = column ? this.through(column, start) : this.curves.get(name, start);
     const x = scaled?.(argument) ?? argument;
-    const steady = curve.overTime(x, time);
+    const steady = curve.overTime(x, time, this.mayBeDifferentiated(field));
     for (const knotTime of steady?.times ?? []) this.breakpoints.add(knotTime);
     const value = steady?.value ?? curve.at(x);
     if (Number.isFinite(x) && Number.isNaN(value))
       throw new ExpressionError(`This ${curve.fault}.`, 'Extend it, or change the argument.', start);
     return value;
+  }
+
+  /** `der` differentiates its argument, and the equations of motion differentiate whatever constrains the positions. */
+  private mayBeDifferentiated({ path, allowance }: Field): boolean {
+    const { drivers, contacts, joints } = this.spec;
+    const isConstrained =
+      drivers.size + contacts.size > 0 || [...joints.values()].some(({ type }) => type === 'equation');
+    return allowance === DIFFERENTIABLE || (isConstrained && path[0] !== 'forces');
   }
 
   private column({ name: written, start }: SyntaxOf<'call'>): Column {

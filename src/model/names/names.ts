@@ -15,20 +15,14 @@ import { Definitions } from './definitions.js';
 import type { Mechanism } from '../mechanism.js';
 import { analysisOf } from '../analysis.js';
 import { Operands, type IsVectorInCase } from '../objective/operands.js';
-import { Parameters } from './parameters.js';
+import { Parameters, type Freed } from './parameters.js';
 import { offersOf, type Offer } from './quantities.js';
-import { AlreadyReported, ANYTHING, Reader } from './reader.js';
-import type { Allowance, Field, Reading, Vocabulary } from './reader.js';
+import { AlreadyReported, ANYTHING, DIFFERENTIABLE, Reader } from './reader.js';
+import type { Field, Reading, Vocabulary } from './reader.js';
 import { REDUCER_NAMES, type Reducers } from '../objective/reducers.js';
 import { carryVector } from '../coordinates/pose.js';
 import type { Spec } from '../../format/spec.js';
 import { ACCELERATION, POSITION, SIGNAL, START, TIME, VELOCITY } from '../tags.js';
-
-const DIFFERENTIABLE: Allowance = {
-  tags: TIME | POSITION | VELOCITY | START,
-  remedy:
-    'der(…) takes time, positions and velocities, so der(der(x)) is the highest derivative of a position.',
-};
 
 const ENERGIES = ['kineticEnergy', 'potentialEnergy'];
 
@@ -58,7 +52,7 @@ export class Names implements Vocabulary {
 
   constructor(
     private readonly spec: Spec,
-    { freed, isVectorInCase }: { freed: ReadonlySet<string>; isVectorInCase: IsVectorInCase },
+    { freed, isVectorInCase }: { freed: Freed; isVectorInCase: IsVectorInCase },
   ) {
     this.operands = new Operands(this.graph, this.reader, !analysisOf(spec).hasTime, isVectorInCase);
     this.parameters = new Parameters(spec.parameters, freed, this.graph, this.reader);

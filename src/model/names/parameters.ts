@@ -1,6 +1,7 @@
 /** The parameters. A *free* one is a variable of the compiled kernels; the others fold into the code. */
 import type { Path } from '../../errors.js';
 import { variablesIn, type Graph, type Node, type Scalar } from '../../expr/graph.js';
+import { add, apply, sub } from '../../expr/scalar.js';
 import { evaluator, type NumericEvaluator } from '../../expr/substitute.js';
 import { isVector, type Value } from '../../expr/value.js';
 import { Definitions, inOrderOfUse } from './definitions.js';
@@ -14,6 +15,12 @@ export interface FreeParameter {
   /** Its value in the problem, which may use free parameters that come earlier. */
   given: Scalar;
 }
+
+/**
+ * The fixed or derived parameters that are free beside the design variables. A derived one that has no value of its
+ * own is `following`: it can be differentiated by, and still passes on the derivatives of what it follows.
+ */
+export type Freed = ReadonlyMap<string, 'held' | 'following'>;
 
 export interface ScalarParameter {
   name: string;
@@ -33,10 +40,9 @@ export class Parameters {
   /** Evaluates at the problem's own values. */
   nominal: NumericEvaluator = () => NaN;
 
-  /** `freed` names the fixed or derived parameters that are to be free beside the design variables. */
   constructor(
     private readonly specs: ReadonlyMap<string, ParameterSpec>,
-    private readonly freed: ReadonlySet<string>,
+    private readonly freed: Freed,
     private readonly graph: Graph,
     private readonly reader: Reader,
   ) {}
@@ -93,7 +99,7 @@ export class Parameters {
     if (given === undefined || isVector(given) || !(spec.design || this.freed.has(name))) return given;
     const variable = this.graph.variable(CONSTANT);
     this.free.push({ name, variable, given });
-    return variable;
+    return this.freed.get(name) === 'following' ? add(variable, sub(given, apply('hold', given))) : variable;
   }
 
   private readLimits(name: string, spec: ParameterSpec, value: Scalar): ScalarParameter {

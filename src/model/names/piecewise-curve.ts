@@ -67,18 +67,18 @@ export class PiecewiseCurve {
   }
 
   /**
-   * Where a cubic spline is read at a steady rate, the times of its knots are known beforehand, and nothing jumps at
-   * them. It is then enough that steps end there, which costs less than finding a switch.
+   * Where a curve is read at a steady rate, the times of its knots are known beforehand. If nothing jumps at them, it
+   * is enough that steps end there, which costs less than finding a switch. Only a cubic spline can be differentiated
+   * twice without a jump.
    */
-  overTime(argument: Scalar, time: Node): { value: Scalar; times: number[] } | undefined {
+  overTime(
+    argument: Scalar,
+    time: Node,
+    isDifferentiated: boolean,
+  ): { value: Scalar; times: number[] } | undefined {
     const { x, shape, periodic } = this.curve;
-    if (
-      !this.liveBranch ||
-      shape !== 'cubic' ||
-      periodic ||
-      isNumber(argument) ||
-      argument.tags !== time.tags
-    )
+    const jumps = isDifferentiated && shape !== 'cubic';
+    if (!this.liveBranch || jumps || periodic || isNumber(argument) || argument.tags !== time.tags)
       return undefined;
     const [rate, start] = [partialBy(time).one(argument), replacing(time.tags, () => 0).one(argument)];
     if (!isNumber(rate) || !isNumber(start) || rate === 0) return undefined;

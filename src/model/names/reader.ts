@@ -32,6 +32,11 @@ export const OF_STATE: Allowance = {
   tags: TIME | POSITION | VELOCITY,
   remedy: 'Use only time, positions and velocities here.',
 };
+export const DIFFERENTIABLE: Allowance = {
+  tags: TIME | POSITION | VELOCITY | START,
+  remedy:
+    'der(…) takes time, positions and velocities, so der(der(x)) is the highest derivative of a position.',
+};
 export const ANYTHING: Allowance = { tags: SIGNAL | REDUCED | START, remedy: '' };
 
 const KINDS: [number, string][] = [

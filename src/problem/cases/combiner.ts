@@ -49,7 +49,11 @@ export class Combiner {
     const all = shared.parameters.list(options.parameters);
     const scattered = this.nominal.sigmas.size > 0 ? all.filter(hasScatter) : [];
     const scatter = new Scatter(shared.parameters, scattered, options, options.by);
-    const request = { ...options, by: scatter.allBy };
+    const request = {
+      ...options,
+      parameters: { ...options.parameters, ...scatter.values },
+      by: scatter.allBy,
+    };
     const combination = this.combinationOf(request, request.by);
     const names = all.map(({ name }) => name);
     return new CombinedEvaluation({

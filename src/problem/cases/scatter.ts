@@ -8,7 +8,7 @@ import { div } from '../../expr/scalar.js';
 import { lazy } from '../../mechanics/workspace.js';
 import type { ScalarParameter } from '../../model/names/parameters.js';
 import { CONSTANT } from '../../model/tags.js';
-import type { Parameter, RunOptions } from '../types.js';
+import type { Parameter, ParameterValues, RunOptions } from '../types.js';
 import type { CaseParameters } from './case-parameters.js';
 import type { Scattered, Sigma } from './sigma.js';
 
@@ -27,6 +27,8 @@ export class Scatter {
   readonly parameters: Scattered[];
   /** What runs are differentiated by: `by`, and then the other scattered parameters. */
   readonly allBy: string[];
+  /** The runs hold the scattered parameters at these values, so that each is differentiated by on its own. */
+  readonly values: ParameterValues;
   private readonly valueRates = lazy(() => this.rates(({ value }) => value));
   private readonly widthRates = lazy(() => this.rates(deviationOf));
 
@@ -37,6 +39,7 @@ export class Scatter {
     private readonly by: readonly string[],
   ) {
     this.allBy = [...by, ...scattered.map(({ name }) => name).filter((name) => !by.includes(name))];
+    this.values = Object.fromEntries(scattered.map(({ name, value }) => [name, value]));
     this.parameters = scattered.map((parameter) => ({
       name: parameter.name,
       position: this.allBy.indexOf(parameter.name),
@@ -49,8 +52,7 @@ export class Scatter {
   narrowed(gradient: Float64Array): Float64Array {
     const total = gradient.slice(0, this.by.length);
     this.parameters.forEach(({ position }, i) => {
-      if (position < this.by.length) return;
-      for (const [j, rate] of this.valueRates()[i]) total[j] += gradient[position] * rate;
+      for (const [j, rate] of this.valueRates()[i]) if (j !== position) total[j] += gradient[position] * rate;
     });
     return total;
   }

@@ -3,9 +3,11 @@ import { dependsOn } from '../../expr/graph.js';
 import type { Model } from '../../model/model.js';
 import { TIME } from '../../model/tags.js';
 
-/** The times of the data's rows, where its curves are not smooth. */
-export function breakpointsOf({ curves }: Model): Float64Array {
-  return Float64Array.from(new Set(curves.flatMap(({ times }) => times))).sort();
+/** The times of the data's rows and of the knots that are known beforehand, where curves are not smooth. */
+export function breakpointsOf({ curves, names }: Model): Float64Array {
+  return Float64Array.from(
+    new Set([...curves.flatMap(({ times }) => times), ...names.curves.breakpoints]),
+  ).sort();
 }
 
 /**

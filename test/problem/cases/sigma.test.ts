@@ -41,6 +41,9 @@ describe('sigma of a motion', () => {
 
   test('has exact gradients, with widths and scattered values that follow parameters', () => {
     expectExact(problem, truth, { k: 8, grade: 0.02, size: 1.5, A: 0.5 }, ['adjoint', 'tangent', 'fd']);
+    const alone = (name) => problem.gradient({ by: [name] }).gradients.objective[name];
+    const together = problem.gradient({ by: ['size', 'm'] }).gradients.objective;
+    expect(together).toEqual({ size: expect.closeTo(alone('size'), 8), m: expect.closeTo(alone('m'), 8) });
     expect(problem.simulate().warnings).toEqual([]);
     expect(problem.checkGradient().verdict).toBe('agree');
   });
