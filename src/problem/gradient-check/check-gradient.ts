@@ -5,7 +5,7 @@ import { keyed } from '../records.js';
 import { runOptionsOf, unlessFailed } from '../search/trial-runs.js';
 import { FreeRuns, tighterTolerance, valueMismatch } from './free-runs.js';
 import { excuse, judge, scaleOf } from './judge.js';
-import { Neighbourhood, parametersBy, sizeOf, variationOf } from './neighbours.js';
+import { gradientsOf, Neighbourhood, parametersBy, sizeOf, variationOf } from './neighbours.js';
 import type { CheckGradientOptions, CheckGradientResult, DerivativeCheck } from './types.js';
 
 const NO_ADJOINT =
@@ -22,7 +22,7 @@ export function checkGradient(evaluator: Evaluator, options: CheckGradientOption
     const remedy = 'Write a parameter as { value, min, max }, or name the parameters to differentiate by.';
     throw inputError(['parameters'], 'There is no design variable to check.', remedy);
   }
-  const [values, tangents] = [valuesOf(base), gradients(base, labels)];
+  const [values, tangents] = [valuesOf(base), gradientsOf(base, labels)];
   const adjoints = adjointGradients(evaluator, labels, { ...request, replay: base.plan });
   const plain = evaluator.evaluate(runOptions);
   const plainValues = valuesOf(plain);
@@ -45,9 +45,14 @@ export function checkGradient(evaluator: Evaluator, options: CheckGradientOption
     });
   });
   const isDisputed = judged.some(({ verdict }) => verdict === 'disagree');
-  const tighter = isDisputed ? tighterGradients(evaluator, labels, request) : undefined;
+  const tighter = isDisputed ? tighterRun(evaluator, labels, request, base) : undefined;
   const warnings = [...new Set([...base.result.warnings, ...plain.result.warnings])];
-  const checks = judged.map((check, i) => heed(warnings, tighter ? excuse(check, tighter[i]) : check));
+  const checks = judged.map((check, index) => {
+    if (!tighter) return heed(warnings, check);
+    const [k, i] = [Math.floor(index / parameters.length), index % parameters.length];
+    const errors = { tangent: tighter.tangents[k][i] - check.tangent, value: tighter.values[k] - values[k] };
+    return heed(warnings, excuse(check, parameters[i], errors));
+  });
   return {
     ...conclude(checks),
     checks,
@@ -69,10 +74,6 @@ function heed(warnings: readonly string[], check: DerivativeCheck): DerivativeCh
   };
 }
 
-function gradients(evaluation: Evaluation, labels: readonly string[]): Float64Array[] {
-  return labels.map((label) => evaluation.gradient({ [label]: 1 }).slice());
-}
-
 /** The tangent run has accepted the same options, so a refusal here is of the method. */
 function adjointGradients(
   evaluator: Evaluator,
@@ -80,24 +81,27 @@ function adjointGradients(
   request: EvaluationRequest,
 ): Float64Array[] | undefined {
   try {
-    return gradients(evaluator.evaluate({ ...request, method: 'adjoint' }), labels);
+    return gradientsOf(evaluator.evaluate({ ...request, method: 'adjoint' }), labels);
   } catch (error) {
     if (error instanceof InputError) return undefined;
     throw error;
   }
 }
 
-/** The tangent derivatives at a hundredth of the tolerance, in the order of the checks. */
-function tighterGradients(
+/** A tangent run that is more accurate than `base`. Fixed steps ignore the tolerance, so error control takes their place. */
+function tighterRun(
   evaluator: Evaluator,
   labels: readonly string[],
   request: EvaluationRequest,
-): number[] | undefined {
+  base: Evaluation,
+): { values: number[]; tangents: Float64Array[] } | undefined {
   const tolerance = tighterTolerance(evaluator.tolerance(request));
-  const tighter = unlessFailed(() =>
-    gradients(evaluator.evaluate({ ...request, tolerance, method: 'tangent' }), labels),
-  );
-  return tighter?.flatMap((gradient) => [...gradient]);
+  const isFixed = base.result.stats.integrators.some((name) => name === 'rk2' || name === 'rk4');
+  const integrator = isFixed ? 'auto' : request.integrator;
+  return unlessFailed(() => {
+    const run = evaluator.evaluate({ ...request, tolerance, integrator, method: 'tangent' });
+    return { values: labels.map((label) => run.value(label)), tangents: gradientsOf(run, labels) };
+  });
 }
 
 function conclude(checks: readonly DerivativeCheck[]): Pick<CheckGradientResult, 'verdict' | 'message'> {

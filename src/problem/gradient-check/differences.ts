@@ -7,7 +7,7 @@ import type { Parameter, RunOptions } from '../types.js';
 import { chooseStep, type Estimate } from './choose-step.js';
 import { valueMismatch } from './free-runs.js';
 import { isRounding, TELLING, VANISHING } from './judge.js';
-import { Neighbourhood, parametersBy, RATIO, sizeOf, variationOf } from './neighbours.js';
+import { gradientsOf, Neighbourhood, parametersBy, RATIO, sizeOf, variationOf } from './neighbours.js';
 
 /** The usual step, relative to the parameter's size. */
 const STEP = 1e-5;
@@ -34,7 +34,7 @@ export function centralDifferences(
 ): Differences {
   const runOptions = runOptionsOf(options);
   const request = { ...runOptions, by: options.by };
-  const { base, warnings } = runToReplay(evaluator, request);
+  const { base, tangents, warnings } = runToReplay(evaluator, labels, request);
   const values = labels.map((label) => (base ?? plain).value(label));
   const around = new Neighbourhood(evaluator, labels, { ...runOptions, replay: base?.plan }, values);
   const parameters = parametersBy(evaluator, request).map((p) =>
@@ -47,11 +47,15 @@ export function centralDifferences(
     const variation = variationOf(values[k], gradients[label], parameters);
     const mismatch = valueMismatch(plain.value(label), values[k], evaluator.tolerance(request), variation);
     if (mismatch) warnings.push(`${label}: ${mismatch}`);
-    const unsure = parameters.filter((p, i) => isUnsure(columns[i][k], sizeOf(p), variation));
+    const unsure = parameters.filter((parameter, i) => {
+      const { value, error } = columns[i][k];
+      const gap = tangents ? Math.abs(tangents[k][i] - value) : 0;
+      return isUnsure({ value, error: Math.max(error, gap) }, sizeOf(parameter), variation);
+    });
     if (unsure.length === 0) return;
     warnings.push(
-      `The differences of ${label} by ${unsure.map(({ name }) => name).join(', ')} do not settle as the step shrinks, ` +
-        'so they have fewer than three good digits. "gradcheck" shows their errors.',
+      `The differences of ${label} by ${unsure.map(({ name }) => name).join(', ')} are in doubt: in their first three digits ` +
+        'they do not settle, or they differ from the tangent method. "gradcheck" tells more.',
     );
   });
   return { gradients, warnings };
@@ -63,11 +67,12 @@ export function centralDifferences(
  */
 function runToReplay(
   evaluator: Evaluator,
+  labels: readonly string[],
   request: EvaluationRequest,
-): { base?: Evaluation; warnings: string[] } {
+): { base?: Evaluation; tangents?: Float64Array[]; warnings: string[] } {
   try {
     const base = evaluator.evaluate({ ...request, method: 'tangent' });
-    return { base, warnings: [...base.result.warnings] };
+    return { base, tangents: gradientsOf(base, labels), warnings: [...base.result.warnings] };
   } catch (error) {
     if (!(error instanceof RunError)) throw error;
     const cause =

@@ -62,14 +62,25 @@ export function scaleOf(variation: number, parameter: Parameter, sweep: readonly
 }
 
 /**
- * A gap that is no larger than the change from a tighter tolerance shows no mistake in a derivative.
- * It is usual for a result that is itself an error of integration, such as a drift of energy.
+ * A gap that is no larger than the errors of integration shows no mistake in a derivative. It is usual for a result that
+ * is itself such an error, such as a drift of energy. The error of the value counts too: a switch that moves changes the
+ * length of a step, and with it the step's error, which the differences see and the gradient does not.
  */
-export function excuse(check: DerivativeCheck, tighterTangent: number): DerivativeCheck {
+export function excuse(
+  check: DerivativeCheck,
+  parameter: Parameter,
+  errors: { tangent: number; value: number },
+): DerivativeCheck {
   const { verdict, tangent, adjoint = tangent, fd = tangent } = check;
-  const gap = Math.max(Math.abs(adjoint - tangent), Math.abs(fd - tangent));
-  if (verdict !== 'disagree' || !(gap <= 2 * Math.abs(tighterTangent - tangent))) return check;
-  const note = 'The gap is within the integration error of the derivative. Tighten the tolerance.';
+  const gap = Math.max(
+    Math.abs(adjoint - tangent),
+    Math.abs(fd - tangent),
+    Math.abs((check.free ?? fd) - fd),
+  );
+  const explained = 2 * Math.abs(errors.tangent) + (10 * Math.abs(errors.value)) / sizeOf(parameter);
+  if (verdict !== 'disagree' || !(gap <= explained)) return check;
+  const note =
+    'The gap is within the integration error of the derivative. Tighten the tolerance, or shorten a fixed step.';
   return { ...check, verdict: 'inconclusive', note };
 }
 
@@ -90,7 +101,7 @@ function rule(evidence: Evidence, fd: Estimate | undefined, size: number): Rulin
   }
   const gap = Math.abs(fd.value - tangent);
   const doubt = SAFETY * fd.error;
-  if (gap > allowed && isKink(fd, sweep) && gap <= Math.abs(fd.bend)) {
+  if (isKink(fd, sweep) && Math.abs(fd.bend) >= (gap > allowed ? gap : TELLING * size)) {
     return {
       verdict: 'inconclusive',
       note: 'The result has a kink here: its slopes to the two sides differ.',

@@ -1,5 +1,5 @@
 /** Finite differences by one parameter, from runs of the neighbouring designs. */
-import type { EvaluationRequest, Evaluator } from '../evaluator.js';
+import type { Evaluation, EvaluationRequest, Evaluator } from '../evaluator.js';
 import { ABOUT_ZERO, tellingRange } from '../parameter-range.js';
 import { unlessFailed } from '../search/trial-runs.js';
 import type { Parameter } from '../types.js';
@@ -111,6 +111,11 @@ export function variationOf(
     (most, p, i) => Math.max(most, Math.abs(gradient[i]) * sizeOf(p)),
     Math.abs(value),
   );
+}
+
+/** Copies, which outlast the evaluator's next run. */
+export function gradientsOf(evaluation: Evaluation, labels: readonly string[]): Float64Array[] {
+  return labels.map((label) => evaluation.gradient({ [label]: 1 }).slice());
 }
 
 /** The parameters that `by` names, or the design variables. The evaluator has already refused unknown names. */

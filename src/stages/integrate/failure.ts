@@ -1,5 +1,6 @@
 /** Says what in the mechanism stopped the integrator. */
 import { RunError } from '../../errors.js';
+import { formatCount, LIMITS } from '../../limits.js';
 import type { Engine } from '../../mechanics/engine.js';
 import { culpritError, findCulprit, notFinite } from '../../mechanics/failures.js';
 import { atTime } from '../../mechanics/messages.js';
@@ -14,9 +15,10 @@ function fastest({ coordinates, n }: Engine, state: Float64Array): string {
 }
 
 export function stepLimit(t: number, detail = '', elements: string[] = []): RunError {
+  const raise = `Raise analysis.maxSteps (a run takes ${formatCount(LIMITS.stepsTaken)} at most)`;
   const remedy = detail
-    ? 'Raise analysis.maxSteps, loosen the tolerance, or use the integrator "radau" if the motion is stiff.'
-    : 'Raise analysis.maxSteps, or shorten the run.';
+    ? `${raise}, loosen the tolerance, or use the integrator "radau" if the motion is stiff.`
+    : `${raise}, or shorten the run.`;
   return new RunError(
     'step-limit',
     `The run reached its step limit at ${atTime(t)}${detail}. ${remedy}`,

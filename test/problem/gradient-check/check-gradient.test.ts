@@ -92,6 +92,7 @@ describe('checkGradient', () => {
   it('does not pass judgement at a kink, or where no neighbour runs', () => {
     const kink = checkGradient(fakeEvaluator({ variables: { a: [1] }, objective: 'max(a^2, 3*a - 2)' }));
     expect(kink).toMatchObject({ verdict: 'inconclusive', message: expect.stringContaining('kink') });
+    expect(verdicts({ variables: { a: [1] }, objective: 'abs(a - 1)' })).toEqual(['inconclusive']);
     expect(verdicts({ ...SMOOTH, runs: ({ a }) => a === 0.7 })).toEqual(['inconclusive', 'agree']);
   });
 
@@ -169,7 +170,9 @@ describe('centralDifferences', () => {
 
   it('warns of differences that do not settle, and of a plain run with another value', () => {
     const rough = withError(SMOOTH, (_, a) => 0.1 * Math.sin(1e13 * a));
-    expect(differences(rough).warnings).toEqual([expect.stringMatching(/objective by a do not settle/)]);
+    expect(differences(rough).warnings).toEqual([expect.stringMatching(/objective by a are in doubt/)]);
+    const wrong = fakeEvaluator({ ...SMOOTH, distort: ([a, b]) => Float64Array.of(a, 2 * b) });
+    expect(differences(wrong).warnings).toEqual([expect.stringMatching(/objective by b are in doubt/)]);
     const apart = withError(SMOOTH, ({ method, replay }) => (method || replay ? 0 : 0.1));
     expect(differences(apart).warnings).toEqual([expect.stringMatching(/^objective: A plain run gives/)]);
   });

@@ -65,7 +65,7 @@ export function fakeEvaluator({
       objective: value('objective'),
       outputs: {},
       parameters: valuesOf(request),
-      stats: {},
+      stats: { integrators: [] },
       warnings: [],
     };
     Object.defineProperty(result, 'series', { get: () => ({ at: valuesOf(request) }) });
