@@ -54,11 +54,11 @@ export class Equations {
     this.isPenalty = model.variant.formulation === 'penalty' && workspace.analysis.hasInertia;
   }
 
-  /** One Newton step of the positions toward these rows: (q, v) → (q + u, v). */
-  positionStep(metric: Metric, groups = this.rows.motion): DifferentiableMap {
+  /** One Newton step of the positions toward these rows: (q, v) → (q + u, v). It needs no mass matrix. */
+  positionStep(groups = this.rows.motion): DifferentiableMap {
     const { q, v, u } = this.workspace;
     const residual = ({ value }: Row): Scalar => add(value, this.terms.change(value));
-    const system = this.system(this.measure(metric), groups, residual, metric);
+    const system = this.system(this.terms.geometry(), groups, residual, 'geometry');
     return this.workspace.compile({ system, outputs: [...q.map((x, i) => add(x, u[i])), ...v] });
   }
 

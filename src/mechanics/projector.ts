@@ -31,7 +31,7 @@ export class Projector {
     metric: Metric,
     active: ActiveSet,
   ) {
-    this.positions = active.bind(engine.equations.positionStep(metric));
+    this.positions = active.bind(engine.equations.positionStep());
     this.velocities = active.bind(engine.equations.velocityStep(metric));
     this.other = engine.bundle();
     this.bar = engine.vector();

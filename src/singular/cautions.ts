@@ -27,8 +27,8 @@ export class Cautions {
   ) {
     const { isPenalty, masses } = engine.equations;
     if (isPenalty) this.penalty = new PenaltyWatch(engine);
-    // Where there are constraints, the monitor watches the same pivots.
-    else if (!monitor && masses.light.size > 0) this.masses = new MassWatch(engine.n);
+    // A monitor watches the same pivots.
+    else if (!monitor && masses.light.size > 0) this.masses = new MassWatch(engine);
   }
 
   reset(): void {

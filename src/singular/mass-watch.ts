@@ -4,6 +4,7 @@
  */
 import type { Address } from '../kernel/heap.js';
 import type { DifferentiableMap } from '../kernel/map-definition.js';
+import type { Engine } from '../mechanics/engine.js';
 import { atTime } from '../mechanics/messages.js';
 import type { Step } from '../ode/system.js';
 import { CrossingEstimate } from './detector.js';
@@ -14,13 +15,17 @@ const FAR = 0.3;
 
 export class MassWatch {
   private lockedAt?: number;
+  private readonly pivots: number[];
   /** The least inverse of each pivot at an accepted point, and its inverse at the latest stage. */
   private readonly records: Float64Array;
   private readonly latest: Float64Array;
   private readonly crossing = new CrossingEstimate();
   private stages: { t: number; ratio: number }[] = [];
 
-  constructor(count: number) {
+  constructor({ coordinates, rows }: Engine) {
+    // The pivots of Euler parameters rise and fall as a slender body turns, which is no lock.
+    this.pivots = coordinates.flatMap(({ kind }, i) => (kind === 'euler' ? [] : [rows.motionCount + i]));
+    const count = this.pivots.length;
     [this.records, this.latest] = [new Float64Array(count), new Float64Array(count)];
   }
 
@@ -34,7 +39,7 @@ export class MassWatch {
     const { records, latest } = this;
     let ratio = 1;
     for (let i = 0; i < records.length; i++) {
-      latest[i] = Math.abs(map.inversePivot(i, memo));
+      latest[i] = Math.abs(map.inversePivot(this.pivots[i], memo));
       ratio = Math.min(ratio, records[i] / latest[i]);
     }
     if (ratio < FAR && this.lockedAt === undefined) this.stages.push({ t, ratio });

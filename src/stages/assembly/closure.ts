@@ -23,7 +23,7 @@ export class Closure {
   constructor(private readonly engine: Engine) {
     const groups = [...engine.rows.motion, ...engine.model.initial.positions];
     this.active = new ActiveSet(engine.rows);
-    this.step = this.active.bind(engine.equations.positionStep('geometry', groups));
+    this.step = this.active.bind(engine.equations.positionStep(groups));
     this.trial = engine.vector();
   }
 

@@ -56,13 +56,14 @@ export class Dynamics implements Plant {
     this.devices = MotionEvents.of(engine, this);
     this.events = motion.automaton;
     if (monitor || this.events) this.regimes = motion;
-    if (monitor && projector) {
-      this.supervisor = new CrossingSupervisor(monitor, () => motion.current.projectsStages);
+    if (monitor) this.supervisor = new CrossingSupervisor(monitor, () => motion.current.projectsStages);
+    if (projector) {
       this.projection = {
         apply: (t, y, directions) => {
           const hasConverged = projector.apply(t, y, directions);
-          if (motion.current.projectsStages && hasConverged) monitor.noteProjectedStage(t, y, motion.current);
-          monitor.noteProjection(hasConverged ? t : NaN);
+          if (motion.current.projectsStages && hasConverged)
+            monitor?.noteProjectedStage(t, y, motion.current);
+          monitor?.noteProjection(hasConverged ? t : NaN);
           return hasConverged;
         },
         adjoint: (t, y, yBar) => projector.adjoint(t, y, yBar),

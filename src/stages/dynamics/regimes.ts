@@ -13,7 +13,11 @@ export class DynamicRegimes extends MotionRegimes {
   constructor(engine: Engine) {
     super(engine);
     if (engine.rows.motionCount === 0 || engine.equations.isPenalty) return;
-    this.projector = new Projector(engine, engine.metric, this.active);
+    // Rows that only keep Euler parameters of unit length are never singular, and any metric just rescales those.
+    const onlyRescales =
+      4 * engine.rows.motionCount === engine.coordinates.filter(({ kind }) => kind === 'euler').length;
+    this.projector = new Projector(engine, onlyRescales ? 'geometry' : engine.metric, this.active);
+    if (onlyRescales) return;
     this.monitor = new SingularityMonitor(engine, this.projector, (change) =>
       this.use({ ...this.current, ...change }),
     );

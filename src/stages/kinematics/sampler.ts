@@ -34,7 +34,7 @@ export class Sampler {
     private readonly engine: Engine,
     private readonly active: ActiveSet,
   ) {
-    this.positions = active.bind(engine.equations.positionStep('geometry'));
+    this.positions = active.bind(engine.equations.positionStep());
     this.velocities = active.bind(engine.equations.velocityStep('geometry'));
     this.memory = engine.heap.allocate(REMEMBERED * 2 * engine.n);
     [this.guess, this.placed, this.state] = [engine.bundle(), engine.bundle(), engine.bundle()];

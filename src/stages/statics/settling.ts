@@ -33,7 +33,7 @@ export class Settling {
 
   constructor(private readonly engine: Engine) {
     this.equilibrium = new Equilibrium(engine);
-    this.step = this.equilibrium.neighbourhoods.active.bind(engine.equations.positionStep('geometry'));
+    this.step = this.equilibrium.neighbourhoods.active.bind(engine.equations.positionStep());
     this.watch = new Watch(engine);
     [this.before, this.settled, this.forces] = [engine.bundle(), engine.bundle(), engine.bundle(engine.n)];
     this.bars = [engine.vector(), engine.vector()];
