@@ -56,6 +56,10 @@ export type FailureKind =
   | 'chatter'
   /** A contact is broken, as at a start inside it, or friction jams the mechanism. */
   | 'contact'
+  /** `frequency(n)` or `dampingRatio(n)` asks for a mode that this design lacks. */
+  | 'no-mode'
+  /** A response has no steady amplitude, as at a resonance without damping. */
+  | 'no-response'
   | 'no-equilibrium';
 
 /** The problem is well formed, but its run failed at these parameter values. There is no gradient. */

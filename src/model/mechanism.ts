@@ -7,6 +7,7 @@ import { GROUND, readBodies, type Body } from './elements/bodies.js';
 import { typicalLength } from './coordinates/size.js';
 import { Coordinates, type Row } from './coordinates/coordinates.js';
 import { Definitions } from './names/definitions.js';
+import { Excitations } from './elements/excitations.js';
 import type { Force, ForceContext, Load, Passive } from './elements/force-law.js';
 import { readForce } from './elements/forces.js';
 import { holdParticles } from './elements/particles.js';
@@ -32,6 +33,7 @@ export class Mechanism implements ForceContext {
   readonly joints: Map<string, Joint>;
   readonly gravity: Vector;
   readonly coordinates: Coordinates;
+  readonly excitations: Excitations;
   readonly linkage: Linkage;
   /** The inertias on joint coordinates, each with the rate of its coordinate. */
   readonly armatures: { inertia: Scalar; rate: Scalar }[];
@@ -60,6 +62,7 @@ export class Mechanism implements ForceContext {
     const [bodies, joints] = [[...this.bodies.values()], [...this.joints.values()]];
     this.moving = bodies.filter(({ name }) => name !== GROUND);
     this.coordinates = new Coordinates(time, typicalLength(bodies, nominal));
+    this.excitations = new Excitations(spec, this.coordinates);
     orientByNeighbours(bodies, joints, reader, nominal);
     const guess = new Guess(nominal, spec.guess.size > 0);
     windGuess(guess, spec, this.bodies, this.joints, reader);

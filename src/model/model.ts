@@ -13,6 +13,7 @@ import { ANYTHING, brokenRequirements, type Reader } from './names/reader.js';
 import { Reducers } from './objective/reducers.js';
 import type { IsVectorInCase } from './objective/operands.js';
 import { readResults, type Results, type Selection } from './objective/results.js';
+import { Vibrations } from './objective/vibrations.js';
 import type { Spec } from '../format/spec.js';
 import { readSettings, type AnalysisSettings } from './settings.js';
 import { findSwitching, followedIn, type Switching } from './switching.js';
@@ -38,6 +39,7 @@ export interface Model {
   mechanism: Mechanism;
   initial: InitialConditions;
   reducers: Reducers;
+  vibrations: Vibrations;
   results: Results;
   /** The data curves that the motion or a reducer follows. */
   curves: Curve[];
@@ -73,6 +75,10 @@ function readModel(spec: Spec, variant: Variant, layout: LayoutOptions): Model {
     names.data,
     settings.duration,
   ));
+  const vibrations = new Vibrations(spec, reader, parameters.nominal, mechanism.excitations, (name) =>
+    reducers.vibration(name),
+  );
+  names.vibrations = vibrations;
   // A reaction in a tree takes in all rows and loads, so they come before the results that read it.
   if (layout.loaded) mechanism.complete();
   const results = readResults(spec, names, reducers, variant.selection);
@@ -95,6 +101,7 @@ function readModel(spec: Spec, variant: Variant, layout: LayoutOptions): Model {
     mechanism,
     initial,
     reducers,
+    vibrations,
     results,
     curves,
     switching: findSwitching(names.switches, followed, constraints),

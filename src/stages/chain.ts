@@ -7,6 +7,7 @@ import { Integrate } from './integrate/integrate.js';
 import { Kinematics } from './kinematics/kinematics.js';
 import type { Stage } from './stage.js';
 import { Statics } from './statics/statics.js';
+import { Linearize } from './vibration/linearize.js';
 
 const MOTIONS: Record<Spec['analysis']['type'], (engine: Engine) => Stage> = {
   dynamics: (engine) => new Integrate(engine, new Dynamics(engine)),
@@ -15,7 +16,11 @@ const MOTIONS: Record<Spec['analysis']['type'], (engine: Engine) => Stage> = {
 };
 
 export function chainOf(engine: Engine): Stage[] {
-  const { spec, reducers } = engine.model;
+  const { spec, reducers, vibrations } = engine.model;
   const motion = MOTIONS[spec.analysis.type](engine);
-  return [...(reducers.starts.size > 0 ? [new InitialValues(engine)] : []), motion];
+  return [
+    ...(reducers.starts.size > 0 ? [new InitialValues(engine)] : []),
+    ...(vibrations.isEmpty ? [] : [new Linearize(engine)]),
+    motion,
+  ];
 }

@@ -109,6 +109,7 @@ export class Simulator {
       run = this.forward(start, { ...request, onSpan: undefined }, run.reduction.clocks.latches);
     const { reduction, passes, log } = run;
     reduction.finish(results.reducers.for(directions));
+    for (const pass of passes) pass.reducers?.write(results.reducers.for(directions));
     const values = results.evaluate(directions);
     if (!values.subarray(0, this.model.results.scalars.size).every(Number.isFinite))
       throw results.notFinite('A result');
@@ -116,7 +117,11 @@ export class Simulator {
       results: values,
       run: log,
       misfits: reduction.misfits.rows,
-      peaks: () => reduction.localPeaks(),
+      peaks: () =>
+        new Map([
+          ...reduction.localPeaks(),
+          ...passes.flatMap((pass) => [...(pass.reducers?.peaks() ?? [])]),
+        ]),
       adjoint: (weights, more) => this.backward(passes, reduction, weights, more),
     };
   }
@@ -150,6 +155,8 @@ export class Simulator {
       settings,
       forAdjoint: method === 'adjoint',
       replay,
+      localPeaks,
+      peakSamples,
       onSpan,
       log,
     };
@@ -167,6 +174,7 @@ export class Simulator {
     const { engine, yBar } = this;
     const bars = this.results.pull(weights).map((bar, i) => bar + (more?.reducers?.[i] ?? 0));
     const seeds = reduction.seeds(bars, more?.peaks);
+    for (const pass of passes) pass.reducers?.seed(bars, more?.peaks);
     engine.heap.clear(yBar, engine.size);
     for (const pass of passes.toReversed()) pass.adjoint(yBar, seeds);
     this.assembly().adjoint(yBar);

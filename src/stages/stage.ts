@@ -6,6 +6,8 @@
 import type { Address } from '../kernel/heap.js';
 import type { Mask } from '../linalg/row-space.js';
 import type { Integrator, StepPlan } from '../ode/system.js';
+import type { PeakRequest } from './reduce/peak-reducer.js';
+import type { LocalPeak } from './reduce/reduction.js';
 import type { CostSeeds, Span } from './span.js';
 
 export interface RunSettings {
@@ -36,7 +38,7 @@ export interface RunLog {
 }
 
 /** What all stages of one run share. The constants hold its parameters and their directions. */
-export interface RunContext {
+export interface RunContext extends PeakRequest {
   directions: number;
   duration: number;
   settings: RunSettings;
@@ -56,6 +58,14 @@ export interface Pass {
    * adjoints. A stage that showed spans also takes in what the cost read from them.
    */
   adjoint(yBar: Address, seeds: CostSeeds): void;
+  /** The reducers that the stage computes by itself. */
+  reducers?: {
+    /** Puts them into the reducers' bundle. */
+    write(bundle: Address): void;
+    peaks(): Map<number, LocalPeak[]>;
+    /** Gives the next `adjoint` a cost's derivative by each reducer, and by their `peaks`. */
+    seed(bars: Float64Array, peakBars?: ReadonlyMap<number, ArrayLike<number>>): void;
+  };
 }
 
 export interface Stage {

@@ -78,6 +78,19 @@ describe('the example problems', () => {
     expectNear((c * c) / (4 * k * mu), (mu * (1 + (3 * mu) / 4)) / (4 * (1 + mu) * (1 + mu / 2)), 1e-3);
   });
 
+  it('engine-mounts starts with the bounce of a mass on three springs, and ends on its limits', async () => {
+    const { start, best } = await solved('engine-mounts');
+    const [stiffness, mass] = [3 * 2.5e5, 180];
+    const transmissibility = (omega) =>
+      Math.hypot(stiffness, 0.003 * stiffness * omega) /
+      Math.hypot(stiffness - mass * omega ** 2, 0.003 * stiffness * omega);
+    const band = Array.from({ length: 5000 }, (_, i) => transmissibility(60 + i / 1000));
+    expectNear(start.outputs.shake, Math.max(...band), 1e-7);
+    expectNear(start.outputs.sag, (mass * 9.81) / stiffness, 1e-9);
+    expectNear(best.outputs.lowest, 6, 1e-5);
+    expect(best.objective).toBeLessThan(start.objective / 4);
+  });
+
   it('quarter-car rides as a two-mass model does, up against its travel limit', async () => {
     const { start, best } = await solved('quarter-car');
     const { height } = (await readProblem(example('quarter-car'))).data.road;

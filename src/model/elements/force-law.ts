@@ -9,6 +9,7 @@ import type { Coordinates } from '../coordinates/coordinates.js';
 import type { Linkage } from '../coordinates/linkage.js';
 import type { Reader } from '../names/reader.js';
 import type { Body } from './bodies.js';
+import type { Excitations } from './excitations.js';
 import type { Joint } from './joint-frames.js';
 
 export interface ForceContext {
@@ -17,6 +18,7 @@ export interface ForceContext {
   joints: ReadonlyMap<string, Joint>;
   linkage: Linkage;
   coordinates: Coordinates;
+  excitations: Excitations;
 }
 
 export interface ForceLaw<Type extends ForceType> {

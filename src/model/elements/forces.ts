@@ -1,10 +1,11 @@
 /** The law of each type of force: its loads, its potential energy and the quantities that it offers. */
+import type { Path } from '../../errors.js';
 import type { Scalar } from '../../expr/graph.js';
 import { add, dot, mul, neg, ratio, root, square, sub } from '../../expr/scalar.js';
 import { asScalar } from '../../expr/value.js';
 import { minus, times } from '../../expr/vector.js';
 import type { ForceType } from '../../format/force-types.js';
-import type { ForceSpec } from '../../format/spec.js';
+import type { ForceSpec, Quantity } from '../../format/spec.js';
 import { carryPoint, relativePoses } from '../coordinates/pose.js';
 import { turnBack } from '../coordinates/rotation.js';
 import { OF_POSITIONS, OF_STATE } from '../names/reader.js';
@@ -24,6 +25,11 @@ function linearLaw(
   return { potential: mul(mul(0.5, k), square(x)), resistance: add(mul(k, x), mul(c, rate)) };
 }
 
+/** An expression of the state, to which a `response` may add its oscillation. */
+function readInput({ reader, excitations }: ForceContext, path: Path, quantity: Quantity): Scalar {
+  return add(reader.scalar(path, quantity, OF_STATE), excitations.of(String(path[1])));
+}
+
 /**
  * tension = k (l − l0) + c l′ − actuator, along the span d.
  * The force on the second point is −(k + (c l′ − k l0 − actuator) / l) d, so that a spring of zero rest length
@@ -31,7 +37,8 @@ function linearLaw(
  */
 const spring: ForceLaw<'spring'> = {
   offers: { length: POSITION, tension: POSITION | VELOCITY },
-  read({ reader, bodies, linkage, coordinates }, spec, at) {
+  read(context, spec, at) {
+    const { reader, bodies, linkage, coordinates } = context;
     const keys = ['stiffness', 'damping', 'restLength'] as const;
     const [k, c, restLength] = keys.map((key) => reader.scalar(at(key), spec[key]));
     const ends = spec.between.map((end) => findPoint(bodies, end));
@@ -41,7 +48,7 @@ const spring: ForceLaw<'spring'> = {
     const length = root(dot(span, span));
     const { potential, resistance } = linearLaw(k, c, sub(length, restLength), coordinates.der(length));
     const complete = (): Force => {
-      const actuator = reader.scalar(at('actuator'), spec.actuator, OF_STATE);
+      const actuator = readInput(context, at('actuator'), spec.actuator);
       const preload = add(mul(k, restLength), actuator);
       const rates = coordinates.derVector(span);
       const perLength = add(k, mul(sub(mul(c, coordinates.der(length)), preload), ratio(1, length)));
@@ -55,13 +62,14 @@ const spring: ForceLaw<'spring'> = {
 
 /** The torque on the second body is actuator − k (θ − θ0) − c θ′. */
 const torsion: ForceLaw<'torsion'> = {
-  read({ reader, joints, linkage, coordinates }, spec, at) {
+  read(context, spec, at) {
+    const { reader, joints, linkage, coordinates } = context;
     const keys = ['stiffness', 'damping', 'restAngle'] as const;
     const [k, c, restAngle] = keys.map((key) => reader.scalar(at(key), spec[key]));
     const angle = linkage.jointAngle(joints.get(spec.joint) as Joint);
     const rate = coordinates.der(angle);
     const { potential, resistance } = linearLaw(k, c, sub(angle, restAngle), rate);
-    const actuator = (): Scalar => reader.scalar(at('actuator'), spec.actuator, OF_STATE);
+    const actuator = (): Scalar => readInput(context, at('actuator'), spec.actuator);
     return { potential, complete: () => ({ loads: [{ effort: sub(actuator(), resistance), rate }] }) };
   },
 };
@@ -93,8 +101,9 @@ const torque: ForceLaw<'torque'> = {
 /** A generalized force along a coordinate x. Its power is value · x′. */
 const effort: ForceLaw<'effort'> = {
   offers: { effort: POSITION | VELOCITY },
-  read: ({ reader, coordinates }, spec, at) => ({
+  read: (context, spec, at) => ({
     complete() {
+      const { reader, coordinates } = context;
       const x = reader.as(asScalar, at('coordinate'), spec.coordinate, OF_POSITIONS);
       if (x && !(x.uses & POSITION)) {
         const cause = 'This does not depend on the position of any body.';
@@ -104,7 +113,7 @@ const effort: ForceLaw<'effort'> = {
           remedy: 'Name a coordinate, such as rail.travel.',
         });
       }
-      const value = reader.scalar(at('value'), spec.value, OF_STATE);
+      const value = readInput(context, at('value'), spec.value);
       return {
         loads: [{ effort: value, rate: coordinates.der(x?.value ?? 0) }],
         quantities: { effort: value },

@@ -19,10 +19,11 @@ import { Parameters, type Freed } from './parameters.js';
 import { offersOf, type Offer } from './quantities.js';
 import { AlreadyReported, ANYTHING, DIFFERENTIABLE, Reader } from './reader.js';
 import type { Field, Reading, Vocabulary } from './reader.js';
+import { VIBRATION_NAMES, type Vibrations } from '../objective/vibrations.js';
 import { REDUCER_NAMES, type Reducers } from '../objective/reducers.js';
 import { carryVector } from '../coordinates/pose.js';
 import type { Spec } from '../../format/spec.js';
-import { ACCELERATION, POSITION, SIGNAL, START, TIME, VELOCITY } from '../tags.js';
+import { ACCELERATION, POSITION, REDUCED, SIGNAL, START, TIME, VELOCITY } from '../tags.js';
 
 const ENERGIES = ['kineticEnergy', 'potentialEnergy'];
 
@@ -47,6 +48,7 @@ export class Names implements Vocabulary {
   /** These are set once the fields that take parameters alone, and so cannot name them, have been read. */
   mechanism?: Mechanism;
   reducers?: Reducers;
+  vibrations?: Vibrations;
   private readonly offers = new Map<string, Map<string, Offer> | undefined>();
   private readonly userFunctions: Map<string, BuiltIn>;
 
@@ -122,6 +124,10 @@ export class Names implements Vocabulary {
     if (name === 'rotate') return this.rotate(syntax, field);
     if (this.userFunctions.has(name)) return callBuiltIn(this.userFunctions.get(name), syntax, field);
     if (name === 'sigma') return this.operands.sigma(syntax, field);
+    if (VIBRATION_NAMES.includes(name)) {
+      field.use(REDUCED, syntax);
+      return this.vibrations?.call(syntax, field);
+    }
     if (!REDUCER_NAMES.includes(name)) return undefined;
     if (!this.reducers) field.use(START, syntax);
     return this.reducers?.call(syntax, field);
@@ -140,6 +146,7 @@ export class Names implements Vocabulary {
   functions(): string[] {
     return [
       ...REDUCER_NAMES,
+      ...VIBRATION_NAMES,
       'der',
       'rotate',
       'sigma',

@@ -28,6 +28,8 @@ export type Reducer = { variable: Node } & (
   | { kind: 'misfit'; signal: number; column: Column; text: string }
   | { kind: 'when'; latch: number }
   | { kind: 'isSet'; latch: number }
+  /** One of the model's `Vibrations`, by the name of its function. */
+  | { kind: 'vibration'; name: string; place: number }
 );
 
 export type ReducerOf<Kind> = Extract<Reducer, { kind: Kind }>;
@@ -111,6 +113,11 @@ export class Reducers {
     if (isStatic) return value;
     this.show(field.textOf(args[0]), value);
     return this.reduce(syntax, value, field);
+  }
+
+  /** A new variable, which the linearize stage fills in. */
+  vibration(name: string): Node {
+    return this.variable({ kind: 'vibration', name, place: this.list.length });
   }
 
   final(x: Scalar): Scalar {

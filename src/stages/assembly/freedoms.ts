@@ -77,6 +77,7 @@ export function indeterminateReactions(engine: Engine, y: Address, mask: Mask): 
     ...reducers.signals.items,
     ...reducers.integrands.items,
     ...reducers.starts.values(),
+    ...model.vibrations.channels.map(({ signal }) => signal),
   ];
   if (!(tagsOf(read) & MULTIPLIER) || countKept(mask) === rows.motionCount) return [];
 

@@ -36,6 +36,8 @@ export interface LocalPeak {
   /** Its derivative along each direction. */
   tangents: Float64Array;
   isSummit: boolean;
+  /** For a piece of `frequency(n)`: the number of its mode less n. Those above 0 bound the result from above. */
+  offset?: number;
 }
 
 export class Reduction {

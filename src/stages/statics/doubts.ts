@@ -1,10 +1,16 @@
 /** The warnings on an equilibrium. */
 import { combine } from '../../linalg/span.js';
 import { listed } from '../../mechanics/messages.js';
+import type { RunLog } from '../stage.js';
 import type { Neighbourhood, Neighbourhoods } from './neighbourhood.js';
 
 export const NEUTRAL =
   'The equilibrium is neutral: some motion meets no stiffness, and along it the start decides the pose.';
+
+/** Statics and the results of vibration settle the same mechanism, and so have the same doubts. */
+export function warnOnce(log: RunLog, warnings: readonly string[]): void {
+  for (const warning of warnings) if (!log.warnings.includes(warning)) log.warnings.push(warning);
+}
 
 /** Rounding is worth a warning from this share of a stiffness. */
 const NOTICEABLE = 1e-6;

@@ -51,22 +51,27 @@ export function residualsOf(term: Term, columns: Columns): Part['residuals'] {
   return [...term].map(([unknown, value]) => [columns.get(unknown)?.column as number, value]);
 }
 
+/** Φqᵀ λ. */
+export function reactionParts({ rows, equations }: Engine, columns: Columns, by: number): Part[] {
+  return rows.motion.map((group) => {
+    const [values, multipliers] = [
+      group.map(({ value }) => value),
+      group.map(({ multiplier }) => multiplier),
+    ];
+    const term = equations.terms.generalized(values, multipliers, POSITION);
+    return { residuals: residualsOf(term, columns), by, isReaction: true };
+  });
+}
+
 /** The weights, the loads and the reactions. */
 export function forceParts(engine: Engine, columns: Columns, by: number): Part[] {
   const { terms } = engine.equations;
   const names = [...engine.model.spec.forces.keys()];
-  const reactions = engine.rows.motion.map((rows) =>
-    terms.generalized(
-      rows.map(({ value }) => value),
-      rows.map(({ multiplier }) => multiplier),
-      POSITION,
-    ),
-  );
   const part = (term: Term): Part => ({ residuals: residualsOf(term, columns), by });
   return [
     ...terms.weights().map(part),
     ...terms.loads().map((term, i) => ({ ...part(term), name: names[i] })),
-    ...reactions.map((term) => ({ ...part(term), isReaction: true })),
+    ...reactionParts(engine, columns, by),
   ];
 }
 
@@ -152,7 +157,9 @@ export class Slopes {
     const values: Scalar[] = [];
     for (const [row, residual] of residuals) {
       for (const [variable, slope] of pullBack([residual], [1], by)) {
-        this.entries.push({ row, part, ...(columns.get(variable) as Omit<Entry, 'row'>) });
+        const place = columns.get(variable);
+        if (!place) continue;
+        this.entries.push({ row, part, ...place });
         this.places.push(first + values.push(slope) - 1);
       }
     }

@@ -2,7 +2,7 @@
 import type { Engine } from '../../mechanics/engine.js';
 import { pullRestingSpan, restingSpan } from '../span.js';
 import type { Pass, RunContext, Stage, State } from '../stage.js';
-import { kinkWarnings, NEUTRAL, roundingWarnings } from './doubts.js';
+import { kinkWarnings, NEUTRAL, roundingWarnings, warnOnce } from './doubts.js';
 import { Settling } from './settling.js';
 
 export class Statics implements Stage {
@@ -21,9 +21,9 @@ export class Statics implements Stage {
     log.stats.steps = equilibrium.iterations;
     log.stats.evaluations = neighbourhoods.evaluations;
     log.stats.maxConstraintError = watch.maxConstraintError;
-    if (here.stiffness.neutral().length > 0) log.warnings.push(NEUTRAL);
-    log.warnings.push(...roundingWarnings(neighbourhoods, here));
-    if (directions > 0) log.warnings.push(...kinkWarnings(neighbourhoods.slopes.kinks(y)));
+    if (here.stiffness.neutral().length > 0) warnOnce(log, [NEUTRAL]);
+    warnOnce(log, roundingWarnings(neighbourhoods, here));
+    if (directions > 0) warnOnce(log, kinkWarnings(neighbourhoods.slopes.kinks(y)));
     return {
       end: { y, mask: here.mask },
       adjoint: (yBar, seeds) => {

@@ -1,12 +1,23 @@
 /** Settles a mechanism and linearizes it there. Time stands at 0, so drivers hold their starting positions. */
+import type { Node } from '../../expr/graph.js';
+import { sub } from '../../expr/scalar.js';
 import type { Pencil } from '../../linalg/pencil.js';
 import type { Engine } from '../../mechanics/engine.js';
-import { ACCELERATION, POSITION, VELOCITY } from '../../model/tags.js';
+import type { Channel } from '../../model/objective/vibrations.js';
+import { ACCELERATION, MULTIPLIER, POSITION, VELOCITY, VIRTUAL } from '../../model/tags.js';
 import { requireMass } from '../assembly/freedoms.js';
 import type { State } from '../stage.js';
 import { kinkWarnings, roundingWarnings } from '../statics/doubts.js';
 import { Settling, type Settled } from '../statics/settling.js';
-import { columnsOfUnknowns, forceParts, residualsOf, Slopes, type Part } from '../statics/slopes.js';
+import {
+  columnsOfUnknowns,
+  forceParts,
+  reactionParts,
+  residualsOf,
+  Slopes,
+  type Columns,
+  type Part,
+} from '../statics/slopes.js';
 import { SmallMotions } from './small-motions.js';
 
 export interface Linearized {
@@ -21,16 +32,27 @@ export class Linearizer {
   readonly slopes: Slopes;
   private readonly settling: Settling;
 
-  constructor(private readonly engine: Engine) {
+  /** The signals and the inputs of the channels border the equations. */
+  constructor(
+    private readonly engine: Engine,
+    private readonly channels: readonly Channel[] = [],
+  ) {
     this.settling = new Settling(engine);
-    const columns = columnsOfUnknowns(engine);
-    const parts: Part[] = [
-      ...engine.equations.terms
-        .mass()
-        .map((term) => ({ residuals: residualsOf(term, columns), by: ACCELERATION })),
-      ...forceParts(engine, columns, POSITION | VELOCITY),
+    const columns = this.columns();
+    const masses = engine.equations.terms.mass();
+    const parts = [
+      ...masses.map((term): Part => ({ residuals: residualsOf(term, columns), by: ACCELERATION })),
+      ...forceParts(engine, columns, POSITION | VELOCITY | VIRTUAL),
+      ...this.constraintParts(columns),
+      ...this.signalParts(),
     ];
     this.slopes = new Slopes(engine, this.settling.equilibrium.neighbourhoods.active, parts, columns);
+  }
+
+  /** The places of a channel's signal and input in the border. */
+  portsOf(channel: number): { signal: number; input: number } {
+    const { channels } = this;
+    return { signal: channel, input: channels.findIndex(({ input }) => input === channels[channel].input) };
   }
 
   run(start: State, directions: number): Linearized {
@@ -43,6 +65,48 @@ export class Linearizer {
       ...roundingWarnings(settling.equilibrium.neighbourhoods, here),
       ...kinkWarnings(slopes.kinks(y)),
     ];
-    return { settled, motions: new SmallMotions(engine, y, here, pencil, 0), tangents, warnings };
+    return {
+      settled,
+      motions: new SmallMotions(engine, y, here, pencil, this.channels.length),
+      tangents,
+      warnings,
+    };
+  }
+
+  private columns(): Columns {
+    const { model, n, rows } = this.engine;
+    const { excitations, coordinates } = model.mechanism;
+    const columns = columnsOfUnknowns(this.engine);
+    this.channels.forEach(({ input }, channel) => {
+      const column = n + rows.motionCount + this.portsOf(channel).input;
+      const excitation = excitations.of(input);
+      [excitation, coordinates.der(excitation)].forEach((x, order) =>
+        columns.set(x as Node, { column, order }),
+      );
+    });
+    return columns;
+  }
+
+  /** Φq, Φqᵀ and the drivers' inputs. */
+  private constraintParts(columns: Columns): Part[] {
+    const { rows, model } = this.engine;
+    const { excitations } = model.mechanism;
+    const equations = rows.motion.map((group) => ({
+      residuals: group.map(({ value, multiplier, role, element }): Part['residuals'][number] => [
+        columns.get(multiplier)?.column as number,
+        role === 'driver' ? sub(value, excitations.of(element)) : value,
+      ]),
+      by: POSITION | VIRTUAL,
+    }));
+    return [...equations, ...reactionParts(this.engine, columns, MULTIPLIER)];
+  }
+
+  private signalParts(): Part[] {
+    const { n, rows } = this.engine;
+    return this.channels.map(({ signal, text }, channel) => ({
+      name: text,
+      residuals: [[n + rows.motionCount + channel, signal]],
+      by: POSITION | VELOCITY | ACCELERATION | MULTIPLIER | VIRTUAL,
+    }));
   }
 }

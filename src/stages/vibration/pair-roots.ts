@@ -12,10 +12,13 @@ export interface Root {
   shape: Float64Array;
 }
 
+/** Gives all the shapes that some equal real roots have. */
+type ShapesOf<R> = (equal: readonly R[]) => Vectors;
+
 /** Roots nearer than this, relative to their size, are one. Rounding splits a double root by the root of its own size. */
 export const SAME_ROOT = 1e-6;
 /** A shape with less than this outside the span of others is one of theirs. */
-const SAME_SHAPE = 1e-3;
+const SAME_SHAPE = 1e-5;
 
 export function isSameRoot(a: Complex, b: Complex): boolean {
   return magnitude(minus(a, b)) <= SAME_ROOT * magnitude(a);
@@ -54,11 +57,14 @@ class Cluster<R extends Root> {
   /** Orthonormal. */
   space: Vectors = [];
 
-  constructor(readonly roots: R[]) {
-    for (const { shape } of roots) {
-      const rest = orthogonalPart(shape, this.space);
-      if (square(rest) > SAME_SHAPE ** 2) this.space = [...this.space, normalized(rest)];
-    }
+  /** Beside a critically damped mode, the computed shapes of other equal roots can all fall onto that mode's. */
+  constructor(
+    readonly roots: R[],
+    shapesOf: ShapesOf<R>,
+  ) {
+    this.include(roots.map(({ shape }) => shape));
+    const isDoubtful = roots.length > Math.max(this.space.length, 2) && magnitude(roots[0].value) > 0;
+    if (isDoubtful) this.include(shapesOf(roots));
   }
 
   /** The part of a shape that lies in this space. */
@@ -75,6 +81,13 @@ class Cluster<R extends Root> {
     this.space = orthonormalBasis(rest, Math.max(rest.length - 1, 0));
     for (const root of roots) this.roots.splice(this.roots.indexOf(root), 1);
     return roots.map((root) => ({ ...root, shape: own }));
+  }
+
+  private include(shapes: Vectors): void {
+    for (const shape of shapes) {
+      const rest = orthogonalPart(shape, this.space);
+      if (square(rest) > SAME_SHAPE ** 2) this.space = [...this.space, normalized(rest)];
+    }
   }
 }
 
@@ -116,8 +129,8 @@ function takeOverdamped<R extends Root>(clusters: Cluster<R>[]): R[][] {
   return pairs;
 }
 
-function pairReal<R extends Root>(roots: R[]): R[][] {
-  const clusters = clustersOf(roots).map((equals) => new Cluster(equals));
+function pairReal<R extends Root>(roots: R[], shapesOf: ShapesOf<R>): R[][] {
+  const clusters = clustersOf(roots).map((equals) => new Cluster(equals, shapesOf));
   const pairs = [...clusters.flatMap(takeCritical), ...takeOverdamped(clusters)];
   for (const cluster of clusters)
     while (cluster.roots.length > 0)
@@ -126,7 +139,7 @@ function pairReal<R extends Root>(roots: R[]): R[][] {
 }
 
 /** A mode has the shape of its first root, which is the slower. */
-export function pairRoots<R extends Root>(roots: readonly R[]): R[][] {
+export function pairRoots<R extends Root>(roots: readonly R[], shapesOf: ShapesOf<R>): R[][] {
   const left = new Set(roots);
-  return [...takeOscillating(left), ...pairReal([...left])];
+  return [...takeOscillating(left), ...pairReal([...left], shapesOf)];
 }

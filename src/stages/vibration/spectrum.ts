@@ -1,9 +1,10 @@
 /** The modes of a linear system ż = A z, whose state z holds positions and velocities. */
-import { inverse, Matrix } from 'ml-matrix';
+import { inverse, Matrix, SingularValueDecomposition } from 'ml-matrix';
 import { magnitude, times, type Complex, type ComplexVector } from '../../linalg/complex.js';
 import { Schur } from '../../linalg/schur.js';
 import { combine, normalized, orthonormalBasis, type Vectors } from '../../linalg/span.js';
 import { dot } from '../../linalg/vectors.js';
+import { columnsOf } from '../statics/stiffness.js';
 import { pairRoots, type Root } from './pair-roots.js';
 
 export interface Vibration {
@@ -64,10 +65,16 @@ export class Spectrum {
   readonly modes: Vibration[];
   private readonly schur: Schur;
 
-  constructor(private readonly system: FirstOrderSystem) {
-    this.schur = new Schur(system.rates.to2DArray());
+  /** Where the system's modes are repeated, those of a matrix `beside` its own can tell them apart. */
+  constructor(
+    private readonly system: FirstOrderSystem,
+    beside = system.rates,
+  ) {
+    this.schur = new Schur(beside.to2DArray());
     const resting = system.free.map((shape) => ({ value: ZERO, shape, index: -1 }));
-    const modes = pairRoots([...resting, ...this.roots()]).map((roots) => this.modeOf(roots));
+    const modes = pairRoots([...resting, ...this.roots()], (equal) => this.shapesOf(equal)).map((roots) =>
+      this.modeOf(roots),
+    );
     modes.sort((a, b) => (haveSameFrequency(a, b) && a.dampingRatio - b.dampingRatio) || a.omega - b.omega);
     this.modes = modes;
     modes.forEach((mode, i) => mode.omega === 0 && (mode.shape = system.free[i] ?? mode.shape));
@@ -100,6 +107,19 @@ export class Spectrum {
     if (group.length < 2 || group[0] !== mode) return;
     const instants = group.flatMap(({ roots }) => Object.values(this.velocityOf(roots[0].index)));
     orthonormalBasis(instants, group.length).forEach((shape, i) => (group[i].shape = shape));
+  }
+
+  /** The shapes of equal real roots: the null space of A − s I within their invariant subspace. */
+  private shapesOf(equal: readonly IndexedRoot[]): Vectors {
+    const { right } = this.schur.subspaces(equal.map(({ index }) => index));
+    const states = new Matrix(right);
+    const block = states.mmul(this.system.rates).mmul(states.transpose());
+    const root = block.trace() / block.rows;
+    const svd = new SingularValueDecomposition(block.sub(Matrix.eye(block.rows).mul(root)));
+    const nulls = columnsOf(svd.rightSingularVectors).filter(
+      (_, i) => svd.diagonal[i] < 1e-3 * Math.abs(root),
+    );
+    return nulls.map((weights) => normalized(this.system.velocityOf(combine(right, weights))));
   }
 
   private velocityOf(index: number): ComplexVector {

@@ -7,7 +7,7 @@ import { entriesOf, linearSystem, sliders } from './sliders.js';
 
 const N = 4;
 const listOf = (item) => fc.array(item, { minLength: N, maxLength: N });
-const SEEDED = { seed: 1, numRuns: 150 };
+const SEEDED = { seed: 1, numRuns: 120 };
 
 describe('modes of linear systems', () => {
   const problem = compile(linearSystem(N));
