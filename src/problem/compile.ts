@@ -10,6 +10,7 @@ import { optimize } from './search/optimize.js';
 import type { OptimizeOptions, OptimizeResult } from './search/types.js';
 import type {
   CheckResult,
+  FrequencyResponsesResult,
   GradientOptions,
   GradientResult,
   Instant,
@@ -45,6 +46,8 @@ export interface Problem {
   optimize(options?: OptimizeOptions): OptimizeResult;
   /** Natural frequencies, damping ratios and shapes about the equilibrium. */
   modes(options?: RunOptions): ModesResult;
+  /** The whole curve of each signal and input that a `response` or `peakResponse` names. */
+  frequencyResponses(options?: RunOptions): FrequencyResponsesResult;
   /** The derivatives of signals over time. */
   sensitivity(options?: SensitivityOptions): SensitivityResult;
   /** The state and the matrices of the equations of motion at one time. */
@@ -62,17 +65,23 @@ function inspect(evaluator: CompiledEvaluator, time: number, options: RunOptions
   throw inputError(['time'], `The time ${time} is outside the run.`, 'Choose one from 0 to the duration.');
 }
 
+interface Assembled {
+  check: CheckResult;
+  modes: ModesResult;
+  frequencyResponses: FrequencyResponsesResult;
+}
+
 /** Adds the parameters and the warnings to what an analysis of the assembled mechanism gives. */
-function assembled<Name extends 'check' | 'modes'>(
+function assembled<Name extends keyof Assembled>(
   evaluator: CompiledEvaluator,
   name: Name,
   options: RunOptions,
-): Name extends 'check' ? CheckResult : ModesResult;
+): Assembled[Name];
 function assembled(
   evaluator: CompiledEvaluator,
-  name: 'check' | 'modes',
+  name: keyof Assembled,
   options: RunOptions,
-): CheckResult | ModesResult {
+): Assembled[keyof Assembled] {
   const { variant, free } = evaluator.choose(options);
   const fields = evaluator.exclusively(() => variant[name]()(free));
   const warnings = [...evaluator.warningsOf(variant), ...('warnings' in fields ? fields.warnings : [])];
@@ -106,6 +115,7 @@ export function createProblem(evaluator: CompiledEvaluator): Problem {
     checkGradient: guarded((options: CheckGradientOptions) => checkGradient(evaluator, options)),
     optimize: guarded((options: OptimizeOptions) => optimize(evaluator, options)),
     modes: guarded((options) => assembled(evaluator, 'modes', options)),
+    frequencyResponses: guarded((options) => assembled(evaluator, 'frequencyResponses', options)),
     sensitivity: (options = {}) => guardedAloud(options, () => sensitivity(evaluator, options)),
     inspect: (time, options = {}) => guardedAloud(options, () => inspect(evaluator, time, options)),
   };

@@ -163,6 +163,25 @@ export interface Mode {
   shape: Record<string, { translation: Vector3; rotation: Vector3 }>;
 }
 
+/** How one signal responds to an oscillation of one input, of amplitude 1. */
+export interface FrequencyResponse {
+  signal: string;
+  input: string;
+  /** Rising, in cycles per unit of time. They lie closer together at resonances. */
+  frequency: number[];
+  amplitude: number[];
+  /** By how much the signal leads the input, from −π to π. */
+  phase: number[];
+  /** Where each result reads the curve: its text, its point, and the band of a `peakResponse`. */
+  marks: { result: string; frequency: number; amplitude: number; band?: [number, number] }[];
+}
+
+export interface FrequencyResponsesResult {
+  responses: FrequencyResponse[];
+  parameters: ParameterValues;
+  warnings: string[];
+}
+
 export interface ModesResult {
   modes: Mode[];
   equilibrium: Record<string, Pose>;

@@ -13,6 +13,7 @@ import { SETTING_NAMES, SETTING_RANGES, type SettingName } from '../model/settin
 import { INTEGRATORS } from '../ode/system.js';
 import { suggest } from '../suggest.js';
 import { checker } from './describe.js';
+import { responseFinder } from './frequency-responses.js';
 import { inspector } from './instant.js';
 import { modeFinder } from './modes.js';
 import { tellingRange } from './parameter-range.js';
@@ -65,6 +66,7 @@ export class Variant {
   readonly check = lazy(() => checker(this.simulator()));
   readonly inspect = lazy(() => inspector(this.simulator().engine));
   readonly modes = lazy(() => modeFinder(this.simulator()));
+  readonly frequencyResponses = lazy(() => responseFinder(this.simulator()));
   readonly series = lazy(() => seriesMaker(this.simulator()));
   readonly signals = lazy(() => signalObserver(this.simulator()));
   /** The position of each free parameter, by name, and of each scalar result, by label. */

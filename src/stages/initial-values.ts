@@ -18,7 +18,7 @@ export class InitialValues implements Stage {
     this.first = engine.nominal.length;
   }
 
-  run(start: State, { directions }: RunContext): Pass {
+  run(start: State, { directions }: Pick<RunContext, 'directions'>): Pass {
     const { engine, observer, first } = this;
     const { constants, heap } = engine;
     this.active.set(start.mask);

@@ -25,6 +25,7 @@ interface Run extends Linearized {
   directions: number;
   readings: Map<number, Reading>;
   pieces: Map<number, () => Piece[]>;
+  responses: ResponseReadings[];
   /** The bundle of the model's frequencies. */
   frequencies: Float64Array;
 }
@@ -53,18 +54,8 @@ export class Linearize implements Stage {
     [this.probe, this.poseBar] = [engine.bundle(), engine.vector()];
   }
 
-  run(start: State, { directions, log, localPeaks, peakSamples = 0 }: RunContext): Pass {
-    const linearized = this.linearizer.run(start, directions);
-    const run: Run = {
-      ...linearized,
-      directions,
-      readings: new Map(),
-      pieces: new Map(),
-      frequencies: new Float64Array(0),
-    };
-    this.readModes(run);
-    this.readResponses(run, peakSamples);
-    if (this.variesAlongNeutral(run)) run.warnings.push(NEUTRAL);
+  run(start: State, { directions, log, localPeaks, peakSamples }: RunContext): Pass {
+    const run = this.measure(start, directions, peakSamples);
     warnOnce(log, run.warnings);
     let seeds: [Reading, number][] = [];
     return {
@@ -88,6 +79,17 @@ export class Linearize implements Stage {
         },
       },
     };
+  }
+
+  /** `intervals` is that of the grid among the pieces of a band. */
+  measure(start: State, directions: number, intervals = 0): Run {
+    const linearized = this.linearizer.run(start, directions);
+    const found = { readings: new Map(), pieces: new Map(), responses: [], frequencies: new Float64Array(0) };
+    const run: Run = { ...linearized, ...found, directions };
+    this.readModes(run);
+    this.readResponses(run, intervals);
+    if (this.variesAlongNeutral(run)) run.warnings.push(NEUTRAL);
+    return run;
   }
 
   private readModes(run: Run): void {
@@ -119,13 +121,12 @@ export class Linearize implements Stage {
         result,
         band,
       );
-      const summits = readings.pieces();
-      const highest = summits.reduce((best, piece) => (piece.value <= best.value ? best : piece));
-      const index = this.keep(run, result.variable, highest);
+      const index = this.keep(run, result.variable, readings.highest);
+      run.responses.push(readings);
       if (band.length > 1)
         run.pieces.set(
           index,
-          lazy(() => [...summits, ...readings.grid(intervals)]),
+          lazy(() => [...readings.summits, ...readings.grid(intervals)]),
         );
     }
   }

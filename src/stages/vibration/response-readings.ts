@@ -16,14 +16,18 @@ const AT_RESONANCE = 1e-9;
 /** One response or peak, at the values of the frequencies in its band. */
 export class ResponseReadings {
   readonly transfer: Transfer;
+  /** In radians per unit of time. */
+  readonly ends: number[];
+  /** The ends of the band, and the local maxima between them. */
+  readonly summits: Piece[];
+  readonly highest: Piece;
   private readonly modes: Vibration[];
-  private readonly ends: number[];
 
   /** `ports` are the places of the signal and the input in the border. `band` is in cycles. */
   constructor(
     motions: SmallMotions,
     ports: { signal: number; input: number },
-    private readonly result: ResponseResult,
+    readonly result: ResponseResult,
     band: readonly number[],
   ) {
     this.modes = motions.modes.spectrum.modes;
@@ -39,14 +43,11 @@ export class ResponseReadings {
       );
     this.transfer = new Transfer(motions, signal.vector, input.vector);
     this.requireSteadyState();
-  }
-
-  /** The ends of the band, and the local maxima between them. */
-  pieces(): Piece[] {
-    const { transfer, ends, result } = this;
-    const atEnds = ends.map((omega, i) => this.pieceOf(transfer.at(omega), result.band[i]));
+    const { transfer, ends } = this;
+    const [first, ...last] = ends.map((omega, i) => this.pieceOf(transfer.at(omega), result.band[i]));
     const inside = ends.length > 1 ? summitsOf(transfer, this.samples()) : [];
-    return [atEnds[0], ...inside.map((summit) => this.pieceOf(summit)), ...atEnds.slice(1)];
+    this.summits = [first, ...inside.map((summit) => this.pieceOf(summit)), ...last];
+    this.highest = this.summits.reduce((best, piece) => (piece.value <= best.value ? best : piece));
   }
 
   /** Evenly spaced samples of the band, at which peaks may rise. */

@@ -210,6 +210,25 @@ test('the highest peak is found among sharp resonances, and beside a mode that i
   expect(compile(definition).simulate().outputs.highest / (2 / (3e-6 * 1.001))).toBeCloseTo(1, 5);
 });
 
+test.each([3, 0])('the curve of a response has its amplitude, phase and marks, with damping %d', (c) => {
+  const outputs = {
+    low: 'response(slide.travel / initial(block.center.x), mount, f)',
+    band: 'peakResponse(slide.travel / initial(block.center.x), mount, 1, 2)',
+  };
+  const [curve, ...others] = compile(onBase(outputs)).frequencyResponses({ parameters: { c } }).responses;
+  expect(others).toEqual([]);
+  expect(curve).toMatchObject({
+    input: 'mount',
+    marks: [{ frequency: 0.7 }, { frequency: 1, band: [1, 2] }],
+  });
+  expect([curve.frequency[0], curve.frequency.at(-1)]).toEqual([expect.closeTo(0.7 / 3), expect.closeTo(6)]);
+  curve.frequency.forEach((f, i) => {
+    const [re, im] = [50 - 2 * (CYCLE * f) ** 2, c * CYCLE * f];
+    expect(curve.amplitude[i] * Math.hypot(re, im)).toBeCloseTo(1, 9);
+    expect(Math.cos(curve.phase[i] + Math.atan2(im, re))).toBeCloseTo(1, 9);
+  });
+});
+
 describe('repeated frequencies', () => {
   const equal = entriesOf(
     [
