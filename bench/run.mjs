@@ -8,7 +8,17 @@ import { resolve } from 'node:path';
 import { fromRoot } from './support/paths.mjs';
 
 /** Each is a script in this folder, and has a process to itself. */
-const SECTIONS = ['gradient', 'adjoint', 'robots', 'kinematics', 'size', 'startup', 'studies', 'reading'];
+const SECTIONS = [
+  'gradient',
+  'adjoint',
+  'robots',
+  'kinematics',
+  'design',
+  'size',
+  'startup',
+  'studies',
+  'reading',
+];
 
 const node = (...args) => spawnSync(process.execPath, args, { cwd: fromRoot('.'), stdio: 'inherit' }).status;
 

@@ -66,7 +66,18 @@ function emit(heap: Heap, combination: Combination): WasmFunction {
   return { parameters: [I32, I32, I32, I32, I32, F64], locals, code };
 }
 
+const compiled = new WeakMap<Heap, Map<string, Combine[]>>();
+
+/** They hold no state, so all steppers on one heap share them. */
 export function compileCombinations(heap: Heap, combinations: Combination[]): Combine[] {
-  const functions = combinations.map((combination) => emit(heap, combination));
-  return instantiate(heap, functions);
+  const known = compiled.get(heap) ?? new Map<string, Combine[]>();
+  const key = JSON.stringify(combinations);
+  const combines =
+    known.get(key) ??
+    instantiate(
+      heap,
+      combinations.map((combination) => emit(heap, combination)),
+    );
+  compiled.set(heap, known.set(key, combines));
+  return combines;
 }

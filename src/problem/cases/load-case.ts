@@ -50,7 +50,7 @@ export class LoadCase {
   }
 
   localNames(names: readonly string[]): string[] {
-    return names.flatMap((name) => this.localName(name) ?? []);
+    return names.map((name) => this.localName(name)).filter((name) => name !== undefined);
   }
 
   publicName(name: string): string {

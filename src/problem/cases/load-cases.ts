@@ -161,7 +161,7 @@ export class LoadCases {
       ...unused.map(([name, { knot }]) => ({
         path: knot ? ['curves', knot.curve] : ['parameters', name],
         cause: knot
-          ? `Nothing uses all the values of the curve "${knot.curve}".`
+          ? `The curve "${knot.curve}" has design variables that nothing uses.`
           : `Nothing uses the design variable "${name}".`,
         remedy: 'Use it, or remove it.',
       })),

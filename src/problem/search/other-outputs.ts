@@ -1,5 +1,5 @@
 /** A search computes only the outputs that it reads. The others come from one more run of its first and best design. */
-import { RunError } from '../../errors.js';
+import { InputError, RunError } from '../../errors.js';
 import { OBJECTIVE, outputsOnly } from '../../model/objective/results.js';
 import type { EvaluationRequest, Evaluator } from '../evaluator.js';
 import type { ParameterValues, SimulateResult } from '../types.js';
@@ -13,7 +13,7 @@ function evaluateOutputs(evaluator: Evaluator, request: EvaluationRequest, names
   try {
     return evaluator.evaluate({ ...request, only: outputsOnly(names) }).result;
   } catch (error) {
-    if (!(error instanceof RunError)) throw error;
+    if (!(error instanceof RunError || error instanceof InputError)) throw error;
     if (names.length === 1)
       return { outputs: {}, warnings: [`The best design has no value for "${names[0]}". ${error.message}`] };
     const each = names.map((name) => evaluateOutputs(evaluator, request, [name]));

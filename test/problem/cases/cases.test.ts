@@ -107,7 +107,7 @@ describe('the cost of cases', () => {
     expect(counter.calls).toBeLessThanOrEqual(1.05 * callsApart);
   });
 
-  test('a further case adds little compiled code', () => {
+  test('further cases add no compiled code', () => {
     const modulesFor = (count) => {
       const spy = vi.spyOn(WebAssembly, 'Module');
       compile(fourBar(count).definition).gradient();
@@ -115,9 +115,7 @@ describe('the cost of cases', () => {
       spy.mockRestore();
       return length;
     };
-    const [two, three] = [2, 3].map(modulesFor);
-    // Only the integrator's sums of stages, two modules of a fixed size, are compiled for each case.
-    expect(three - two).toBeLessThan(0.05 * two);
+    expect(modulesFor(4)).toBe(modulesFor(2));
   });
 });
 
