@@ -55,20 +55,20 @@ export function checkLimits({ maxIterations, maxEvaluations, maxTime }: Limits):
   checkNotNegative('maxTime', maxTime);
 }
 
-/** What a problem has that SQP makes use of, if anything. */
-export type Structure = 'smooth' | 'pieces' | 'squares' | 'constraints';
+/** A structured objective has pieces or is a sum of squares. */
+type Kind = 'smooth' | 'structured' | 'constrained';
 
 /** The method that a search begins with, and whether it may change it. */
 export function chooseOptimizer(
   wanted: Optimizer | 'auto' = 'auto',
-  structure: Structure,
+  kind: Kind,
 ): { optimizer: Optimizer; maySwitch: boolean } {
-  if (wanted === 'auto') return { optimizer: structure === 'smooth' ? 'lbfgsb' : 'sqp', maySwitch: true };
+  if (wanted === 'auto') return { optimizer: kind === 'smooth' ? 'lbfgsb' : 'sqp', maySwitch: true };
   if (!OPTIMIZERS.includes(wanted)) {
     const cause = `There is no optimizer "${wanted}".`;
     throw inputError(['optimizer'], cause, suggest(String(wanted), ['auto', ...OPTIMIZERS]));
   }
-  if (wanted === 'lbfgsb' && structure === 'constraints') {
+  if (wanted === 'lbfgsb' && kind === 'constrained') {
     throw inputError(
       ['optimizer'],
       'L-BFGS-B keeps to bounds, but not to constraints.',

@@ -82,7 +82,7 @@ export function minimize(
   };
   const budget = new Budget(options);
   const search = Search.open(program, {
-    ...chooseOptimizer(options.optimizer, program.equalities.length > 0 ? 'constraints' : 'smooth'),
+    ...chooseOptimizer(options.optimizer, program.equalities.length > 0 ? 'constrained' : 'smooth'),
     budget,
     observer: ({ iteration, evaluations, sample }) =>
       onIteration?.({ iteration, evaluations, x: [...sample.x], value: sample.objective }),

@@ -22,8 +22,8 @@ export interface Piece {
 /** A bundle holds models of one and the same function, which come from different points. */
 export type Piecewise = Plane | { sum: Piecewise[] } | { max: Piece[]; isBundle?: boolean };
 
-/** A local peak that has moved farther than this is taken to have vanished. */
-const LONGEST_MOVE = 1.5;
+/** A piece is continued by one of the other kind only if that is nearer by this much. */
+const PREFERENCE = 0.9;
 
 /** The largest of the models, which keep their order from one point to the next. */
 export function largestOf(models: readonly Piecewise[]): { max: Piece[] } {
@@ -68,7 +68,7 @@ export function continuation(branch: Piecewise, model: Piecewise): Piecewise {
   if (!('max' in branch && 'max' in model)) return model;
   const [piece] = branch.max;
   const distance = ({ position, moves }: Piece): number =>
-    Math.abs(position - piece.position) + (moves === piece.moves ? 0 : LONGEST_MOVE);
+    Math.abs(position - piece.position) + (moves === piece.moves ? 0 : PREFERENCE);
   return continuation(piece.model, leastBy(model.max, distance).model);
 }
 

@@ -14,6 +14,8 @@ export interface Iterate<S extends Sample = Sample> extends Point {
   sample: S;
   /** The objective, then the constraints, the negatives of the equalities, and the barriers. */
   models: Piecewise[];
+  /** The sample's, in scaled variables. */
+  jacobian?: Vector[];
   /** For each constraint, what its violation is measured against. */
   sizes: Vector;
   /** The largest violation of a constraint, relative to its size. */
@@ -146,6 +148,7 @@ export class ScaledProgram<S extends Sample = Sample> {
       gradient,
       sample,
       models: [objective, ...rows, ...barriers],
+      jacobian: sample.jacobian?.map((row) => this.scales.scaleGradient(row)),
       sizes,
       violation,
     };

@@ -13,6 +13,7 @@ import { meaningfulIn } from './cases/selections.js';
 import { Diagnosis, type NearestPose } from './diagnosis.js';
 import { select, weightsOf } from './evaluation.js';
 import type { ConstraintInfo, Evaluation, EvaluationRequest, Evaluator, Values } from './evaluator.js';
+import type { Structure } from './pieces/structure.js';
 import { prepare, Runner, type Prepared } from './runner.js';
 import type { Parameter, ParameterValues, RunOptions, Vector3 } from './types.js';
 import type { Variant } from './variant.js';
@@ -56,6 +57,10 @@ export class CompiledEvaluator implements Evaluator {
   inCase(name: string): CompiledEvaluator {
     const loadCase = this.shared.cases.get(name);
     return new CompiledEvaluator(this.shared, loadCase, meaningfulIn(loadCase));
+  }
+
+  structure(label: string, sign: number): Structure {
+    return this.whole.nominal.structure(label, sign);
   }
 
   tolerance(options: RunOptions = {}): number {

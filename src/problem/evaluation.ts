@@ -1,10 +1,15 @@
 /** One run, with its results by name and their gradients. */
 import type { Direction, Simulation, SimulationRequest } from '../stages/simulator.js';
+import type { Scalar } from '../expr/graph.js';
 import { lazy } from '../mechanics/workspace.js';
 import { irregular } from '../linalg/row-space.js';
 import { OBJECTIVE } from '../model/objective/results.js';
 import type { StepPlan } from '../ode/system.js';
+import type { Piecewise } from '../optimize/piecewise.js';
 import type { Evaluation, Residuals, Values } from './evaluator.js';
+import { RunOperands } from './pieces/run-operands.js';
+import { splitSum } from './pieces/split.js';
+import { gaussNewtonRows } from './pieces/squares.js';
 import { keyed } from './records.js';
 import type { SimulateResult, Series, Vector3 } from './types.js';
 import type { Variant } from './variant.js';
@@ -76,6 +81,7 @@ export interface EvaluationSource {
 export class RunEvaluation implements Evaluation {
   readonly result: SimulateResult;
   readonly plan: StepPlan;
+  private readonly operands = lazy(() => new RunOperands(this.source, this));
 
   constructor(private readonly source: EvaluationSource) {
     const { variant, request, simulation, warnings } = source;
@@ -119,6 +125,18 @@ export class RunEvaluation implements Evaluation {
         },
       ];
     });
+  }
+
+  pieces(weights: Record<string, number>): Piecewise {
+    return splitSum(weights, (label) => this.expression(label), this.operands());
+  }
+
+  gaussNewton(label: string, weight: number): Float64Array[] {
+    return gaussNewtonRows(this.expression(label), weight, this.operands().isSum, this.operands());
+  }
+
+  private expression(label: string): Scalar {
+    return this.source.variant.model.results.scalars.get(label) ?? NaN;
   }
 
   private byTangent(weights: Float64Array): Float64Array {

@@ -2,6 +2,9 @@
 import type { Relation } from '../expr/syntax.js';
 import type { Selection } from '../model/objective/results.js';
 import type { StepPlan } from '../ode/system.js';
+import type { Piecewise } from '../optimize/piecewise.js';
+import type { PeakRequest } from '../stages/reduce/peak-reducer.js';
+import type { Structure } from './pieces/structure.js';
 import type {
   Parameter,
   ParameterValues,
@@ -24,7 +27,7 @@ export interface ConstraintInfo {
 /** The steps of a run, or those of each case's run by the case's name. */
 export type Plan = StepPlan | Map<string, Plan>;
 
-export interface EvaluationRequest extends SimulateOptions {
+export interface EvaluationRequest extends SimulateOptions, PeakRequest {
   /** How `Evaluation.gradient` will work. Without a method there is no gradient. */
   method?: 'adjoint' | 'tangent';
   /** The parameters that gradients are by; the design variables by default. */
@@ -59,6 +62,10 @@ export interface Evaluation extends Values {
   plan: Plan;
   /** A result with each `sigma(…)` in it taken as 0, as for one sample of the scatter. Absent if there is none. */
   valueOfSample?(label: string): number;
+  /** The local model of Σ weight · result, with a gradient for each of its smooth pieces. */
+  pieces(weights: Record<string, number>): Piecewise;
+  /** If weight · result is a sum of squares, the rows of J in its Gauss-Newton Hessian JᵀJ. It takes the tangent method. */
+  gaussNewton(label: string, weight: number): Float64Array[];
   /** The misfits, with their share in Σ weight · result. */
   residuals(weights: Record<string, number>): Residuals[];
 }
@@ -72,6 +79,8 @@ export interface Evaluator {
   readonly sense: 1 | -1;
   /** Whether the objective contains a `misfit`. */
   readonly isFit: boolean;
+  /** What kind of function sign · result is. */
+  structure(label: string, sign: number): Structure;
   /** The tolerance that these options lead to. */
   tolerance(options?: RunOptions): number;
   /** Every parameter with its value and bounds, once `overrides` are applied. Bounds are not enforced. */

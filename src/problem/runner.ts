@@ -19,7 +19,7 @@ export interface Prepared {
 
 /** The options must be resolved for all cases. Of `by`, the parameters that do not affect the case are left out. */
 export function prepare(loadCase: LoadCase, options: EvaluationRequest & { by: string[] }): Prepared {
-  const { method, by, only } = options;
+  const { method, by, only, localPeaks, peakSamples } = options;
   const { variant, free } = loadCase.choose(options, by, only);
   const settings = variant.settingsAt(free, options);
   const slopes = slopesBy(variant, free, loadCase.localNames(by));
@@ -27,7 +27,11 @@ export function prepare(loadCase: LoadCase, options: EvaluationRequest & { by: s
     options.replay instanceof Map ? options.replay.get(loadCase.name) : options.replay
   ) as StepPlan;
   const directions = directionsFor(method, slopes);
-  return { variant, slopes, request: { parameters: free, settings, method, replay, directions } };
+  return {
+    variant,
+    slopes,
+    request: { parameters: free, settings, method, replay, directions, localPeaks, peakSamples },
+  };
 }
 
 export class Runner {

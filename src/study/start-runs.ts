@@ -1,7 +1,7 @@
 /** The runs of a search from many starts: one that chooses the starts, and one for each of them. */
 import { type Task, yielding } from '../optimize/task.js';
 import type { CompiledEvaluator } from '../problem/compile-evaluator.js';
-import { chooseStartsSteps } from '../problem/search/choose-starts.js';
+import { chooseStartsSteps, unscreenedStartsSteps } from '../problem/search/choose-starts.js';
 import { hasResult } from '../problem/search/merge-starts.js';
 import { StartSearch } from '../problem/search/one-start.js';
 import type { OptimizeOptions, Start, StartOutcome } from '../problem/search/types.js';
@@ -13,6 +13,8 @@ type SearchSettings = Omit<OptimizeOptions, 'signal' | 'onIteration' | 'maxTime'
 export interface ChoicePlan {
   kind: 'choice';
   options: SearchSettings;
+  /** Chooses as release 0.1.0 did, to resume one of its records. */
+  isUnscreened?: boolean;
 }
 
 export interface StartsPlan {
@@ -45,9 +47,13 @@ export function* startRun(evaluator: CompiledEvaluator, plan: StartsPlan, run: n
   return { run, outcome: portable(evaluator, yield* yielding(search.run(), () => soFar)) };
 }
 
-export function* choiceRun(evaluator: CompiledEvaluator, { options }: ChoicePlan): RunSteps<ChoiceRun> {
+export function* choiceRun(
+  evaluator: CompiledEvaluator,
+  { options, isUnscreened }: ChoicePlan,
+): RunSteps<ChoiceRun> {
+  const steps = isUnscreened ? unscreenedStartsSteps : chooseStartsSteps;
   const choose = (starts: number): Task<Start[]> =>
-    yielding(chooseStartsSteps(evaluator, { ...options, starts }), () => undefined);
+    yielding(steps(evaluator, { ...options, starts }), () => undefined);
   function* asItStands([first]: Start[]): Task<StartOutcome> {
     const search = new StartSearch(evaluator, first, { ...options, signal: { aborted: true } });
     return portable(evaluator, yield* search.run());
@@ -56,7 +62,10 @@ export function* choiceRun(evaluator: CompiledEvaluator, { options }: ChoicePlan
   // Choosing many starts takes long, so one design that runs is found first.
   const { starts: wanted = 1 } = options;
   let outcome = yield* asItStands(yield* choose(1));
-  if (!hasResult(outcome) && wanted > 2) outcome = yield* asItStands(yield* choose(2));
+  if (!hasResult(outcome) && wanted > 2)
+    outcome = yield* asItStands(
+      yield* yielding(unscreenedStartsSteps(evaluator, { ...options, starts: 2 }), () => undefined),
+    );
   yield () => (hasResult(outcome) ? { run: 0, outcome, starts: [] } : undefined);
   const starts = yield* choose(wanted);
   return { run: 0, outcome: hasResult(outcome) ? outcome : yield* asItStands(starts), starts };

@@ -4,10 +4,12 @@ import { minimize } from '../../src/optimize/index.js';
 import { formula } from './formula.js';
 import { HOCK_SCHITTKOWSKI } from './hock-schittkowski.js';
 
-function run({ f, start, atLeast = [], zero = [], ...options }) {
+function run({ f, start, atLeast = [], zero = [], lower, upper, optimizer }) {
   const inequalities = atLeast.map((text) => formula(`-(${text})`));
   return minimize(formula(f), start, {
-    ...options,
+    lower,
+    upper,
+    optimizer,
     inequalities,
     equalities: zero.map((text) => formula(text)),
   });

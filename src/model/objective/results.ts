@@ -1,6 +1,6 @@
 /** The outputs, the objective and the constraints. */
 import type { Path } from '../../errors.js';
-import type { Node, Scalar } from '../../expr/graph.js';
+import { variablesIn, type Node, type Scalar } from '../../expr/graph.js';
 import { parseComparison } from '../../expr/parse.js';
 import { Substitution } from '../../expr/substitute.js';
 import { BRANCH } from '../../expr/switches.js';
@@ -14,7 +14,7 @@ import { ANYTHING, type Reading } from '../names/reader.js';
 import type { Operand } from './operands.js';
 import type { Reducers } from './reducers.js';
 import type { Spec } from '../../format/spec.js';
-import { REDUCED, SIGNAL } from '../tags.js';
+import { CONSTANT, REDUCED, SIGNAL } from '../tags.js';
 
 export const OBJECTIVE = 'objective';
 
@@ -48,6 +48,8 @@ export interface Results {
   /** The results that need other runs too, as expressions of the operands. */
   combined: Map<string, Scalar>;
   operands: ReadonlyMap<Node, Operand>;
+  /** The reducers and initial values that the results read. Each is a result of its own, with this label. */
+  variables: ReadonlyMap<Node, string>;
   /** The labels of each output that is a result: one, or three for a vector. */
   outputs: Map<string, string[]>;
   /** Each output that is a signal, by the labels of its components. */
@@ -64,7 +66,7 @@ function isPair(syntax: Syntax): boolean {
 }
 
 class ResultReader {
-  readonly results: Omit<Results, 'combined' | 'operands'> = {
+  readonly results: Omit<Results, 'combined' | 'operands' | 'variables'> = {
     scalars: new Map(),
     outputs: new Map(),
     signals: new Map(),
@@ -126,11 +128,14 @@ class ResultReader {
   complete(): Results {
     const { operands } = this.names;
     const asResult = (x: Scalar): Scalar => (analysisOf(this.spec).hasTime ? x : this.atEquilibrium.one(x));
-    return {
-      ...this.results,
-      combined: operands.split(this.results.scalars, asResult),
-      operands: operands.all,
-    };
+    const { scalars } = this.results;
+    const combined = operands.split(scalars, asResult);
+    const read = variablesIn([...scalars.values()], REDUCED | CONSTANT).filter(
+      (variable) => variable.tags & REDUCED || this.reducers.starts.has(variable),
+    );
+    const variables = new Map(read.map((variable, i) => [variable, `(variable ${i})`]));
+    for (const [variable, label] of variables) scalars.set(label, variable);
+    return { ...this.results, combined, operands: operands.all, variables };
   }
 
   private result({ value, uses }: Reading, offset = 0): Value {

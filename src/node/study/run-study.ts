@@ -1,4 +1,5 @@
 /** The one mechanism behind sweeps, scatter and many starts: make the runs that the record lacks. */
+import { statSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Evaluator } from '../../problem/evaluator.js';
 import type { Run } from '../../study/run.js';
@@ -34,13 +35,20 @@ export interface StudyRuns<R extends Run> {
   soFar: R[];
 }
 
-function openRecord(task: StudyTask, { out, onNotice }: StudyOptions): RunRecord {
+/** Whether the folder holds records, and none of them is this study's. */
+export function hasOnlyOtherRecords(task: StudyTask, { out }: StudyOptions): boolean {
+  const earlier =
+    out !== undefined && statSync(out, { throwIfNoEntry: false })?.isDirectory() ? recordsIn(out) : [];
+  return earlier.length > 0 && !earlier.includes(recordName(fingerprintOf(task, task.evaluator)));
+}
+
+function openRecord(task: StudyTask, options: StudyOptions): RunRecord {
+  const { out, onNotice } = options;
   if (out === undefined) return RunRecord.temporary(task.count);
   const fingerprint = fingerprintOf(task, task.evaluator);
   const name = recordName(fingerprint);
   prepareFolder(out, [name]);
-  const earlier = recordsIn(out);
-  if (earlier.length > 0 && !earlier.includes(name)) {
+  if (hasOnlyOtherRecords(task, options)) {
     onNotice?.(
       `The problem or the settings changed since the runs in ${out} were made. ` +
         'Those runs are kept but not used, and this study starts afresh.',

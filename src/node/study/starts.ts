@@ -3,6 +3,7 @@ import { compileEvaluator } from '../../problem/compile-evaluator.js';
 import { DesignSpace } from '../../problem/search/design-space.js';
 import { bestOf, hasResult, withSeries } from '../../problem/search/merge-starts.js';
 import { LIMIT_MESSAGES } from '../../problem/search/messages.js';
+import { chooseStrategy } from '../../problem/search/strategy.js';
 import { runOptionsOf } from '../../problem/search/trial-runs.js';
 import type { OptimizeOptions, OptimizeResult, StartOutcome } from '../../problem/search/types.js';
 import type { ChoiceRun, StartRun } from '../../study/start-runs.js';
@@ -10,7 +11,7 @@ import type { Study } from '../../study/study.js';
 import type { ProblemDefinition } from '../../format/index.js';
 import { onThisMachine } from './executors.js';
 import type { StudyOptions } from './options.js';
-import { checkPlace, runStudy, type StudyRuns } from './run-study.js';
+import { checkPlace, hasOnlyOtherRecords, runStudy, type StudyRuns, type StudyTask } from './run-study.js';
 import { unknownStudyOptions } from './option-names.js';
 
 export interface StartsOptions extends Omit<OptimizeOptions, 'signal' | 'onIteration'>, StudyOptions {}
@@ -83,20 +84,32 @@ export async function optimizeStarts(
   const space = new DesignSpace(evaluator, options);
   // A wrong option is refused here, and not by a worker.
   evaluator.tolerance(search);
-  const choice: Study = { problem, plan: { kind: 'choice', options: search } };
-  checkPlace(choice, options);
+  chooseStrategy(evaluator, space.names.length, optimizer);
+  const plan = { kind: 'choice', options: search } as const;
+  checkPlace({ problem, plan }, options);
 
   const { outcomes, isWhole } = await withinLimits(options, async (signal) => {
-    const { starts, outcome: first } = await chooseStarts(choice, options, signal);
+    const choose = async (isUnscreened: boolean): Promise<{ task: StudyTask; first: StartOutcome }> => {
+      const { starts, outcome } = await chooseStarts(
+        { problem, plan: { ...plan, isUnscreened } },
+        options,
+        signal,
+      );
+      return {
+        task: { problem, plan: { kind: 'starts', starts, options: search }, count: starts.length, evaluator },
+        first: outcome,
+      };
+    };
+    const screened = await choose(false);
+    const earlier = !signal.aborted && hasOnlyOtherRecords(screened.task, options) && (await choose(true));
+    const { task, first } = earlier && !hasOnlyOtherRecords(earlier.task, options) ? earlier : screened;
     if (signal.aborted) return { outcomes: [first], isWhole: false };
-    const study: Study = { problem, plan: { kind: 'starts', starts, options: search } };
-    const task = { ...study, count: starts.length, evaluator };
     return runStudy(task, { ...options, signal }, ({ inOrder, unrecorded, soFar }: StudyRuns<StartRun>) => {
       const ended = [...inOrder, ...unrecorded];
       const known = new Map([...soFar, ...ended].map(({ run, outcome }) => [run, outcome]));
       return {
         outcomes: [...new Map([[0, first], ...known]).values()],
-        isWhole: ended.length === starts.length,
+        isWhole: ended.length === task.count,
       };
     });
   });

@@ -1,7 +1,7 @@
 /**
  * The dual active-set method of Goldfarb and Idnani (1983), for
  *
- *     minimize  ½ wᵀw + Σₖ ρₖ maxᵢ (cₖᵢ + aₖᵢᵀw)
+ *     minimize  ½ wᵀw + slopeᵀw + Σₖ ρₖ maxᵢ (cₖᵢ + aₖᵢᵀw)
  *
  * The multipliers of group k are not negative and sum to ρₖ. One active plane of each group is its reference, and
  * the others are held level with it. A group with the zero plane and ρ = ∞ holds constraints. The caller adds the
@@ -29,7 +29,10 @@ export class DualActiveSet<Source> {
   private readonly weights: number[];
 
   /** `references` has one plane for each group, with the group's ρ as its multiplier. */
-  constructor(readonly references: Member<Source>[]) {
+  constructor(
+    readonly references: Member<Source>[],
+    private readonly slope: Vector,
+  ) {
     this.weights = references.map(({ multiplier }) => multiplier);
     this.w = this.solve().w;
   }
@@ -67,7 +70,7 @@ export class DualActiveSet<Source> {
   }
 
   private solve(): { w: Vector; multipliers: number[] } {
-    const g = new Float64Array(this.references[0].normal.length);
+    const g = this.slope.slice();
     for (const { group, normal } of this.references) {
       if (this.weights[group] < Infinity) addScaled(g, this.weights[group], normal);
     }

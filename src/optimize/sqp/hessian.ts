@@ -1,6 +1,9 @@
 /**
  * The Hessian of the Lagrangian, by limited-memory BFGS with Powell's damping (1978), which keeps it positive
- * definite. For a sum of squares the updates start from the Gauss-Newton matrix JᵀJ.
+ * definite.
+ *
+ * For a sum of squares the updates are structured (Al-Baali and Fletcher 1985): they start from the Gauss-Newton
+ * matrix JᵀJ of the present point, and each pair keeps only the part of its change of gradient that JᵀJ did not explain.
  */
 import { bfgsTerms, times, type LowRank, type RankOne } from '../low-rank.js';
 import { addScaled, clamp, dot, norm, rotate, scaled, type Vector } from '../vectors.js';
@@ -15,22 +18,43 @@ export class Hessian implements LowRank {
   theta = 0;
   terms: RankOne[] = [];
   private pairs: { s: Vector; y: Vector }[] = [];
+  private jacobian?: readonly Vector[];
   private gaussNewton: RankOne[] = [];
 
-  /** Forgets the steps so far. Without a Jacobian, the matrix becomes θ I. */
-  reset(theta: number, jacobian: readonly Vector[] = []): void {
-    this.gaussNewton = triangular(jacobian).map((w) => ({ sign: 1, w }));
-    this.theta = RIDGE * this.gaussNewton.reduce((trace, { w }) => trace + dot(w, w), 0) || theta;
+  /** Forgets the steps so far. */
+  reset(theta: number): void {
+    this.theta = theta;
     this.pairs = [];
-    this.terms = [...this.gaussNewton];
+    this.rebuild();
   }
 
-  /** Takes in the change y of the Lagrangian's gradient over the step s. */
-  update(s: Vector, y: Vector): void {
+  /** Takes the Gauss-Newton matrix of the point that the next step starts from. */
+  useJacobian(jacobian: readonly Vector[]): void {
+    if (jacobian === this.jacobian) return;
+    this.jacobian = jacobian;
+    this.gaussNewton = triangular(jacobian).map((w) => ({ sign: 1, w }));
+    this.theta = RIDGE * this.gaussNewton.reduce((trace, { w }) => trace + dot(w, w), 0) || this.theta;
+    this.rebuild();
+  }
+
+  /** Takes in the change y of the Lagrangian's gradient over the step s, and the Jacobian at its end. */
+  update(s: Vector, y: Vector, jacobianThere?: readonly Vector[]): void {
     if (this.gaussNewton.length === 0) this.theta = this.thetaAfter(s, y);
-    this.pairs = [...this.pairs.slice(1 - MEMORY), { s, y }];
+    this.jacobian?.forEach((row, i) => {
+      const mean = row.map((entry, k) => (entry + (jacobianThere?.[i] ?? row)[k]) / 2);
+      addScaled(y, -dot(mean, s), mean);
+    });
+    this.pairs = [...this.pairs, { s, y }].slice(-MEMORY);
+    this.rebuild();
+  }
+
+  private rebuild(): void {
     this.terms = [...this.gaussNewton];
-    for (const pair of this.pairs) this.addTerms(pair.s, pair.y);
+    for (const { s, y } of this.pairs) {
+      const whole = times({ theta: 0, terms: this.gaussNewton }, s);
+      addScaled(whole, 1, y);
+      this.addTerms(s, whole);
+    }
   }
 
   /** The first step replaces the guess. Later ones only lower θ, so that a stiff direction does not slow the others. */

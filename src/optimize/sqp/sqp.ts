@@ -57,8 +57,7 @@ export class Sqp<S extends Sample> implements Method {
 
   reset(): void {
     const { current, program } = this.iterates;
-    const jacobian = current.sample.jacobian?.map((row) => program.scales.scaleGradient(row));
-    this.hessian.reset((maxNorm(current.gradient) || program.variation || 1) / FIRST_STEP, jacobian);
+    this.hessian.reset((maxNorm(current.gradient) || program.variation || 1) / FIRST_STEP);
   }
 
   curvatureAlong(d: Vector): number {
@@ -109,6 +108,7 @@ export class Sqp<S extends Sample> implements Method {
       lower: from.x.map((z, i) => Math.max(lower[i] - z, -this.radius)),
       upper: from.x.map((z, i) => Math.min(upper[i] - z, this.radius)),
     };
+    if (from.jacobian) this.hessian.useJacobian(from.jacobian);
     const models = withCuts(from.models, cuts);
     const { step, weights } = this.penalties.steer({ models, hessian: this.hessian, box });
     const gain = -predictedChange({ models }, weights, step.d) - this.curvatureAlong(step.d) / 2;
@@ -123,17 +123,21 @@ export class Sqp<S extends Sample> implements Method {
     );
   }
 
-  /** Each evaluation has gradients, so a step tells of the curvature even if it is rejected. */
+  /**
+   * Each evaluation has gradients, so a step tells of the curvature even if it is rejected. Not so for a sum of
+   * squares: the large residuals at such a point would spoil the Gauss-Newton matrix of the points with small ones.
+   */
   private *evaluate(proposal: Proposal<S>, noise: number): Task<Iterate<S> | undefined> {
     const { from, step, gain } = proposal;
     const trial = yield* this.iterates.program.evaluate(this.target(proposal));
-    if (!trial || fall(proposal, trial) < -WILD * (gain + noise)) return trial;
+    const mostLoss = from.jacobian ? noise : WILD * (gain + noise);
+    if (!trial || fall(proposal, trial) < -mostLoss) return trial;
     const y = new Float64Array(from.x.length);
     for (const { index, branch, multiplier } of step.active) {
       const [before, after] = [from, trial].map(({ models }) => planeOf(continuation(branch, models[index])));
       addScaled(y, multiplier, subtract(after.gradient, before.gradient));
     }
-    this.hessian.update(subtract(trial.x, from.x), y);
+    this.hessian.update(subtract(trial.x, from.x), y, trial.jacobian);
     return trial;
   }
 
@@ -175,8 +179,8 @@ export class Sqp<S extends Sample> implements Method {
   }
 
   /**
-   * Gauss-Newton curvature serves while a sum of squares falls by a fifth or more in a step. When it falls less,
-   * the residuals are large and BFGS updates take over (Fletcher and Xu 1987).
+   * Gauss-Newton curvature alone serves while a sum of squares falls by a fifth or more in a step. When it falls less,
+   * the residuals are large and the BFGS updates are kept (Fletcher and Xu 1987).
    */
   private accept({ from, weights }: Proposal<S>, point: Iterate<S>): void {
     this.penalties.keep(weights);

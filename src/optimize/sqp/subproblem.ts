@@ -44,92 +44,114 @@ type Source = Plane & { branch?: Piecewise; variable?: number };
 /** The share of a plane's terms by which rounding may put it above its group. */
 const ROUNDING = 1e-14;
 
+/** With more variables than this, the bounds that hold are first guessed in bulk, up to this many times. */
+const [MANY_VARIABLES, MOST_GUESSES] = [30, 20];
+
 /**
- * Variables that are on a bound are held there until their multiplier says otherwise. Most of them stay, so that
- * the active set remains small however many there are.
+ * The dual method takes in one bound at a time, at a cost that grows with the square of their number. So variables
+ * are held on their bounds outside it, and released where their multiplier has the wrong sign. A guess also holds
+ * all that leave the box, as in the primal-dual active-set method (Hintermüller, Ito and Kunisch 2002). Guesses can
+ * cycle; after them the held set only shrinks, and the dual method finds the remaining bounds.
  */
 export function solveSubproblem(problem: Subproblem): Step {
   const { lower, upper } = problem.box;
-  let held = [...lower.keys()].filter((i) => lower[i] === 0 || upper[i] === 0);
-  for (;;) {
-    const step = new ReducedProblem(problem, new Set(held)).solve();
-    if (held.length === 0) return step;
+  const held = new Map([...lower.keys()].filter((i) => lower[i] === 0 || upper[i] === 0).map((i) => [i, 0]));
+  for (let guesses = lower.length > MANY_VARIABLES ? MOST_GUESSES : 0; ; guesses--) {
+    const step = new ReducedProblem(problem, held, guesses <= 0).solve();
     const slope = times(problem.hessian, step.d);
     addScaled(slope, 1, step.gradient);
-    const staying = held.filter((i) => slope[i] === 0 || (slope[i] > 0 ? lower[i] : upper[i]) === 0);
-    if (staying.length === held.length) return step;
-    held = staying;
+    const inside = project(step.d, problem.box);
+    const released = [...held].filter(
+      ([i, at]) => slope[i] !== 0 && at !== (slope[i] > 0 ? lower[i] : upper[i]),
+    );
+    const outside = guesses > 0 ? [...inside.keys()].filter((i) => inside[i] !== step.d[i]) : [];
+    if (released.length + outside.length === 0) return { ...step, d: inside };
+    for (const [i] of released) held.delete(i);
+    for (const i of outside) held.set(i, inside[i]);
   }
+}
+
+/** A plane that lies above its group. `key` is the function's index, or follows those by the variable's. */
+interface Violation {
+  group: number;
+  key: number;
+  plane: Source;
+  distance: number;
 }
 
 /** The problem in the variables that are not held, and in w = S⁻¹d, for which the Hessian is the identity. */
 class ReducedProblem {
   private readonly free: number[];
+  /** The step in the held variables. */
+  private readonly base: Vector;
   private readonly root: InverseRoot;
   private readonly zero: Plane;
   private readonly set: DualActiveSet<Source>;
   /** The bounds make up the group after the functions. */
   private readonly boundsGroup: number;
+  /** The keys of the planes that only rounding puts above their group. */
+  private readonly rejected = new Set<number>();
 
   constructor(
     private readonly problem: Subproblem,
-    held: ReadonlySet<number>,
+    held: ReadonlyMap<number, number>,
+    private readonly heedsBounds: boolean,
   ) {
     const { models, weights, hessian, box } = problem;
     this.free = [...box.lower.keys()].filter((i) => !held.has(i));
+    this.base = box.lower.map((_, i) => held.get(i) ?? 0);
     this.root = new InverseRoot(hessian, this.free);
     this.zero = { value: 0, gradient: new Float64Array(box.lower.length) };
     this.boundsGroup = models.length;
     const level = this.member(0, this.zero);
     const references = [...weights, Infinity].map((multiplier, group) => ({ ...level, group, multiplier }));
-    references[0] = { ...this.member(0, this.highest(0, this.zero.gradient)), multiplier: weights[0] };
-    this.set = new DualActiveSet(references);
+    references[0] = { ...this.member(0, this.highest(0, this.base)), multiplier: weights[0] };
+    this.set = new DualActiveSet(references, this.reduce(times(hessian, this.base)));
   }
 
   solve(): Step {
-    const rejected = new Set<number>();
     // The method is finite in exact arithmetic. The limit only ends cycles that rounding causes.
     for (let round = 0; round < 20 * (this.free.length + this.boundsGroup); round++) {
-      const entering = this.mostViolated(this.currentStep(), rejected);
-      if (!entering) break;
-      if (this.set.enter(this.member(entering.group, entering.plane))) rejected.clear();
-      else rejected.add(entering.key);
+      const d = this.currentStep();
+      const violations = [...this.violatedFunctions(d), ...(this.heedsBounds ? this.violatedBound(d) : [])];
+      if (violations.length === 0) break;
+      const { group, key, plane } = leastBy(violations, ({ distance }) => -distance);
+      if (this.set.enter(this.member(group, plane))) this.rejected.clear();
+      else this.rejected.add(key);
     }
     return this.result();
   }
 
   private currentStep(): Vector {
-    const d = this.zero.gradient.slice();
+    const d = this.base.slice();
     this.root.times(this.set.w).forEach((value, k) => (d[this.free[k]] = value));
     return d;
   }
 
-  /** `key` is the function's index, or follows those by the variable's. */
-  private mostViolated(
-    d: Vector,
-    rejected: ReadonlySet<number>,
-  ): { group: number; key: number; plane: Source } | undefined {
-    const { models, weights, box } = this.problem;
-    let [best, farthest]: [{ group: number; key: number; plane: Source } | undefined, number] = [
-      undefined,
-      0,
-    ];
-    for (const group of models.keys()) {
-      if (weights[group] === 0 || rejected.has(group)) continue;
+  private violatedFunctions(d: Vector): Violation[] {
+    return [...this.problem.weights].flatMap((weight, group) => {
+      if (weight === 0 || this.rejected.has(group)) return [];
       const [plane, reference] = [this.highest(group, d), this.set.references[group].source];
+      if (plane === reference) return [];
       const normal = subtract(plane.gradient, reference.gradient);
       const excess = plane.value - reference.value + dot(normal, d);
       const size = Math.abs(plane.value) + norm(plane.gradient) * norm(d);
-      const distance = excess > ROUNDING * size ? excess / norm(normal) : 0;
-      if (distance > farthest) [best, farthest] = [{ group, key: group, plane }, distance];
-    }
-    const beyond = (i: number): number => Math.max(box.lower[i] - d[i], d[i] - box.upper[i]);
-    const variable = leastBy(this.free, (i) => (rejected.has(this.boundsGroup + i) ? 0 : -beyond(i)));
-    const key = this.boundsGroup + variable;
-    if (!(beyond(variable) > Math.max(farthest, ROUNDING * norm(d))) || rejected.has(key)) return best;
-    const [sign, bound] = d[variable] > box.upper[variable] ? [1, box.upper] : [-1, box.lower];
+      return excess > ROUNDING * size ? [{ group, key: group, plane, distance: excess / norm(normal) }] : [];
+    });
+  }
+
+  /** The one that is broken most, if any. */
+  private violatedBound(d: Vector): Violation[] {
+    const { lower, upper } = this.problem.box;
+    const group = this.boundsGroup;
+    const beyond = (i: number): number =>
+      this.rejected.has(group + i) ? 0 : Math.max(lower[i] - d[i], d[i] - upper[i]);
+    const variable = leastBy(this.free, (i) => -beyond(i));
+    const distance = beyond(variable);
+    if (!(distance > ROUNDING * norm(d))) return [];
+    const [sign, bound] = d[variable] > upper[variable] ? [1, upper] : [-1, lower];
     const plane = { value: -sign * bound[variable], gradient: axis(d.length, variable, sign), variable };
-    return { group: this.boundsGroup, key, plane };
+    return [{ group, key: group + variable, plane, distance }];
   }
 
   private highest(group: number, d: Vector): Source {
@@ -140,16 +162,26 @@ class ReducedProblem {
   }
 
   private member(group: number, source: Source): Member<Source> {
-    const normal = this.root.transposeTimes(pick(source.gradient, this.free));
-    return { group, value: source.value, normal, source, multiplier: 0 };
+    return {
+      group,
+      value: valueAt(source, this.base),
+      normal: this.reduce(source.gradient),
+      source,
+      multiplier: 0,
+    };
+  }
+
+  private reduce(gradient: Vector): Vector {
+    return this.root.transposeTimes(pick(gradient, this.free));
   }
 
   private result(): Step {
     const { box, weights } = this.problem;
+    const multipliers = new Float64Array(weights.length);
     const step: Step = {
-      d: project(this.currentStep(), box),
+      d: this.currentStep(),
       active: [],
-      multipliers: new Float64Array(weights.length),
+      multipliers,
       gradient: this.zero.gradient.slice(),
     };
     for (const { group, source, multiplier } of this.set.members) {
@@ -158,7 +190,7 @@ class ReducedProblem {
         step.d[variable] = (gradient[variable] > 0 ? box.upper : box.lower)[variable];
       if (!branch || multiplier === 0) continue;
       step.active.push({ index: group, branch, value, gradient, multiplier });
-      step.multipliers[group] += multiplier;
+      multipliers[group] += multiplier;
       addScaled(step.gradient, multiplier, gradient);
     }
     return step;

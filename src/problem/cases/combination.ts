@@ -8,6 +8,8 @@ import { Graph, variablesIn, type Node, type Scalar } from '../../expr/graph.js'
 import { Substitution } from '../../expr/substitute.js';
 import type { Operand } from '../../model/objective/operands.js';
 import { CONSTANT, REDUCED } from '../../model/tags.js';
+import { structureInRun } from '../pieces/run-operands.js';
+import { SMOOTH, structureOf, type Structure } from '../pieces/structure.js';
 import type { Variant } from '../variant.js';
 import type { LoadCase } from './load-case.js';
 
@@ -66,6 +68,20 @@ export class Combination {
       const reduced = new Set(variablesIn([results.scalars.get(own) ?? 0], REDUCED));
       return reducers.list.some(({ kind, variable }) => kind === 'misfit' && reduced.has(variable));
     });
+  }
+
+  /** What kind of function sign · result is. */
+  structure(label: string, sign: number): Structure {
+    return structureOf(this.expressions.get(label) ?? 0, sign, (variable, side) =>
+      this.structureOfVariable(variable, side),
+    );
+  }
+
+  /** Undefined for a parameter. */
+  structureOfVariable(variable: Node, sign: number): Structure | undefined {
+    const result = this.results.get(variable);
+    if (result) return structureInRun(this.variantOf(result.loadCase).model, result.label, sign);
+    return this.sigmas.has(variable) ? SMOOTH : undefined;
   }
 
   /** A count of what the runs compute. A selection of the results saves work only if it lowers this. */

@@ -2,11 +2,15 @@
 import type { Node, Scalar } from '../../expr/graph.js';
 import { evaluator, type NumericEvaluator } from '../../expr/substitute.js';
 import { lazy } from '../../mechanics/workspace.js';
+import { mapPlanes, type Piecewise } from '../../optimize/piecewise.js';
 import { resultsOf, withLazySeries } from '../evaluation.js';
 import type { Evaluation, Plan, Residuals } from '../evaluator.js';
+import type { Operands } from '../pieces/operands.js';
+import { splitSum } from '../pieces/split.js';
+import { gaussNewtonRows } from '../pieces/squares.js';
 import type { ParameterValues, Series, SimulateResult, Stats } from '../types.js';
 import type { CaseRuns, Weights } from './case-runs.js';
-import type { Combination } from './combination.js';
+import type { Combination, RunResult } from './combination.js';
 import { notFiniteResult } from './failures.js';
 import type { LoadCase } from './load-case.js';
 import type { Scatter } from './scatter.js';
@@ -82,6 +86,45 @@ export class CombinedEvaluation implements Evaluation {
     return runs
       .residuals(this.pulled(weights))
       .map((rows) => ({ ...rows, jacobian: rows.jacobian?.map((row) => scatter.narrowed(row)) }));
+  }
+
+  pieces(weights: Record<string, number>): Piecewise {
+    return splitSum(weights, (label) => this.expression(label), this.operands());
+  }
+
+  gaussNewton(label: string, weight: number): Float64Array[] {
+    const { combination } = this.source;
+    const isSum = (variable: Node, sign: number): boolean =>
+      combination.structureOfVariable(variable, sign)?.isSumOfSquares ?? false;
+    return gaussNewtonRows(this.expression(label), weight, isSum, this.operands());
+  }
+
+  private operands(): Operands {
+    const { combination, runs, scatter } = this.source;
+    const inRun = <T>(
+      variable: Node,
+      read: (run: Evaluation, label: string, widen: (gradient: Float64Array) => Float64Array) => T,
+    ): T => {
+      const { loadCase, label } = combination.results.get(variable) as RunResult;
+      const widen = (gradient: Float64Array): Float64Array =>
+        scatter.narrowed(runs.widened(loadCase, gradient));
+      return loadCase.blaming(() => read(runs.runs.get(loadCase) as Evaluation, label, widen));
+    };
+    return {
+      value: this.evaluate,
+      gradient: (weights) => this.gradientOf(weights),
+      pieces: (variable, weight) =>
+        combination.structureOfVariable(variable, Math.sign(weight))?.hasKinks
+          ? inRun(variable, (run, label, widen) =>
+              mapPlanes(run.pieces({ [label]: weight }), ({ value, gradient }) => ({
+                value,
+                gradient: widen(gradient),
+              })),
+            )
+          : undefined,
+      gaussNewton: (variable, weight) =>
+        inRun(variable, (run, label, widen) => run.gaussNewton(label, weight).map(widen)),
+    };
   }
 
   private expression(label: string): Scalar {

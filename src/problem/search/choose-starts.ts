@@ -1,18 +1,20 @@
-/** Picks starting designs that fill the bounds evenly and that run. */
+/** Runs many candidate designs once each, and picks the starts of the searches from those that run. */
 import { Budget } from '../../optimize/budget.js';
-import { spaceFilling } from '../../optimize/sampling.js';
-import { clamp, type Vector } from '../../optimize/vectors.js';
 import type { Evaluator } from '../evaluator.js';
-import { unlessFailed } from './trial-runs.js';
-import type { Parameter } from '../types.js';
+import type { RunOptions } from '../types.js';
+import { candidates, type Candidate } from './candidates.js';
 import { compare } from './design-program.js';
 import { DesignSpace } from './design-space.js';
-import type { OptimizeOptions, Start, Steps } from './types.js';
+import { mostPromising, type Screened } from './screening.js';
+import { unlessFailed } from './trial-runs.js';
+import type { OptimizeOptions, Screening, Start, Steps } from './types.js';
 
 /** For each start that is wanted: the points that are looked at, the assemblies and the runs that are tried. */
 const [POINTS, ASSEMBLIES, RUNS] = [1000, 200, 30];
-/** Positive bounds this far apart are filled evenly in the logarithm. */
-const WIDE_RATIO = 1000;
+/** The runs that screen candidates for each start, and their greatest share of its evaluations. */
+const [SCREENING_RUNS, SCREENING_SHARE] = [10, 0.25];
+/** Ranking needs no more accuracy than this. */
+const SCREENING_TOLERANCE = 1e-5;
 
 /**
  * The problem's own design comes first, if it runs. There are fewer starts than asked for if too few designs
@@ -20,57 +22,59 @@ const WIDE_RATIO = 1000;
  */
 export function* chooseStartsSteps(evaluator: Evaluator, options: OptimizeOptions = {}): Steps<Start[]> {
   const space = new DesignSpace(evaluator, options);
-  const { starts: wanted = 1, seed = 1, maxTime, signal } = options;
-  const budget = new Budget({ maxTime, signal });
-  const found: Vector[] = [];
-  let runs = 0;
-  for (const x of wanted > 1 && space.names.length > 0 ? candidates(evaluator, space, wanted, seed) : []) {
-    if (budget.exhausted() || budget.evaluations++ >= ASSEMBLIES * wanted || runs >= RUNS * wanted) break;
-    const request = { ...space.runOptions, parameters: space.overrides(x) };
-    const works = unlessFailed(() => {
-      evaluator.assemble(request);
-      runs++;
-      return Number.isFinite(evaluator.evaluate(request).value('objective'));
-    });
-    yield { start: 0, evaluations: 0 };
-    if (works && found.push(x) === wanted) break;
-  }
-  return (found.length > 0 ? found : [space.given]).map((x, index) => ({
-    index,
-    parameters: space.design(x),
-  }));
+  const { starts: wanted = 1, maxEvaluations = Infinity } = options;
+  const settings = { tolerance: Math.max(evaluator.tolerance(space.runOptions), SCREENING_TOLERANCE) };
+  const leastRuns = wanted * Math.min(SCREENING_RUNS, SCREENING_SHARE * maxEvaluations);
+  const { pool, screening } = yield* runCandidates(evaluator, space, { ...options, ...settings }, leastRuns);
+  const own = pool.filter(({ x }) => x === space.given);
+  const chosen = [...own, ...mostPromising(pool.slice(own.length), wanted - own.length, own)];
+  return startsAt(chosen, space).map((start) => (screening.runs > 0 ? { ...start, screening } : start));
 }
 
-/** Points that meet the inequalities between parameters come before those that do not. */
-function* candidates(
+/** The starts in a study record of release 0.1.0: the first candidates that run. */
+export function* unscreenedStartsSteps(evaluator: Evaluator, options: OptimizeOptions): Steps<Start[]> {
+  const space = new DesignSpace(evaluator, options);
+  return startsAt((yield* runCandidates(evaluator, space, options, 0)).pool, space);
+}
+
+function startsAt(chosen: readonly Candidate[], space: DesignSpace): Start[] {
+  const designs = chosen.length > 0 ? chosen.map(({ x }) => x) : [space.given];
+  return designs.map((x, index) => ({ index, parameters: space.design(x) }));
+}
+
+/** Goes on until it has made `leastRuns` runs and has a design for each start. */
+function* runCandidates(
   evaluator: Evaluator,
   space: DesignSpace,
-  wanted: number,
-  seed: number,
-): Generator<Vector> {
-  yield space.given;
-  const point = spaceFilling(space.names.length, seed);
-  const rules = evaluator.constraints.filter(
-    ({ onParameters, relation }) => onParameters && relation !== '==',
-  );
-  const meetsRules = (x: Vector): boolean => {
-    const values = evaluator.evaluateParameters({ ...space.runOptions, parameters: space.overrides(x) });
-    return compare(rules, values).constraints.every((c) => c <= 0);
-  };
-  const others: Vector[] = [];
-  for (let index = 0; index < POINTS * wanted; index++) {
-    const x = Float64Array.from(point(index), (share, i) => place(share, space.variables[i]));
-    if (rules.length === 0 || unlessFailed(() => meetsRules(x))) yield x;
-    else if (others.length < ASSEMBLIES * wanted) others.push(x);
+  { starts: wanted = 1, seed = 1, maxTime, signal, tolerance }: OptimizeOptions,
+  leastRuns: number,
+): Steps<{ pool: Screened[]; screening: Screening }> {
+  const budget = new Budget({ maxTime, signal, maxEvaluations: ASSEMBLIES * wanted });
+  const pool: Screened[] = [];
+  let runs = 0;
+  const isMany = wanted > 1 && space.names.length > 0;
+  for (const candidate of isMany ? candidates(evaluator, space, POINTS * wanted, seed) : []) {
+    if (budget.exhausted() || runs >= RUNS * wanted || (pool.length >= wanted && runs >= leastRuns)) break;
+    budget.evaluations++;
+    const request = { ...space.runOptions, tolerance, parameters: space.overrides(candidate.x) };
+    const screened = unlessFailed(() => {
+      evaluator.assemble(request);
+      runs++;
+      return screen(evaluator, candidate, request);
+    });
+    if (screened) pool.push(screened);
+    yield { start: 0, evaluations: 0 };
   }
-  yield* others;
+  return { pool, screening: { runs, failures: runs - pool.length } };
 }
 
-/** Where a bound is absent, the range ends twice the variable's size from its value. */
-function place(share: number, { value, min, max }: Parameter): number {
-  const toBound = Math.min(value - min, max - value);
-  const reach = 2 * (Math.abs(value) || (toBound > 0 && toBound < Infinity ? toBound : 1));
-  const [low, high] = [min > -Infinity ? min : value - reach, max < Infinity ? max : value + reach];
-  const isWide = low > 0 && high >= WIDE_RATIO * low && max < Infinity;
-  return clamp(isWide ? low * (high / low) ** share : low + share * (high - low), min, max);
+function screen(evaluator: Evaluator, candidate: Candidate, request: RunOptions): Screened | undefined {
+  const evaluation = evaluator.evaluate(request);
+  const objective = evaluator.sense * evaluation.value('objective');
+  const violations = compare(evaluator.constraints, evaluation).constraints.map((c, j) =>
+    evaluator.constraints[j].relation === '==' ? Math.abs(c) : Math.max(0, c),
+  );
+  return [objective, ...violations].every(Number.isFinite)
+    ? { ...candidate, objective, violations }
+    : undefined;
 }

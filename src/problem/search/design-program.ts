@@ -1,16 +1,19 @@
 /** A compiled problem as a nonlinear program in its design variables. */
 import { InputError, RunError } from '../../errors.js';
-import type { Plane } from '../../optimize/piecewise.js';
+import { mapPlanes, type Piecewise } from '../../optimize/piecewise.js';
 import type { Program, Sample } from '../../optimize/program.js';
 import type { Box, Vector } from '../../optimize/vectors.js';
-import type { ConstraintInfo, Evaluation, Evaluator, Values } from '../evaluator.js';
+import type { ConstraintInfo, Evaluation, Evaluator, Residuals, Values } from '../evaluator.js';
 import type { SimulateResult } from '../types.js';
 import type { DesignSpace } from './design-space.js';
+import type { Strategy } from './strategy.js';
 import { TIGHTEST_TOLERANCE } from './trial-runs.js';
 
 export interface DesignSample extends Sample {
   result: SimulateResult;
   tolerance: number;
+  /** The rows of a fit, if the run gave their Jacobian. */
+  residuals?: Residuals[];
   /** The left and right side of each constraint. */
   comparisons: [number, number][];
 }
@@ -21,13 +24,15 @@ export class DesignProgram implements Program<DesignSample> {
   tolerance: number;
   failures = 0;
   lastFailure?: RunError;
-  method: 'adjoint' | 'tangent' = 'adjoint';
+  private method: 'adjoint' | 'tangent';
 
   constructor(
     private readonly evaluator: Evaluator,
     private readonly space: DesignSpace,
     readonly start: Vector,
+    private readonly strategy: Strategy,
   ) {
+    this.method = strategy.request.method;
     this.box = space.box;
     this.equalities = evaluator.constraints.map(({ relation }) => relation === '==');
     this.tolerance = evaluator.tolerance(space.runOptions);
@@ -41,15 +46,14 @@ export class DesignProgram implements Program<DesignSample> {
       const sample = compare(evaluator.constraints, evaluation);
       requireFinite([objective], 'The objective');
       requireFinite(sample.constraints, 'A constraint');
-      const plane = (value: number, weights: Record<string, number>): Plane => ({
-        value,
-        gradient: requireFinite(evaluation.gradient(weights).slice(), 'The gradient'),
-      });
-      const models = [
-        plane(objective, { objective: evaluator.sense }),
-        ...evaluator.constraints.map((constraint, j) => plane(sample.constraints[j], weightsOf(constraint))),
-      ];
-      return { x, objective, ...sample, models, result: evaluation.result, tolerance };
+      const weights = [{ objective: evaluator.sense }, ...evaluator.constraints.map(weightsOf)];
+      const models = weights.map((each) => modelOf(evaluation, each));
+      const jacobian = this.strategy.isLeastSquares
+        ? evaluation.gaussNewton('objective', evaluator.sense)
+        : undefined;
+      const isTangentFit = evaluator.isFit && this.method === 'tangent';
+      const residuals = isTangentFit ? evaluation.residuals({ objective: evaluator.sense }) : undefined;
+      return { x, objective, ...sample, models, jacobian, residuals, result: evaluation.result, tolerance };
     });
   }
 
@@ -59,6 +63,7 @@ export class DesignProgram implements Program<DesignSample> {
     try {
       return this.evaluator.evaluate({
         ...runOptions,
+        ...this.strategy.request,
         parameters: this.space.overrides(x),
         tolerance,
         method,
@@ -116,14 +121,22 @@ export function compare(
 /** The constraint's c, as weights on the labels of its sides. */
 function weightsOf(constraint: ConstraintInfo): Record<string, number> {
   const sign = signOf(constraint);
-  return constraint.left === constraint.right ? {} : { [constraint.left]: sign, [constraint.right]: -sign };
+  return { [constraint.left]: sign, [constraint.right]: -sign };
 }
 
 function signOf({ relation }: ConstraintInfo): number {
   return relation === '>=' ? -1 : 1;
 }
 
-function requireFinite<T extends Iterable<number>>(numbers: T, what: string): T {
-  if (![...numbers].every(Number.isFinite)) throw new RunError('not-finite', `${what} is not finite.`);
-  return numbers;
+function modelOf(evaluation: Evaluation, weights: Record<string, number>): Piecewise {
+  return mapPlanes(evaluation.pieces(weights), (plane) => {
+    // The evaluation's own gradient fails with a message that names the cause.
+    if (!plane.gradient.every(Number.isFinite)) evaluation.gradient(weights);
+    requireFinite(plane.gradient, 'The gradient');
+    return plane;
+  });
+}
+
+function requireFinite(numbers: readonly number[] | Vector, what: string): void {
+  if (!numbers.every(Number.isFinite)) throw new RunError('not-finite', `${what} is not finite.`);
 }

@@ -6,6 +6,7 @@
  *
  * It assumes that the errors of the rows are independent, with variances in proportion to 1 / W.
  */
+import { effectiveBound } from '../../optimize/scales.js';
 import { maxNorm, norm, scaled, type Vector } from '../../optimize/vectors.js';
 import type { Residuals } from '../evaluator.js';
 import type { Parameter } from '../types.js';
@@ -83,7 +84,8 @@ function summarize({ column, values }: Residuals): FitReport['residuals'][number
 }
 
 function sizeOf({ value, min, max }: Parameter): number {
-  return Math.max(Math.abs(value), max - min < Infinity ? (max - min) / 100 : 0) || 1;
+  const range = effectiveBound(max) - effectiveBound(min);
+  return Math.max(Math.abs(value), range < Infinity ? range / 100 : 0) || 1;
 }
 
 /** Entry (i, j) of Σ v vᵀ / strength², with no strength taken as less than `floor`. */

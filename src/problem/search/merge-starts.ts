@@ -1,5 +1,6 @@
 /** Ranks the ends of many starts, and makes the result of the best. */
 import { RunError } from '../../errors.js';
+import { effectiveBound } from '../../optimize/scales.js';
 import { withLazySeries } from '../evaluation.js';
 import type { Evaluator } from '../evaluator.js';
 import type { DesignSpace } from './design-space.js';
@@ -33,12 +34,15 @@ export function bestOf(
   if (ends.length === 0) throw noStart(failures[0], wanted);
   if (wanted === 1) return { ...ends[0].result };
 
+  const { runs = 0, failures: failedRuns = 0 } = outcomes.find(({ screening }) => screening)?.screening ?? {};
   const total = (count: 'evaluations' | 'failedEvaluations'): number =>
     ends.reduce((sum, { result }) => sum + result[count], failures.length);
   const best = {
     ...ends[0].result,
-    evaluations: total('evaluations'),
-    failedEvaluations: total('failedEvaluations'),
+    // A start in a record of release 0.1.0 names no optimizer, since there was only one.
+    optimizer: ends[0].result.optimizer ?? 'lbfgsb',
+    evaluations: runs + total('evaluations'),
+    failedEvaluations: failedRuns + total('failedEvaluations'),
     optima: distinctOptima(ends, space),
     failedStarts: failures.map(({ index, failure }) => ({ start: index, message: failure.message })),
   };
@@ -104,7 +108,8 @@ function distinctOptima(ends: readonly End[], space: DesignSpace): Optimum[] {
 
 /** Designs that agree closely, or that agree roughly and have the same objective, as in a flat valley. */
 function isSame(a: Optimum, b: Optimum, { variables }: DesignSpace): boolean {
-  const gaps = variables.map(({ name, value, min, max }) => {
+  const gaps = variables.map(({ name, value, ...bounds }) => {
+    const [min, max] = [bounds.min, bounds.max].map(effectiveBound);
     const [first, second] = [a.parameters[name], b.parameters[name]];
     const range = max - min < Infinity ? max - min : Math.abs(value) || 1;
     return (

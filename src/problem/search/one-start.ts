@@ -1,16 +1,16 @@
 /** The search from one start, and its report. */
-import { chooseOptimizer } from '../../optimize/arguments.js';
 import { Budget } from '../../optimize/budget.js';
 import { planeOf } from '../../optimize/piecewise.js';
 import type { Solution } from '../../optimize/program.js';
 import { Search } from '../../optimize/search.js';
 import type { Task } from '../../optimize/task.js';
-import { scaled } from '../../optimize/vectors.js';
+import { clamp, scaled } from '../../optimize/vectors.js';
 import type { Evaluator } from '../evaluator.js';
 import { DesignProgram, type DesignSample } from './design-program.js';
 import { DesignSpace } from './design-space.js';
 import { fitReport } from './fit.js';
 import { broken, describeEnding, fitWarnings } from './messages.js';
+import { chooseStrategy, type Strategy } from './strategy.js';
 import type {
   FitReport,
   Iteration,
@@ -25,6 +25,7 @@ export class StartSearch {
   private readonly budget: Budget;
   private search?: Search<DesignSample>;
   private readonly space: DesignSpace;
+  private readonly strategy: Strategy;
   private readonly program: DesignProgram;
   private readonly history: Iteration[] = [];
 
@@ -34,21 +35,32 @@ export class StartSearch {
     private readonly options: OptimizeOptions,
   ) {
     this.space = new DesignSpace(evaluator, options);
-    this.program = new DesignProgram(evaluator, this.space, this.space.vector(start.parameters));
-    this.budget = new Budget(options);
+    this.strategy = chooseStrategy(evaluator, this.space.names.length, options.optimizer);
+    this.program = new DesignProgram(
+      evaluator,
+      this.space,
+      this.space.vector(start.parameters),
+      this.strategy,
+    );
+    // Each start pays its share of the screening.
+    const { maxEvaluations = Infinity, starts = 1 } = options;
+    const share = Math.ceil((start.screening?.runs ?? 0) / starts);
+    this.budget = new Budget({ ...options, maxEvaluations: Math.max(1, maxEvaluations - share) });
   }
 
   get progress(): Progress {
     return { start: this.start.index, evaluations: this.budget.evaluations };
   }
 
+  private get origin(): Omit<Start, 'parameters'> {
+    const { index, screening } = this.start;
+    return { index, ...(screening && { screening }) };
+  }
+
   *run(): Task<StartOutcome> {
     const { index } = this.start;
     this.search = Search.open(this.program, {
-      ...chooseOptimizer(
-        this.options.optimizer,
-        this.evaluator.constraints.length > 0 ? 'constraints' : 'smooth',
-      ),
+      ...this.strategy,
       budget: this.budget,
       observer: ({ sample, iteration, evaluations, ...measures }) => {
         const parameters = this.space.design(sample.x);
@@ -60,17 +72,17 @@ export class StartSearch {
     });
     if (this.search) {
       const solution = yield* this.search.run();
-      return { index, result: this.report(solution, yield* this.fitAt(solution.best)) };
+      return { ...this.origin, result: this.report(solution, yield* this.fitAt(solution.best)) };
     }
     yield;
     const { kind, message, time, elements } = this.program.lastFailure!;
-    return { index, failure: { kind, message, time, elements } };
+    return { ...this.origin, failure: { kind, message, time, elements } };
   }
 
   /** The outcome if the search were interrupted now; undefined if no design has run. */
   soFar(): StartOutcome | undefined {
     const solution = this.search?.solution({ status: 'interrupted' });
-    return solution && { index: this.start.index, result: this.report(solution) };
+    return solution && { ...this.origin, result: this.report(solution) };
   }
 
   private report(solution: Solution<DesignSample>, fit?: FitReport): Report {
@@ -113,18 +125,19 @@ export class StartSearch {
     return { ...result, warnings: [...best.result.warnings, ...this.warnings(solution, result)] };
   }
 
-  /** A fit needs the rows of its Jacobian, which take one more run of the best design. */
+  /** A fit needs the rows of its Jacobian. After adjoint runs, they take one more run of the best design. */
   private *fitAt(best: DesignSample): Task<FitReport | undefined> {
     const { evaluator, space, program, budget } = this;
-    if (!evaluator.isFit || budget.exhausted()) return undefined;
-    budget.evaluations++;
-    const fit = program.attempt(() => {
-      const residuals = program.run(best.x, best.tolerance, 'tangent').residuals({ objective: space.sense });
-      const fitted = space.variables.map((variable, i) => ({ ...variable, value: best.x[i] }));
-      return fitReport(residuals, fitted, Math.min(Math.max(10 * best.tolerance, 1e-7), 1e-4));
-    });
-    yield;
-    return fit;
+    let { residuals } = best;
+    if (!residuals && evaluator.isFit && !budget.exhausted()) {
+      budget.spendEvaluation();
+      residuals = program.attempt(() =>
+        program.run(best.x, best.tolerance, 'tangent').residuals({ objective: space.sense }),
+      );
+      yield;
+    }
+    const fitted = space.variables.map((variable, i) => ({ ...variable, value: best.x[i] }));
+    return residuals && fitReport(residuals, fitted, clamp(10 * best.tolerance, 1e-7, 1e-4));
   }
 
   private constraintReports({ best, constraints }: Solution<DesignSample>): Report['constraints'] {

@@ -117,7 +117,7 @@ export interface OptimizeResult {
   feasible: boolean;
   /** The method that took the last step. */
   optimizer: Optimizer;
-  /** Over all starts. */
+  /** Over all starts, with the runs that chose them. */
   evaluations: number;
   /** The evaluations in which the design failed to assemble or to run. */
   failedEvaluations: number;
@@ -165,13 +165,19 @@ export interface SearchProgress extends Progress {
 /** A search that pauses after each evaluation. To end it early, abort its `signal` and keep calling `next`. */
 export type Steps<Result> = Generator<Progress, Result, void>;
 
+/** The runs that were made to choose all the starts, and how many of them failed. */
+export interface Screening {
+  runs: number;
+  failures: number;
+}
+
 /** One of many starts. */
 export interface Start {
   index: number;
   parameters: ParameterValues;
+  screening?: Screening;
 }
 
 /** The end of one start, as plain data that a worker can send back. */
-export type StartOutcome =
-  | { index: number; result: Report }
-  | { index: number; failure: Pick<RunError, 'kind' | 'message' | 'time' | 'elements'> };
+export type StartOutcome = Omit<Start, 'parameters'> &
+  ({ result: Report } | { failure: Pick<RunError, 'kind' | 'message' | 'time' | 'elements'> });

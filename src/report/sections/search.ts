@@ -25,7 +25,7 @@ export function searchFacts(result: OptimizeResult): Fact[] {
 
 export function convergenceFigures(history: readonly Iteration[]): Content {
   if (history.length < 2) return undefined;
-  const curve = (key: 'objective' | 'optimality' | 'violation', label?: string): Curve => ({
+  const curve = (key: 'objective' | 'optimality' | 'residual' | 'violation', label?: string): Curve => ({
     label,
     x: history.map(({ iteration }) => iteration),
     y: history.map((entry) => entry[key]),
@@ -34,7 +34,11 @@ export function convergenceFigures(history: readonly Iteration[]): Content {
   const objective = curve('objective');
   const [least, most] = extent([objective.y]);
   const yScale = least > 0 && most > 30 * least ? 'log' : 'linear';
-  const measures = [curve('optimality', 'projected gradient')];
+  // A result of release 0.1.0 has no residual.
+  const hasResidual = history.every(({ residual }) => residual !== undefined);
+  const measures = [
+    hasResidual ? curve('residual', 'optimality residual') : curve('optimality', 'projected gradient'),
+  ];
   if (history.some(({ violation }) => violation > 0))
     measures.push(curve('violation', 'constraint violation'));
   return [

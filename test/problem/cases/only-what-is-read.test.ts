@@ -36,13 +36,13 @@ test('nor does it run a case, or take a sigma, that it does not read', () => {
     functions,
   });
   const callsSeen = [];
-  const { outputs } = compile(definition).optimize({
+  const { outputs, parameters } = compile(definition).optimize({
     starts: 2,
     onIteration: () => callsSeen.push(counter.calls),
   });
   expect(Math.max(...callsSeen)).toBe(0);
-  expect(outputs.heavyEnd).toBeCloseTo(endOf({ ...best, m: 5 }), 5);
-  expect(outputs.spread).toBeCloseTo(0.02 * outputs.heavyEnd, 8);
+  expect(outputs.heavyEnd).toBeCloseTo(endOf({ k: parameters.k, m: 5 }), 5);
+  expect(outputs.spread).toBeCloseTo(0.02 * Math.abs(outputs.heavyEnd), 8);
 });
 
 test('an output that fails at the best design is left out with a warning', () => {

@@ -1,5 +1,6 @@
 /** An evaluator of formulas, which can have the faults that a real one must not: noise, or a wrong gradient. */
 import { inputError, RunError } from '../../../src/errors.js';
+import { SMOOTH } from '../../../src/problem/pieces/structure.js';
 import { formula } from '../../optimize/formula.js';
 
 /**
@@ -69,7 +70,11 @@ export function fakeEvaluator({
       warnings: [],
     };
     Object.defineProperty(result, 'series', { get: () => ({ at: valuesOf(request) }) });
-    return { value, gradient, plan, result };
+    const pieces = (weights) => ({
+      value: Object.entries(weights).reduce((sum, [label, weight]) => sum + weight * value(label), 0),
+      gradient: gradient(weights),
+    });
+    return { value, gradient, pieces, plan, result };
   };
   return {
     results: ['objective'],
@@ -82,6 +87,7 @@ export function fakeEvaluator({
     })),
     sense: 1,
     isFit: false,
+    structure: () => SMOOTH,
     labels: () => ['objective'],
     tolerance,
     parameters,

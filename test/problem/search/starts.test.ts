@@ -27,7 +27,7 @@ describe('many starts', () => {
     expect(corners).toEqual(['-1,-1', '-1,1', '1,-1', '1,1']);
     expect(optima.flatMap(({ starts }) => starts).sort((i, j) => i - j)).toEqual([...Array(12).keys()]);
     expect([status, parameters]).toEqual(['converged', optima[0].parameters]);
-    expect(evaluations).toBe(evaluator.requests.filter(({ method }) => method).length);
+    expect(evaluations).toBe(evaluator.requests.length);
   });
 
   it('gives the same result when its parts run apart, in any order, through JSON', () => {
@@ -42,7 +42,7 @@ describe('many starts', () => {
 
   it('begins with the given design, and lets the seed choose the rest', () => {
     const [one, two] = [1, 2].map((seed) => chooseStarts(fakeEvaluator(WELLS), { starts: 3, seed }));
-    expect([one[0], two[0]]).toEqual(Array(2).fill({ index: 0, parameters: { a: 1, b: 1 } }));
+    expect([one[0], two[0]]).toMatchObject(Array(2).fill({ index: 0, parameters: { a: 1, b: 1 } }));
     expect(one[1]).not.toEqual(two[1]);
   });
 
@@ -55,7 +55,9 @@ describe('many starts', () => {
 
   it('spreads about the value where a bound is absent, and over the decades of a wide range', () => {
     const problem = { variables: { a: [100], b: [0, 0], c: [1, 1e-6, 1e6] }, objective: 'a + b + c' };
-    const designs = chooseStarts(fakeEvaluator(problem), { starts: 60 }).map(({ parameters }) => parameters);
+    const evaluator = fakeEvaluator(problem);
+    chooseStarts(evaluator, { starts: 6 });
+    const designs = evaluator.requests.map(({ parameters }) => parameters);
     const ends = (values) => [Math.min(...values), Math.max(...values)];
     expect(ends(designs.map(({ a }) => Math.round(a / 50)))).toEqual([-2, 6]);
     expect(ends(designs.map(({ b }) => Math.round(b)))).toEqual([0, 2]);
@@ -81,7 +83,7 @@ describe('many starts', () => {
   });
 
   it('takes no further evaluation, wherever it is interrupted', () => {
-    for (let pauses = 5; pauses < 30; pauses++) {
+    for (let pauses = 41; pauses < 66; pauses++) {
       const [evaluator, controller] = [fakeEvaluator(WELLS), new AbortController()];
       const steps = optimizeSteps(evaluator, { starts: 4, signal: controller.signal });
       const soFar = Array.from({ length: pauses }, () => steps.next().value.soFar()).at(-1);
