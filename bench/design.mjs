@@ -1,7 +1,7 @@
 // What curves, load cases, sigma and unread outputs cost, each against the plain case.
 import { compile } from '../dist/index.js';
 import { duration, figure, printHeading, printTable } from './support/markdown.mjs';
-import { bestTime, interleave, timeOnce } from './support/timing.mjs';
+import { interleave } from './support/timing.mjs';
 
 const ROUNDS = 11;
 const CASES = 8;
@@ -53,23 +53,30 @@ const withDiagnostics = {
   outputs: { ...pendulum.outputs, load: 'peak(norm(hinge.force))', reach: 'peak(lower.b.x)' },
 };
 
-/** A timer of a call on a problem that is compiled once. */
-function warm(definition, call = (problem) => problem.gradient()) {
-  const problem = compile(definition);
-  return () => bestTime(0.05, () => call(problem));
+/** The processor time of this process in seconds, which other work on the machine hardly changes. */
+function now() {
+  const { user, system } = process.cpuUsage();
+  return (user + system) / 1e6;
 }
 
-const cold = (definition) => () => timeOnce(() => compile(definition).gradient());
+/** The mean time of a task that is repeated for 50 ms, since the clock can be coarser than one call. */
+function meanTime(task) {
+  const start = now();
+  let count = 0;
+  for (; now() < start + 0.05; count++) task();
+  return (now() - start) / count;
+}
 
-/** The time up to the last iteration, which leaves out the runs that complete the result. */
+function warm(definition) {
+  const problem = compile(definition);
+  return () => meanTime(() => problem.gradient());
+}
+
+const cold = (definition) => () => meanTime(() => compile(definition).gradient());
+
 function searching(definition) {
   const problem = compile(definition);
-  return () => {
-    const start = performance.now();
-    let end = start;
-    problem.optimize({ onIteration: () => (end = performance.now()) });
-    return (end - start) / 1000;
-  };
+  return () => meanTime(() => problem.optimize());
 }
 
 const knots = (name, make) => [
@@ -103,7 +110,7 @@ const comparisons = [
 
 printHeading(
   'Curves, cases and sigma',
-  `Each time is the least over ${ROUNDS} interleaved rounds. Gradients are by the adjoint.`,
+  `Each figure is processor time, the least over ${ROUNDS} interleaved rounds. Gradients are by the adjoint.`,
 );
 printTable(
   ['Comparison', 'First', 'Second', 'Ratio', 'Target'],

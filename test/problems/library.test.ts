@@ -7,7 +7,7 @@ import { examples } from '../../src/cli/commands/init.js';
 import { compile } from '../../src/index.js';
 import { readProblem } from '../../src/node/index.js';
 import { example, ROOT } from '../cli/run.js';
-import { fourBarPathError, quarterCar, wishbone } from './models.js';
+import { fourBarPathError, jansenStance, quarterCar, wishbone } from './models.js';
 
 const reference = JSON.parse(readFileSync(join(ROOT, 'test/cases/expected.json'), 'utf8'));
 
@@ -51,6 +51,15 @@ describe('the example problems', () => {
     const { start, best } = await solved('path-synthesis');
     expectNear(start.objective, reference['path-synthesis'].values.objective, 1e-6);
     expect(best.objective).toBeLessThan(reference['path-synthesis'].optimum.atMost);
+  });
+
+  it('jansen walks as its circles say, and flatter after the search', async () => {
+    const { start, best } = await solved('jansen');
+    for (const { parameters, objective, outputs } of [start, best]) {
+      expectNear(objective, jansenStance(parameters).deviation, 1e-4);
+      expectNear(outputs.stride, jansenStance(parameters).stride, 1e-7);
+    }
+    expect(best.objective).toBeLessThan(0.55 * start.objective);
   });
 
   it('motor-torque reaches the reference optimum', async () => {

@@ -115,3 +115,28 @@ export function wishbone({ rackY, rackZ, upperY, upperZ, stroke }) {
     camberChange: degrees * rms((t) => Math.asin(spindle(t)[2]), 100),
   };
 }
+
+/** The point at these distances from a and b, on the left of the way from a to b. */
+function apex(a, fromA, b, fromB) {
+  const span = length(minus(b, a));
+  const [c, s] = unit(minus(b, a));
+  const forward = (fromA ** 2 - fromB ** 2 + span ** 2) / (2 * span);
+  return along(along(a, [c, s], forward), [-s, c], Math.sqrt(fromA ** 2 - forward ** 2));
+}
+
+/** The stance of Jansen's leg, in which each joint is where two circles cross. */
+export function jansenStance(p) {
+  const foot = (share) => {
+    const angle = p.touchDown + 2 * Math.PI * p.stance * share;
+    const [pin, pivot] = [
+      [p.m * Math.cos(angle), p.m * Math.sin(angle)],
+      [-p.a, -p.l],
+    ];
+    const [top, knee] = [apex(pivot, p.b, pin, p.j), apex(pin, p.k, pivot, p.c)];
+    const heel = apex(knee, p.g, apex(pivot, p.d, top, p.e), p.f);
+    return apex(knee, p.i, heel, p.h);
+  };
+  // The height is negative throughout, so the mean of the square of a root gives its mean.
+  const mean = -(rms((share) => Math.sqrt(-foot(share)[1])) ** 2);
+  return { deviation: rms((share) => foot(share)[1] - mean), stride: foot(1)[0] - foot(0)[0] };
+}
