@@ -11,7 +11,7 @@ import type { Address } from '../../kernel/heap.js';
 import { maxNorm } from '../../linalg/vectors.js';
 import type { StepWorkspace } from '../step-workspace.js';
 import { A, A_INVERSE, NODES, transpose } from './coefficients.js';
-import { type Collocation, ROUNDING } from './collocation.js';
+import { type Collocation, isAtRounding } from './collocation.js';
 import { type NewtonMatrix, StageVector } from './newton-matrix.js';
 
 const A_INVERSE_TRANSPOSED = transpose(A_INVERSE);
@@ -47,7 +47,7 @@ export class RadauAdjoint {
     this.correction.all.fill(0);
     if (workspace.system.size > n) this.pullBack(yBar, workspace.to - workspace.from);
 
-    if (!(simplified.prepare(NODES[1], workspace.stage(2)) && this.iterate(simplified, yBar))) {
+    if (!(simplified.prepare(workspace.stage(2)) && this.iterate(simplified, yBar))) {
       if (full.prepare(workspace.stage(1), workspace.stage(2) - workspace.stage(1))) this.iterate(full, yBar);
       else w.fill(NaN);
     }
@@ -58,8 +58,8 @@ export class RadauAdjoint {
   /** Corrects μ for as long as the corrections shrink. True if they reach rounding level. */
   private iterate(matrix: NewtonMatrix, yBar: Address): boolean {
     const { mu, correction } = this;
-    let previous = Infinity;
-    let beforePrevious = Infinity;
+    let previous = NaN;
+    let beforePrevious = NaN;
     for (let iteration = 0; iteration < MAX_ITERATIONS; iteration++) {
       this.findResidual(yBar);
       matrix.solveTransposed(correction);
@@ -67,7 +67,8 @@ export class RadauAdjoint {
       if (change > 0.25 * beforePrevious) return change <= NOISE * maxNorm(mu);
       for (let k = 0; k < mu.length; k++) mu[k] += correction.all[k];
       this.pullBack(yBar, 0);
-      if (!(change > ROUNDING * maxNorm(mu))) return true;
+      const size = maxNorm(mu);
+      if (!(change > 0) || isAtRounding(change / size, previous / size, beforePrevious / size)) return true;
       beforePrevious = previous;
       previous = change;
     }

@@ -2,6 +2,7 @@
  * Newton's iteration on A⁻¹ Z / h = F(y₀ + Z), where Zᵢ is stage i less the start. The directions of the
  * bundle obey the derivative of the same equations, so they iterate along with the same matrix.
  */
+import type { Address } from '../../kernel/heap.js';
 import { atLeast } from '../arrays.js';
 import type { StepWorkspace } from '../step-workspace.js';
 import { A, A_INVERSE, NODES } from './coefficients.js';
@@ -18,10 +19,19 @@ const STALLS = 2;
 /** The full iteration may wander at first. */
 const FULL_STALLS = 8;
 /** A correction of this relative size is at rounding level. */
-export const ROUNDING = 1e-14;
+const ROUNDING = 1e-14;
 /** Shares of the allowed error: enough for a plain simulation, and what a stall must reach to count as noise. */
 const CLOSE_ENOUGH = 1e-3;
 const NOISE = 0.1;
+
+/**
+ * Whether an iteration has reached rounding level, given its corrections as shares of the solution. If they shrink by θ,
+ * the next is θ times the last (Hairer and Wanner, Solving Ordinary Differential Equations II, section IV.8). One ratio
+ * may be small by luck, so θ is the larger of two.
+ */
+export function isAtRounding(change: number, previous: number, beforePrevious: number): boolean {
+  return change <= ROUNDING || change * Math.max(change / previous, previous / beforePrevious) <= ROUNDING;
+}
 
 export class Collocation {
   readonly simplified: SimplifiedMatrix;
@@ -47,7 +57,7 @@ export class Collocation {
     const { from, to, length, heap, system } = workspace;
     const z = (this.z = atLeast(this.z, 3 * length));
     this.polynomial.guess(from, to, z, length);
-    if (!(this.simplified.prepare(0, workspace.start) && this.iterate(false))) {
+    if (!(this.simplified.prepare(this.guessedMiddle()) && this.iterate(false))) {
       z.fill(0);
       if (canShorten || !this.iterate(true)) return false;
     }
@@ -61,17 +71,32 @@ export class Collocation {
     return true;
   }
 
+  private guessedMiddle(): Address {
+    const { workspace, z } = this;
+    const { start, length, heap, system } = workspace;
+    const y = workspace.slot(STAGE_SLOT + 1);
+    for (let i = 0; i < system.size; i++) heap.values[y + i] = heap.values[start + i] + z[length + i];
+    return y;
+  }
+
   private iterate(isFull: boolean): boolean {
     const { workspace } = this;
     let smallest = Infinity;
     let stalls = 0;
+    let [previous, beforePrevious] = [NaN, NaN];
     for (this.iterations = 1; this.iterations <= MAX_ITERATIONS; this.iterations++) {
       if (!this.evaluateStages()) return false;
       if (isFull && !this.full.prepare(workspace.slot(STAGE_SLOT), workspace.width)) return false;
       this.correct(isFull ? this.full : this.simplified);
       const { change } = this;
       if (!Number.isFinite(change)) return false;
-      if (this.relativeChange <= ROUNDING || (!workspace.exact && change <= CLOSE_ENOUGH)) return true;
+      if (
+        isAtRounding(this.relativeChange, previous, beforePrevious) ||
+        (!workspace.exact && change <= CLOSE_ENOUGH)
+      )
+        return true;
+      beforePrevious = previous;
+      previous = this.relativeChange;
       stalls = change < 0.5 * smallest ? 0 : stalls + 1;
       if (stalls === 0) smallest = change;
       if (stalls >= STALLS && change <= NOISE) return true;
@@ -114,7 +139,10 @@ export class Collocation {
         values[end + first + i] = values[start + first + i] + z[2 * length + first + i];
       }
     }
-    scales.measure(start, end, workspace.directions, system.supervisor?.noise() ?? 0);
+    // A correction within the tolerance leaves the sizes of the states as they were.
+    if (this.iterations === 1 || this.change > 1) {
+      scales.measure(start, end, workspace.directions, system.supervisor?.noise() ?? 0);
+    }
     this.measureChange(largest);
   }
 

@@ -45,9 +45,6 @@ export class SimplifiedMatrix implements NewtonMatrix {
   readonly jacobian: Float64Array;
   readonly real: RealLu;
   private readonly complex: ComplexLu;
-  /** The start of the step that the Jacobian belongs to, and the end of the one that the factors belong to. */
-  private from = NaN;
-  private to = NaN;
 
   constructor(private readonly workspace: StepWorkspace) {
     const { stateCount, size } = workspace.system;
@@ -56,22 +53,13 @@ export class SimplifiedMatrix implements NewtonMatrix {
     this.complex = new ComplexLu(stateCount);
   }
 
-  reset(): void {
-    this.from = this.to = NaN;
-  }
-
-  /** Factors for the workspace's step. A new step takes its Jacobian at `y`, the fraction c along it. */
-  prepare(c: number, y: Address): boolean {
+  /** Factors for the workspace's step. The Jacobian at its middle stage y is nearer to all three than that at its start. */
+  prepare(y: Address): boolean {
     const { workspace, jacobian } = this;
-    if (workspace.from !== this.from) {
-      workspace.system.jacobian(workspace.time(c), y, jacobian);
-      // An infinite slope, as of √y at 0, would stop an iteration that does well without it.
-      for (let k = 0; k < jacobian.length; k++) if (!Number.isFinite(jacobian[k])) jacobian[k] = 0;
-      this.from = workspace.from;
-      this.to = NaN;
-    }
-    if (workspace.to !== this.to) this.to = this.factor(workspace.to - workspace.from) ? workspace.to : NaN;
-    return workspace.to === this.to;
+    workspace.system.jacobian(workspace.time(NODES[1]), y, jacobian);
+    // An infinite slope, as of √y at 0, would stop an iteration that does well without it.
+    for (let k = 0; k < jacobian.length; k++) if (!Number.isFinite(jacobian[k])) jacobian[k] = 0;
+    return this.factor(workspace.to - workspace.from);
   }
 
   private factor(h: number): boolean {

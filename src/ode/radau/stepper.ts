@@ -34,7 +34,6 @@ export class RadauStepper implements Stepper {
   }
 
   reset(): void {
-    this.collocation.simplified.reset();
     this.collocation.polynomial.reset();
   }
 
