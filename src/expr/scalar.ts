@@ -23,6 +23,7 @@ export function neg(a: Scalar): Scalar {
 export function add(a: Scalar, b: Scalar): Scalar {
   if (a === 0) return b;
   if (b === 0) return a;
+  if (typeof a === 'number' && typeof b === 'number') return a + b;
   if (is(b, 'neg')) return sub(a, b.args[0]);
   if (is(a, 'neg')) return sub(b, a.args[0]);
   return primitive('add', [a, b]);
@@ -31,7 +32,8 @@ export function add(a: Scalar, b: Scalar): Scalar {
 export function sub(a: Scalar, b: Scalar): Scalar {
   if (b === 0) return a;
   if (a === 0) return neg(b);
-  if (a === b && typeof a !== 'number') return 0;
+  if (typeof a === 'number' && typeof b === 'number') return a - b;
+  if (a === b) return 0;
   if (is(b, 'neg')) return add(a, b.args[0]);
   if (is(a, 'neg')) return neg(add(a.args[0], b));
   return primitive('sub', [a, b]);
@@ -55,8 +57,8 @@ function multiple(factor: number, x: Node): Scalar {
 }
 
 export function div(a: Scalar, b: Scalar): Scalar {
-  if (typeof b === 'number' && typeof a !== 'number') return mul(a, 1 / b);
-  if (a === 0 && typeof b !== 'number') return 0;
+  if (typeof b === 'number') return typeof a === 'number' ? a / b : mul(a, 1 / b);
+  if (a === 0) return 0;
   return primitive('div', [a, b]);
 }
 

@@ -1,5 +1,6 @@
 /** A data column as a function of time: the cubic spline with not-a-knot ends, which is exact for cubics. */
 import type { External } from '../../expr/operations.js';
+import { knotBefore } from '../../expr/switches.js';
 import { curvatures } from './spline.js';
 
 export interface Curve extends External {
@@ -9,28 +10,17 @@ export interface Curve extends External {
   to: number;
 }
 
-/** The last index below the final one whose time is at most t, or 0. */
-export function intervalOf(times: ArrayLike<number>, t: number): number {
-  let [low, high] = [0, times.length - 1];
-  while (high - low > 1) {
-    const middle = (low + high) >> 1;
-    if (times[middle] <= t) low = middle;
-    else high = middle;
-  }
-  return low;
-}
-
 /** The times rise, and no value is missing. */
 export function curveThrough(name: string, times: readonly number[], values: readonly number[]): Curve {
   const last = times.length - 1;
-  const m = Float64Array.from(curvatures(times, values) as number[]);
+  const m = new Float64Array(curvatures(times, values) as number[]);
   const from = last > 0 ? 2 * times[0] - times[1] : -Infinity;
   const to = last > 0 ? 2 * times[last] - times[last - 1] : Infinity;
 
   const evaluate = (order: number, t: number): number => {
     if (!(t >= from && t <= to)) return NaN;
     if (last === 0) return order === 0 ? values[0] : 0;
-    const i = intervalOf(times, t);
+    const i = Math.min(Math.max(knotBefore(times, t), 0), last - 1);
     const h = times[i + 1] - times[i];
     const s = t - times[i];
     const jerk = (m[i + 1] - m[i]) / h;
