@@ -72,10 +72,10 @@ export class Combiner {
     });
   }
 
-  /** The loosest tolerance of the runs. */
+  /** The tightest tolerance of the runs, so that a search which gives it to all of them loosens none. */
   tolerance(options: RunOptions): number {
     const runs = this.nominal.running.map((loadCase) => this.prepare(loadCase, { ...options, by: [] }));
-    return Math.max(...runs.map(({ request }) => request.settings.tolerance));
+    return Math.min(...runs.map(({ request }) => request.settings.tolerance));
   }
 
   assemble(options: RunOptions): void {
