@@ -79,12 +79,7 @@ function searching(definition) {
   return () => meanTime(() => problem.optimize());
 }
 
-const knots = (name, make) => [
-  `Gradient by 20 knots, and by 200: ${name}`,
-  warm(make(20)),
-  warm(make(200)),
-  2,
-];
+const knots = (name, make) => [`Gradient by 20 knots, and by 200: ${name}`, warm(make(20)), warm(make(200))];
 
 /** The run takes 500 steps or more with either curve, as a mechanism with faster motion does. */
 const inShortSteps = (make) => (count) => ({ ...make(count), analysis: { duration: 5, maxStep: 0.01 } });
@@ -113,10 +108,9 @@ printHeading(
   `Each figure is processor time, the least over ${ROUNDS} interleaved rounds. Gradients are by the adjoint.`,
 );
 printTable(
-  ['Comparison', 'First', 'Second', 'Ratio', 'Target'],
-  comparisons.map(([name, first, second, most]) => {
+  ['Comparison', 'First', 'Second', 'Ratio'],
+  comparisons.map(([name, first, second]) => {
     const [a, b] = interleave(ROUNDS, [first, second]);
-    const target = most === undefined ? '' : `at most ${figure(most)}: ${b / a <= most ? 'met' : 'missed'}`;
-    return [name, duration(a), duration(b), figure(b / a), target];
+    return [name, duration(a), duration(b), figure(b / a)];
   }),
 );

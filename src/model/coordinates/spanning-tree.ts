@@ -20,6 +20,26 @@ export interface Edge {
  */
 const LONGEST_PATH = { freedomsInSpace: 48, freedomsInPlane: 16, ballJoints: 3.5 };
 
+/** The joints from a root to a body. `freedoms` leaves out the ball joints, and `axis` is that of the last hinge. */
+interface Path {
+  freedoms: number;
+  ballJoints: number;
+  isPlanar: boolean;
+  axis?: number;
+}
+
+function extended(path: Path, { joint, parent, freedoms }: Edge): Path {
+  if (joint.rotation === 'any') return { ...path, ballJoints: path.ballJoints + 1, isPlanar: false };
+  const axis = joint.rotation === 'none' ? path.axis : (coordinateAxis(parent.axis) ?? NaN);
+  const isPlanar = path.isPlanar && freedoms <= 1 && axis === (path.axis ?? axis);
+  return { ...path, freedoms: path.freedoms + freedoms, isPlanar, axis };
+}
+
+function isTooLong({ freedoms, ballJoints, isPlanar }: Path): boolean {
+  const mostFreedoms = isPlanar ? LONGEST_PATH.freedomsInPlane : LONGEST_PATH.freedomsInSpace;
+  return freedoms / mostFreedoms + ballJoints / LONGEST_PATH.ballJoints > 1;
+}
+
 export class SpanningTree {
   /** The bodies on paths that are too long for joint coordinates. */
   readonly onLongPath = new Set<Body>();
@@ -73,17 +93,14 @@ export class SpanningTree {
   }
 
   private findLongPaths(tree: readonly Edge[]): void {
-    /** `share` is the length of the path to a body over the longest allowed. `axis` is that of all its hinges. */
-    const paths = new Map<Body, { share: number; axis?: number; isPlanar: boolean }>();
-    for (const { joint, parent, child, freedoms } of tree) {
-      const before = paths.get(parent.body) ?? { share: 0, isPlanar: true };
-      const axis = joint.rotation === 'none' ? before.axis : (coordinateAxis(parent.axis) ?? NaN);
-      const isPlanar = before.isPlanar && freedoms <= 1 && axis === (before.axis ?? axis);
-      const { ballJoints, freedomsInPlane, freedomsInSpace } = LONGEST_PATH;
-      const step =
-        joint.rotation === 'any' ? 1 / ballJoints : freedoms / (isPlanar ? freedomsInPlane : freedomsInSpace);
-      paths.set(child.body, { share: before.share + step, axis, isPlanar });
-      if (before.share + step > 1 + 1e-9) this.onLongPath.add(child.body);
+    const paths = new Map<Body, Path>();
+    for (const edge of tree) {
+      const path = extended(
+        paths.get(edge.parent.body) ?? { freedoms: 0, ballJoints: 0, isPlanar: true },
+        edge,
+      );
+      paths.set(edge.child.body, path);
+      if (isTooLong(path)) this.onLongPath.add(edge.child.body);
     }
     for (const { parent, child } of tree.toReversed()) {
       if (this.onLongPath.has(child.body)) this.onLongPath.add(parent.body);
