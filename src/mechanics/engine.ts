@@ -20,6 +20,8 @@ export class Engine extends Workspace {
   readonly ownRates: Scalar[];
   /** The positions of the controls that change the constraints. */
   readonly constraintControls: number[];
+  /** Whether anything waits for a condition. */
+  readonly hasTriggers: boolean;
   readonly flow: Flow;
   /** A vector of zeros, and one for passing use. */
   readonly origin: Address;
@@ -35,9 +37,11 @@ export class Engine extends Workspace {
     this.constants.set(this.nominal);
     this.rows = new Rows(this);
     this.equations = new Equations(this, this.rows);
-    this.ownRates = model.reducers.integrands.items;
+    this.ownRates = [...model.mechanism.states.rates, ...model.reducers.integrands.items];
+    const releases = [...model.mechanism.releases.values()];
+    this.hasTriggers = releases.length + model.reducers.latches.length > 0;
     this.metric = this.analysis.hasInertia || tagsOf(this.ownRates) & MULTIPLIER ? 'mass' : 'geometry';
-    this.constraintControls = [...model.switching.ofConstraints].map(({ control }) =>
+    this.constraintControls = [...model.switching.ofConstraints, ...releases].map(({ control }) =>
       this.branches.indexOf(control),
     );
     this.origin = this.vector();

@@ -11,7 +11,7 @@ import type { Workspace } from './workspace.js';
 /** An equation on positions, or one that is linear in the velocities. */
 export interface Equation {
   value: Scalar;
-  onVelocities?: boolean;
+  level?: 'position' | 'velocity';
   /** The size of its gradient, where that is known beforehand. */
   scale?: number;
 }
@@ -31,8 +31,8 @@ export class Jacobian extends RowSpace {
   ) {
     const { coordinates } = workspace.model.mechanism;
     const indexOf = new Map(workspace.coordinates.map((coordinate, i) => [coordinate, i]));
-    const gradients = equations.map(({ value, onVelocities }) =>
-      pullBack([value], [1], onVelocities ? VELOCITY : POSITION),
+    const gradients = equations.map(({ value, level }) =>
+      pullBack([value], [1], level === 'velocity' ? VELOCITY : POSITION),
     );
     const columns = gradients.map((row) =>
       [...row.keys()].map((x) => indexOf.get(coordinates.of(x)) as number),

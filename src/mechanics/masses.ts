@@ -7,7 +7,7 @@ import { principalMinors, trace, type Body } from '../model/elements/bodies.js';
 import type { Row } from '../model/coordinates/coordinates.js';
 import type { Mechanism } from '../model/mechanism.js';
 import type { Model } from '../model/model.js';
-import { POSITION } from '../model/tags.js';
+import { POSITION, VELOCITY } from '../model/tags.js';
 
 /** A body with less than this share of the typical mass or inertia is treated as having none. */
 const LIGHT = 1e-6;
@@ -62,7 +62,9 @@ export class Masses {
     if (body && !this.light.has(body)) return this.model.parameters.nominal(trace(body.inertia));
     if (row.role === 'internal') return this.typical;
     if (this.light.size === 0) return 0;
-    return variablesIn([row.value], POSITION).some((q) => this.lightCoordinates.has(q)) ? this.typical : 0;
+    const { coordinates } = this.model.mechanism;
+    const moved = variablesIn([row.value], row.level === 'velocity' ? VELOCITY : POSITION);
+    return moved.some((x) => this.lightCoordinates.has(coordinates.of(x).q)) ? this.typical : 0;
   }
 
   /** Whether a mass times a length squared is too large to be the rounding error of none. */

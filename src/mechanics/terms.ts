@@ -29,6 +29,7 @@ export interface Softness {
 export class Terms {
   private readonly coordinates: Coordinates;
   private readonly alongUnknowns: Derivative;
+  private readonly alongVelocities: Derivative;
   private readonly velocitiesToUnknowns: Substitution;
   private massTerms?: Term[];
 
@@ -39,12 +40,18 @@ export class Terms {
   ) {
     const coordinates = (this.coordinates = mechanism.coordinates);
     this.alongUnknowns = new Derivative(POSITION, (q) => coordinates.of(q).a);
+    this.alongVelocities = new Derivative(VELOCITY, (v) => coordinates.of(v).a);
     this.velocitiesToUnknowns = replacing(VELOCITY, (v) => coordinates.of(v).a);
   }
 
   /** The change of an expression of positions when they move by u. */
   change(x: Scalar): Scalar {
     return this.alongUnknowns.one(x);
+  }
+
+  /** The change of a row's rate when the velocities change by u. */
+  changeOfRate({ level, value }: Row): Scalar {
+    return (level === 'velocity' ? this.alongVelocities : this.alongUnknowns).one(value);
   }
 
   /** An expression of velocities, with u in their place. */
@@ -90,12 +97,11 @@ export class Terms {
     return this.mechanism.allForces().map(({ loads }) => this.resisting(loads));
   }
 
-  /** The rows of one element, which are on positions or on velocities as `tag` says. */
+  /** The rows of one element, which are all on one level. */
   constraint(
     rows: readonly Row[],
     residualOf: (row: Row) => Scalar,
     softnessOf: (row: Row) => Softness,
-    tag = POSITION,
   ): Term {
     const parts = rows.map((row) => {
       const { weight, compliance, coupling = 1 } = softnessOf(row);
@@ -105,7 +111,7 @@ export class Terms {
     });
     const values = rows.map(({ value }) => value);
     const forces = parts.map(({ force }) => force);
-    const term = this.generalized(values, forces, tag);
+    const term = this.generalized(values, forces, rows[0].level === 'velocity' ? VELOCITY : POSITION);
     rows.forEach(({ multiplier }, i) => term.set(multiplier, parts[i].equation));
     return term;
   }

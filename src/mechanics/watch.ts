@@ -59,7 +59,8 @@ export class Watch {
     const { values } = heap;
     for (let row = 0; row < rows.motionCount; row++) {
       const error = Math.abs(values[out + row]);
-      if (holding[row] && error > this.maxConstraintError) this.maxConstraintError = error;
+      if (holding[row] && error > this.maxConstraintError && rows.all[row].level === 'position')
+        this.maxConstraintError = error;
     }
     for (let i = 0; i < this.springs.length; i++) this.checkSpring(t, i, out + rows.motionCount + 4 * i);
   }
@@ -127,7 +128,11 @@ export class Watch {
       allowed = DROPPED_SLOPE * most;
     }
     for (let row = 0; row < rows.motionCount; row++) {
-      if (mask[row] || !holding[row] || !(Math.abs(heap.values[errors + row]) > allowed * rows.norms[row]))
+      if (
+        mask[row] ||
+        !(holding[row] & rows.candidates.motion[row]) ||
+        !(Math.abs(heap.values[errors + row]) > allowed * rows.norms[row])
+      )
         continue;
       const elements = rows.elements(rows.jacobian.at(t, y).dependency(mask, mask.with(row, 1)));
       if (direction > 0) throw overConstrained(t, elements);

@@ -1,5 +1,5 @@
-/** A model with its heap. A state y is all positions, then all velocities. */
-import { dependsOn, type Node, type Scalar } from '../expr/graph.js';
+/** A model with its heap. A state y is all positions, then all velocities, then the problem's own states. */
+import { dependsOn, tagsOf, type Node, type Scalar } from '../expr/graph.js';
 import { Branches } from '../kernel/branches.js';
 import { evaluator, bind, replacing, type NumericEvaluator } from '../expr/substitute.js';
 import { Bundle } from '../kernel/bundle.js';
@@ -11,8 +11,15 @@ import { compileMap } from '../kernel/map.js';
 import { analysisOf, type Analysis } from '../model/analysis.js';
 import type { Coordinate } from '../model/coordinates/coordinates.js';
 import type { Model } from '../model/model.js';
-import { CONSTANT, VIRTUAL } from '../model/tags.js';
+import { CONSTANT, SLIP, STATE, VIRTUAL } from '../model/tags.js';
 import { Scaling } from './scaling.js';
+import { Slip, SlipMap } from './slip.js';
+
+type Draft = Partial<MapDefinition> & Pick<MapDefinition, 'outputs'>;
+
+function tagsIn({ outputs, system }: Draft): number {
+  return tagsOf([...outputs.flat(), ...(system?.terms ?? []).flatMap((term) => [...term.values()])]);
+}
 
 export class Workspace {
   readonly analysis: Analysis;
@@ -37,6 +44,7 @@ export class Workspace {
   /** The positions and velocities, and then the problem's own states. */
   readonly wholeState: Node[];
   readonly stateCount: number;
+  readonly slip: Slip;
   /** The length of a vector of the run: a state, then the running integrals. */
   readonly size: number;
   /** Present where several simulators work in this space. */
@@ -57,23 +65,37 @@ export class Workspace {
     this.v = coordinates.map(({ v }) => v);
     this.u = coordinates.map(({ a }) => a);
     this.state = [...this.q, ...this.v];
-    this.wholeState = this.state;
+    this.wholeState = [...this.state, ...model.mechanism.states.variables.values()];
+    this.slip = new Slip(model.mechanism);
     this.stateCount = this.wholeState.length;
     const integrals = this.analysis.hasTime ? model.reducers.integrands.items.length : 0;
     this.size = this.stateCount + integrals;
   }
 
   /** A map of the time and the state, unless `definition` says otherwise. */
-  compile(definition: Partial<MapDefinition> & Pick<MapDefinition, 'outputs'>): DifferentiableMap {
-    const real = replacing(VIRTUAL, () => 0);
+  compile(definition: Draft): DifferentiableMap {
+    const real = this.realized(definition);
+    const isOpen = this.slip.implicit.length > 0 && (tagsIn(real) & SLIP) !== 0;
+    const readsStates = this.stateCount > 2 * this.n && (isOpen || (tagsIn(real) & STATE) !== 0);
+    const closed = { time: this.time, inputs: readsStates ? this.wholeState : this.state, ...real };
+    const whole = isOpen ? this.realized(this.slip.open(closed)) : closed;
+    const compile = (): DifferentiableMap => compileMap(this.constants, whole);
+    const map = this.sharedMaps?.get(whole, compile) ?? compile();
+    return isOpen ? new SlipMap(this.constants, this.slip, map) : map;
+  }
+
+  /** Without virtual displacements, and with the laws of the frictions that need no solving for. */
+  private realized<T extends Draft>(definition: T): T {
+    const still = replacing(VIRTUAL, () => 0);
+    const real = replacing(VIRTUAL | SLIP, (x) =>
+      x.tags & SLIP ? still.one(this.slip.explicit.get(x) ?? x) : 0,
+    );
     const outputs = definition.outputs.map((group) => real.all([group].flat()));
     const system = definition.system && {
       ...definition.system,
       terms: definition.system.terms.map((term) => substituted(term, real)),
     };
-    const whole = { time: this.time, inputs: this.state, ...definition, system, outputs };
-    const compile = (): DifferentiableMap => compileMap(this.constants, whole);
-    return this.sharedMaps?.get(whole, compile) ?? compile();
+    return { ...definition, system, outputs };
   }
 
   /** The coordinates at the guess, with its lengths scaled to the parameter values in use. */

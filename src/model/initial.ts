@@ -1,12 +1,11 @@
 /** The equations of `initial`, on positions and on velocities. */
 import type { Path } from '../errors.js';
-import { pullBack } from '../expr/derivative.js';
-import { dependsOn, type Scalar } from '../expr/graph.js';
+import type { Scalar } from '../expr/graph.js';
 import { sub } from '../expr/scalar.js';
 import { ExpressionError } from '../expr/syntax.js';
 import { asScalar, asVector, components, isVector } from '../expr/value.js';
-import type { Coordinates, Row } from './coordinates/coordinates.js';
-import { OF_STATE, type Reader } from './names/reader.js';
+import { isLinearInVelocities, type Coordinates, type Row } from './coordinates/coordinates.js';
+import { OF_MOTION, type Reader } from './names/reader.js';
 import type { Quantity, Spec, VectorQuantity } from '../format/spec.js';
 import { POSITION, VELOCITY } from './tags.js';
 
@@ -16,8 +15,7 @@ export interface InitialConditions {
 }
 
 function checkLinear(value: Scalar): void {
-  const slopes = [...pullBack([value], [1], VELOCITY).values()];
-  if (!slopes.some((slope) => dependsOn(slope, VELOCITY))) return;
+  if (isLinearInVelocities(value)) return;
   throw new ExpressionError(
     'This is not linear in the velocities, so it does not say which way the mechanism moves.',
     'Give a signed velocity, such as der(joint.angle) or der(body.center.x).',
@@ -31,10 +29,10 @@ function readEquation(
 ): { values: Scalar[]; isVelocity: boolean } | undefined {
   const path: Path = ['initial', text];
   const reported = reader.errors.length;
-  const left = reader.any(path, text, OF_STATE);
+  const left = reader.any(path, text, OF_MOTION);
   // An offset would point into the value, and these mistakes are in the key.
   for (const error of reader.errors.slice(reported)) delete error.offset;
-  const right = reader.any(path, target, OF_STATE);
+  const right = reader.any(path, target, OF_MOTION);
   if (!left || !right) return undefined;
   return reader.attempt(path, () => {
     if (!(left.uses & POSITION)) {
@@ -55,6 +53,7 @@ export function readInitial(reader: Reader, spec: Spec, coordinates: Coordinates
     const equation = readEquation(reader, text, target);
     if (!equation || equation.values.length === 0) continue;
     const rows = equation.values.map((value) => coordinates.row(text, 'initial', value));
+    if (equation.isVelocity) for (const row of rows) row.level = 'velocity';
     (equation.isVelocity ? conditions.velocities : conditions.positions).push(rows);
   }
   return conditions;

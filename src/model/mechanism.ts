@@ -1,11 +1,19 @@
 /** The moving parts of a problem, in one layout: bodies, joints, forces, drivers and their energies. */
 import type { Node, Scalar } from '../expr/graph.js';
-import { dot, mul, neg, square, sub, sum } from '../expr/scalar.js';
+import { dot, mul, neg, square, sum } from '../expr/scalar.js';
 import type { NumericEvaluator } from '../expr/substitute.js';
+import type { Switches } from '../expr/switches.js';
+import { analysisOf } from './analysis.js';
+import { readContact, readLimits, type Contact } from './elements/contacts.js';
+import { readDriver, readEquation } from './elements/equations.js';
+import type { Friction, FrictionLaw } from './elements/friction.js';
+import { readReleases } from './elements/releases.js';
+import { States } from './elements/states.js';
+import type { Trigger } from './objective/latch.js';
 import { ZERO, type Vector } from '../expr/vector.js';
 import { GROUND, readBodies, type Body } from './elements/bodies.js';
 import { typicalLength } from './coordinates/size.js';
-import { Coordinates, type Row } from './coordinates/coordinates.js';
+import { Coordinates } from './coordinates/coordinates.js';
 import { Definitions } from './names/definitions.js';
 import { Excitations } from './elements/excitations.js';
 import type { Force, ForceContext, Load, Passive } from './elements/force-law.js';
@@ -16,13 +24,13 @@ import { Guess } from './coordinates/guess.js';
 import { readJoints, type Joint } from './elements/joint-frames.js';
 import { Layout, type LayoutOptions } from './coordinates/layout.js';
 import { Linkage } from './coordinates/linkage.js';
-import { OF_POSITIONS, OF_TIME, type Reader } from './names/reader.js';
+import type { Reader } from './names/reader.js';
 import { pointOf } from './coordinates/pose.js';
 import { TreeReactions } from './coordinates/reactions.js';
 import { turn } from './coordinates/rotation.js';
 import { NO_WRENCH, type Wrench } from './coordinates/spatial-algebra.js';
 import { hasAngle } from '../format/joint-types.js';
-import type { ForceSpec, Spec } from '../format/spec.js';
+import type { ContactSpec, ForceSpec, PairJointSpec, Spec } from '../format/spec.js';
 import { MULTIPLIER } from './tags.js';
 import { windGuess } from './coordinates/winding.js';
 
@@ -43,7 +51,17 @@ export class Mechanism implements ForceContext {
     readForce(this, name, this.spec.forces.get(name) as ForceSpec),
   );
   readonly forces = new Definitions<Force>((name) => this.passives.get(name, 0).complete());
-  /** The multiplier of each driver. */
+  readonly contacts = new Definitions<Contact>((name) =>
+    readContact(this, name, this.spec.contacts.get(name) as ContactSpec),
+  );
+  readonly states: States;
+  readonly isDriven: boolean;
+  /** These are whole after `complete`. The contacts include the joints' limits. */
+  readonly allContacts: Contact[] = [];
+  readonly frictions: Friction[] = [];
+  frictionLaws: FrictionLaw[] = [];
+  releases = new Map<string, Trigger>();
+  /** The multiplier of each driver and each equation. */
   readonly multipliers = new Map<string, Node>();
   /** The names of the joints whose force or torque some expression reads. */
   readonly loaded = new Set<string>();
@@ -51,11 +69,14 @@ export class Mechanism implements ForceContext {
 
   constructor(
     private readonly spec: Spec,
-    time: Node,
+    readonly switches: Switches,
     readonly reader: Reader,
     nominal: NumericEvaluator,
     options: LayoutOptions,
   ) {
+    const { time } = switches;
+    const { hasTime, hasInertia } = analysisOf(spec);
+    this.isDriven = hasTime && !hasInertia;
     this.bodies = readBodies(reader, spec, nominal);
     this.joints = readJoints(reader, spec, this.bodies, nominal);
     this.gravity = spec.gravity === undefined ? ZERO : reader.vector(['gravity'], spec.gravity);
@@ -81,26 +102,42 @@ export class Mechanism implements ForceContext {
         return { inertia: joint.armature, rate: this.coordinates.der(coordinate) };
       });
     this.heldRotations = holdParticles(this, spec, guess);
-    for (const name of spec.drivers.keys()) this.multipliers.set(name, time.graph.variable(MULTIPLIER));
+    this.states = new States(spec.states, reader, this.coordinates);
+    const equations = [...spec.joints.keys()].filter((name) => spec.joints.get(name)?.type === 'equation');
+    for (const name of [...equations, ...spec.drivers.keys()])
+      this.multipliers.set(name, time.graph.variable(MULTIPLIER));
   }
 
   /** Reads the elements whose expressions may name any part of the mechanism. */
   complete(): void {
     const { spec, reader, coordinates } = this;
-    for (const [name, joint] of spec.joints) {
-      if (joint.type !== 'equation') continue;
-      const zero = reader.scalar(['joints', name, 'zero'], joint.zero, OF_POSITIONS);
-      coordinates.constraints.push([coordinates.row(name, 'joint', zero)]);
-    }
-    for (const [name, driver] of spec.drivers) {
-      const coordinate = reader.scalar(['drivers', name, 'coordinate'], driver.coordinate, OF_POSITIONS);
-      const motion = reader.scalar(['drivers', name, 'motion'], driver.motion, OF_TIME);
-      const multiplier = this.multipliers.get(name) as Node;
-      const row: Row = { element: name, role: 'driver', value: sub(coordinate, motion), multiplier };
-      coordinates.constraints.push([row]);
-    }
+    const written = [
+      ...[...spec.joints].flatMap(([name, joint]) =>
+        joint.type === 'equation' ? [readEquation(reader, name, joint.zero)] : [],
+      ),
+      ...[...spec.drivers].map(([name, driver]) => readDriver(reader, name, driver)),
+    ];
+    for (const row of written)
+      coordinates.constraints.push([{ ...row, multiplier: this.multipliers.get(row.element) as Node }]);
+    for (const [name, joint] of this.joints)
+      this.allContacts.push(...readLimits(this, joint, spec.joints.get(name) as PairJointSpec));
+    for (const name of spec.contacts.keys()) this.allContacts.push(this.contacts.get(name, 0));
     for (const name of spec.forces.keys()) this.forces.find(name);
     this.linkage.layout.displaced = undefined;
+    // The rest may read reactions, which take in all rows and loads.
+    this.frictionLaws = this.frictions.map((friction) => friction.readLaw());
+    this.states.read();
+    this.releases = readReleases(this, spec);
+  }
+
+  /** Whether rows come and go during a run. */
+  get hasEvents(): boolean {
+    return this.allContacts.length + this.frictions.length + this.releases.size > 0;
+  }
+
+  /** Whether some equation is on velocities, so that the positions depend on the way taken. */
+  get isNonholonomic(): boolean {
+    return this.coordinates.constraints.some(([{ role, level }]) => role === 'joint' && level === 'velocity');
   }
 
   allForces(): Force[] {

@@ -67,7 +67,13 @@ function readModel(spec: Spec, variant: Variant, layout: LayoutOptions): Model {
   parameters.read();
   names.curves.readAll();
   const settings = readSettings(reader, spec.analysis);
-  const mechanism = (names.mechanism = new Mechanism(spec, names.time, reader, parameters.nominal, layout));
+  const mechanism = (names.mechanism = new Mechanism(
+    spec,
+    names.switches,
+    reader,
+    parameters.nominal,
+    layout,
+  ));
   const reducers = (names.reducers = new Reducers(
     spec,
     names.switches,
@@ -87,7 +93,7 @@ function readModel(spec: Spec, variant: Variant, layout: LayoutOptions): Model {
   const initial = readInitial(reader, spec, mechanism.coordinates);
   for (const { path, value } of spec.leftOver) reader.any(path, value, ANYTHING);
 
-  const followed = followedIn(reader, reducers);
+  const followed = [...followedIn(reader, reducers), ...mechanism.frictionLaws.map(({ effort }) => effort)];
   const curves = spec.data.size > 0 ? curvesIn(followed) : [];
   for (const curve of curves) requireCoverage(reader, curve, settings.duration);
   const constraints = mechanism.coordinates.constraints.flat().map(({ value }) => value);
@@ -121,6 +127,13 @@ function notFinite({ reader, parameters }: Model): Diagnostic[] {
   return [];
 }
 
+function beyondPenalty({ mechanism }: Model): Diagnostic[] {
+  if (!mechanism.hasEvents && !mechanism.isNonholonomic) return [];
+  const cause =
+    'The penalty formulation has no contacts, limits, friction, "until" or equations on velocities.';
+  return [{ path: ['analysis', 'formulation'], cause, remedy: 'Use the formulation lagrange.' }];
+}
+
 /** `earlier` holds the mistakes found in the problem's structure. They are reported along with those found here. */
 export function buildModel(spec: Spec, variant: Variant, earlier: readonly Diagnostic[] = []): Model {
   // The penalty formulation softens every joint, so none may be built into the coordinates.
@@ -129,14 +142,20 @@ export function buildModel(spec: Spec, variant: Variant, earlier: readonly Diagn
   let model = readModel(spec, variant, { kind });
   const found = [...earlier, ...model.reader.errors];
   const broken = brokenRequirements(model.reader.requirements, model.parameters.nominal);
-  const errors = [...found, ...broken, ...(found.length > 0 ? [] : notFinite(model))];
+  const errors = [
+    ...found,
+    ...broken,
+    ...(isSoft ? beyondPenalty(model) : []),
+    ...(found.length > 0 ? [] : notFinite(model)),
+  ];
   if (errors.length > 0) throw new InputError(errors);
 
   // Which reactions are read, and whether loads leave the plane, shows only once all expressions have been read.
   const { loaded } = model.mechanism;
   const loadsLeavePlane = (): boolean => !isFlat(spec, model.names, model.mechanism);
   if (kind === 'planar' && loadsLeavePlane()) model = readModel(spec, variant, { kind: 'spatial' });
-  if (kind === 'joints' && loaded.size > 0) {
+  // Likewise a body that a joint lets go keeps to the plane only if its loads do.
+  if (kind === 'joints' && (loaded.size > 0 || (model.mechanism.releases.size > 0 && loadsLeavePlane()))) {
     model = readModel(spec, variant, { kind, loaded, loadsLeavePlane: loadsLeavePlane() });
   }
   return model;

@@ -16,5 +16,9 @@ export const AUXILIARY = 128;
 export const START = 256;
 /** A virtual displacement or its rate, whose value is zero. */
 export const VIRTUAL = 4096;
+/** One of the problem's own `states`. */
+export const STATE = 1 << 13;
+/** The effort of sliding friction. Its variables count as multipliers too. */
+export const SLIP = 1 << 14;
 
-export const SIGNAL = TIME | POSITION | VELOCITY | ACCELERATION | MULTIPLIER | BRANCH;
+export const SIGNAL = TIME | POSITION | VELOCITY | ACCELERATION | MULTIPLIER | STATE | BRANCH;

@@ -1,6 +1,6 @@
 /** The files that `--out` writes for one run: the report, and its numbers for other programs. */
 import { readFileSync } from 'node:fs';
-import type { SimulateResult } from '../problem/types.js';
+import type { Series, SimulateResult } from '../problem/types.js';
 import { csvTable } from '../report/csv.js';
 import type { ReportInput } from '../report/input.js';
 import { Report } from '../report/report.js';
@@ -11,7 +11,7 @@ import { packagePath } from './package-files.js';
 type Column = [name: string, values: number[]];
 type Run = Pick<SimulateResult, 'objective' | 'outputs' | 'parameters' | 'series'>;
 
-function signalColumns({ series }: Run): Column[] {
+function signalColumns(series: Series['jumps']): Column[] {
   return [['t', series.t], ...Object.entries(series.signals), ...Object.entries(series.reduced)];
 }
 
@@ -23,11 +23,18 @@ function resultColumns({ objective, outputs }: Run): Column[] {
   });
 }
 
-/** A row for each instant. Statics has one instant and no signals, so its row holds the results. */
+function rowsOf(columns: Column[]): number[][] {
+  return columns[0][1].map((_, i) => columns.map(([, values]) => values[i]));
+}
+
+/**
+ * A row for each instant, and two at each jump. Statics has one instant and no signals, so its row holds the results.
+ * The sort is stable, and a sample at the very time of a jump lies before it.
+ */
 function resultsCsv(run: Run): string {
-  const { t } = run.series;
-  const columns = t.length === 1 ? [['t', t] as Column, ...resultColumns(run)] : signalColumns(run);
-  const rows = t.map((_, i) => columns.map(([, values]) => values[i]));
+  const { t, jumps } = run.series;
+  const columns = t.length === 1 ? [['t', t] as Column, ...resultColumns(run)] : signalColumns(run.series);
+  const rows = [...rowsOf(columns), ...rowsOf(signalColumns(jumps))].sort(([a], [b]) => a - b);
   return csvTable(
     columns.map(([name]) => name),
     rows,
@@ -36,7 +43,7 @@ function resultsCsv(run: Run): string {
 
 function resultsMat(run: Run): Uint8Array {
   const parameters = Object.entries(run.parameters).map(([name, value]): Column => [name, [value]]);
-  const columns = [...signalColumns(run), ...parameters, ...resultColumns(run)];
+  const columns = [...signalColumns(run.series), ...parameters, ...resultColumns(run)];
   const names = variableNames(columns.map(([name]) => name));
   return matFile(new Map(columns.map(([, values], i) => [names[i], values])));
 }

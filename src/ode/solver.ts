@@ -139,11 +139,12 @@ export class Solver {
       if (index >= request.maxSteps) throw this.stepLimit(t, request);
       regimes?.use(schedule.regime?.(regimes.current) ?? regimes.choose(t, main.start));
       main.begin(t, adjointBytes === undefined ? undefined : this.tape.extend(index));
-      const method = schedule.step(index);
-      const regime = regimes?.current;
       const preceding = plan.events?.get(index);
-      accepted.show(method, regime, preceding);
-      const transitions = handler?.locate(main.stepper(method), accepted);
+      let method: Method;
+      do accepted.show((method = schedule.step(index)), regimes?.current, preceding);
+      while (handler && !handler.locate(main.stepper(method), accepted));
+      const regime = regimes?.current;
+      const transitions = handler?.transitions();
       if (transitions) accepted.show(method, regime, preceding).transitions = transitions;
       accepted.isLast = isOver =
         main.to >= request.to || (transitions?.some(({ endsRun }) => endsRun) ?? false);

@@ -182,8 +182,8 @@ export class StepWorkspace {
   }
 
   /** Takes a step of given length, with no error control. */
-  stepTo(stepper: Stepper, to: number): void {
-    this.finish(stepper, this.attempt(stepper, to, false));
+  stepTo(stepper: Stepper, to: number, estimate = false): void {
+    this.finish(stepper, this.attempt(stepper, to, estimate));
   }
 
   /** Ends a step without error control, whose attempt gave `finished`. */

@@ -98,7 +98,10 @@ export interface Tolerances {
   /** A direction's magnitude counts as at least this share of the state's own. */
   directionFloor?: number;
   integralRelative: number;
-  groups?: { index: Int32Array; units: Float64Array };
+  /** The states from this one on have no scale but their own size, so they may start at zero or be mere rounding. */
+  unscaledFrom?: number;
+  /** With `ownSize`, a member is still resolved to that multiple of the tolerance for the largest that it has been itself. */
+  groups?: { index: Int32Array; units: Float64Array; ownSize?: number };
 }
 
 /** The steps of a run: enough to take exactly the same ones again, for other parameters or directions. */

@@ -11,7 +11,7 @@ import { RunOperands } from './pieces/run-operands.js';
 import { splitSum } from './pieces/split.js';
 import { gaussNewtonRows } from './pieces/squares.js';
 import { keyed } from './records.js';
-import type { SimulateResult, Series, Vector3 } from './types.js';
+import type { MotionEvent, SimulateResult, Series, Vector3 } from './types.js';
 import type { Variant } from './variant.js';
 
 /** The free parameters that a gradient is by, each with the size of its direction. */
@@ -75,6 +75,7 @@ export interface EvaluationSource {
   /** The same simulation, run again if the simulator has moved on. */
   current(): Simulation;
   warnings: string[];
+  events: MotionEvent[];
   series(): Series;
 }
 
@@ -87,6 +88,7 @@ export class RunEvaluation implements Evaluation {
     const { variant, request, simulation, warnings } = source;
     const fields = resultsOf(variant, this) as Omit<SimulateResult, 'series'>;
     fields.parameters = variant.valuesAt(request.parameters);
+    fields.events = source.events;
     fields.stats = simulation.run.stats;
     fields.warnings = warnings;
     this.result = withLazySeries(fields, source.series);

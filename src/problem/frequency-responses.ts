@@ -16,7 +16,7 @@ export function responseFinder(
   const initialValues = reducers.starts.size > 0 ? new InitialValues(engine) : undefined;
   return (parameters) => {
     const start = simulator.start(parameters);
-    initialValues?.run(start, { directions: 0 });
+    initialValues?.read(start, 0);
     const { motions, responses: all, warnings } = linearize.measure(start, 0);
     const responses = vibrations.channels.map(({ text, input }, channel) => {
       const own = all.filter(({ result }) => result.channel === channel);

@@ -1,5 +1,6 @@
 /** The equations of motion and everything in them, at one instant. */
 import type { Engine } from '../mechanics/engine.js';
+import type { Row } from '../model/coordinates/coordinates.js';
 import type { Span } from '../stages/span.js';
 import { pullBack } from '../expr/derivative.js';
 import type { Node } from '../expr/graph.js';
@@ -15,6 +16,8 @@ import type { Instant } from './types.js';
 type Entry = [number, number, number];
 type MatrixName = 'M' | 'PhiQ' | 'stiffness' | 'damping';
 type Parts = Omit<Instant, MatrixName> & Record<MatrixName, Entry[]>;
+
+const tagOf = ({ level }: Row): number => (level === 'velocity' ? VELOCITY : POSITION);
 
 function dense(entries: readonly Entry[], rows: number, columns: number): number[][] {
   const matrix = Array.from({ length: rows }, () => new Array<number>(columns).fill(0));
@@ -34,7 +37,7 @@ function symbolicParts(engine: Engine): Symbolic<Parts> {
     of.flatMap((term) => [...term].flatMap(([unknown, value]) => entries(indexOf(unknown), value, tag)));
 
   const applied = [...terms.inertia(mechanism.gravity), ...terms.loads()];
-  const reactions = rows.map(({ value, multiplier }) => terms.generalized([value], [multiplier], POSITION));
+  const reactions = rows.map((row) => terms.generalized([row.value], [row.multiplier], tagOf(row)));
   const unaccelerated = replacing(ACCELERATION, () => 0);
   const shares = engine.u.map((): Symbolic<number>[] => []);
   for (const [unknown, value] of applied.flatMap((term) => [...term])) shares[indexOf(unknown)].push(value);
@@ -49,7 +52,7 @@ function symbolicParts(engine: Engine): Symbolic<Parts> {
     bodies: byBody(mechanism, (body) => stateOf(mechanism, body)),
     M: slopes(applied, ACCELERATION),
     Phi: rows.map(({ value }) => value),
-    PhiQ: rows.flatMap(({ value }, row) => entries(row, value, POSITION)),
+    PhiQ: rows.flatMap((row, i) => entries(i, row.value, tagOf(row))),
     Q: shares.map((list) => neg(unaccelerated.one(sum(list)))),
     stiffness: slopes([...applied, ...reactions], POSITION),
     damping: slopes(applied, VELOCITY),

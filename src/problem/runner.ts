@@ -81,6 +81,7 @@ export class Runner {
       simulation,
       current,
       warnings: [...this.warningsOf(loadCase, variant), ...warnings],
+      events: simulation.run.events.map((event) => ({ ...event, ...place })),
       series: () => this.series(loadCase, prepared, samples),
     });
   }

@@ -4,7 +4,7 @@ import { Observer } from '../mechanics/observer.js';
 import type { SimulationRequest, Simulator } from '../stages/simulator.js';
 import { inputError } from '../errors.js';
 import type { Scalar } from '../expr/graph.js';
-import type { Address } from '../kernel/heap.js';
+import type { Address, Heap } from '../kernel/heap.js';
 import { formatCount, LIMITS } from '../limits.js';
 import type { Model } from '../model/model.js';
 import { byBody, poseOf } from './describe.js';
@@ -15,6 +15,7 @@ import type { Pose, Series } from './types.js';
 const DEFAULT_SAMPLES = 401;
 /** An objective of thousands of terms would else give as many series. */
 const MAX_REDUCED = 60;
+const MOST_JUMPS = 10_000;
 
 /** Refuses more samples than fit in memory, before the run. A signal has `copies` columns: itself and its derivatives. */
 export function checkSamples(model: Model, samples: number | undefined, copies = 1): void {
@@ -44,6 +45,11 @@ export function signalsOf({ results }: Model): Map<string, Scalar> {
   return new Map([...results.signals.values()].flatMap((parts) => [...parts]));
 }
 
+/** The time at which the run ends, if a condition ends it. */
+function endOf(simulator: Simulator, { parameters, settings }: SimulationRequest): number | undefined {
+  return simulator.model.reducers.until && simulator.run({ parameters, settings }).run.plan.times.at(-1);
+}
+
 /** Runs, calls `visit` with the observer's bundle at each instant, and returns the instants. */
 export function sampleRun(
   simulator: Simulator,
@@ -53,13 +59,15 @@ export function sampleRun(
   visit: (out: Address) => void,
 ): number[] {
   const count = simulator.engine.analysis.hasTime ? (samples ?? DEFAULT_SAMPLES) : 1;
+  const end = endOf(simulator, request);
   const times: number[] = [];
   const onSpan = (span: Span, duration: number): void => {
+    request.onSpan?.(span, duration);
     while (times.length < count) {
-      const t = duration * (times.length / Math.max(1, count - 1));
-      if (t > span.to) return;
-      times.push(t);
-      visit(span.observe(observer, t));
+      const t = (end ?? duration) * (times.length / Math.max(1, count - 1));
+      if (t > span.to && !span.isLast) return;
+      times.push(Math.min(t, span.to));
+      visit(span.observe(observer, Math.min(t, span.to)));
     }
   };
   simulator.run({ ...request, onSpan });
@@ -70,6 +78,38 @@ interface Sampled {
   signals: number[];
   reduced: number[];
   poses: Record<string, Pose>;
+}
+
+/** Collects both sides of each instant at which something jumps. */
+class Jumps {
+  readonly t: number[] = [];
+  readonly sampled: Sampled[] = [];
+  private before?: { sampled: Sampled; noise: Float64Array; values: Float64Array; isListed: boolean };
+
+  constructor(
+    private readonly heap: Heap,
+    private readonly snapshot: Snapshot<Sampled>,
+  ) {}
+
+  follow(span: Span): void {
+    const { before, heap, snapshot } = this;
+    const { observer } = snapshot;
+    if (before && this.t.length < 2 * MOST_JUMPS) {
+      const out = span.observe(observer, span.from);
+      const differs = (value: number, i: number): boolean =>
+        Math.abs(heap.values[out + i] - value) > 100 * before.noise[i];
+      if (before.isListed || before.values.some(differs)) {
+        this.t.push(span.from, span.from);
+        this.sampled.push(before.sampled, snapshot.read(out));
+      }
+    }
+    this.before = undefined;
+    if (span.after.length === 0 || span.isLast) return;
+    const noise = span.noise(observer);
+    const out = span.observe(observer, span.to);
+    const isListed = span.after.some(({ occurrences }) => occurrences.length > 0);
+    this.before = { sampled: snapshot.read(out), values: heap.read(out, observer.count), noise, isListed };
+  }
 }
 
 function columns(labels: string[], rows: number[][]): Record<string, number[]> {
@@ -92,28 +132,37 @@ export function seriesMaker(simulator: Simulator): (request: SimulationRequest, 
     reduced: [...reduced.values()],
     poses: byBody(mechanism, (body) => poseOf(mechanism, body)),
   });
+  const table = (t: number[], sampled: Sampled[]): Series['jumps'] => ({
+    t,
+    signals: columns(
+      [...signals.keys()],
+      sampled.map((one) => one.signals),
+    ),
+    reduced: columns(
+      [...reduced.keys()],
+      sampled.map((one) => one.reduced),
+    ),
+    poses: byBody(mechanism, ({ name }) => sampled.map(({ poses }) => poses[name])),
+  });
   return (request, samples) => {
     const sampled: Sampled[] = [];
-    const t = sampleRun(simulator, request, snapshot.observer, samples, (out) =>
-      sampled.push(snapshot.read(out)),
+    const jumps = new Jumps(engine.heap, snapshot);
+    const t = sampleRun(
+      simulator,
+      { ...request, onSpan: (span) => jumps.follow(span) },
+      snapshot.observer,
+      samples,
+      (out) => sampled.push(snapshot.read(out)),
     );
     return {
-      t,
-      signals: columns(
-        [...signals.keys()],
-        sampled.map((one) => one.signals),
-      ),
-      reduced: columns(
-        [...reduced.keys()],
-        sampled.map((one) => one.reduced),
-      ),
+      ...table(t, sampled),
+      jumps: table(jumps.t, jumps.sampled),
       measured: misfits.map(({ text, column }) => ({
         signal: text,
         column: column.name,
         t: [...column.times],
         values: [...column.values],
       })),
-      poses: byBody(mechanism, ({ name }) => sampled.map(({ poses }) => poses[name])),
     };
   };
 }

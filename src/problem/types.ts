@@ -70,6 +70,19 @@ export interface Series {
   /** For each `misfit`: its signal's key in `signals` or `reduced`, and its data. */
   measured: { signal: string; column: string; t: number[]; values: number[] }[];
   poses: Record<string, Pose[]>;
+  /** The instants of impacts and of other jumps in a signal, each twice: just before, and just after. */
+  jumps: Pick<Series, 't' | 'signals' | 'reduced' | 'poses'>;
+}
+
+/** A change in a contact, a friction, a joint or a driver. */
+export interface MotionEvent {
+  time: number;
+  element: string;
+  kind: 'impact' | 'close' | 'lift-off' | 'stick' | 'slip' | 'release';
+  /** Of an impact in dynamics: along the contact's gap, or along the coordinate of a driver whose speed jumps. */
+  impulse?: number;
+  /** The load case in which it happens, if any. */
+  case?: string;
 }
 
 export interface SimulateResult {
@@ -78,6 +91,8 @@ export interface SimulateResult {
   outputs: Record<string, number | Vector3>;
   /** The values of all parameters. */
   parameters: ParameterValues;
+  /** In order of time, case by case. */
+  events: MotionEvent[];
   stats: Stats;
   warnings: string[];
   /** Built when first read. It is not enumerable, so it stays out of JSON. */

@@ -89,7 +89,8 @@ export class SingularityMonitor {
   /** Chooses for the step that starts here. */
   choose(t: number, y: Address, current: RowChoice): void {
     let { mask } = current;
-    if (mask !== this.recordsFor) this.restartRecords(mask, this.latest);
+    if (mask !== this.recordsFor)
+      this.restartRecords(mask, this.latest < RECHOOSE.below ? Math.min(1, this.byDetector(t, y, mask)) : 1);
     let conditioning = this.measure(t, y, mask);
     if (current.isRedundant && conditioning < RECHOOSE.below && conditioning > RECHOOSE.above) {
       // The kept rows may be failing while the mechanism is not. New rows have no records, so σ stands in for them.
@@ -138,6 +139,7 @@ export class SingularityMonitor {
   private measure(t: number, y: Address, mask: Mask): number {
     const { heap, n, rows } = this.engine;
     const { velocities } = this.projector;
+    if (!mask.includes(1)) return 1;
     if (this.projectedAt !== t) {
       heap.copy(y, this.positions, 2 * n);
       this.projector.apply(t, this.positions, 0);

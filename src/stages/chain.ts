@@ -2,6 +2,7 @@
 import type { Spec } from '../format/spec.js';
 import type { Engine } from '../mechanics/engine.js';
 import { Dynamics } from './dynamics/dynamics.js';
+import { InitialStates } from './initial-states.js';
 import { InitialValues } from './initial-values.js';
 import { Integrate } from './integrate/integrate.js';
 import { Kinematics } from './kinematics/kinematics.js';
@@ -11,7 +12,12 @@ import { Linearize } from './vibration/linearize.js';
 
 const MOTIONS: Record<Spec['analysis']['type'], (engine: Engine) => Stage> = {
   dynamics: (engine) => new Integrate(engine, new Dynamics(engine)),
-  kinematics: (engine) => new Integrate(engine, new Kinematics(engine)),
+  // With an equation on velocities, even driven positions must be integrated.
+  kinematics: (engine) =>
+    new Integrate(
+      engine,
+      engine.model.mechanism.isNonholonomic ? new Dynamics(engine) : new Kinematics(engine),
+    ),
   statics: (engine) => new Statics(engine),
 };
 
@@ -19,7 +25,10 @@ export function chainOf(engine: Engine): Stage[] {
   const { spec, reducers, vibrations } = engine.model;
   const motion = MOTIONS[spec.analysis.type](engine);
   return [
-    ...(reducers.starts.size > 0 ? [new InitialValues(engine)] : []),
+    ...(spec.states.size > 0 ? [new InitialStates(engine)] : []),
+    ...(reducers.starts.size > 0
+      ? [new InitialValues(engine, motion instanceof Integrate ? motion : undefined)]
+      : []),
     ...(vibrations.isEmpty ? [] : [new Linearize(engine)]),
     motion,
   ];

@@ -1,4 +1,8 @@
 /** Reads the values of `initial(…)` into the constants, where the later stages find them. It leaves the state alone. */
+import { tagsOf } from '../expr/graph.js';
+import { ACCELERATION, BRANCH, MULTIPLIER } from '../model/tags.js';
+import type { Opening } from './events/motion-events.js';
+import type { Integrate } from './integrate/integrate.js';
 import type { Address } from '../kernel/heap.js';
 import { ActiveSet } from '../mechanics/active-set.js';
 import type { Engine } from '../mechanics/engine.js';
@@ -11,19 +15,32 @@ export class InitialValues implements Stage {
   private readonly active: ActiveSet;
   /** The position of the first value among the constants. */
   private readonly first: number;
+  private readonly readsLoads: boolean;
 
-  constructor(private readonly engine: Engine) {
-    this.observer = new Observer(engine, [...engine.model.reducers.starts.values()]);
+  constructor(
+    private readonly engine: Engine,
+    private readonly motion?: Integrate,
+  ) {
+    const signals = [...engine.model.reducers.starts.values()];
+    this.readsLoads = (tagsOf(signals) & (ACCELERATION | MULTIPLIER | BRANCH)) !== 0;
+    this.observer = new Observer(engine, signals);
     this.active = new ActiveSet(engine.rows);
     this.first = engine.nominal.length;
   }
 
-  run(start: State, { directions }: Pick<RunContext, 'directions'>): Pass {
+  run(start: State, context: RunContext): Pass {
+    return this.read(
+      start,
+      context.directions,
+      this.readsLoads ? this.motion?.opening(start, context) : undefined,
+    );
+  }
+
+  read(start: State, directions: number, opening?: Opening): Pass {
     const { engine, observer, first } = this;
     const { constants, heap } = engine;
-    this.active.set(start.mask);
-    this.active.load();
-    const out = observer.observe(0, start.y, directions);
+    this.active.set(opening?.mask ?? start.mask);
+    const out = this.within(opening, () => observer.observe(0, start.y, directions));
     const values = heap.view(out, observer.count);
     if (!values.every(Number.isFinite)) throw notFinite(engine, 0, heap.read(start.y, 2 * engine.n));
     constants.set(values, first);
@@ -31,15 +48,25 @@ export class InitialValues implements Stage {
       for (let i = 0; i < observer.count; i++)
         constants.setDirection(k, first + i, heap.values[out + (k + 1) * observer.count + i]);
     }
-    return { end: start, adjoint: (yBar) => this.adjoint(start, yBar) };
+    return { end: start, adjoint: (yBar) => this.adjoint(start, yBar, opening) };
   }
 
-  private adjoint(start: State, yBar: Address): void {
+  private adjoint(start: State, yBar: Address, opening?: Opening): void {
     const { constants, heap } = this.engine;
     const adjoints = constants.takeAdjoints();
     heap.values.set(adjoints.subarray(0, this.first), constants.adjoints);
     heap.values.set(adjoints.subarray(this.first), this.observer.seeds);
+    this.within(opening, () => this.observer.adjoint(0, start.y, yBar));
+  }
+
+  private within<T>(opening: Opening | undefined, evaluate: () => T): T {
+    const { branches } = this.engine;
     this.active.load();
-    this.observer.adjoint(0, start.y, yBar);
+    if (opening) branches.freeze(opening.branches);
+    try {
+      return evaluate();
+    } finally {
+      branches.release();
+    }
   }
 }

@@ -187,6 +187,7 @@ function emptyLog(): RunLog {
     plan: { times: [0], methods: [], regimes: [] },
     leftPlan: false,
     stats: { steps: 0, evaluations: 0, maxConstraintError: 0, integrators: [] },
+    events: [],
     warnings: [],
   };
 }

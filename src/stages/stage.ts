@@ -28,12 +28,22 @@ export interface State {
   mask: Mask;
 }
 
+/** A change in a contact, a friction, a joint or a driver. */
+export interface MotionEvent {
+  time: number;
+  element: string;
+  kind: 'impact' | 'close' | 'lift-off' | 'stick' | 'slip' | 'release';
+  /** Of an impact in dynamics: along the contact's gap, or along the coordinate of a driver whose speed jumps. */
+  impulse?: number;
+}
+
 /** What the stages report of a run. */
 export interface RunLog {
   plan: StepPlan;
   /** Whether a replay met other events than its plan's, and went on under error control. */
   leftPlan: boolean;
   stats: { steps: number; evaluations: number; maxConstraintError: number; integrators: string[] };
+  events: MotionEvent[];
   warnings: string[];
 }
 

@@ -1,5 +1,7 @@
-import type { SimulateResult, Stats } from '../../problem/types.js';
+import type { MotionEvent, SimulateResult, Stats } from '../../problem/types.js';
 import { type Cell, counted, numberText, table } from '../table.js';
+
+const MOST_EVENTS = 20;
 
 type Results = Pick<SimulateResult, 'objective' | 'outputs'>;
 
@@ -15,8 +17,18 @@ export function statsLine({ steps, evaluations, integrators, maxConstraintError 
   return `${work}Largest constraint error ${numberText(maxConstraintError, 2)}.`;
 }
 
+function eventsTable(events: readonly MotionEvent[]): string[] {
+  if (events.length === 0) return [];
+  const rows = events
+    .slice(0, MOST_EVENTS)
+    .map((event): Cell[] => [event.case ?? '', event.time, event.element, event.kind, event.impulse ?? '']);
+  const rest = events.length - rows.length;
+  const more = rest > 0 ? `\n${counted(rest, 'more event')}; --json and --out give them all.` : '';
+  return [table(['case', 'time', 'element', 'event', 'impulse'], rows) + more];
+}
+
 export function simulateView(result: SimulateResult): string[] {
   const results = table(['result', 'value'], resultEntries(result));
   const none = 'The run has no results. Add one under "outputs", such as final(x) or rms(x).';
-  return [results || none, statsLine(result.stats)];
+  return [results || none, ...eventsTable(result.events), statsLine(result.stats)];
 }

@@ -1,8 +1,8 @@
 /** The coordinates q of a mechanism, and the equations Φ(q, t) = 0 among them. */
-import { Derivative } from '../../expr/derivative.js';
-import type { Graph, Node, Scalar } from '../../expr/graph.js';
+import { Derivative, pullBack } from '../../expr/derivative.js';
+import { dependsOn, type Graph, type Node, type Scalar } from '../../expr/graph.js';
 import { vector, type Vector } from '../../expr/vector.js';
-import { ACCELERATION, MULTIPLIER, POSITION, TIME, VELOCITY, VIRTUAL } from '../tags.js';
+import { ACCELERATION, MULTIPLIER, POSITION, STATE, TIME, VELOCITY, VIRTUAL } from '../tags.js';
 
 export interface Coordinate {
   name: string;
@@ -17,14 +17,22 @@ export interface Coordinate {
 }
 
 export interface Row {
-  /** The joint, driver, body or initial condition that it comes from. */
+  /** The joint, driver, contact, friction, body or initial condition that it comes from. */
   element: string;
   /** `internal` rows define coordinates: unit Euler parameters, and angles that count turns. */
-  role: 'joint' | 'driver' | 'internal' | 'initial';
+  role: 'joint' | 'driver' | 'internal' | 'initial' | 'contact' | 'friction';
+  /** A row on velocities is linear in them. */
+  level: 'position' | 'velocity';
   value: Scalar;
+  /** 1 while it is in force, and else 0, by the controls of events alone. Without it, the row always holds. */
+  holdsWhile?: Scalar;
   multiplier: Node;
   /** The size of a large error, where it is known beforehand. */
   scale?: number;
+}
+
+export function isLinearInVelocities(value: Scalar): boolean {
+  return ![...pullBack([value], [1], VELOCITY).values()].some((slope) => dependsOn(slope, VELOCITY));
 }
 
 export class Coordinates {
@@ -34,7 +42,8 @@ export class Coordinates {
   readonly constraints: Row[][] = [];
   private readonly byVariable = new Map<Node, Coordinate>();
   private readonly virtualRates = new Map<Node, Node>();
-  private readonly overTime = new Derivative(TIME | POSITION | VELOCITY | VIRTUAL, (variable) =>
+  private readonly stateRates = new Map<Node, () => Scalar>();
+  private readonly overTime = new Derivative(TIME | POSITION | VELOCITY | STATE | VIRTUAL, (variable) =>
     this.rateOf(variable),
   );
 
@@ -60,8 +69,15 @@ export class Coordinates {
     return displacement;
   }
 
+  /** One of the problem's own states, which is no coordinate either. */
+  addState(rate: () => Scalar): Node {
+    const state = this.graph.variable(STATE);
+    this.stateRates.set(state, rate);
+    return state;
+  }
+
   row(element: string, role: Row['role'], value: Scalar, scale?: number): Row {
-    return { element, role, value, scale, multiplier: this.graph.variable(MULTIPLIER) };
+    return { element, role, level: 'position', value, scale, multiplier: this.graph.variable(MULTIPLIER) };
   }
 
   /** The coordinate that a position, velocity or acceleration variable belongs to. */
@@ -74,12 +90,18 @@ export class Coordinates {
     return this.overTime.one(x);
   }
 
+  /** A row as an equation on velocities. */
+  rateOfRow({ level, value }: Row): Scalar {
+    return level === 'velocity' ? value : this.der(value);
+  }
+
   derVector(x: Vector): Vector {
     return vector((i) => this.der(x[i]));
   }
 
   private rateOf(variable: Node): Scalar {
     if (variable === this.time) return 1;
+    if (variable.tags === STATE) return this.stateRates.get(variable)?.() ?? 0;
     if (variable.tags === VIRTUAL) return this.virtualRates.get(variable) ?? 0;
     return variable.tags === POSITION ? this.of(variable).v : this.of(variable).a;
   }

@@ -127,7 +127,7 @@ export class Layout {
   }
 
   private mayHang(edge: Edge): boolean {
-    if (this.options.kind !== 'joints' || !hasKnownFrames(edge)) return false;
+    if (this.options.kind !== 'joints' || edge.joint.isReleasable || !hasKnownFrames(edge)) return false;
     if (this.tree.onLongPath.has(edge.child.body)) return edge.freedoms <= 1 && this.depthOf(edge) <= SHALLOW;
     // Hanging a body discards its guessed position, which may be all that says which way a loop closes.
     return edge.freedoms <= 1 || !this.tree.hasLoops || this.isClosedAtGuess(edge.joint);

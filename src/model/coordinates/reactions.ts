@@ -13,7 +13,7 @@ import { across, cross, minus, plus, times, vector, ZERO, type Vector } from '..
 import { GROUND, type Body } from '../elements/bodies.js';
 import type { Load } from '../elements/force-law.js';
 import type { Joint } from '../elements/joint-frames.js';
-import { VELOCITY, VIRTUAL } from '../tags.js';
+import { VIRTUAL } from '../tags.js';
 import type { Coordinates } from './coordinates.js';
 import type { Linkage } from './linkage.js';
 import { carryFrame, carryVector, pointOf, type Pose } from './pose.js';
@@ -112,7 +112,7 @@ export class TreeReactions {
     const { coordinates } = this;
     const rows = coordinates.constraints.flat().filter(({ value }) => dependsOn(value, VIRTUAL));
     const loads = this.loads();
-    const rates = rows.map(({ value }) => (dependsOn(value, VELOCITY) ? value : coordinates.der(value)));
+    const rates = rows.map((row) => coordinates.rateOfRow(row));
     const gradient = pullBack(
       [...rates, ...loads.map(({ rate }) => rate)],
       [...rows.map(({ multiplier }) => multiplier), ...loads.map(({ effort }) => neg(effort))],

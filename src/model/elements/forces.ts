@@ -2,17 +2,24 @@
 import type { Path } from '../../errors.js';
 import type { Scalar } from '../../expr/graph.js';
 import { add, dot, mul, neg, ratio, root, square, sub } from '../../expr/scalar.js';
-import { asScalar } from '../../expr/value.js';
 import { minus, times } from '../../expr/vector.js';
 import type { ForceType } from '../../format/force-types.js';
 import type { ForceSpec, Quantity } from '../../format/spec.js';
 import { carryPoint, relativePoses } from '../coordinates/pose.js';
 import { turnBack } from '../coordinates/rotation.js';
-import { OF_POSITIONS, OF_STATE } from '../names/reader.js';
+import { OF_STATE } from '../names/reader.js';
 import { POSITION, VELOCITY } from '../tags.js';
 import type { Body } from './bodies.js';
 import { bushing } from './bushing.js';
-import { along, type Force, type ForceContext, type ForceLaw, type Passive } from './force-law.js';
+import {
+  along,
+  readCoordinate,
+  type Force,
+  type ForceContext,
+  type ForceLaw,
+  type Passive,
+} from './force-law.js';
+import { friction } from './friction.js';
 import { findPoint, type Joint } from './joint-frames.js';
 
 /** The potential ½ k x² and the resistance k x + c x′ of a spring and damper that are stretched by x. */
@@ -103,30 +110,14 @@ const effort: ForceLaw<'effort'> = {
   offers: { effort: POSITION | VELOCITY },
   read: (context, spec, at) => ({
     complete() {
-      const { reader, coordinates } = context;
-      const x = reader.as(asScalar, at('coordinate'), spec.coordinate, OF_POSITIONS);
-      if (x && !(x.uses & POSITION)) {
-        const cause = 'This does not depend on the position of any body.';
-        reader.errors.push({
-          path: at('coordinate'),
-          cause,
-          remedy: 'Name a coordinate, such as rail.travel.',
-        });
-      }
+      const x = readCoordinate(context, at('coordinate'), spec.coordinate);
       const value = readInput(context, at('value'), spec.value);
       return {
-        loads: [{ effort: value, rate: coordinates.der(x?.value ?? 0) }],
+        loads: [{ effort: value, rate: context.coordinates.der(x) }],
         quantities: { effort: value },
       };
     },
   }),
-};
-
-const friction: ForceLaw<'friction'> = {
-  read({ reader }, _, at) {
-    reader.errors.push({ path: at('type'), cause: 'Friction cannot be solved.', remedy: 'Use a damper.' });
-    return { complete: () => ({ loads: [] }) };
-  },
 };
 
 export const FORCE_LAWS: { [Type in ForceType]: ForceLaw<Type> } = {

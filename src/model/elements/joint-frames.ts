@@ -29,6 +29,8 @@ export interface Joint extends JointMotion {
   length: Scalar;
   /** It adds ½ armature · rate² to the kinetic energy, with the rate of the joint's angle or travel. */
   armature: Scalar;
+  /** Whether it may let go during a run, and so cannot be built into the coordinates. */
+  isReleasable: boolean;
 }
 
 export function findPoint(
@@ -84,7 +86,15 @@ class JointReader {
       'Make it zero or more.',
     );
     const { translation, rotation } = JOINT_TYPES[spec.type];
-    return { name, translation, rotation, ends: [first, second], length, armature };
+    return {
+      name,
+      translation,
+      rotation,
+      ends: [first, second],
+      length,
+      armature,
+      isReleasable: spec.until !== undefined,
+    };
   }
 
   private end(reference: PointReference, axis: Vector, given: Vector | undefined, path: Path): JointEnd {

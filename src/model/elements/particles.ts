@@ -91,7 +91,8 @@ function isParticle(spec: Spec, body: Body, joints: readonly Joint[], hinges: re
     isPoint && body.mass !== 0 && hinges.every(({ ends }) => ends.some((end) => end.body.name === GROUND));
   const { forces, states, outputs, objective, constraints } = spec;
   const sides = [...constraints.values()].flatMap((comparison) => comparison.split(/[<>=≤≥]+/));
-  const read = mayBeRead ? [] : textsIn([forces, states, outputs, objective, sides]);
+  const untils = [spec.analysis, ...spec.joints.values(), ...spec.drivers.values()].map(({ until }) => until);
+  const read = mayBeRead ? [] : textsIn([forces, states, untils, outputs, objective, sides]);
   return !partsIn(spec, [...coordinateTexts(spec), ...read]).some((part) =>
     readsRotation(part, body, hinges),
   );

@@ -1,6 +1,7 @@
 /** The one namespace of a problem. */
+import { notANumber } from '../../expr/condition.js';
 import { callBuiltIn, checkArity, type SyntaxOf } from '../../expr/formula.js';
-import { Graph, type Node, postorder } from '../../expr/graph.js';
+import { Graph, postorder, tagsOf, variablesIn, type Node, type Scalar } from '../../expr/graph.js';
 import { apply } from '../../expr/scalar.js';
 import { Switches } from '../../expr/switches.js';
 import { ExpressionError } from '../../expr/syntax.js';
@@ -17,13 +18,23 @@ import { analysisOf } from '../analysis.js';
 import { Operands, type IsVectorInCase } from '../objective/operands.js';
 import { Parameters, type Freed } from './parameters.js';
 import { offersOf, type Offer } from './quantities.js';
-import { AlreadyReported, ANYTHING, DIFFERENTIABLE, Reader } from './reader.js';
+import { AlreadyReported, ANYTHING, DIFFERENTIABLE, OF_STATE, Reader } from './reader.js';
 import type { Field, Reading, Vocabulary } from './reader.js';
 import { VIBRATION_NAMES, type Vibrations } from '../objective/vibrations.js';
 import { REDUCER_NAMES, type Reducers } from '../objective/reducers.js';
 import { carryVector } from '../coordinates/pose.js';
 import type { Spec } from '../../format/spec.js';
-import { ACCELERATION, POSITION, REDUCED, SIGNAL, START, TIME, VELOCITY } from '../tags.js';
+import {
+  ACCELERATION,
+  MULTIPLIER,
+  POSITION,
+  REDUCED,
+  SIGNAL,
+  START,
+  STATE,
+  TIME,
+  VELOCITY,
+} from '../tags.js';
 
 const ENERGIES = ['kineticEnergy', 'potentialEnergy'];
 
@@ -70,6 +81,10 @@ export class Names implements Vocabulary {
     if (this.spec.parameters.has(name)) return this.parameters.definitions.get(name, start);
     if (this.spec.outputs.has(name)) return this.output(syntax, field);
     if (this.spec.broken.has(name)) throw new AlreadyReported();
+    if (this.spec.states.has(name)) {
+      field.use(STATE, syntax);
+      return this.built().states.variables.get(name);
+    }
     if (name === 't') {
       field.use(TIME, syntax);
       return this.time;
@@ -104,6 +119,16 @@ export class Names implements Vocabulary {
       const remedy = offers.size > 0 ? suggest(syntax.name, offers.keys()) : 'It offers no quantities.';
       throw new ExpressionError(`"${owner}" has no "${syntax.name}".`, remedy, syntax.nameStart);
     }
+    if (offer.isCondition) throw notANumber(syntax.start);
+    return this.take(offer, syntax, field);
+  }
+
+  condition(owner: string, syntax: SyntaxOf<'member'>, field: Field): Scalar | undefined {
+    const offer = this.offersOf(owner)?.get(syntax.name);
+    return offer?.isCondition ? (this.take(offer, syntax, field) as Scalar) : undefined;
+  }
+
+  private take(offer: Offer, syntax: SyntaxOf<'member'>, field: Field): Value {
     field.use(offer.uses, syntax);
     if (!this.mechanism) {
       const remedy = 'Give the point a name under "parameters", and use that in both places.';
@@ -136,10 +161,10 @@ export class Names implements Vocabulary {
   names(): string[] {
     // Each suggestion looks through all names, and mistakes past the limit are not shown.
     if (this.reader.errors.length > LIMITS.listedMistakes) return [];
-    const { parameters, outputs, bodies, joints, drivers, forces, data } = this.spec;
-    const named = [parameters, outputs, bodies, joints, drivers, forces, data].flatMap((section) => [
-      ...section.keys(),
-    ]);
+    const { parameters, outputs, bodies, joints, drivers, forces, contacts, states, data } = this.spec;
+    const named = [parameters, outputs, bodies, joints, drivers, forces, contacts, states, data].flatMap(
+      (section) => [...section.keys()],
+    );
     return [...named, ...this.spec.cases.keys(), GROUND, 't', ...ENERGIES];
   }
 
@@ -179,7 +204,10 @@ export class Names implements Vocabulary {
     checkArity(syntax, 1);
     const { value, uses } = field.read(syntax.args[0], this.mechanism ? DIFFERENTIABLE : field.allowance);
     field.use(uses | (uses & POSITION ? VELOCITY : 0) | (uses & VELOCITY ? ACCELERATION : 0), syntax);
+    if (uses & STATE) this.built().states.prepare(variablesIn(components(value), STATE), syntax.start);
     const rate = mapValue(value, (x) => (uses === 0 ? 0 : this.built().coordinates.der(x)));
+    if (uses & STATE)
+      field.use(tagsOf(components(rate)) & (OF_STATE.tags | ACCELERATION | MULTIPLIER), syntax);
     // Anything else can be differentiated twice at most.
     if (uses === TIME) checkDerivativeSize(rate, syntax);
     return rate;

@@ -15,6 +15,8 @@ import { MULTIPLIER, POSITION, VELOCITY } from '../tags.js';
 
 export interface Offer {
   uses: number;
+  /** Whether it may stand only where a condition does. */
+  isCondition?: boolean;
   /** `offset` is where the expression names it. */
   build(mechanism: Mechanism, offset: number): Value;
 }
@@ -39,8 +41,25 @@ function bodyOffers(name: string, points: Iterable<string>): Offers {
   ];
 }
 
+/** The generalized force of a driver or an equation, along its coordinate. */
+function effortOffers(name: string): Offers {
+  return [['effort', { uses: MULTIPLIER, build: (m) => neg(m.multipliers.get(name) as Node) }]];
+}
+
+function contactOffers(name: string): Offers {
+  const uses = { gap: POSITION, force: MULTIPLIER, closed: POSITION | VELOCITY };
+  return (['gap', 'force', 'closed'] as const).map((key) => [
+    key,
+    {
+      uses: uses[key],
+      isCondition: key === 'closed',
+      build: (m, offset) => m.contacts.get(name, offset)[key],
+    },
+  ]);
+}
+
 function jointOffers(name: string, type: JointSpec['type']): Offers {
-  if (type === 'equation') return [];
+  if (type === 'equation') return effortOffers(name);
   const joint = (mechanism: Mechanism): Joint => mechanism.joints.get(name) as Joint;
   const offers: Offers = [
     ['force', { uses: MULTIPLIER, build: (m) => m.reaction(joint(m)).force }],
@@ -58,7 +77,7 @@ function forceOffers(name: string, type: ForceType): Offers {
     const build: Offer['build'] = (m, offset) =>
       (m.passives.get(name, offset).quantities?.[key] ??
         m.forces.get(name, offset).quantities?.[key]) as Value;
-    return [key, { uses, build }];
+    return [key, { uses, build, isCondition: FORCE_LAWS[type].conditions?.includes(key) }];
   });
 }
 
@@ -74,6 +93,6 @@ export function offersOf(spec: Spec, owner: string): Map<string, Offer> | undefi
   if (joint) return new Map(jointOffers(owner, joint.type));
   const force = spec.forces.get(owner);
   if (force) return new Map(forceOffers(owner, force.type));
-  if (!spec.drivers.has(owner)) return undefined;
-  return new Map([['effort', { uses: MULTIPLIER, build: (m) => neg(m.multipliers.get(owner) as Node) }]]);
+  if (spec.contacts.has(owner)) return new Map(contactOffers(owner));
+  return spec.drivers.has(owner) ? new Map(effortOffers(owner)) : undefined;
 }

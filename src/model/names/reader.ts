@@ -1,14 +1,24 @@
 /** Turns a problem's fields into expressions, and collects every mistake with its place. */
 import type { Diagnostic, Path } from '../../errors.js';
 import { evaluateCondition, evaluateFormula, type Scope, type SyntaxOf } from '../../expr/formula.js';
-import type { Scalar } from '../../expr/graph.js';
+import { dependsOn, type Scalar } from '../../expr/graph.js';
 import { parse } from '../../expr/parse.js';
 import { replacing, type NumericEvaluator } from '../../expr/substitute.js';
 import { ExpressionError, type Syntax } from '../../expr/syntax.js';
 import { asScalar, asVector, components, type Value } from '../../expr/value.js';
 import { vector, type Vector } from '../../expr/vector.js';
 import type { Quantity, VectorQuantity } from '../../format/spec.js';
-import { ACCELERATION, MULTIPLIER, POSITION, REDUCED, SIGNAL, START, TIME, VELOCITY } from '../tags.js';
+import {
+  ACCELERATION,
+  MULTIPLIER,
+  POSITION,
+  REDUCED,
+  SIGNAL,
+  START,
+  STATE,
+  TIME,
+  VELOCITY,
+} from '../tags.js';
 
 /**
  * A value with the tags of what its text mentions. They do not depend on the choice of coordinates, as the
@@ -28,12 +38,13 @@ export interface Allowance {
 export const PARAMETERS: Allowance = { tags: 0, remedy: 'Use only numbers and parameters here.' };
 export const OF_TIME: Allowance = { tags: TIME, remedy: 'Use only parameters, data and t here.' };
 export const OF_POSITIONS: Allowance = { tags: TIME | POSITION, remedy: 'Use only positions and time here.' };
-export const OF_STATE: Allowance = {
+export const OF_MOTION: Allowance = {
   tags: TIME | POSITION | VELOCITY,
   remedy: 'Use only time, positions and velocities here.',
 };
+export const OF_STATE: Allowance = { ...OF_MOTION, tags: OF_MOTION.tags | STATE };
 export const DIFFERENTIABLE: Allowance = {
-  tags: TIME | POSITION | VELOCITY | START,
+  tags: OF_STATE.tags | START,
   remedy:
     'der(…) takes time, positions and velocities, so der(der(x)) is the highest derivative of a position.',
 };
@@ -43,6 +54,7 @@ const KINDS: [number, string][] = [
   [REDUCED | START, 'a result of the run'],
   [MULTIPLIER, 'a reaction'],
   [ACCELERATION, 'an acceleration'],
+  [STATE, 'a state'],
   [VELOCITY, 'a velocity'],
   [POSITION, 'a position'],
   [TIME, 'time'],
@@ -55,6 +67,7 @@ export class AlreadyReported extends Error {}
 export interface Vocabulary {
   name(syntax: SyntaxOf<'name'>, field: Field): Value | undefined;
   member(owner: string, syntax: SyntaxOf<'member'>, field: Field): Value | undefined;
+  condition(owner: string, syntax: SyntaxOf<'member'>, field: Field): Scalar | undefined;
   call(syntax: SyntaxOf<'call'>, field: Field): Value | undefined;
   names(): Iterable<string>;
   functions(): Iterable<string>;
@@ -103,6 +116,10 @@ export class Field implements Scope {
 
   member(owner: string, syntax: SyntaxOf<'member'>): Value | undefined {
     return this.reader.vocabulary.member(owner, syntax, this);
+  }
+
+  condition(owner: string, syntax: SyntaxOf<'member'>): Scalar | undefined {
+    return this.reader.vocabulary.condition(owner, syntax, this);
   }
 
   call(syntax: SyntaxOf<'call'>): Value | undefined {
@@ -214,6 +231,11 @@ export class Reader {
 
   requireNonNegative(value: Scalar, path: Path, cause: string, remedy: string): void {
     this.requirements.push({ value, strict: false, diagnostic: { path, cause, remedy } });
+  }
+
+  /** The same for a value that may be a signal, which only a run can check. */
+  requireWhereFixed(value: Scalar, path: Path, cause: string, remedy: string): void {
+    if (!dependsOn(value, SIGNAL)) this.requireNonNegative(value, path, cause, remedy);
   }
 }
 

@@ -42,6 +42,10 @@ export class ErrorNorm {
     return this.suspicion > 0;
   }
 
+  private get scaledCount(): number {
+    return this.workspace.scales.tolerances.unscaledFrom ?? this.workspace.system.stateCount;
+  }
+
   reset(duration: number): void {
     this.sizes = atLeast(this.sizes, this.workspace.length).fill(0);
     this.duration = duration;
@@ -68,7 +72,11 @@ export class ErrorNorm {
     const { heap, end, record, scales, system } = this.workspace;
     let worst = 0;
     for (let i = 0; system.projection && i < system.stateCount; i++)
-      worst = Math.max(worst, Math.abs(heap.values[end + i] - heap.values[record + i]) / scales.allowed[i]);
+      worst = Math.max(
+        worst,
+        Math.abs(heap.values[end + i] - heap.values[record + i]) /
+          Math.max(scales.allowed[i], scales.tolerances.relative[i] * scales.magnitude[i]),
+      );
     return worst;
   }
 
@@ -82,12 +90,12 @@ export class ErrorNorm {
     return error;
   }
 
-  /** The error of the directions and of all integrals. */
+  /** The error of the directions, of all integrals, and of the states without a scale. */
   private othersError(noise: number): number {
     const { length, system } = this.workspace;
-    let worst = this.integralsError(0, noise);
+    let worst = Math.max(this.unscaledError(0), this.integralsError(0, noise));
     for (let first = system.size; first < length; first += system.size) {
-      const states = this.statesError(first);
+      const states = Math.max(this.statesError(first), this.unscaledError(first));
       // The integrals of a direction that fails say nothing about their sizes.
       worst = Math.max(worst, states > 1 ? states : Math.max(states, this.integralsError(first, noise)));
     }
@@ -96,12 +104,12 @@ export class ErrorNorm {
 
   /** For the vector of the bundle that starts at `first`. */
   private statesError(first: number): number {
-    const { heap, error, coarseError, scales, system } = this.workspace;
+    const { heap, error, coarseError, scales } = this.workspace;
     const { values } = heap;
     const { allowed } = scales;
     let fine = 0;
     let coarse = 0;
-    for (let i = first; i < first + system.stateCount; i++) {
+    for (let i = first, last = first + this.scaledCount; i < last; i++) {
       const weight = 1 / allowed[i];
       const own = Math.abs(values[error + i]) * weight;
       const ownCoarse = Math.abs(values[coarseError + i]) * weight;
@@ -109,6 +117,23 @@ export class ErrorNorm {
       if (ownCoarse > coarse) coarse = ownCoarse;
     }
     return this.hasCoarse ? sharpen(fine, coarse) : fine;
+  }
+
+  /** A state that is only now leaving zero is sized by its rate over the whole run, as an integral is. */
+  private unscaledError(first: number): number {
+    const { heap, start, rates, error, coarseError, scales, system, from, to } = this.workspace;
+    const { values } = heap;
+    let worst = 0;
+    for (let i = first + this.scaledCount; i < first + system.stateCount; i++) {
+      const switchesOn =
+        values[start + i] === 0 &&
+        values[rates + i] === 0 &&
+        scales.magnitude[i] === Math.abs(values[this.workspace.end + i]);
+      const fine = Math.abs(values[error + i]);
+      const own = this.hasCoarse ? sharpen(fine, values[coarseError + i]) : fine;
+      worst = Math.max(worst, own / (scales.allowed[i] * (switchesOn ? this.duration / (to - from) : 1)));
+    }
+    return worst;
   }
 
   private integralsError(first: number, noise: number): number {
@@ -142,13 +167,13 @@ export class ErrorNorm {
     this.sizes[i] = Math.max(this.sizes[i], size, ahead);
   }
 
-  /** Takes what rounding can explain off the error of everything but the states. */
+  /** Takes what rounding can explain off the error of everything but the states with a scale. */
   private discountNoise(): void {
     const { workspace, noise } = this;
     noise.measure(this.suspicion > 0);
     const { values } = workspace.heap;
     const gain = NOISE_GAIN * (workspace.to - workspace.from);
-    for (let i = workspace.system.stateCount; i < workspace.length; i++) {
+    for (let i = this.scaledCount; i < workspace.length; i++) {
       values[workspace.error + i] = Math.max(
         0,
         Math.abs(values[workspace.error + i]) - gain * noise.level[i],

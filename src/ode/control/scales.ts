@@ -6,6 +6,9 @@ import type { OdeSystem, Tolerances } from '../system.js';
 /** Keeps 0 / 0 out of the norms. */
 export const TINY = 1e-290;
 
+/** A member of a group may carry this share of the largest as rounding. */
+const ROUNDING = 3e-14;
+
 export class Scales {
   tolerances!: Tolerances;
   /** The tightest relative tolerance of any state. */
@@ -18,6 +21,9 @@ export class Scales {
   /** For each vector of the bundle and each group, the largest |y| / unit: accepted, and last measured. */
   private peaks: Float64Array = new Float64Array(0);
   private trialPeaks: Float64Array = new Float64Array(0);
+  /** The same for each state by itself. */
+  private own: Float64Array = new Float64Array(0);
+  private trialOwn: Float64Array = new Float64Array(0);
 
   constructor(private readonly system: OdeSystem) {}
 
@@ -36,6 +42,8 @@ export class Scales {
     this.allowed = atLeast(this.allowed, size * (directions + 1));
     this.peaks = atLeast(this.peaks, this.groupCount * (directions + 1)).fill(0);
     this.trialPeaks = atLeast(this.trialPeaks, this.peaks.length);
+    this.own = atLeast(this.own, stateCount).fill(0);
+    this.trialOwn = atLeast(this.trialOwn, stateCount).fill(0);
   }
 
   /** Measures a step between two bundles. No relative tolerance counts as less than `noise`. */
@@ -43,9 +51,14 @@ export class Scales {
     const { stateCount, size } = this.system;
     const { absolute, relative, directionAbsolute, directionRelative, directionFloor = 0 } = this.tolerances;
     const { magnitude, allowed } = this;
+    const ownSize = this.tolerances.groups?.ownSize;
     for (let d = 0; d <= directions; d++) this.findMagnitudes(start, end, d);
     for (let i = 0; i < stateCount; i++) {
-      allowed[i] = absolute[i] + (relative[i] > noise ? relative[i] : noise) * magnitude[i] + TINY;
+      const ownShare = ownSize
+        ? (ownSize * relative[i] * this.trialOwn[i]) / (magnitude[i] + TINY)
+        : Infinity;
+      const share = Math.max(noise, Math.min(relative[i], ownShare + ROUNDING));
+      allowed[i] = absolute[i] + share * magnitude[i] + TINY;
     }
     const share = Math.max(directionRelative, noise);
     for (let k = 1, first = size; k <= directions; k++, first += size) {
@@ -60,6 +73,7 @@ export class Scales {
   accept(directions: number): void {
     const { peaks, trialPeaks } = this;
     for (let g = 0; g < this.groupCount * (directions + 1); g++) peaks[g] = trialPeaks[g];
+    this.own.set(this.trialOwn);
   }
 
   private findMagnitudes(start: Address, end: Address, vector: number): void {
@@ -79,6 +93,7 @@ export class Scales {
     for (let g = row; g < row + groupCount; g++) trialPeaks[g] = peaks[g];
     for (let i = 0; i < stateCount; i++) {
       const g = row + index[i];
+      if (vector === 0) this.trialOwn[i] = Math.max(this.own[i], magnitude[i]);
       if (magnitude[first + i] > trialPeaks[g] * units[i]) trialPeaks[g] = magnitude[first + i] / units[i];
     }
     for (let i = 0; i < stateCount; i++) magnitude[first + i] = units[i] * trialPeaks[row + index[i]];

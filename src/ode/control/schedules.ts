@@ -2,6 +2,7 @@
 import { inputError } from '../../errors.js';
 import type { Regime, Transition } from '../events/types.js';
 import type { StepWorkspace } from '../step-workspace.js';
+import type { Stepper } from '../stepper.js';
 import type { Method, RunRequest } from '../system.js';
 import { shortestStep, Stops } from './stops.js';
 
@@ -13,6 +14,8 @@ export interface Schedule {
   step(index: number): Method;
   /** The regime for the next step, if the schedule prescribes one. */
   regime?(current: Regime): Regime | undefined;
+  /** Whether the step, as an event has shortened it, must be taken again. Absent without error control. */
+  retracts?(stepper: Stepper): boolean;
   /** Called when an event has ended the last step at t. */
   passEvent?(t: number, transitions: readonly Transition[]): void;
 }

@@ -83,7 +83,7 @@ export class Automaton implements Events, Host {
   }
 
   decide(t: number, y: Address, located?: LocatedExit): Transition[] {
-    const instant = new Instant(this, t, y);
+    const instant = new Instant(this, t, y, located);
     const transitions: Transition[] = [];
     const counts = new Map<number, number>();
     if (located) this.noteLeaving(instant, located);
@@ -124,7 +124,7 @@ export class Automaton implements Events, Host {
   private due(instant: Instant, located?: Exit, rank?: number): Exit | undefined {
     for (const device of this.devices) {
       for (const guard of rank === undefined || device.rank === rank ? device.guards : []) {
-        if (guard === located?.guard) return located;
+        if (guard === located?.guard && instant.isMoving(located)) return located;
         const side = Math.sign(instant.read(guard).rate);
         if (instant.isMoving({ guard, side }) && Number.isFinite(instant.edgeOf(guard, side)))
           return { guard, side };

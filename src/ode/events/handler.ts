@@ -15,6 +15,7 @@ export class EventHandler {
   private readonly chatter: ChatterWatch;
   /** The transitions at the end of the present step, if it ends on an event. */
   private pending?: Transition[];
+  private exit?: LocatedExit;
   /** The last transition, while no time has passed since. */
   private latest?: Transition;
 
@@ -26,7 +27,7 @@ export class EventHandler {
     private readonly schedule: Schedule,
   ) {
     this.events = workspace.system.events as Events;
-    this.locator = new EventLocator(workspace, this.events, request);
+    this.locator = new EventLocator(workspace, this.events, request, () => schedule.retracts !== undefined);
     this.chatter = new ChatterWatch(request);
     plan.events = new Map();
   }
@@ -38,11 +39,17 @@ export class EventHandler {
     return transitions.some(({ endsRun }) => endsRun);
   }
 
-  /** Ends the step on its first event, and gives the transitions there. The regime in use stays the step's. */
-  locate(stepper: Stepper, step: Step): readonly Transition[] | undefined {
-    const { workspace } = this;
+  /** Ends the step on its first event, and tells whether it still stands. */
+  locate(stepper: Stepper, step: Step): boolean {
+    const { to } = this.workspace;
+    this.exit = this.locator.shorten(stepper, step);
+    return this.workspace.to === to || !this.schedule.retracts?.(stepper);
+  }
+
+  /** The transitions at the end of the located step. The regime in use stays the step's. */
+  transitions(): readonly Transition[] | undefined {
+    const { workspace, exit } = this;
     const regime = workspace.system.regimes?.current;
-    const exit = this.locator.shorten(stepper, step);
     if (!exit?.isImmediate) this.latest = undefined;
     if (exit && this.chatter.note(workspace.to)) {
       const state = workspace.heap.read(workspace.end, workspace.system.size);

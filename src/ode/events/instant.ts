@@ -47,14 +47,26 @@ export class Instant {
   /** The guards that were at rest on an edge before the event, and stay on the side that they were given. */
   readonly leaving = new Set<number>();
   readonly arrival: Regime;
+  private hasJumped = false;
   private readings?: { values: Float64Array; noise: Float64Array };
 
   constructor(
     readonly host: Host,
     readonly t: number,
     readonly y: Address,
+    /** The exit that ended the step. There is none at the start of a run. */
+    private readonly located?: Exit,
   ) {
     this.arrival = host.regimes.current;
+  }
+
+  get isStart(): boolean {
+    return this.located === undefined;
+  }
+
+  /** Whether the guard counts as at its edge because its root was located here, whatever rounding left of it. */
+  isLocated(guard: number): boolean {
+    return guard === this.located?.guard && !this.hasJumped;
   }
 
   get branches(): Float64Array {
@@ -72,6 +84,7 @@ export class Instant {
   reset(reset: Reset): void {
     reset.apply(this.t, this.y, 0, []);
     this.resets.push(reset);
+    this.hasJumped = true;
     this.host.regimes.use(this.host.regimes.current);
     this.readings = undefined;
   }

@@ -18,6 +18,8 @@ export class EventLocator {
     private readonly workspace: StepWorkspace,
     private readonly events: Events,
     private readonly request: RunRequest,
+    /** Whether a shortened step needs an estimate of its error. */
+    private readonly estimates: () => boolean,
   ) {}
 
   /** Looks at the step that the workspace holds and `step` shows, and shortens it if a guard leaves its range. */
@@ -69,7 +71,7 @@ export class EventLocator {
   }
 
   private endAt(stepper: Stepper, to: number): void {
-    if (to !== this.workspace.to) this.workspace.stepTo(stepper, to);
+    if (to !== this.workspace.to) this.workspace.stepTo(stepper, to, this.estimates());
   }
 
   /** Newton's method on the length of the step, within a bracket. It ends beyond the edge if it cannot end on it. */

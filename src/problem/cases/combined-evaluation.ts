@@ -59,6 +59,7 @@ export class CombinedEvaluation implements Evaluation {
       ...runs.runs.get(root)?.result,
       ...resultsOf(combination.variantOf(root), this),
       parameters: source.parameters,
+      events: all.flatMap(({ events }) => events),
       stats: totalStats(all.map(({ stats }) => stats)),
       warnings: [...new Set(all.flatMap(({ warnings }) => warnings))],
     };

@@ -118,6 +118,7 @@ export class StartSearch {
       onBounds: this.boundsReached(best),
       gradient: space.named(scaled(space.sense, planeOf(best.models[0]).gradient)),
       tolerance: best.tolerance,
+      events: best.result.events,
       stats: best.result.stats,
       ...(fit && { fit }),
       warnings: [],

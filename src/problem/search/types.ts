@@ -135,6 +135,8 @@ export interface OptimizeResult {
   gradient?: ParameterValues;
   /** The integration tolerance of `objective` and `outputs`. The search tightens it where noise is in its way. */
   tolerance: number;
+  /** Those of the best design's run. */
+  events: SimulateResult['events'];
   stats: Stats;
   /** Present if the objective contains a `misfit`, unless a limit ended the search. */
   fit?: FitReport;

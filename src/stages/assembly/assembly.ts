@@ -98,8 +98,12 @@ export class Assembly {
   }
 
   private choose(y: Address, stage: 'motion' | 'velocities', isRegular: boolean): Mask {
-    const { jacobian, candidates } = this.engine.rows;
-    return isRegular ? candidates[stage] : jacobian.at(0, y).independent(candidates[stage]);
+    const { rows } = this.engine;
+    return isRegular
+      ? rows.candidates[stage]
+      : stage === 'motion'
+        ? rows.independent(0, y, rows.candidates.motion)
+        : rows.jacobian.at(0, y).independent(rows.candidates[stage]);
   }
 
   private examine({ x }: Placed): Findings {
@@ -111,7 +115,7 @@ export class Assembly {
     if (hasInertia && !this.isClearlyDefinite(y, motion)) requireMass(engine, y);
     if (hasTime && !hasInertia) requireDrivers(engine, y, motion);
     const isRegular = {
-      motion: countKept(motion) === engine.rows.motionCount,
+      motion: countKept(motion) === countKept(engine.rows.candidates.motion),
       velocities: countKept(velocities) === countKept(engine.rows.candidates.velocities),
     };
     return { isRegular, warnings: indeterminateReactions(engine, y, motion) };
@@ -133,10 +137,9 @@ export class Assembly {
     const { rows, model } = this.engine;
     const { candidates, all } = rows;
     const onPositions = all.map(({ value }, row) => (candidates.positions[row] ? value : 0));
-    const onVelocities = all.map(({ value }, row) => {
-      if (candidates.motion[row]) return model.mechanism.coordinates.der(value);
-      return candidates.velocities[row] ? value : 0;
-    });
+    const onVelocities = all.map((row, i) =>
+      candidates.velocities[i] ? model.mechanism.coordinates.rateOfRow(row) : 0,
+    );
     return this.engine.compile({ outputs: [...onPositions, ...onVelocities] });
   }
 

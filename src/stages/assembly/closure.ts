@@ -21,7 +21,7 @@ export class Closure {
   private readonly trial: Address;
 
   constructor(private readonly engine: Engine) {
-    const groups = [...engine.rows.motion, ...engine.model.initial.positions];
+    const groups = engine.rows.groupsIn(engine.rows.candidates.positions);
     this.active = new ActiveSet(engine.rows);
     this.step = this.active.bind(engine.equations.positionStep(groups));
     this.trial = engine.vector();

@@ -16,14 +16,15 @@ const BROKEN = 1e-7;
  */
 export function deadCentreAt(engine: Engine, closure: Closure, y: Address): string[] {
   const { rows, heap, scales, n } = engine;
-  const { jacobian, candidates } = rows;
-  const mask = jacobian.at(0, y).independent(candidates.motion);
-  if (countKept(mask) === Math.min(n, rows.motionCount)) return [];
+  const { jacobian } = rows;
+  const candidates = rows.onPositions(rows.candidates.motion);
+  const mask = jacobian.at(0, y).independent(candidates);
+  if (countKept(mask) === Math.min(n, countKept(candidates))) return [];
   const [motion] = jacobian.nullSpace(mask, 1);
   const pose = heap.read(y, n);
   for (let i = 0; i < n; i++) heap.values[y + i] += PROBE * motion[i] * scales[i];
   if (!closure.converge(y, mask)) return [];
-  const errors = rows.errors(0, y, candidates.motion);
+  const errors = rows.errors(0, y, candidates);
   const limit = Math.max(BROKEN, 0.01 * maxNorm(errors));
   const broken = mask.map((kept, row) => Number(kept || Math.abs(errors[row]) > limit));
   heap.values.set(pose, y);

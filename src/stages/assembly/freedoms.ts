@@ -38,7 +38,7 @@ export function requireDrivers(engine: Engine, y: Address, mask: Mask): void {
 }
 
 /** A freedom without mass keeps the constraints and gives no body or armature any momentum. */
-export function requireMass(engine: Engine, y: Address): void {
+export function requireMass(engine: Engine, y: Address, holding = engine.rows.candidates.motion): void {
   if (engine.equations.masses.light.size === 0) return;
   const { mechanism } = engine.model;
   const { coordinates } = mechanism;
@@ -54,10 +54,13 @@ export function requireMass(engine: Engine, y: Address): void {
   });
   for (const { inertia, rate } of mechanism.armatures)
     if (evaluate(inertia) > 0) momenta.push({ value: rate });
-  const constraints = engine.rows.motion
-    .flat()
-    .map(({ value }, row) => ({ value, scale: engine.rows.norms[row] }));
-  const equations = [...constraints, ...momenta.map((equation) => ({ ...equation, onVelocities: true }))];
+  const constraints = engine.rows.all.flatMap((row, i) =>
+    holding[i] ? [{ ...row, scale: engine.rows.norms[i] }] : [],
+  );
+  const equations = [
+    ...constraints,
+    ...momenta.map((equation): Equation => ({ ...equation, level: 'velocity' })),
+  ];
   const jacobian = new Jacobian(engine, equations).at(0, y);
   const mask = jacobian.independent(new Uint8Array(equations.length).fill(1));
   if (countKept(mask) === engine.n) return;
@@ -79,7 +82,7 @@ export function indeterminateReactions(engine: Engine, y: Address, mask: Mask): 
     ...reducers.starts.values(),
     ...model.vibrations.channels.map(({ signal }) => signal),
   ];
-  if (!(tagsOf(read) & MULTIPLIER) || countKept(mask) === rows.motionCount) return [];
+  if (!(tagsOf(read) & MULTIPLIER) || countKept(mask) === countKept(rows.candidates.motion)) return [];
 
   const selfStress = rows.jacobian.at(0, y).dependency(mask, rows.candidates.motion);
   const multipliers = rows.all.map(({ multiplier }) => multiplier);

@@ -36,7 +36,7 @@ export class Nearest {
     private readonly closure: Closure,
   ) {
     const { model, heap } = engine;
-    this.groups = [...engine.rows.motion, ...model.initial.positions];
+    this.groups = engine.rows.groupsIn(engine.rows.candidates.positions);
     this.size = 2 * engine.n + this.groups.flat().length + 1;
     this.distance = new GuessDistance(engine);
     this.damping = model.names.graph.variable(AUXILIARY);

@@ -18,6 +18,7 @@ import type { RunContext, RunLog, State } from '../stage.js';
 import { DynamicRegimes } from './regimes.js';
 import { SensitivityGrowth } from './sensitivity-growth.js';
 import { tolerancesFor } from './tolerances.js';
+import { Tumbling } from './tumbling.js';
 
 const DEFAULT_MAX_STEPS = 1_000_000;
 /** A run that fails below this conditioning has met a singular position. */
@@ -40,6 +41,8 @@ export class Dynamics implements Plant {
   private readonly watch: Watch;
   private readonly cautions: Cautions;
   private readonly growth: SensitivityGrowth;
+  private readonly tumbling: Tumbling;
+  private warnings: string[] = [];
   private readonly fewestSteps: number;
   private readonly stage: Bundle;
   private readonly identity: Bundle;
@@ -60,23 +63,28 @@ export class Dynamics implements Plant {
     if (projector) {
       this.projection = {
         apply: (t, y, directions) => {
+          if (!motion.current.mask.includes(1)) return true;
           const hasConverged = projector.apply(t, y, directions);
           if (motion.current.projectsStages && hasConverged)
             monitor?.noteProjectedStage(t, y, motion.current);
           monitor?.noteProjection(hasConverged ? t : NaN);
           return hasConverged;
         },
-        adjoint: (t, y, yBar) => projector.adjoint(t, y, yBar),
+        adjoint: (t, y, yBar) =>
+          motion.current.mask.includes(1) ? projector.adjoint(t, y, yBar) : undefined,
       };
     }
     this.watch = new Watch(engine);
     this.cautions = new Cautions(engine, monitor);
     this.growth = new SensitivityGrowth(engine);
+    this.tumbling = new Tumbling(engine);
     this.fewestSteps = fewestSteps(engine.model);
   }
 
   begin(start: State, { settings, duration, directions }: RunContext): ReturnType<Plant['begin']> {
-    const { integrator, step = 1, tolerance } = settings;
+    const { integrator, step = 1 } = settings;
+    const { tolerance, warnings } = this.tumbling.tighten(settings.tolerance, start.y);
+    this.warnings = warnings;
     this.motion.begin(start.mask);
     this.motion.monitor?.begin(start.y, start.mask);
     this.supervisor?.reset(directions);
@@ -152,7 +160,7 @@ export class Dynamics implements Plant {
   finish({ stats, warnings }: RunLog): void {
     stats.maxConstraintError = this.watch.maxConstraintError;
     warnings.push(...this.cautions.warnings(stats.maxConstraintError, this.supervisor?.doubtfulAt));
-    warnings.push(...this.growth.warnings());
+    warnings.push(...this.growth.warnings(), ...this.warnings);
   }
 
   explain(

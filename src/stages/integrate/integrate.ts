@@ -9,7 +9,7 @@ import { MEGABYTE } from '../../limits.js';
 import type { Engine } from '../../mechanics/engine.js';
 import { Solver } from '../../ode/solver.js';
 import { IntegrationError, type Run, type Step } from '../../ode/system.js';
-import type { MotionEvents } from '../events/motion-events.js';
+import type { MotionEvents, Opening } from '../events/motion-events.js';
 import type { CostSeeds } from '../span.js';
 import type { Pass, RunContext, Stage, State } from '../stage.js';
 import { explain } from './failure.js';
@@ -46,6 +46,23 @@ export class Integrate implements Stage {
       plant.devices?.finish(plan, context.log);
       const end = { y: this.endOf(run, context.directions), mask: plant.motion.current.mask };
       return { end, adjoint: (yBar, seeds) => this.adjoint(run, yBar, seeds) };
+    } finally {
+      plant.motion.release();
+    }
+  }
+
+  /** How the contacts and frictions begin. Conditions on `initial(…)` play no part, as it is for them that this is asked. */
+  opening(start: State, context: RunContext): Opening | undefined {
+    const { plant, engine } = this;
+    if (!engine.model.mechanism.hasEvents || plant.offset > 0) return undefined;
+    const { constants, nominal } = engine;
+    constants.set(new Float64Array(constants.count - nominal.length).fill(NaN), nominal.length);
+    try {
+      plant.begin(start, { ...context, directions: 0 });
+      plant.devices?.begin(start.y, context);
+      return plant.devices?.opening(start.y);
+    } catch (error) {
+      throw (error instanceof IntegrationError && plant.devices?.explain(error)) || error;
     } finally {
       plant.motion.release();
     }

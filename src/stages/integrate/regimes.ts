@@ -12,6 +12,8 @@ export interface MotionRegime extends Regime, RowChoice {}
 
 const NO_BRANCHES = new Float64Array(0);
 
+const isSame = (a: Mask, b: Mask): boolean => a === b || a.every((kept, row) => kept === b[row]);
+
 export class MotionRegimes<Own extends MotionRegime = MotionRegime> implements Regimes {
   readonly active: ActiveSet;
   /** Absent if the problem has no switches and no events. */
@@ -37,10 +39,36 @@ export class MotionRegimes<Own extends MotionRegime = MotionRegime> implements R
     this.automaton?.load(regime.branches);
   }
 
-  /** A regime like the one in use, with these branches. */
-  withBranches(branches: Float64Array, t: number, y: Address): Own;
-  withBranches(branches: Float64Array): Own {
-    return { ...this.current, branches, phase: branches.join() };
+  /** A regime like the one in use, with these branches and the rows that they put in force. */
+  withBranches(branches: Float64Array, t: number, y: Address): Own {
+    const { rows, model } = this.engine;
+    const holding = model.mechanism.hasEvents ? rows.holdingWith(branches) : this.current.holding;
+    const choice = isSame(holding, this.current.holding)
+      ? this.current
+      : this.rowsFor(holding, t, this.stateAt(t, y));
+    for (const { constraint } of model.mechanism.frictions)
+      if (constraint)
+        branches[this.engine.branches.indexOf(constraint.holds)] = choice.mask[rows.indexOf(constraint.row)];
+    return { ...this.current, ...choice, branches, phase: branches.join() };
+  }
+
+  /** The mechanism's state, where the solver's vector is y. */
+  protected stateAt(_: number, y: Address): Address {
+    return y;
+  }
+
+  /** Contacts hold before frictions do, so that friction takes only what is left. */
+  private rowsFor(holding: Mask, t: number, y: Address): RowChoice {
+    const { rows } = this.engine;
+    const permanent = rows.permanent(holding);
+    const kept = isSame(permanent, rows.permanent(this.current.holding))
+      ? rows.permanent(this.current.mask)
+      : rows.independent(t, y, permanent);
+    const further = ['contact', 'friction'].flatMap((role) =>
+      [...holding.keys()].filter((row) => holding[row] && rows.all[row].role === role),
+    );
+    const isRedundant = countKept(kept) < countKept(permanent);
+    return { holding, mask: rows.extended(t, y, kept, further), isRedundant, projectsStages: false };
   }
 
   choose(t: number, y: Address): Own;

@@ -13,7 +13,7 @@ import { Watch } from '../../mechanics/watch.js';
 import type { Events } from '../../ode/events/types.js';
 import type { IntegrationError, Step } from '../../ode/system.js';
 import { reactionWarnings, requireSmoothCrossing } from '../../singular/failures.js';
-import { stateTolerances } from '../dynamics/tolerances.js';
+import { tolerancesFor } from '../dynamics/tolerances.js';
 import { MotionEvents } from '../events/motion-events.js';
 import { stepLimit } from '../integrate/failure.js';
 import type { Plant } from '../integrate/plant.js';
@@ -79,7 +79,7 @@ export class Kinematics implements Plant {
     return {
       start,
       integrator: hasStates ? settings.integrator : 'quadrature',
-      tolerances: stateTolerances(engine, settings.tolerance),
+      tolerances: tolerancesFor(engine, settings.tolerance, duration, this.offset),
       maxStep: settings.maxStep ?? duration / (hasStates ? fewestSteps(engine.model) : 4),
       maxSteps: DEFAULT_MAX_STEPS + (isFixed && hasStates ? duration / (settings.step ?? 1) : 0),
     };

@@ -50,6 +50,10 @@ export class KinematicRegimes extends MotionRegimes<KinematicRegime> {
     return { ...regime, path: this.newPath(regime) };
   }
 
+  protected override stateAt(t: number): Address {
+    return this.sampler.stateAt(t, 0);
+  }
+
   /** A path belongs to the parameters of its own run. */
   replay(): KinematicRegime {
     return this.current;

@@ -9,6 +9,8 @@ import type { Span } from '../span.js';
 
 /** A fit must be good to this many times the tolerance, for the size of the signal. */
 const FIT_ERROR = 100;
+/** A coarser fit would round off a sharp summit, and with it the derivative there. */
+const COARSEST_FIT = 1e-5;
 /** A signal with a kink that no switch marks is never resolved, so the number of fits in one span is bounded. */
 const MOST_FITS = 400;
 const NEWTON_STEPS = 8;
@@ -90,7 +92,8 @@ export class PeakFinder {
       return;
     }
     const isResolved = (): boolean =>
-      fit.error <= FIT_ERROR * this.tolerance * this.size || fit.error <= samples.noise(this.signal);
+      fit.error <= Math.min(FIT_ERROR * this.tolerance, COARSEST_FIT) * this.size ||
+      fit.error <= samples.noise(this.signal);
     const middle = (from + to) / 2;
     if (isResolved() || samples.isExhausted || to - from < 1e-13 * to)
       return this.follow(samples, from, to, fit, cut);

@@ -44,7 +44,12 @@ export class Settling {
     const here = this.equilibrium.find(start);
     const y = this.withDirections(start.y, here, directions);
     watch.reset();
-    watch.check(0, y, directions, countKept(here.mask) < engine.rows.motionCount ? here.mask : undefined);
+    watch.check(
+      0,
+      y,
+      directions,
+      countKept(here.mask) < countKept(engine.rows.candidates.motion) ? here.mask : undefined,
+    );
     return { y, here, adjoint: (yBar) => this.adjoint(y, here, yBar) };
   }
 

@@ -1,0 +1,101 @@
+/** Builds the devices of a mechanism, and remembers what each guard stands for. */
+import type { Switch } from '../../expr/switches.js';
+import type { Engine } from '../../mechanics/engine.js';
+import type { Trigger } from '../../model/objective/latch.js';
+import type { Device } from '../../ode/events/instant.js';
+import { SwitchDevice } from '../../ode/events/switch-device.js';
+import { TriggerDevice } from '../../ode/events/trigger-device.js';
+import type { Plant } from '../integrate/plant.js';
+import { CONSTRAINT_RANK, PositionJumps, SpeedJumps } from './constraint-jumps.js';
+import { ContactCheck, ContactDevice } from './contact-device.js';
+import { FrictionDevice, LimitCheck } from './friction-device.js';
+import { GuardList } from './guard-list.js';
+import { Impacts } from './impacts.js';
+import { Engagement, ReleaseCheck } from './row-changes.js';
+
+export class Devices {
+  readonly guards = new GuardList();
+  readonly all: Device[];
+  /** Absent where the velocities are solved for, and so jump by themselves. */
+  readonly impacts?: Impacts;
+  /** By guard: its switch, or the name of its contact or friction. */
+  readonly switches = new Map<number, Switch>();
+  readonly elements = new Map<number, string>();
+
+  constructor(
+    private readonly engine: Engine,
+    private readonly plant: Plant,
+  ) {
+    const { mechanism, switching, reducers } = engine.model;
+    if (plant.offset === 0 && (mechanism.hasEvents || switching.ofConstraints.size > 0))
+      this.impacts = new Impacts(engine, plant.motion);
+    this.all = [
+      ...this.ofSwitches(),
+      ...this.ofConstraints(),
+      ...this.ofContacts(),
+      ...this.ofFrictions(),
+      ...[...mechanism.releases.values()].map((release) => this.trigger(release, false)),
+      ...reducers.latches.map((latch) => this.trigger(latch, latch === reducers.until)),
+    ];
+    if (mechanism.releases.size > 0) this.all.push(new ReleaseCheck(engine, plant));
+    if (mechanism.hasEvents && this.impacts)
+      this.all.push(new Engagement(engine, plant.motion, this.impacts.law));
+  }
+
+  private ofSwitches(): Device[] {
+    const { located, ofConstraints } = this.engine.model.switching;
+    return located.map((found) => {
+      const guard = this.guards.add(found.argument);
+      this.switches.set(guard, found);
+      const rank = ofConstraints.has(found) ? CONSTRAINT_RANK : 0;
+      return new SwitchDevice(found, this.engine.branches.indexOf(found.control), guard, rank);
+    });
+  }
+
+  private ofConstraints(): Device[] {
+    const { engine, plant } = this;
+    const controls = [...engine.model.switching.ofConstraints].map(({ control }) =>
+      engine.branches.indexOf(control),
+    );
+    if (controls.length === 0) return [];
+    return [
+      new SpeedJumps(controls, engine, plant, this.impacts),
+      new PositionJumps(controls, engine, plant),
+    ];
+  }
+
+  private ofContacts(): Device[] {
+    const { engine, guards, impacts } = this;
+    return engine.model.mechanism.allContacts.map((contact) => {
+      if (!contact.constraint || !impacts) return new ContactCheck(contact, guards);
+      const device = new ContactDevice(engine, contact, guards, impacts);
+      impacts.contacts.push(device);
+      return this.named(contact.name, device);
+    });
+  }
+
+  private ofFrictions(): Device[] {
+    const { engine, guards, plant } = this;
+    const { frictions, frictionLaws } = engine.model.mechanism;
+    return frictions.flatMap((friction, i) => [
+      ...(friction.constraint
+        ? [
+            this.named(
+              friction.name,
+              new FrictionDevice(engine, plant.motion, friction, frictionLaws[i], guards),
+            ),
+          ]
+        : []),
+      new LimitCheck(friction.name, frictionLaws[i], guards),
+    ]);
+  }
+
+  private trigger({ control, condition }: Trigger, endsRun: boolean): Device {
+    return new TriggerDevice(this.engine.branches.indexOf(control), this.guards.add(condition), endsRun);
+  }
+
+  private named(name: string, device: Device): Device {
+    for (const guard of device.guards) this.elements.set(guard, name);
+    return device;
+  }
+}

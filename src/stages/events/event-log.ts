@@ -1,0 +1,103 @@
+/** The events of a finished run, in the terms of its problem. */
+import { variablesIn, type Node } from '../../expr/graph.js';
+import type { Engine } from '../../mechanics/engine.js';
+import { atTime, listed } from '../../mechanics/messages.js';
+import { ACCELERATION, MULTIPLIER } from '../../model/tags.js';
+import type { StepPlan } from '../../ode/system.js';
+import type { MotionEvent } from '../stage.js';
+
+/** A control whose change is an event: of one kind when it is set, and of another when it is cleared. */
+interface Flag {
+  element: string;
+  control: number;
+  kinds: [cleared: MotionEvent['kind'] | undefined, set: MotionEvent['kind']];
+}
+
+function flagsOf({ model, branches }: Engine): Flag[] {
+  const { allContacts, frictions, releases } = model.mechanism;
+  const flag = (element: string, control: Node | undefined, kinds: Flag['kinds']): Flag[] =>
+    control ? [{ element, control: branches.indexOf(control), kinds }] : [];
+  return [
+    ...[...releases].flatMap(([name, { control }]) => flag(name, control, [undefined, 'release'])),
+    ...allContacts.flatMap(({ name, constraint }) => flag(name, constraint?.control, ['lift-off', 'close'])),
+    ...frictions.flatMap(({ name, constraint }) => flag(name, constraint?.stuck, ['slip', 'stick'])),
+  ];
+}
+
+export class EventLog {
+  private readonly flags: Flag[];
+
+  constructor(private readonly engine: Engine) {
+    this.flags = flagsOf(engine);
+  }
+
+  /** The state in which contacts and frictions begin is no event. */
+  eventsOf({ times, events }: StepPlan): MotionEvent[] {
+    return [...(events ?? [])].flatMap(([position, transitions]) => {
+      if (transitions.length === 0) return [];
+      const time = times[position];
+      const [before, after] = [
+        transitions[0].before.branches,
+        transitions[transitions.length - 1].after.branches,
+      ];
+      const changes = this.flags.flatMap(({ element, control, kinds }) => {
+        const kind = kinds[after[control]];
+        return kind && before[control] !== after[control] && (position > 0 || kind === 'release')
+          ? [{ time, element, kind }]
+          : [];
+      });
+      const impacts = transitions.flatMap(({ occurrences }) =>
+        occurrences.map((occurrence) => ({ time, ...occurrence }) as MotionEvent),
+      );
+      return [...impacts, ...changes];
+    });
+  }
+
+  warnings(plan: StepPlan, events: readonly MotionEvent[]): string[] {
+    return [...this.hiddenImpulses(events), ...this.sharedLoads(plan)];
+  }
+
+  /** Someone who adds a contact expects impulses, but a kink in a driver may well be an oversight. */
+  private hiddenImpulses(events: readonly MotionEvent[]): string[] {
+    const { reducers, spec } = this.engine.model;
+    const jump = events.find(({ kind, element }) => kind === 'impact' && spec.drivers.has(element));
+    const peaks = reducers.list.flatMap((reducer) =>
+      reducer.kind === 'peak' ? [reducers.signals.items[reducer.signal]] : [],
+    );
+    if (
+      !jump ||
+      variablesIn([...reducers.integrands.items, ...peaks], ACCELERATION | MULTIPLIER).length === 0
+    )
+      return [];
+    const cause = `The speed of "${jump.element}" jumps at ${atTime(jump.time)}, which takes an impulse. Peaks and integrals of forces and accelerations leave that out.`;
+    return [`${cause} Smooth the motion if they should count it.`];
+  }
+
+  /** How rigid bodies share a load among several things that could each hold it is not determined. */
+  private sharedLoads({ times, events }: StepPlan): string[] {
+    const { model, branches } = this.engine;
+    const { reducers, results, mechanism } = model;
+    const signals = [...results.signals.values()].flatMap((parts) => [...parts.values()]);
+    const read = new Set(
+      variablesIn([...signals, ...reducers.signals.items, ...reducers.integrands.items], MULTIPLIER),
+    );
+    const loads = [...mechanism.frictions.map(({ slip }) => slip), ...mechanism.multipliers.values()];
+    const isRead = [
+      ...loads,
+      ...mechanism.allContacts.map(({ constraint }) => constraint?.row.multiplier),
+    ].some((x) => x && read.has(x));
+    for (const [position, transitions] of isRead ? (events ?? []) : []) {
+      const now = transitions.at(-1)?.after.branches ?? [];
+      const idle = mechanism.frictions.filter(
+        ({ constraint }) =>
+          constraint &&
+          now[branches.indexOf(constraint.stuck)] === 1 &&
+          now[branches.indexOf(constraint.holds)] === 0,
+      );
+      if (idle.length === 0) continue;
+      const cause = `From ${atTime(times[position])}, ${listed(idle.map(({ name }) => name))} sticks where something else holds too, so how they share the load is indeterminate.`;
+      return [`${cause} The efforts and forces given there are one solution of many.`];
+    }
+    return [];
+  }
+}

@@ -1,0 +1,145 @@
+/**
+ * The state of one friction: sliding while its rate keeps its sign, and stuck while the effort needed is within the
+ * static limit. Several frictions on one freedom take up a load one after another: while one holds, each of the
+ * others gives either nothing or its whole static limit.
+ */
+import { RunError } from '../../errors.js';
+import { dependsOn } from '../../expr/graph.js';
+import { add, sub } from '../../expr/scalar.js';
+import type { Engine } from '../../mechanics/engine.js';
+import { atTime } from '../../mechanics/messages.js';
+import type { Friction, FrictionConstraint, FrictionLaw } from '../../model/elements/friction.js';
+import { SIGNAL } from '../../model/tags.js';
+import type { Device, Instant } from '../../ode/events/instant.js';
+import type { Exit } from '../../ode/events/types.js';
+import type { MotionRegimes } from '../integrate/regimes.js';
+import type { GuardList } from './guard-list.js';
+
+export const FRICTION_RANK = 3;
+
+export class FrictionDevice implements Device {
+  readonly rank = FRICTION_RANK;
+  readonly guards: number[];
+  private readonly row: number;
+  private readonly stuck: number;
+  private readonly direction: number;
+  private readonly holds: number;
+  private readonly rate: number;
+  /** What is left of the static limit against a slide backward, and against one forward. */
+  private readonly reserves: number[];
+
+  constructor(
+    private readonly engine: Engine,
+    private readonly motion: MotionRegimes,
+    friction: Friction,
+    { staticLimit }: FrictionLaw,
+    list: GuardList,
+  ) {
+    const { row, stuck, direction, holds } = friction.constraint as FrictionConstraint;
+    this.row = engine.rows.indexOf(row);
+    [this.stuck, this.direction, this.holds] = [stuck, direction, holds].map((control) =>
+      engine.branches.indexOf(control),
+    );
+    this.rate = list.add(friction.rate);
+    this.reserves = [add, sub].map((combine) =>
+      list.add(combine(staticLimit, row.multiplier), (branches) => branches[this.holds] === 1),
+    );
+    this.guards = [this.rate, ...this.reserves];
+  }
+
+  /** It starts neither stuck nor sliding, and settling decides. */
+  start(branches: Float64Array): void {
+    branches[this.stuck] = branches[this.direction] = branches[this.holds] = 0;
+  }
+
+  bound(branches: Float64Array, lower: Float64Array, upper: Float64Array): void {
+    const sliding = branches[this.stuck] === 1 ? 0 : branches[this.direction];
+    if (branches[this.holds] === 1) {
+      for (const reserve of this.reserves) lower[reserve] = 0;
+      return;
+    }
+    if (sliding >= 0) lower[this.rate] = 0;
+    if (sliding <= 0) upper[this.rate] = 0;
+  }
+
+  exit(instant: Instant, { guard, side }: Exit): void {
+    if (guard !== this.rate) this.slide(instant, guard === this.reserves[0] ? -1 : 1);
+    // A load against the way that it slides or leans is first met by holding.
+    else if (instant.branches[this.direction] === -side) this.hold(instant);
+    else this.slide(instant, side);
+  }
+
+  settle(instant: Instant): boolean {
+    const { branches, arrival } = instant;
+    const [isStuck, direction] = [branches[this.stuck] === 1, branches[this.direction]];
+    const { value, noise, rate } = instant.read(this.rate);
+    if (Math.abs(value) > noise && !instant.isLocated(this.rate))
+      return (isStuck || direction !== Math.sign(value)) && this.slide(instant, Math.sign(value));
+    if (!isStuck && direction === 0) return this.hold(instant);
+    if (branches[this.holds] === 1) {
+      const spent = this.reserves.find((reserve) => instant.isBeyond(reserve));
+      return spent !== undefined && this.slide(instant, spent === this.reserves[0] ? -1 : 1);
+    }
+    if (instant.isAtRest(this.rate)) return !isStuck && this.restAgainstOthers(instant);
+    // A rate that is passing through zero has a time of its own, and so a transition of its own.
+    const wasSliding = arrival.branches[this.stuck] === 0 && arrival.branches[this.direction] !== 0;
+    const side = Math.sign(rate);
+    if (wasSliding || Number.isNaN(side) || (!isStuck && side === direction)) return false;
+    this.exit(instant, { guard: this.rate, side });
+    return true;
+  }
+
+  /** It would slide, but other rows keep its coordinate still. If only other frictions do, it gives them all it has. */
+  private restAgainstOthers(instant: Instant): boolean {
+    const { rows } = this.engine;
+    const { mask } = this.motion.current;
+    const withoutFriction = mask.map((kept, row) => (rows.all[row].role === 'friction' ? 0 : kept));
+    if (!rows.combinationFor(instant.t, instant.y, mask, this.row)) return false;
+    if (rows.combinationFor(instant.t, instant.y, withoutFriction, this.row)) return this.hold(instant);
+    instant.set([this.stuck, 1]);
+    return true;
+  }
+
+  private hold(instant: Instant): true {
+    instant.set([this.stuck, 1], [this.direction, 0]);
+    return true;
+  }
+
+  private slide(instant: Instant, direction: number): true {
+    instant.set([this.stuck, 0], [this.direction, direction]);
+    return true;
+  }
+}
+
+/** A limit that depends on the motion must not turn negative, or friction would drive it. */
+export class LimitCheck implements Device {
+  readonly rank = FRICTION_RANK + 1;
+  readonly guards: number[];
+
+  constructor(
+    private readonly name: string,
+    { limit, staticLimit }: FrictionLaw,
+    list: GuardList,
+  ) {
+    this.guards = [limit, sub(staticLimit, limit)]
+      .filter((margin) => dependsOn(margin, SIGNAL))
+      .map((margin) => list.add(margin));
+  }
+
+  start(): void {}
+
+  bound(_: Float64Array, lower: Float64Array): void {
+    for (const guard of this.guards) lower[guard] = 0;
+  }
+
+  exit({ t }: Instant): never {
+    const cause = `At ${atTime(t)} the limit of the friction "${this.name}" falls below zero, or its static limit below that.`;
+    throw new RunError('contact', `${cause} Take the size of a load, as with abs(…) or norm(…).`, t, [
+      this.name,
+    ]);
+  }
+
+  settle(instant: Instant): boolean {
+    return this.guards.some((guard) => instant.isBeyond(guard)) && this.exit(instant);
+  }
+}
