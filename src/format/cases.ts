@@ -88,6 +88,9 @@ export function caseTableKey(caseName: string, table: string): string {
 /** The definition of one case, as a problem of its own. */
 export function caseDefinition(problem: Mapping, name: string, changes: CaseSpec): Mapping {
   const definition: Record<string | symbol, unknown> = { ...problem };
+  // They may name what only another case has.
+  delete definition.units;
+  delete definition.plots;
   // Only the names of the cases matter there: what they change is measured against the problem as written.
   definition.cases = Object.fromEntries(entriesOf(problem.cases).map(([other]) => [other, {}]));
   for (const [section, entries] of changes) {

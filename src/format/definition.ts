@@ -20,6 +20,7 @@ export type ContactDefinition = Written<typeof schema.contact>;
 export type StateDefinition = Written<typeof schema.state>;
 export type AnalysisDefinition = Written<typeof schema.analysis>;
 export type CurveDefinition = Written<typeof schema.curve>;
+export type PlotDefinition = Written<typeof schema.plot>;
 export type CaseDefinition = Written<typeof schema.loadCase>;
 
 export type JointTypeName = Written<typeof schema.joint>['type'];

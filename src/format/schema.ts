@@ -152,6 +152,12 @@ export const loadCase = z.strictObject({
   outputs: named(z.nullable(values.quantityOrVector), 'Other outputs; null removes one.'),
 });
 
+export const plot = z.strictObject({
+  x: optional(quantity, 'The signal along the horizontal axis; t by default.'),
+  y: values.plotted,
+  title: optional(values.title, 'A title; the names of the signals by default.'),
+});
+
 export const problem = z.strictObject({
   $schema: optional(z.string(), 'The JSON Schema, for editors.'),
   format: optional(values.version, 'The version of the format; 1 by default.'),
@@ -175,4 +181,6 @@ export const problem = z.strictObject({
   minimize: optional(quantity, 'The objective: a scalar result.'),
   maximize: optional(quantity, 'The objective, in place of minimize.'),
   constraints: named(values.comparison, 'Comparisons between results or parameters.'),
+  units: named(values.unit, 'Labels in tables and plots. deg and rpm also convert from radians.'),
+  plots: optional(z.array(plot), "The report's plots, ahead of the automatic ones."),
 });

@@ -37,11 +37,26 @@ export interface Spec {
   objective?: { key: 'minimize' | 'maximize'; value: Quantity };
   constraints: Map<string, string>;
   cases: Map<string, CaseSpec>;
+  /** By the name or the expression that each labels. */
+  units: Map<string, string>;
+  plots: PlotSpec[];
   functions: Map<string, UserFunction>;
   /** Names that were left out for a mistake already reported. A point is listed as `body.point`. */
   broken: Set<string>;
   /** The expressions of the joints and forces that were left out. They may hold mistakes of their own. */
   leftOver: { path: Path; value: Quantity | VectorQuantity }[];
+}
+
+/** An expression, with its place in the file. */
+export interface PlacedExpression {
+  text: string;
+  path: Path;
+}
+
+export interface PlotSpec {
+  title?: string;
+  x: PlacedExpression;
+  y: PlacedExpression[];
 }
 
 /** By section, the entries that a load case replaces or adds, as written. Null removes one. */

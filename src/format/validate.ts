@@ -7,6 +7,7 @@ import { readCase } from './cases.js';
 import { Checker, describeValue, isMapping, type Mapping } from './checker.js';
 import { readContact, readDriver, readForce, readGuess, readJoint, readState } from './elements.js';
 import { readCurve, type AddParameters } from './curves.js';
+import { readDisplay } from './display.js';
 import { Namespace, RESERVED_NAMES } from './names.js';
 import * as schema from './schema.js';
 import { sourceOf } from './source.js';
@@ -24,6 +25,7 @@ export interface Validation {
 const SECTIONS = [
   ...['parameters', 'ground', 'bodies', 'joints', 'drivers', 'forces', 'contacts', 'states'],
   ...['initial', 'guess', 'data', 'analysis', 'curves', 'cases', 'outputs', 'constraints', 'functions'],
+  ...['units', 'plots'],
 ];
 
 /** Never gives up: what is wrong is reported and left out, and the rest is still checked. */
@@ -74,7 +76,7 @@ function readSpec(checker: Checker, given: Mapping): Spec {
     readJoint(checker, { parameters, ground, bodies }, entry, path),
   );
   const tables = sourceOf(given)?.tables;
-  return {
+  const spec: Omit<Spec, 'units' | 'plots'> = {
     name: name?.toString(),
     gravity,
     parameters,
@@ -106,6 +108,7 @@ function readSpec(checker: Checker, given: Mapping): Spec {
     broken: checker.broken,
     leftOver: checker.leftOver,
   };
+  return { ...spec, ...readDisplay(checker, given, spec) };
 }
 
 function checkFormat(checker: Checker, format: number = schema.FORMAT_VERSION): void {

@@ -111,4 +111,14 @@ export const title = kind(
   'a title',
   'Write it as text in quotes.',
 );
+export const unit = kind(
+  z.union([z.string(), z.number()]),
+  'a unit',
+  'Write it as text, such as mm, N or deg.',
+);
+export const plotted = kind(
+  z.union([quantity, z.array(quantity).check(z.minLength(1))]),
+  'a signal or a list of signals',
+  'Write an output or an expression, or several in brackets: [camber, target].',
+);
 export const version = kind(z.number(), 'a format version', 'Write format: 1, or leave it out.');

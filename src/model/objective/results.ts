@@ -13,7 +13,7 @@ import type { Names } from '../names/names.js';
 import { ANYTHING, type Reading } from '../names/reader.js';
 import type { Operand } from './operands.js';
 import type { Reducers } from './reducers.js';
-import type { Spec } from '../../format/spec.js';
+import type { PlacedExpression, Spec } from '../../format/spec.js';
 import { CONSTANT, REDUCED, SIGNAL } from '../tags.js';
 
 export const OBJECTIVE = 'objective';
@@ -33,6 +33,8 @@ export interface Selection {
   goals: boolean;
   /** A parameter may be among them. */
   outputs: readonly string[];
+  /** Further signals and results, for a report. Each is labelled by its text. */
+  expressions?: readonly PlacedExpression[];
 }
 
 /** What a search reads. */
@@ -164,10 +166,12 @@ function namesInGoals({ objective, constraints }: Spec): string[] {
 /** Without a selection it reads everything. */
 export function readResults(spec: Spec, names: Names, reducers: Reducers, selection?: Selection): Results {
   const { reader } = names;
+  const expressions = selection?.expressions ?? [];
   const { goals, outputs } = selection ?? { goals: true, outputs: [...spec.outputs.keys()] };
   const resultReader = new ResultReader(spec, names, reducers);
   const roots = [...outputs, ...(goals && selection ? namesInGoals(spec) : [])];
-  for (const name of inOrderOfUse(spec.outputs, roots)) names.outputs.find(name);
+  const mentioned = expressions.flatMap(({ text }) => namesIn(text));
+  for (const name of inOrderOfUse(spec.outputs, [...roots, ...mentioned])) names.outputs.find(name);
   if (goals && spec.objective) {
     const path = [spec.objective.key];
     const reading = reader.any(path, spec.objective.value, ANYTHING);
@@ -180,6 +184,10 @@ export function readResults(spec: Spec, names: Names, reducers: Reducers, select
   for (const name of outputs.filter((name) => spec.parameters.has(name))) {
     const value = names.parameters.definitions.find(name);
     if (value !== undefined) resultReader.output(name, { value, uses: 0 });
+  }
+  for (const { path, text } of expressions) {
+    const reading = reader.any(path, text, ANYTHING);
+    if (reading) reader.attempt(path, () => resultReader.output(text, reading));
   }
   for (const [name, text] of goals ? spec.constraints : []) {
     const path = ['constraints', name];

@@ -11,6 +11,7 @@ import { AlreadyReported } from '../../model/names/reader.js';
 import { outputsOnly } from '../../model/objective/results.js';
 import { suggest } from '../../suggest.js';
 import { Variants } from '../variants.js';
+import { displayMistakes } from './displayed.js';
 import { LoadCase } from './load-case.js';
 
 /** Mistakes at these paths are in a call's options, not in the problem's file. */
@@ -73,6 +74,7 @@ export class LoadCases {
       this.named.set(loadCase.name, loadCase);
 
     const mistakes = this.all().flatMap((loadCase) => mistakesOf(() => this.read(loadCase)));
+    mistakes.push(...displayMistakes(this.all()));
     if (mistakes.length > 0) throw new InputError(locate(definition, withoutEchoes(mistakes)));
     this.warnings = this.worded([...warnings, ...this.doubts()]);
   }
