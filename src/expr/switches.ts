@@ -26,7 +26,7 @@ export interface Switch extends Partition {
 }
 
 /** The branch 0 is for an argument that rests at zero. */
-const SIGNS: Partition = {
+export const SIGNS: Partition = {
   branchAt: Math.sign,
   range: (branch) => [branch < 0 ? -Infinity : 0, branch > 0 ? Infinity : 0],
 };

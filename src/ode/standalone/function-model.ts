@@ -1,11 +1,13 @@
 /** Puts an equation that is given as plain functions on the heap. */
 import { inputError, type Path } from '../../errors.js';
 import { Graph } from '../../expr/graph.js';
+import { SIGNS, Switches } from '../../expr/switches.js';
+import { Branches } from '../../kernel/branches.js';
 import { CONSTANT, Constants } from '../../kernel/constants.js';
 import { type Address, Heap } from '../../kernel/heap.js';
 import { differences } from './differences.js';
-import type { OdeModel, StateMap } from './model.js';
-import { checkKeys } from './options.js';
+import type { OdeModel, StateMap, Switching } from './model.js';
+import { checkEvents, checkKeys } from './options.js';
 import type { FunctionOde, OdeFunction } from './types.js';
 
 const DERIVATIVE_KEYS = ['rates', 'runningCost', 'terminalCost'].flatMap((name) => [
@@ -17,7 +19,7 @@ type Rows = ArrayLike<number>[];
 
 /** Some outputs of a map, with the derivatives that the user supplied. */
 interface Part {
-  name: 'rates' | 'runningCost' | 'terminalCost';
+  path: Path;
   count: number;
   value: OdeFunction<ArrayLike<number>>;
   ByStates?: OdeFunction<Rows>;
@@ -81,7 +83,7 @@ class FunctionMap implements StateMap {
       const p = this.parameters();
       const supplied = part[by];
       if (supplied) {
-        const path = ['derivatives', part.name + by];
+        const path = ['derivatives', part.path[0] + by];
         const columns = by === 'ByStates' ? y.length : p.length;
         const rows = checked(supplied(t, y, p), part.count, path, 'rows');
         return rows.map((row) => checked(row, columns, path, 'numbers in a row'));
@@ -95,8 +97,8 @@ class FunctionMap implements StateMap {
     });
   }
 
-  private valueOf({ name, count, value }: Part, t: number, y: number[], p: number[]): ArrayLike<number> {
-    return checked(value(t, y, p), count, [name], 'numbers');
+  private valueOf({ path, count, value }: Part, t: number, y: number[], p: number[]): ArrayLike<number> {
+    return checked(value(t, y, p), count, path, 'numbers');
   }
 
   private states(x: Address): number[] {
@@ -148,7 +150,38 @@ function costParts(definition: FunctionOde, name: 'runningCost' | 'terminalCost'
     ByStates: byStates && listed(byStates),
     ByParameters: byParameters && listed(byParameters),
   };
-  return [{ name, count: 1, value: listed(cost), ...derivatives }];
+  return [{ path: [name], count: 1, value: listed(cost), ...derivatives }];
+}
+
+/** `scales` has one more entry than there are states, for the time. */
+function switchingOf(definition: FunctionOde, constants: Constants, scales: number[]): Switching | undefined {
+  const events = checkEvents(definition.events, { when: 'function', reset: 'function' });
+  if (events.length === 0) return undefined;
+  const timed = (path: Path, count: number, f: OdeFunction<ArrayLike<number>>): Part => ({
+    path: ['events', ...path],
+    count,
+    value: (_, x, p) => f(x[x.length - 1], x.slice(0, -1), p),
+  });
+  const switches = new Switches(new Graph().variable(0), 0);
+  const [sides, controls] = [0, 1].map(() => events.map(() => switches.newControl()));
+  const branches = new Branches(constants, switches);
+  return {
+    branches,
+    located: sides.map((control) => ({ ...SIGNS, control, isJump: true })),
+    guards: new FunctionMap(
+      constants,
+      scales,
+      events.map(([name, { when }]) => timed([name, 'when'], 1, listed(when))),
+    ),
+    readsState: true,
+    rules: events.map(([name, { reset, stop = false }], i) => ({
+      name,
+      stops: stop,
+      control: controls[i],
+      reset: reset && new FunctionMap(constants, scales, [timed([name, 'reset'], scales.length - 1, reset)]),
+      holds: (instant) => instant.branches[branches.indexOf(sides[i])] <= 0,
+    })),
+  };
 }
 
 export function functionModel(definition: FunctionOde): OdeModel {
@@ -156,8 +189,9 @@ export function functionModel(definition: FunctionOde): OdeModel {
   checkKeys(derivatives ?? {}, DERIVATIVE_KEYS);
   const constants = new Constants(new Heap(), new Graph().variables(parameters.length, CONSTANT));
   const scales = Array.from(initial, () => 1);
+  const timedScales = [...scales, 1];
   const own: Part = {
-    name: 'rates',
+    path: ['rates'],
     count: initial.length,
     value: definition.rates,
     ByStates: derivatives?.ratesByStates,
@@ -171,8 +205,19 @@ export function functionModel(definition: FunctionOde): OdeModel {
     constants,
     rates,
     terminalCost: terminal.length > 0 ? new FunctionMap(constants, scales, terminal) : undefined,
+    terminalSlope(t, y) {
+      const [states, p] = [
+        constants.heap.read(y, scales.length),
+        constants.heap.read(constants.values, constants.count),
+      ];
+      const cost = ([time]: number[]): number[] => [
+        definition.terminalCost?.(time, [...states], [...p]) ?? 0,
+      ];
+      return differences(cost, [t], [Math.abs(t) || 1], 1)[0][0];
+    },
+    switching: switchingOf(definition, constants, timedScales),
     jacobian: (t, y, out) =>
       rates.rows('ByStates', t, y).forEach((row, i) => out.set(row, i * scales.length)),
-    setStateScales: (given) => given.forEach((scale, i) => (scales[i] = scale)),
+    setStateScales: (given) => given.forEach((scale, i) => (scales[i] = timedScales[i] = scale)),
   };
 }

@@ -5,6 +5,8 @@ import { Bundle } from '../../kernel/bundle.js';
 import { irregular } from '../../linalg/row-space.js';
 import { Solver } from '../solver.js';
 import { IntegrationError, type Run, type RunRequest, type Step } from '../system.js';
+import { OdeEvents } from './events.js';
+import type { Transition } from '../events/types.js';
 import { expressionModel } from './expression-model.js';
 import { functionModel } from './function-model.js';
 import { type OdeModel, systemOf } from './model.js';
@@ -37,17 +39,26 @@ function probeOf(seeds: Seed[]): Seed[] {
   return seeds.map((seed, i) => ({ ...seed, size: seed.size * irregular(i) }));
 }
 
+const endOf = ({ plan }: Run): number => plan.times[plan.times.length - 1];
+
+/** The transition that stopped the run, if one did. */
+function stopOf({ plan }: Run): Transition | undefined {
+  return plan.events?.get(plan.methods.length)?.find(({ endsRun }) => endsRun);
+}
+
 class CompiledOde implements Ode {
   private readonly heap: Heap;
   private readonly solver: Solver;
   private readonly stateCount: number;
   private readonly size: number;
   private readonly work: Bundle;
+  private readonly events?: OdeEvents;
   private isRunning = false;
 
   constructor(private readonly model: OdeModel) {
     this.heap = model.constants.heap;
-    this.solver = new Solver(systemOf(model));
+    this.events = model.switching && new OdeEvents(model, model.switching);
+    this.solver = new Solver({ ...systemOf(model), regimes: this.events, events: this.events?.automaton });
     this.stateCount = model.initial.values.length;
     this.size = model.rates.outputCount;
     this.work = new Bundle(this.heap);
@@ -81,11 +92,13 @@ class CompiledOde implements Ode {
       );
       reportUpTo(request.from, () => request.start);
       const onStep = (step: Step): void => {
+        if (!times && step.preceding.some(({ resets }) => resets.length > 0))
+          report(step.from, step.sample(step.from));
         reportUpTo(step.to, (t) => step.sample(t));
         request.onStep?.(step);
       };
       const run = this.solver.run({ ...request, onStep });
-      return { ...series, ...this.result(run, request.to) };
+      return { ...series, ...this.result(run) };
     });
   }
 
@@ -112,8 +125,8 @@ class CompiledOde implements Ode {
         seeds.map((seed) => [seed]),
       ),
     );
-    const result = this.result(run, options.to);
-    const costs = this.costs(run, options.to, seeds.length);
+    const result = this.result(run);
+    const costs = this.costs(run, seeds.length);
     return {
       ...result,
       byParameters: this.derivatives(costs, 1, seeds, 'parameters'),
@@ -124,17 +137,19 @@ class CompiledOde implements Ode {
   private byAdjoint(settings: Settings, options: GradientOptions, seeds: Seed[]): OdeGradient {
     const { heap, size, stateCount } = this;
     const { constants, terminalCost } = this.model;
-    const { to, adjointBytes = DEFAULT_ADJOINT_BYTES } = options;
+    const { adjointBytes = DEFAULT_ADJOINT_BYTES } = options;
     const run = this.solver.run({ ...this.prepare(settings, options, [probeOf(seeds)]), adjointBytes });
-    const result = this.result(run, to);
+    const result = this.result(run);
 
     // A 1 follows the states: the weight of the terminal cost, and of the integral if there is one.
     const yBar = this.work.reserve(size + 1);
     heap.clear(yBar, stateCount);
     heap.values[yBar + stateCount] = 1;
     constants.takeAdjoints();
-    terminalCost?.adjoint(to, run.y, yBar + stateCount, yBar);
-    run.adjoint({ yBar, samples: [], onSample: () => {} });
+    terminalCost?.adjoint(result.end, run.y, yBar + stateCount, yBar);
+    const stop = stopOf(run);
+    const timeBars = stop && new Map([[stop, this.model.terminalSlope(result.end, run.y)]]);
+    run.adjoint({ yBar, samples: [], onSample: () => {}, timeBars });
     return { ...result, byParameters: Array.from(constants.takeAdjoints()), byInitial: this.states(yBar) };
   }
 
@@ -154,6 +169,8 @@ class CompiledOde implements Ode {
         else heap.values[start + (k + 1) * size + seed.index] = seed.size;
       }
     });
+    const { from: first, to: last } = settings.request;
+    this.events?.begin(first, start, last - first, settings.stateScales);
     const show = (step: Step): void => {
       const { from, to } = step;
       onStep?.({ from, to, state: this.states(step.y), at: (t) => this.interpolate(step, t) });
@@ -185,19 +202,36 @@ class CompiledOde implements Ode {
     }
   }
 
-  private result(run: Run, to: number): OdeResult {
-    const costs = this.costs(run, to, 0);
+  private result(run: Run): OdeResult {
+    const { times, events } = run.plan;
+    const [end, costs] = [endOf(run), this.costs(run, 0)];
     const cost = this.heap.values[costs];
-    if (!Number.isFinite(cost)) throw new RunError('not-finite', 'The terminal cost is not finite.', to);
-    return { final: this.states(run.y), cost, stats: run.stats };
+    if (!Number.isFinite(cost)) throw new RunError('not-finite', 'The terminal cost is not finite.', end);
+    const happened = [...(events ?? [])].flatMap(([position, transitions]) =>
+      transitions.flatMap(({ occurrences }) =>
+        occurrences.map(({ element }) => ({ time: times[position], name: element })),
+      ),
+    );
+    return {
+      final: this.states(run.y),
+      cost,
+      end,
+      events: happened,
+      warnings: this.events?.warnings ?? [],
+      stats: run.stats,
+    };
   }
 
   /** The cost, followed by its derivative along each direction. */
-  private costs({ y }: Run, to: number, directions: number): Address {
+  private costs(run: Run, directions: number): Address {
+    const [{ y }, to] = [run, endOf(run)];
     const { heap, size, stateCount } = this;
     const costs = this.work.reserve(directions + 1);
     heap.clear(costs, directions + 1);
     this.model.terminalCost?.tangent(to, y, size, costs, 1, directions);
+    const timeRates = directions > 0 ? stopOf(run)?.timeRates : undefined;
+    const slope = timeRates ? this.model.terminalSlope(to, y) : 0;
+    timeRates?.forEach((rate, k) => (heap.values[costs + k + 1] += slope * rate));
     if (size === stateCount) return costs;
     for (let k = 0; k <= directions; k++) heap.values[costs + k] += heap.values[y + k * size + stateCount];
     return costs;
@@ -216,7 +250,7 @@ class CompiledOde implements Ode {
   }
 }
 
-const DEFINITION_KEYS = ['initial', 'parameters', 'rates', 'runningCost', 'terminalCost'];
+const DEFINITION_KEYS = ['initial', 'parameters', 'rates', 'runningCost', 'terminalCost', 'events'];
 
 function modelOf(definition: ExpressionOde | FunctionOde): OdeModel {
   const { initial, parameters, rates } = definition;

@@ -3,7 +3,7 @@ import { inputError, type Path } from '../../errors.js';
 import { suggest } from '../../suggest.js';
 import { INTEGRATORS, type RunRequest } from '../system.js';
 import type { OdeModel, Variables } from './model.js';
-import type { GradientOptions, OdeOptions, SolveOptions, Values } from './types.js';
+import type { GradientOptions, OdeEvent, OdeOptions, SolveOptions, Values } from './types.js';
 
 const DEFAULT_TOLERANCE = 1e-8;
 const DEFAULT_MAX_STEPS = 1_000_000;
@@ -50,6 +50,27 @@ function checkNumber(path: Path, value: number, rule: Rule): number {
 
 export function checkKeys(object: object, known: string[]): void {
   for (const key of Object.keys(object)) checkChoice([key], key, known);
+}
+
+/** The events of a definition, each with the kinds of values that its form takes. */
+export function checkEvents<Event extends OdeEvent<unknown, unknown>>(
+  events: Record<string, Event> = {},
+  kinds: { when: string; reset: string },
+): [string, Event][] {
+  return Object.entries(events).map(([name, event]) => {
+    for (const key of Object.keys(event ?? {}))
+      checkChoice(['events', name, key], key, ['when', 'reset', 'stop']);
+    for (const [key, kind] of Object.entries({ ...kinds, stop: 'boolean' })) {
+      const value = event?.[key as keyof Event];
+      if (typeof value === kind || (value === undefined && key !== 'when')) continue;
+      throw inputError(
+        ['events', name, key],
+        value === undefined ? 'It is missing.' : `A ${typeof value} cannot be used here.`,
+        `Give ${kind === 'object' ? 'expressions by state' : `a ${kind}`}.`,
+      );
+    }
+    return [name, event];
+  });
 }
 
 function checkChoice(path: Path, value: string | undefined, choices: string[]): void {

@@ -1,6 +1,15 @@
 /** The types of `linkgrad/ode`: y′ = f(t, y, p), with the cost ∫ running dt + terminal. */
 import type { Integrator } from '../system.js';
 
+/** It happens each time that `when` comes to hold, though not for holding at the start. */
+export interface OdeEvent<When, Reset> {
+  when: When;
+  /** The states afterward, from those before. */
+  reset?: Reset;
+  /** Whether it ends the run. */
+  stop?: boolean;
+}
+
 /** Expressions over `t` and the names of the states and parameters. Their derivatives are exact. */
 export interface ExpressionOde {
   /** Each state with its initial value. Results list the states, and the parameters, in the order given. */
@@ -10,6 +19,8 @@ export interface ExpressionOde {
   rates: Record<string, string | number>;
   runningCost?: string;
   terminalCost?: string;
+  /** By name. `when` is a condition, and `reset` gives an expression for each state that jumps. */
+  events?: Record<string, OdeEvent<string, Record<string, string | number>>>;
 }
 
 export type OdeFunction<Result> = (t: number, y: number[], p: number[]) => Result;
@@ -21,6 +32,8 @@ export interface FunctionOde {
   rates: OdeFunction<ArrayLike<number>>;
   runningCost?: OdeFunction<number>;
   terminalCost?: OdeFunction<number>;
+  /** By name. `when` holds where its value is zero or less, and `reset` gives all states. */
+  events?: Record<string, OdeEvent<OdeFunction<number>, OdeFunction<ArrayLike<number>>>>;
   derivatives?: {
     /** One row for each rate. */
     ratesByStates?: OdeFunction<ArrayLike<number>[]>;
@@ -69,7 +82,7 @@ export interface OdeOptions {
 }
 
 export interface SolveOptions extends OdeOptions {
-  /** Rising times at which to report. Default: the start and the end of each step. */
+  /** Rising times at which to report. Default: the start, the end of each step, and both sides of each reset. */
   times?: readonly number[];
   /** Also differentiate the states by these. */
   sensitivities?: 'parameters' | 'initial' | 'both';
@@ -86,6 +99,10 @@ export interface OdeResult {
   /** The states at the end. */
   final: number[];
   cost: number;
+  /** The time of the end: `to`, or that of an event that stops the run. */
+  end: number;
+  events: { time: number; name: string }[];
+  warnings: string[];
   stats: { steps: number; rejected: number; evaluations: number };
 }
 
