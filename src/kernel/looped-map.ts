@@ -1,7 +1,7 @@
 /**
  * A large map: a loop for each shape of element, around a sparse solve.
  *
- * It works in one frame of [inputs, invariants, unknowns, residuals, outputs], with a shadow of the same layout
+ * It works in one stretch of the heap, [inputs, invariants, unknowns, residuals, outputs], with a shadow of the same layout
  * for a tangent or the adjoints.
  */
 import type { Node } from '../expr/graph.js';
@@ -10,11 +10,12 @@ import type { Block } from './block.js';
 import { compileLdl, type Factorization } from './compiled-ldl.js';
 import type { Constants } from './constants.js';
 import type { Address, Heap } from './heap.js';
-import { Invariants, varyingNodes } from './invariants.js';
+import { Invariants } from './invariants.js';
 import { compileLoops, storeTable, type Table } from './kernel.js';
-import { ACTIVE, expressionsOf, PASSIVE, UNKNOWN, unknownsOf } from './map-definition.js';
-import type { DifferentiableMap, MapDefinition, Term } from './map-definition.js';
-import { groupByShape, type Element, type Leaf, type Shape } from './shapes.js';
+import { leavesOf, outputShapes, termShapes, type Places } from './looped-elements.js';
+import { ACTIVE, UNKNOWN, unknownsOf } from './map-definition.js';
+import type { DifferentiableMap, MapDefinition } from './map-definition.js';
+import type { Shape } from './shapes.js';
 import { SineTable } from './sine-table.js';
 import { TermLoop } from './term-loop.js';
 import type { Routine } from './wasm.js';
@@ -41,7 +42,7 @@ export class LoopedMap implements DifferentiableMap {
   private readonly heap: Heap;
   private readonly invariants: Invariants;
   private readonly size: number;
-  private readonly at: Record<'inputs' | 'invariants' | 'unknowns' | 'residuals' | 'outputs', Address>;
+  private readonly at: Places;
   private readonly shadow: number;
   private readonly ldl: SparseLdl;
   private readonly matrix: Address;
@@ -69,23 +70,10 @@ export class LoopedMap implements DifferentiableMap {
     this.shadow = heap.allocate(this.at.outputs + this.outputCount - this.at.inputs) - this.at.inputs;
     this.invariants = new Invariants(constants, invariantNodes, this.at.invariants);
 
-    const leaves = new Map<Node, Leaf>();
-    const place = (nodes: readonly Node[], tag: number, first: Address): void =>
-      nodes.forEach((node, i) => leaves.set(node, { tag, address: first + i }));
     const sines = new SineTable(heap);
-    definition.inputs.forEach((input, i) => {
-      const address = this.at.inputs + i;
-      leaves.set(input, { tag: ACTIVE, address, sines: () => sines.pairOf(address) });
-    });
-    place(invariantNodes, ACTIVE, this.at.invariants);
-    place(unknowns, UNKNOWN, this.at.unknowns);
-    if (definition.time) leaves.set(definition.time, 'time');
-    const leafOf = (node: Node): Leaf =>
-      leaves.get(node) ?? { tag: PASSIVE, address: constants.controls.get(node) as Address };
-
-    const terms = definition.system?.terms ?? [];
-    const termShapes = groupByShape(heap, this.termElements(terms, unknowns), leafOf);
-    const parts = termShapes.map((shape) => new TermLoop(shape, this.at.residuals));
+    const leafOf = leavesOf(constants, definition, invariantNodes, this.at, sines);
+    const shapes = termShapes(heap, definition, this.at, leafOf);
+    const parts = shapes.map((shape) => new TermLoop(shape, this.at.residuals));
     const firstMultiplier = definition.system?.coordinates.length ?? 0;
     this.ldl = new SparseLdl(
       this.size,
@@ -102,8 +90,8 @@ export class LoopedMap implements DifferentiableMap {
     this.memoSize = this.ldl.slotCount <= MAX_MEMO ? this.ldl.slotCount + this.size : 0;
 
     const assemblies = parts.map((part) => part.compile(heap, (i, j) => this.entry(i, j)));
-    this.termLoops = assemblies.map(([{ table }], i) => ({ shape: termShapes[i], table }));
-    this.outputLoops = this.outputShapes(definition, leafOf).map((shape) => ({
+    this.termLoops = assemblies.map(([{ table }], i) => ({ shape: shapes[i], table }));
+    this.outputLoops = outputShapes(heap, definition, this.at, leafOf).map((shape) => ({
       shape,
       table: storeTable(heap, shape.rows),
     }));
@@ -212,30 +200,6 @@ export class LoopedMap implements DifferentiableMap {
 
   private entry(i: number, j: number): Address {
     return this.matrix + this.ldl.slot(i, j);
-  }
-
-  private termElements(terms: readonly Term[], unknowns: readonly Node[]): Element[] {
-    const targetOf = new Map(unknowns.map((unknown, i) => [unknown, this.at.residuals + i]));
-    return terms.map((term) => {
-      const first = [...term.keys()];
-      const targets = first.map((row) => targetOf.get(row) as Address);
-      return { term, first, values: expressionsOf(term), targets };
-    });
-  }
-
-  /** Outputs that share much, as the points of one tree do, are shorter as one element than as many shapes. */
-  private outputShapes({ outputs }: MapDefinition, leafOf: (node: Node) => Leaf): Shape[] {
-    let target = this.at.outputs;
-    const elements = outputs.map((group) => {
-      const values = [group].flat();
-      return { first: [], values, targets: values.map(() => target++) };
-    });
-    const values = outputs.flat();
-    const whole = { first: [], values, targets: elements.flatMap(({ targets }) => targets) };
-    return (
-      groupByShape(this.heap, elements, leafOf, varyingNodes(values).length) ??
-      groupByShape(this.heap, [whole], leafOf)
-    );
   }
 
   private compile(loops: Loop[], blockOf: (shape: Shape) => Block): Routine {

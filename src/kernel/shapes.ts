@@ -20,7 +20,7 @@ export interface Element {
 
 /** `sines` gives the place of the leaf's sine and cosine, if a table can hold them. */
 export type Leaf = { tag: number; address: Address; sines?: () => Address } | 'time';
-type LeafOf = (node: Node) => Leaf;
+export type LeafOf = (node: Node) => Leaf;
 
 /**
  * One line of a shape's program: a leaf, a number, or an operation on earlier lines. A sine or cosine that is in a

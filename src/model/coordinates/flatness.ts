@@ -1,6 +1,6 @@
 /**
  * Whether a planar mechanism is also loaded in its plane alone. Only then are the reactions across the plane zero,
- * so that planar coordinates, which have no multipliers for them, give the whole of each reaction.
+ * so that the equations across it, whose multipliers they would be, can be left out.
  */
 import { parse } from '../../expr/parse.js';
 import type { Syntax } from '../../expr/syntax.js';
