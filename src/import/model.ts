@@ -1,7 +1,8 @@
 /** A robot as both formats describe it: a tree of links in a drawn pose, with constraints that close loops. */
 import type { Diagnostic } from '../errors.js';
-import type { Pose, Vector3 } from '../linalg/geometry.js';
+import { type Pose, rotate, subtract, times, type Vector3 } from '../linalg/geometry.js';
 import type { Inertial } from './inertia.js';
+import { about, IDENTITY, UNTURNED } from './rotation.js';
 import type { Place } from './xml.js';
 
 export interface Robot {
@@ -79,6 +80,14 @@ export function plainJoint(type: Joint['type'], place: Place): Joint {
 
 export function hasOneValue({ type }: Joint): boolean {
   return type === 'hinge' || type === 'slide';
+}
+
+/** How a link has moved from its drawn pose, in its own frame, when a hinge or a slide has this value. */
+export function displacement({ type, point, axis, drawnAt }: Joint, value = drawnAt): Pose {
+  if (type === 'slide') return { position: times(axis, value - drawnAt), orientation: UNTURNED };
+  if (type !== 'hinge') return IDENTITY;
+  const orientation = about(axis, value - drawnAt);
+  return { position: subtract(point, rotate(orientation, point)), orientation };
 }
 
 /** The link, its parent, and so on up to the world. */

@@ -37,6 +37,24 @@ describe('the problem', () => {
     expect(smooth.warnings).toHaveLength(2);
   });
 
+  test('falls to its limit, unless dry friction holds it', () => {
+    const angleWith = (friction) => {
+      const { problem } = importModel(
+        urdf(`<limit lower="-0.5" upper="2"/><dynamics friction="${friction}"/>`),
+      );
+      return compile({ ...problem, outputs: { angle: 'final(hinge.angle)' } }).simulate().outputs.angle;
+    };
+    // The weight's moment is 9.81.
+    expect(angleWith(1)).toBeCloseTo(-0.5, 8);
+    expect(angleWith(10)).toBeCloseTo(0, 8);
+  });
+
+  test('keeps a ball joint within its range', () => {
+    const { problem } = importModel(mjcf('<joint type="ball" range="0 30"/>'));
+    const { outputs } = compile({ ...problem, outputs: { lowest: 'trough(b.center.z)' } }).simulate();
+    expect(outputs.lowest).toBeCloseTo(-0.5, 7);
+  });
+
   test("takes a hinge's range in degrees and a slide's as it is", () => {
     const joints =
       '<joint name="h" range="-30 45"/><joint name="s" type="slide" range="-30 45"/><joint name="u" range="0 1" limited="false"/>';
@@ -81,6 +99,22 @@ describe('the problem', () => {
       'k0.angle - j.angle',
       'k1.angle - j.angle',
     ]);
+  });
+
+  test('closes a loop whose joint is drawn beyond its limit', () => {
+    const link = (name, pos, range, inside = '') =>
+      `<body name="${name}_link" pos="${pos}"><joint name="${name}" range="${range}"/><geom size="0.1" pos="0.2 0 0"/>${inside}</body>`;
+    const parallelogram =
+      link('crank', '0 0 0', '20 70', link('coupler', '1 0 0', '-90 0')) + link('rocker', '0 1 0', '0 90');
+    const loop = '<equality><connect body1="rocker_link" body2="coupler_link" anchor="1 0 0"/></equality>';
+    const { problem, warnings } = importModel(mjcf(parallelogram, loop));
+    const outputs = Object.fromEntries(
+      ['crank', 'rocker'].map((name) => [`${name}0`, `initial(${name}.angle)`]),
+    );
+    const { crank0, rocker0 } = compile({ ...problem, outputs }).simulate().outputs;
+    expect(crank0).toBeGreaterThan((20 * Math.PI) / 180);
+    expect(rocker0).toBeCloseTo(crank0, 8);
+    expect(warnings.join()).not.toMatch(/loops are open/);
   });
 
   test('holds a joint that moves no mass', () => {

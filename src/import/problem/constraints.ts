@@ -27,7 +27,7 @@ export function addLoops(draft: Draft, loops: readonly Loop[]): void {
         'Draw them nearer to it.',
       );
     }
-    if (distance(first.position, second.position) > 1e-9 || alignment < 1 - 1e-12) open.push({ name, place });
+    if (distance(first.position, second.position) > 1e-6 || alignment < 1 - 1e-12) open.push({ name, place });
   }
   const remedy = 'Assembly moves the bodies until they close; look at the start with "linkgrad check".';
   draft.warnings.push(...warnOf(open, 'These loops are open in the pose that the file gives', remedy));

@@ -1,8 +1,9 @@
 /** Where the joints start: as drawn, unless that is beyond a limit or breaks a coupling. */
 import { ancestry, type Coupling, hasOneValue, type Joint, type Link, type Robot } from '../model.js';
+import { closeLoops, innerRange, type Values } from './closure.js';
 
 export interface Start {
-  values: Map<Joint, number>;
+  values: Values;
   /** The joints that are drawn beyond a limit, and start within it. */
   moved: Joint[];
   /** The hinges and slides that no loop or coupling determines. */
@@ -15,25 +16,31 @@ export function startOf({ links, loops, couplings }: Robot): Start {
   const inLoops = new Set(
     loops.flatMap(({ ends }) => between(ends[0].link, ends[1].link)).flatMap((link) => link.joints),
   );
-  const values = new Map(joints.map((joint) => [joint, withinLimits(joint, inLoops.has(joint))]));
+  const values = new Map(
+    joints.map((joint) => [
+      joint,
+      clamp(joint.drawnAt, inLoops.has(joint) ? innerRange(joint) : joint.limits),
+    ]),
+  );
   for (const coupling of couplings) keepFollowerInside(coupling, values);
   const moved = joints.filter((joint) => !followers.has(joint) && values.get(joint) !== joint.drawnAt);
-  // A chain of couplings, listed in any order, settles by one link in each pass.
-  for (let pass = 0; pass < couplings.length; pass++) {
-    if (couplings.filter((coupling) => follow(coupling, values)).length === 0) break;
-  }
-  return {
-    values,
-    moved,
-    independent: joints.filter((joint) => !followers.has(joint) && !inLoops.has(joint)),
+  const settle = (): void => {
+    // A chain of couplings, listed in any order, settles by one link in each pass.
+    for (let pass = 0; pass < couplings.length; pass++) {
+      if (couplings.filter((coupling) => follow(coupling, values)).length === 0) break;
+    }
   };
-}
-
-/** Closing a loop moves its joints a little, so they start a tenth of their range inside the limit. */
-function withinLimits({ drawnAt, limits }: Joint, isInLoop: boolean): number {
-  const nearest = clamp(drawnAt, limits);
-  if (!limits || !isInLoop) return nearest;
-  return nearest + (Math.sign(nearest - drawnAt) * (limits[1] - limits[0])) / 10;
+  settle();
+  const leading = joints.filter((joint) => !followers.has(joint));
+  if (moved.some((joint) => inLoops.has(joint))) {
+    closeLoops(
+      loops,
+      leading.filter((joint) => inLoops.has(joint)),
+      values,
+      settle,
+    );
+  }
+  return { values, moved, independent: leading.filter((joint) => !inLoops.has(joint)) };
 }
 
 function clamp(value: number, limits: readonly number[] = [-Infinity, Infinity]): number {
@@ -41,7 +48,7 @@ function clamp(value: number, limits: readonly number[] = [-Infinity, Infinity])
 }
 
 /** Through a linear coupling, the follower's limits are limits on the leader too. */
-function keepFollowerInside({ follower, leader, coefficients }: Coupling, values: Start['values']): void {
+function keepFollowerInside({ follower, leader, coefficients }: Coupling, values: Values): void {
   const [offset, slope, ...higher] = coefficients;
   if (!leader || !follower.limits || slope === 0 || higher.some(Boolean)) return;
   const limits = follower.limits.map((limit) => leader.drawnAt + (limit - follower.drawnAt - offset) / slope);
@@ -49,7 +56,7 @@ function keepFollowerInside({ follower, leader, coefficients }: Coupling, values
 }
 
 /** Tells whether the follower had to move. */
-function follow({ follower, leader, coefficients }: Coupling, values: Start['values']): boolean {
+function follow({ follower, leader, coefficients }: Coupling, values: Values): boolean {
   const x = leader ? (values.get(leader) ?? 0) - leader.drawnAt : 0;
   const before = values.get(follower);
   values.set(follower, follower.drawnAt + coefficients.reduceRight((sum, c) => sum * x + c, 0));

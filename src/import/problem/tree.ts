@@ -1,7 +1,7 @@
 /** Writes the links as bodies, and the joints that hang each on its parent. */
-import { AXES, type Pose, rotate, subtract, times, toGlobal } from '../../linalg/geometry.js';
-import { hasOneValue, type Joint, type Link } from '../model.js';
-import { about, compose, IDENTITY, invert, UNTURNED } from '../rotation.js';
+import { AXES, type Pose, rotate, toGlobal } from '../../linalg/geometry.js';
+import { displacement, hasOneValue, type Joint, type Link } from '../model.js';
+import { compose, IDENTITY, invert } from '../rotation.js';
 import { type Draft, DraftBody, type Entry, frameKeys, round, valueText } from './draft.js';
 import type { Start } from './start.js';
 
@@ -42,7 +42,7 @@ export function addLink(draft: Draft, link: Link, { values }: Start): Mounted[] 
     const name = draft.nameOf.get(joint) as string;
     const second =
       i === link.joints.length - 1 ? body : new DraftBody(draft.names.claim(`${name}_frame`, 'body'));
-    const motion = displacement(joint, (values.get(joint) ?? joint.drawnAt) - joint.drawnAt);
+    const motion = displacement(joint, values.get(joint));
     second.pose = compose(first.pose, compose(drawn, motion));
     const result = { joint, name, first, second, drawn };
     draft.bodies.push(second);
@@ -67,17 +67,9 @@ function addWeld(draft: Draft, link: Link): void {
   draft.joints[name] = { type: 'fixed', between, ...frameKeys(AXES[2], invert(link.pose).orientation) };
 }
 
-/** How a link moves, in its own frame, when a joint's value changes by this much. */
-function displacement({ type, point, axis }: Joint, change: number): Pose {
-  if (type === 'slide') return { position: times(axis, change), orientation: UNTURNED };
-  if (type !== 'hinge') return IDENTITY;
-  const orientation = about(axis, change);
-  return { position: subtract(point, rotate(orientation, point)), orientation };
-}
-
 /** The frames are those in which the joint's value is 0, so that `angle` or `travel` is the file's own value. */
 function jointEntry({ joint, name, first, second, drawn }: Mounted): Entry {
-  const atZero = compose(drawn, displacement(joint, -joint.drawnAt));
+  const atZero = compose(drawn, displacement(joint, 0));
   const between = [first.pointAt(toGlobal(atZero, joint.point), name), second.pointAt(joint.point, name)];
   const entry = { type: TYPES[joint.type as keyof typeof TYPES], between };
   if (joint.type === 'ball') return entry;
