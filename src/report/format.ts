@@ -27,3 +27,28 @@ export function shorten(text: string, length: number): string {
   const characters = [...text];
   return characters.length <= length ? text : `${characters.slice(0, Math.max(1, length - 1)).join('')}…`;
 }
+
+/** The units that convert, each with its factor on radians or on radians per second. Any other is only a label. */
+const FACTORS = new Map([
+  ...['deg', '°', 'deg/s', '°/s'].map((unit) => [unit, 180 / Math.PI] as const),
+  ['rpm', 30 / Math.PI],
+]);
+
+/** A plain number or list of numbers as it is shown in a unit. */
+export function inUnit<Value extends number | readonly number[] | null | undefined>(
+  value: Value,
+  unit: string = '',
+): Value {
+  const factor = FACTORS.get(unit);
+  if (factor === undefined || value === null || value === undefined) return value;
+  return (typeof value === 'number' ? value * factor : value.map((each) => each * factor)) as Value;
+}
+
+export function withUnit(name: string, unit: string = ''): string {
+  return unit ? `${name} (${unit})` : name;
+}
+
+/** A plain value in its unit, followed by that unit. */
+export function formatQuantity(value: number | undefined, unit: string = '', digits?: number): string {
+  return `${formatNumber(inUnit(value, unit), digits)} ${value === undefined ? '' : unit}`.trimEnd();
+}

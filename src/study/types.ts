@@ -11,6 +11,8 @@ export interface StudyRow {
   status: 'ok' | OptimizeStatus | FailureKind | 'error';
   /** Present unless the status is `ok` or `converged`. */
   reason?: string;
+  /** The labels that a sweep was given for this row, such as a part number. */
+  labels?: Record<string, string>;
   /** The parameters that the study varies or optimizes. */
   parameters: ParameterValues;
   /** By name, with `name.x`, `.y` and `.z` for a vector. Absent if the run failed. */

@@ -1,6 +1,7 @@
 /** The commands that make one library call: check, simulate, gradient, gradcheck and modes. */
 import { createProblem, type Problem } from '../../problem/compile.js';
 import type { GradientOptions } from '../../problem/types.js';
+import { Units } from '../../report/units.js';
 import { EXIT_FAILED } from '../failure.js';
 import { loadProblem } from '../load.js';
 import { given, type RunFlags, runOptions } from '../options.js';
@@ -31,7 +32,7 @@ async function analyse<Result extends { warnings: string[] }>(
   file: string,
   flags: Flags,
   call: (problem: Problem, options: GradientOptions) => Result,
-  view: (result: Result) => (string | undefined)[],
+  view: (result: Result, units: Units) => (string | undefined)[],
 ): Promise<Result> {
   const { of, by, method, samples, out } = flags;
   const options = { ...runOptions(flags), ...given({ of, by, method, samples }) };
@@ -43,7 +44,7 @@ async function analyse<Result extends { warnings: string[] }>(
 
   const result = withProgress((onStep) => call(problem, { ...options, onStep }));
   printWarnings(result.warnings);
-  printResult(flags, result, () => [definition.name?.toString(), ...view(result)]);
+  printResult(flags, result, () => [definition.name?.toString(), ...view(result, new Units(evaluator.spec))]);
 
   if (out !== undefined) {
     const { report, saveRun } = await import('../save.js');

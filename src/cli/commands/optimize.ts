@@ -1,6 +1,8 @@
 /** The `optimize` command. */
 import type { OptimizeOptions } from '../../problem/search/types.js';
 import type { ParameterValues } from '../../problem/types.js';
+import { validate } from '../../format/index.js';
+import { Units } from '../../report/units.js';
 import { OutputError } from '../../node/output/output-error.js';
 import type { FileContents } from '../../node/output/write.js';
 import { EXIT_FAILED } from '../failure.js';
@@ -41,7 +43,11 @@ export async function optimize(file: string, flags: Flags): Promise<void> {
 
   const { input, result } = search;
   printWarnings(result.warnings);
-  printResult(flags, result, () => [input.definition.name?.toString(), ...optimizeView(result, seconds)]);
+  const units = new Units(validate(input.definition).spec);
+  printResult(flags, result, () => [
+    input.definition.name?.toString(),
+    ...optimizeView(result, seconds, units),
+  ]);
   if (out === undefined) return;
   const withReport = !signal.aborted || seconds / result.evaluations < QUICK_RUN;
   await save(out, search, options, withReport);

@@ -2,7 +2,8 @@
 import type { ParameterValues } from '../../problem/types.js';
 import { type Diagnostic, formatDiagnostic, InputError } from '../../errors.js';
 import { LIMITS } from '../../limits.js';
-import { readTable } from '../../node/read/table.js';
+import { readSheet } from '../../node/read/table.js';
+import { degreesNote } from '../../node/read/units.js';
 import { didYouMean, quote, suggest } from '../../suggest.js';
 
 /** A header in another letter case names the parameter too, if it fits only one and no other header is exact. */
@@ -17,25 +18,44 @@ function parameterOf(
   return alike(names).length === 1 && alike(headers).length === 1 ? alike(names)[0] : undefined;
 }
 
-/** Columns that name no parameter are left out, with a warning. */
+function strayColumn(file: string, header: string, names: readonly string[]): Diagnostic {
+  const likely = didYouMean(header, names);
+  const remedy = `It is kept beside the results, as text.${likely === undefined ? '' : ` Did you mean "${likely}"?`}`;
+  return { path: [], file, cause: `The column ${quote(header)} names no parameter.`, remedy };
+}
+
+/** Columns that name no parameter become labels. One of numbers draws a warning, since it may be misspelt. */
 export async function readRows(
   file: string,
   names: readonly string[],
-): Promise<{ rows: ParameterValues[]; warnings: string[] }> {
-  const table = await readTable(file);
-  const headers = [...table.columns.keys()];
+): Promise<{ rows: ParameterValues[]; labels: Record<string, string[]>; warnings: string[] }> {
+  const table = await readSheet(file, undefined, true);
+  const headers = table.columns.map(({ name }) => name);
   const used = new Map<string, number[]>();
-  const warnings = [...table.warnings];
-  for (const [header, values] of table.columns) {
+  const labels = new Map<string, string[]>();
+  const { errors, warnings } = table;
+  for (const column of table.columns) {
+    const { name: header, written, values, cells = [], mistakes } = column;
     const name = parameterOf(header, headers, names);
-    if (name !== undefined) {
-      used.set(name, values);
+    if (name === undefined) {
+      if (cells.some((cell) => cell !== ''))
+        labels.set(labels.has(written) || !written ? header : written, cells);
+      if (mistakes.length === 0) warnings.push(strayColumn(file, header, names));
       continue;
     }
-    const likely = didYouMean(header, names);
-    const remedy = likely === undefined ? 'It is left out.' : `It is left out. Did you mean "${likely}"?`;
-    warnings.push({ path: [], file, cause: `The column ${quote(header)} names no parameter.`, remedy });
+    used.set(name, values);
+    errors.push(...mistakes);
+    const cause = degreesNote(column);
+    if (cause)
+      warnings.push({
+        path: [],
+        file,
+        line: table.headerLine,
+        cause,
+        remedy: 'Write the angles in radians.',
+      });
   }
+  if (errors.length > 0) throw new InputError(errors);
   if (used.size === 0) {
     const cause = 'No column of numbers is headed by the name of a parameter.';
     throw new InputError([{ path: [], file, cause, remedy: suggest(headers[0] ?? '', names) }]);
@@ -56,5 +76,5 @@ export async function readRows(
     return Object.fromEntries(cells);
   });
   if (gaps.length > 0) throw new InputError(gaps);
-  return { rows, warnings: warnings.map(formatDiagnostic) };
+  return { rows, labels: Object.fromEntries(labels), warnings: warnings.map(formatDiagnostic) };
 }

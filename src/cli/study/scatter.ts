@@ -4,10 +4,12 @@ import { findParameter } from '../../study/checks.js';
 import type { ScatterResult, ScatterSettings } from '../../study/types.js';
 import type { Parameter, ParameterValues } from '../../problem/types.js';
 import { inputError } from '../../errors.js';
+import { validate } from '../../format/index.js';
 import { readProblem } from '../../node/read/problem.js';
 import { scatter, SCATTER_FILE } from '../../node/study/scatter.js';
 import { percent } from '../../report/study/outcomes.js';
-import { disagreement } from '../../report/study/scatter.js';
+import { disagreement, scatterInUnits } from '../../report/study/scatter.js';
+import { Units } from '../../report/units.js';
 import { type RunFlags, runOptions } from '../options.js';
 import { printResult, printWarnings } from '../print.js';
 import { numberText, table } from '../table.js';
@@ -81,10 +83,11 @@ export async function scatterCommand(file: string, flags: Flags): Promise<void> 
 
   const doubt = disagreement(result);
   printWarnings(doubt ? [...result.warnings, doubt] : result.warnings);
+  const shown = scatterInUnits(result, new Units(validate(problem).spec));
   printResult(flags, result, () => [
     problem.name?.toString(),
-    spreadTable(result),
-    shareTable(result),
+    spreadTable(shown),
+    shareTable(shown),
     ...outcomeBlocks(result),
     rejectedText(result),
   ]);

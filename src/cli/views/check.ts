@@ -1,13 +1,17 @@
 import type { BodyState, CheckResult, Vector3 } from '../../problem/types.js';
+import type { Units } from '../../report/units.js';
 import { type Cell, counted, numberText, table } from '../table.js';
 import { withoutRounding } from './rounding.js';
 
 const PLANES = { x: 'y-z', y: 'x-z', z: 'x-y' };
 
-export function checkView(result: CheckResult): string[] {
+export function checkView(result: CheckResult, units: Units): string[] {
   return [
     summary(result),
-    table(['parameter', 'value'], Object.entries(result.parameters)),
+    table(
+      ['parameter', 'value'],
+      Object.entries(result.parameters).map(([name, value]) => units.row(name, value)),
+    ),
     poseTable(result),
     velocityTable(result),
     jointTable(result),

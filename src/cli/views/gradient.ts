@@ -1,5 +1,6 @@
 import type { CheckGradientResult, DerivativeCheck } from '../../problem/gradient-check/types.js';
 import type { GradientMethod, GradientResult } from '../../problem/types.js';
+import type { Units } from '../../report/units.js';
 import { type Cell, numberText, table } from '../table.js';
 import { resultEntries, statsLine } from './simulate.js';
 
@@ -9,21 +10,24 @@ const METHODS: Record<GradientMethod, string> = {
   fd: 'finite differences',
 };
 
-export function gradientView(result: GradientResult): string[] {
+export function gradientView(result: GradientResult, units: Units): (string | undefined)[] {
   const gradients = Object.entries(result.gradients);
   const rows = Object.keys(gradients[0]?.[1] ?? {}).map((name) => [
-    name,
-    result.parameters[name],
+    ...units.row(name, result.parameters[name]),
     ...gradients.map(([, gradient]) => gradient[name]),
   ]);
   return [
-    table(['result', 'value'], resultEntries(result)),
+    table(['result', 'value'], resultEntries(result, units)),
     table(['parameter', 'value', ...gradients.map(([name]) => `∂ ${name}`)], rows),
+    units.derivativeNote(),
     `Derivatives by ${METHODS[result.method]}. ${statsLine(result.stats)}`,
   ];
 }
 
-export function gradientCheckView({ checks, values, message }: CheckGradientResult): string[] {
+export function gradientCheckView(
+  { checks, values, message }: CheckGradientResult,
+  units: Units,
+): (string | undefined)[] {
   const header = [
     'parameter',
     'adjoint',
@@ -38,9 +42,13 @@ export function gradientCheckView({ checks, values, message }: CheckGradientResu
   const tables = Object.entries(values).map(([name, value]) => {
     const own = checks.filter((check) => check.result === name);
     const notes = own.filter((check) => check.note).map((check) => `${check.parameter}: ${check.note}`);
-    return [`${name} = ${numberText(value, 10)}`, table(header, own.map(checkRow)), ...notes].join('\n');
+    return [
+      `${units.heading(name)} = ${numberText(units.value(name, value), 10)}`,
+      table(header, own.map(checkRow)),
+      ...notes,
+    ].join('\n');
   });
-  return [...tables, message];
+  return [...tables, units.derivativeNote(), message];
 }
 
 function checkRow(check: DerivativeCheck): Cell[] {

@@ -1,4 +1,6 @@
 import type { FitReport, OptimizeResult } from '../../problem/search/types.js';
+import { inUnit, withUnit } from '../../report/format.js';
+import type { Units } from '../../report/units.js';
 import { type Cell, counted, durationText, numberText, table } from '../table.js';
 import { resultEntries } from './simulate.js';
 
@@ -9,39 +11,46 @@ const SHOWN_OPTIMA = 10;
 const MOST_COLUMNS = 8;
 const OPTIMIZER_NAMES = { sqp: 'SQP', lbfgsb: 'L-BFGS-B' };
 
-export function optimizeView(result: Result, seconds: number): string[] {
+export function optimizeView(result: Result, seconds: number, units: Units): (string | undefined)[] {
   return [
-    optimaTable(result),
-    variableTable(result),
-    resultTable(result),
-    constraintTable(result),
+    optimaTable(result, units),
+    variableTable(result, units),
+    resultTable(result, units),
+    constraintTable(result, units),
+    Object.keys(result.constraints).length > 0 ? units.derivativeNote() : undefined,
     ...(result.fit ? fitTables(result.fit) : []),
     `${result.message}\n${effort(result, seconds)}`,
   ];
 }
 
-function variableTable({ variables, start, parameters, onBounds, fit }: Result): string {
+function variableTable({ variables, start, parameters, onBounds, fit }: Result, units: Units): string {
   const rows = variables.map((name): Cell[] => [
-    name,
-    start.parameters[name],
-    parameters[name],
-    fit ? numberText(fit.standardErrors[name], 2) : '',
+    ...units.row(name, start.parameters[name], parameters[name]),
+    fit ? numberText(units.value(name, fit.standardErrors[name]), 2) : '',
     onBounds[name] ?? '',
   ]);
   return table(['variable', 'start', 'best', 'standard error', 'on bound'], rows);
 }
 
-function resultTable(result: Result): string {
-  const before = new Map(resultEntries(result.start));
-  const rows = resultEntries(result).map(([name, value]) => [name, before.get(name), value]);
+function resultTable(result: Result, units: Units): string {
+  const before = new Map(resultEntries(result.start, units));
+  const rows = resultEntries(result, units).map(([name, value]) => [name, before.get(name), value]);
   return table(['result', 'start', 'best'], rows);
 }
 
-function constraintTable({ constraints }: Result): string {
+function constraintTable({ constraints }: Result, units: Units): string {
   const rows = Object.entries(constraints).map(([name, constraint]): Cell[] => {
     const { value, relation, limit, satisfied, active, multiplier } = constraint;
     const state = satisfied ? (active ? 'active' : 'inactive') : 'violated';
-    return [name, value, relation, limit, state, numberText(multiplier, 4)];
+    const unit = units.ofConstraint(name);
+    return [
+      withUnit(name, unit),
+      inUnit(value, unit),
+      relation,
+      inUnit(limit, unit),
+      state,
+      numberText(multiplier, 4),
+    ];
   });
   return table(['constraint', 'value', '', 'limit', 'state', 'multiplier'], rows);
 }
@@ -63,15 +72,17 @@ function correlationTable(correlations: FitReport['correlations']): string {
   return table(['correlation', ...names], rows.slice(1));
 }
 
-function optimaTable({ optima = [], variables }: Result): string {
+function optimaTable({ optima = [], variables }: Result, units: Units): string {
   const shown = variables.length > MOST_COLUMNS ? [] : variables;
   const rows = optima.slice(0, SHOWN_OPTIMA).map((optimum, i): Cell[] => {
     const { objective, starts, status, feasible, parameters } = optimum;
     const state = feasible || status === 'infeasible' ? status : `${status}, infeasible`;
-    return [i + 1, objective, starts.length, state, ...shown.map((name) => numberText(parameters[name], 4))];
+    const values = shown.map((name) => numberText(units.value(name, parameters[name]), 4));
+    return [i + 1, units.value('objective', objective), starts.length, state, ...values];
   });
   const rest = optima.length > SHOWN_OPTIMA ? `\nand ${optima.length - SHOWN_OPTIMA} more; see --json.` : '';
-  return table(['optimum', 'objective', 'starts', 'status', ...shown], rows) + rest;
+  const headings = shown.map((name) => units.heading(name));
+  return table(['optimum', units.heading('objective'), 'starts', 'status', ...headings], rows) + rest;
 }
 
 function effort(result: Result, seconds: number): string {

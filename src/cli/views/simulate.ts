@@ -1,13 +1,15 @@
 import type { MotionEvent, SimulateResult, Stats } from '../../problem/types.js';
+import type { Units } from '../../report/units.js';
 import { type Cell, counted, numberText, table } from '../table.js';
 
 const MOST_EVENTS = 20;
 
 type Results = Pick<SimulateResult, 'objective' | 'outputs'>;
 
-/** The objective and the outputs by name. */
-export function resultEntries({ objective, outputs }: Results): [string, Cell][] {
-  return Object.entries(objective === undefined ? outputs : { objective, ...outputs });
+/** The objective and the outputs by name, in their units. */
+export function resultEntries({ objective, outputs }: Results, units: Units): [string, Cell][] {
+  const results = objective === undefined ? outputs : { objective, ...outputs };
+  return Object.entries(results).map(([name, value]) => [units.heading(name), units.value(name, value)]);
 }
 
 export function statsLine({ steps, evaluations, integrators, maxConstraintError }: Stats): string {
@@ -27,8 +29,8 @@ function eventsTable(events: readonly MotionEvent[]): string[] {
   return [table(['case', 'time', 'element', 'event', 'impulse'], rows) + more];
 }
 
-export function simulateView(result: SimulateResult): string[] {
-  const results = table(['result', 'value'], resultEntries(result));
+export function simulateView(result: SimulateResult, units: Units): string[] {
+  const results = table(['result', 'value'], resultEntries(result, units));
   const none = 'The run has no results. Add one under "outputs", such as final(x) or rms(x).';
   return [results || none, ...eventsTable(result.events), statsLine(result.stats)];
 }

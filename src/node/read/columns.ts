@@ -13,6 +13,8 @@ export interface Column extends Heading {
   isText: boolean;
   /** Its cells with text. */
   mistakes: Diagnostic[];
+  /** Each cell as written, if that was asked for. */
+  cells?: string[];
 }
 
 export interface Sheet {
@@ -26,11 +28,11 @@ export interface Sheet {
   warnings: Diagnostic[];
 }
 
-export function collectColumns(file: string, grid: Grid): Sheet {
+export function collectColumns(file: string, grid: Grid, keepsCells = false): Sheet {
   checkSize(file, grid.length ?? 0, 1);
   const header = readHeader(file, grid);
   checkSize(file, grid.length ?? 0, header.headings.length);
-  const collector = new Collector(file, header, grid.separator);
+  const collector = new Collector(file, header, grid.separator, keepsCells);
   // A lone remark is held back: below the last row it is a footer, and above it a mistake.
   let remarks: Row[] = [];
   for (const row of grid.rows()) {
@@ -87,7 +89,7 @@ function readHeader(file: string, grid: Grid): Header {
 
 class Collector {
   private readonly rows: number[] = [];
-  private readonly columns: { values: number[]; texts: RowMistakes; firstNaN?: number }[];
+  private readonly columns: { values: number[]; texts: RowMistakes; cells?: string[]; firstNaN?: number }[];
   private readonly layout = new RowMistakes();
   private readonly marks = new DecimalMarks();
 
@@ -95,8 +97,13 @@ class Collector {
     private readonly file: string,
     private readonly header: Header,
     private readonly separator: string | undefined,
+    keepsCells: boolean,
   ) {
-    this.columns = header.headings.map(() => ({ values: [], texts: new RowMistakes() }));
+    this.columns = header.headings.map(() => ({
+      values: [],
+      texts: new RowMistakes(),
+      cells: keepsCells ? [] : undefined,
+    }));
   }
 
   add({ line, cells }: Row): void {
@@ -107,6 +114,7 @@ class Collector {
       const cell = cells[i] ?? '';
       const value = cell === '' ? NaN : toNumber(cell);
       column.values.push(value);
+      column.cells?.push(String(cell));
       if (typeof cell === 'number' || cell === '') continue;
       if (!Number.isNaN(value)) this.marks.see(cell, line);
       else if (/^[-+]?nan$/i.test(cell)) column.firstNaN ??= line;
@@ -115,10 +123,10 @@ class Collector {
   }
 
   finish(): Sheet {
-    const columns = this.columns.map(({ values, texts }, i) => {
+    const columns = this.columns.map(({ values, texts, cells }, i) => {
       const mistakes = texts.list();
       const isText = mistakes.length > 0 && values.every(Number.isNaN);
-      return { ...this.header.headings[i], values, mistakes, isText };
+      return { ...this.header.headings[i], values, mistakes, isText, cells };
     });
     const errors = [...this.duplicates(), ...this.layout.list(), ...this.ambiguity()];
     const warnings = columns.flatMap(({ name }, i) => this.nanWarning(name, this.columns[i].firstNaN));

@@ -40,12 +40,12 @@ export async function readTable(file: string): Promise<DataTable> {
 }
 
 /** The content decides how a file is read, whatever its name ends in. */
-export async function readSheet(file: string, sheetName?: string): Promise<Sheet> {
+export async function readSheet(file: string, sheetName?: string, keepsCells = false): Promise<Sheet> {
   const grid = await readGrid(file, sheetName);
   const named = (diagnostics: readonly Diagnostic[]): Diagnostic[] =>
     diagnostics.map((diagnostic) => onSheet(grid.sheet, diagnostic));
   try {
-    const { columns, errors, warnings, ...rest } = collectColumns(file, grid);
+    const { columns, errors, warnings, ...rest } = collectColumns(file, grid, keepsCells);
     return {
       ...rest,
       name: grid.sheet,

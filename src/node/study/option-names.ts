@@ -4,7 +4,9 @@ import type { ScatterSettings, SweepSearch, SweepSettings } from '../../study/ty
 import { type OptionNames, unknownOptions } from '../../unknown-options.js';
 import type { StudyOptions } from './options.js';
 
-const STUDY_OPTIONS: OptionNames<StudyOptions & SweepSettings & ScatterSettings & { onRow: unknown }> = {
+const STUDY_OPTIONS: OptionNames<
+  StudyOptions & SweepSettings & ScatterSettings & { onRow: unknown; labels: unknown }
+> = {
   ...CALL_OPTIONS,
   workers: true,
   queue: true,
@@ -14,6 +16,7 @@ const STUDY_OPTIONS: OptionNames<StudyOptions & SweepSettings & ScatterSettings 
   onRow: true,
   vary: true,
   rows: true,
+  labels: true,
   gradient: true,
   optimize: true,
   sigma: true,

@@ -22,12 +22,14 @@ interface Destination {
   csvFile: string;
   plan: DesignPlan;
   constraints: readonly string[];
+  /** The names of the rows' labels. */
+  labels?: readonly string[];
 }
 
 /** Passes the rows, one at a time, to `visit` and into the CSV file. */
 export function deliverRows(
   rows: Iterable<StudyRow>,
-  { out, csvFile, plan, constraints }: Destination,
+  { out, csvFile, plan, constraints, labels }: Destination,
   visit: (row: StudyRow) => void,
 ): void {
   function* visited(): Generator<StudyRow> {
@@ -37,5 +39,5 @@ export function deliverRows(
     }
   }
   if (out === undefined) for (const row of rows) visit(row);
-  else writeFiles(out, { [csvFile]: csvPieces(plan, constraints, visited()) });
+  else writeFiles(out, { [csvFile]: csvPieces(plan, constraints, visited(), labels) });
 }

@@ -4,6 +4,7 @@ import { ScatterSummary } from '../../study/scatter-summary.js';
 import type { ScatterResult, ScatterSettings, StudyRow } from '../../study/types.js';
 import type { ProblemDefinition } from '../../format/index.js';
 import { scatterReport } from '../../report/study/scatter.js';
+import { Units } from '../../report/units.js';
 import { writeFiles } from '../output/write.js';
 import type { StudyOptions } from './options.js';
 import { deliverRows, prepareOutput, REPORT_FILE } from './rows.js';
@@ -44,7 +45,12 @@ export async function scatter(
       const result = withWarnings(summary.result(counts), unknownStudyOptions(options));
       if (out !== undefined) {
         writeFiles(out, {
-          [REPORT_FILE]: scatterReport({ name: problem.name, result, samples: summary.plotted }),
+          [REPORT_FILE]: scatterReport({
+            name: problem.name,
+            result,
+            samples: summary.plotted,
+            units: new Units(evaluator.spec),
+          }),
         });
       }
       return result;

@@ -3,6 +3,7 @@ import type { DesignPlan } from '../../study/design-run.js';
 import { variedNames } from '../../study/points.js';
 import type { StudyRow } from '../../study/types.js';
 import { csvHeader, csvLine } from '../csv.js';
+import type { Units } from '../units.js';
 
 /** Characters that are gathered for one write. */
 const PIECE = 1 << 15;
@@ -20,6 +21,18 @@ export function resultColumns(names: readonly string[]): Column[] {
   return names.map((name) => ({ name, value: (row) => row.results?.[name] }));
 }
 
+export function labelColumns(names: readonly string[]): Column<string>[] {
+  return names.map((name) => ({ name, value: (row) => row.labels?.[name] }));
+}
+
+/** Columns of parameters or results as people read them. */
+export function inUnits(columns: readonly Column[], units: Units): Column[] {
+  return columns.map(({ name, value }) => ({
+    name: units.heading(name),
+    value: (row) => units.value(name, value(row)),
+  }));
+}
+
 export function gradientColumns({ of = [], by = [] }: Partial<DesignPlan['gradient']> = {}): Column[] {
   return of.flatMap((result) =>
     by.map((name): Column => ({
@@ -29,22 +42,27 @@ export function gradientColumns({ of = [], by = [] }: Partial<DesignPlan['gradie
   );
 }
 
-/** The run's number, its numbers, and how it ended. */
-function csvColumns(plan: DesignPlan, constraints: readonly string[]): Column<number | string>[] {
+/** The run's number, its labels, its numbers, and how it ended. */
+function csvColumns(
+  plan: DesignPlan,
+  constraints: readonly string[],
+  labels: readonly string[],
+): Column<number | string>[] {
   const numbers = [
     ...parameterColumns([...variedNames(plan.points), ...(plan.search?.variables ?? [])]),
     ...resultColumns(plan.results),
     ...gradientColumns(plan.gradient),
   ];
-  const free = (name: string): string =>
-    numbers.some((column) => column.name === name) ? free(`${name}_`) : name;
-  const broken: Column<string> = { name: free('broken'), value: (row) => row.broken?.join(' ') };
+  const taken = new Set(numbers.map(({ name }) => name));
+  const free = (name: string): string => (taken.has(name) ? free(`${name}_`) : taken.add(name) && name);
+  const [run, broken, status, reason] = ['run', 'broken', 'status', 'reason'].map(free);
   return [
-    { name: free('run'), value: (row) => row.run },
+    { name: run, value: (row) => row.run },
+    ...labelColumns(labels).map((column) => ({ ...column, name: free(column.name) })),
     ...numbers,
-    ...(constraints.length > 0 ? [broken] : []),
-    { name: free('status'), value: (row) => row.status },
-    { name: free('reason'), value: (row) => row.reason },
+    ...(constraints.length > 0 ? [{ name: broken, value: (row: StudyRow) => row.broken?.join(' ') }] : []),
+    { name: status, value: (row) => row.status },
+    { name: reason, value: (row) => row.reason },
   ];
 }
 
@@ -53,8 +71,9 @@ export function* csvPieces(
   plan: DesignPlan,
   constraints: readonly string[],
   rows: Iterable<StudyRow>,
+  labels: readonly string[] = [],
 ): Generator<string> {
-  const columns = csvColumns(plan, constraints);
+  const columns = csvColumns(plan, constraints, labels);
   let piece = csvHeader(columns.map(({ name }) => name));
   for (const row of rows) {
     piece += csvLine(columns.map((column) => column.value(row)));

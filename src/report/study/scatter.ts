@@ -5,6 +5,7 @@ import { type Fact, facts, figure, note, notice, page, section, table, wideCard 
 import type { Content } from '../markup.js';
 import { barPlot } from '../plot/bars.js';
 import { type Curve, linePlot } from '../plot/lines.js';
+import type { Units } from '../units.js';
 import { outcomeFacts, outcomeNotices, outcomeSection, percent } from './outcomes.js';
 
 const MOST_RESULTS = 24;
@@ -15,6 +16,31 @@ export interface ScatterReportInput {
   result: ScatterResult;
   /** For each result, the values to draw. */
   samples: ReadonlyMap<string, readonly number[]>;
+  units: Units;
+}
+
+/** The result as people read it: each name has its unit, and each size is in that unit. */
+export function scatterInUnits(result: ScatterResult, units: Units): ScatterResult {
+  const renamed = <Value>(
+    record: Record<string, Value>,
+    convert: (value: Value, name: string) => Value,
+  ): Record<string, Value> =>
+    Object.fromEntries(
+      Object.entries(record).map(([name, value]) => [units.heading(name), convert(value, name)]),
+    );
+  const sized = <Sizes extends object>(sizes: Sizes, name: string): Sizes =>
+    Object.fromEntries(
+      Object.entries(sizes).map(([key, size]) => [
+        key,
+        typeof size === 'number' ? units.value(name, size) : size,
+      ]),
+    ) as Sizes;
+  const results = renamed(result.results, ({ linear, monteCarlo, ...rest }, name) => ({
+    ...sized(rest, name),
+    linear: { ...sized(linear, name), shares: renamed(linear.shares, (share) => share) },
+    monteCarlo: monteCarlo && sized(monteCarlo, name),
+  }));
+  return { ...result, parameters: renamed(result.parameters, sized), results };
 }
 
 /** What to tell the user where the gradient does not describe the spread. */
@@ -106,7 +132,11 @@ function rejectedFacts(result: ScatterResult): Fact[] {
   ];
 }
 
-export function scatterReport({ name, result, samples }: ScatterReportInput): string {
+export function scatterReport({ name, result: plain, samples: values, units }: ScatterReportInput): string {
+  const result = scatterInUnits(plain, units);
+  const samples = new Map(
+    [...values].map(([label, list]) => [units.heading(label), units.value(label, list)]),
+  );
   const spreads = Object.entries(result.results);
   const sections = spreads.slice(0, MOST_RESULTS).map(([label, spread]) => {
     const plots = [histogram(label, spread, samples.get(label) ?? []), shareBars(spread)];

@@ -7,8 +7,7 @@ import { type Curve, linePlot } from '../plot/lines.js';
 import type { Column } from './csv.js';
 
 /** A varied parameter. */
-export interface PlotAxis {
-  name: string;
+export interface PlotAxis extends Column {
   log: boolean;
 }
 
@@ -29,8 +28,12 @@ export interface Plot {
 /** With so few values on its second axis, a grid is drawn as a curve for each. */
 const MOST_CURVES = 6;
 
-function distinct(rows: readonly StudyRow[], { name }: PlotAxis): number[] {
-  return [...new Set(rows.map((row) => row.parameters[name]))].sort((a, b) => a - b);
+function along(axis: PlotAxis, row: StudyRow): number {
+  return axis.value(row) ?? NaN;
+}
+
+function distinct(rows: readonly StudyRow[], axis: PlotAxis): number[] {
+  return [...new Set(rows.map((row) => along(axis, row)))].sort((a, b) => a - b);
 }
 
 /** A search that did not converge, or a design that breaks a constraint. */
@@ -50,8 +53,8 @@ function doubtfulPoints(rows: readonly StudyRow[], x: Column, y: Column): Curve[
   return doubtful.length > 0 ? [{ ...trace(doubtful, x, y), label, style: 'points', color: '#c0392b' }] : [];
 }
 
-function sortedBy(rows: readonly StudyRow[], { name }: PlotAxis): StudyRow[] {
-  return rows.toSorted((a, b) => a.parameters[name] - b.parameters[name]);
+function sortedBy(rows: readonly StudyRow[], axis: PlotAxis): StudyRow[] {
+  return rows.toSorted((a, b) => along(axis, a) - along(axis, b));
 }
 
 function lineStyle(rows: readonly StudyRow[]): Curve['style'] {
@@ -65,24 +68,27 @@ function over(
   groups: { label?: string; rows: readonly StudyRow[] }[],
   joined: boolean,
 ): string {
-  const x: Column = { name: axis.name, value: (row) => row.parameters[axis.name] };
   const curves = groups.map(({ label, rows }): Curve => {
-    return { ...trace(sortedBy(rows, axis), x, column), label, style: joined ? lineStyle(rows) : 'points' };
+    return {
+      ...trace(sortedBy(rows, axis), axis, column),
+      label,
+      style: joined ? lineStyle(rows) : 'points',
+    };
   });
   const all = groups.flatMap(({ rows }) => rows);
   return linePlot({
     title: column.name,
     xLabel: axis.name,
     xScale: axis.log ? 'log' : 'linear',
-    curves: [...curves, ...doubtfulPoints(all, x, column)],
+    curves: [...curves, ...doubtfulPoints(all, axis, column)],
   });
 }
 
 function map({ rows, axes: [first, second], isGrid, best }: PlotData, column: Column): string {
   const place = (axis: PlotAxis, value: number): number => (axis.log ? Math.log10(value) : value);
-  const at = ({ parameters }: StudyRow): { x: number; y: number } => ({
-    x: place(first, parameters[first.name]),
-    y: place(second, parameters[second.name]),
+  const at = (row: StudyRow): { x: number; y: number } => ({
+    x: place(first, along(first, row)),
+    y: place(second, along(second, row)),
   });
   const [xLabel, yLabel] = [first, second].map(({ name, log }) => (log ? `log₁₀ ${name}` : name));
   const frame = {
@@ -111,7 +117,7 @@ function overTwo(data: PlotData, column: Column): string {
   if (!data.isGrid || !isFamily) return map(data, column);
   const groups = levels.map((level) => ({
     label: `${short.name} = ${formatNumber(level, 4)}`,
-    rows: data.rows.filter((row) => row.parameters[short.name] === level),
+    rows: data.rows.filter((row) => along(short, row) === level),
   }));
   return over(long, column, groups, true);
 }
@@ -121,10 +127,10 @@ function slices({ rows, axes, maximized }: PlotData, column: Column): Plot[] {
   const best = rows.reduce<StudyRow | undefined>((soFar, row) => betterRow(soFar, row, maximized), undefined);
   const center = best ?? rows[Math.floor(rows.length / 2)];
   const slice = (free: readonly PlotAxis[], draw: (rows: StudyRow[]) => string): Plot => {
-    const held = axes.filter((axis) => !free.includes(axis)).map(({ name }) => name);
+    const held = axes.filter((axis) => !free.includes(axis));
     const isInSlice = (row: StudyRow): boolean =>
-      held.every((name) => row.parameters[name] === center.parameters[name]);
-    const values = held.map((name) => `${name} = ${formatNumber(center.parameters[name], 4)}`);
+      held.every((axis) => along(axis, row) === along(axis, center));
+    const values = held.map((axis) => `${axis.name} = ${formatNumber(along(axis, center), 4)}`);
     return { svg: () => draw(rows.filter(isInSlice)), caption: `At ${values.join(', ')}.` };
   };
   const pair = axes.slice(0, 2);

@@ -40,15 +40,18 @@ describe('sweep', () => {
     expect(rows[0].results.x).toBeCloseTo(position({ k: 2, m: 3 }), 8);
   });
 
-  it('takes its points from a data file, and names a column that it leaves out', async () => {
+  it('takes its points from a data file, and keeps its other columns beside the results', async () => {
     const { folder, file, out } = setUp();
     const rows = join(folder, 'rows.csv');
-    writeFileSync(rows, 'K (N/m);mm;m\n2,5;1;3\n7;1;0,5\n');
+    writeFileSync(rows, 'Part no;K (N/m);mm;m;status\n=A-1;2,5;01;3;new\n0042;7;1;0,5;\n');
     const { status, stderr } = await run('sweep', file, '--rows', rows, '--out', out);
     expect(status).toBe(0);
     expect(stderr).toMatch(/"mm" names no parameter.*Did you mean "m"/);
     expect(stderr).toContain(join(out, 'report.html'));
-    expect(csvOf(out)).toMatch(/^run,k,m,.*\n0,2.5,3,.*\n1,7,0.5,.*\n$/);
+    expect(csvOf(out)).toMatch(
+      /^run,Part no,mm,status_,k,m,.*\n0,'=A-1,01,new,2.5,3,.*\n1,0042,1,,7,0.5,.*\n$/,
+    );
+    expect(readFileSync(join(out, 'report.html'), 'utf8')).toContain('<td>0042</td>');
 
     const replacing = await run('sweep', file, '--rows', join(out, 'sweep.csv'), '--out', out);
     expect(replacing).toMatchObject({ status: 2, stderr: expect.stringMatching(/is an input/) });
