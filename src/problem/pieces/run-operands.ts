@@ -70,11 +70,13 @@ export class RunOperands implements Operands {
 
   pieces(variable: Node, weight: number): Piecewise | undefined {
     const reducer = this.reducers.get(variable) ?? -1;
-    const all = weight > 0 && this.run.request.localPeaks && this.peaks().get(reducer);
-    if (!all) return undefined;
+    const all = (this.run.request.localPeaks && this.peaks().get(reducer)) || [];
+    // A peak is the largest of its pieces. A frequency is the largest of those up to it, and the least of those from it on.
+    const own = all.filter(({ offset }) => (offset === undefined ? weight > 0 : offset * weight <= 0));
+    if (own.length === 0) return undefined;
     if (this.run.request.method === 'tangent')
-      return peakModel(all, weight, ({ tangents }) => this.fromTangents(tangents));
-    const highest = all.toSorted((a, b) => b.value - a.value).slice(0, MOST_SWEEPS);
+      return peakModel(own, weight, ({ tangents }) => this.fromTangents(tangents));
+    const highest = own.toSorted((a, b) => weight * (b.value - a.value)).slice(0, MOST_SWEEPS);
     return peakModel(highest, weight, (peak) =>
       this.byAdjoint(
         reducer,
@@ -105,8 +107,9 @@ function structureOfVariable(
   sign: number,
 ): Structure | undefined {
   if (!results.variables.has(variable)) return undefined;
-  const kind = reducers.list.find((reducer) => reducer.variable === variable)?.kind;
-  const hasPeaks = kind === 'peak';
+  const reducer = reducers.list.find((candidate) => candidate.variable === variable);
+  const kind = reducer?.kind === 'vibration' ? reducer.name : reducer?.kind;
+  const hasPeaks = kind === 'peak' || kind === 'peakResponse' || kind === 'frequency';
   return { pieces: 1, hasKinks: hasPeaks, hasPeaks, isSumOfSquares: kind === 'misfit' && sign > 0 };
 }
 

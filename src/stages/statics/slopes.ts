@@ -8,7 +8,7 @@
  * parameters like any other. Rows and columns count the coordinates and then the multipliers.
  */
 import { pullBack } from '../../expr/derivative.js';
-import { tagsOf, type Node, type Scalar } from '../../expr/graph.js';
+import { postorder, tagsOf, type Node, type Scalar } from '../../expr/graph.js';
 import { replacing } from '../../expr/substitute.js';
 import type { Bundle } from '../../kernel/bundle.js';
 import type { Address } from '../../kernel/heap.js';
@@ -19,11 +19,11 @@ import { maxNorm } from '../../linalg/vectors.js';
 import type { ActiveSet } from '../../mechanics/active-set.js';
 import type { Engine } from '../../mechanics/engine.js';
 import { notFinite } from '../../mechanics/failures.js';
-import { ACCELERATION, MULTIPLIER, POSITION, VELOCITY } from '../../model/tags.js';
+import { ACCELERATION, MULTIPLIER, POSITION, SIGNAL, VELOCITY } from '../../model/tags.js';
 
 /** One element's share of the equations. */
 export interface Part {
-  /** Given for a law that the user may have written with a kink or a jump. */
+  /** Given for an expression that the user may have written with a kink or a jump. */
   name?: string;
   isReaction?: boolean;
   /** The equations themselves, by their row. */
@@ -51,6 +51,13 @@ export function residualsOf(term: Term, columns: Columns): Part['residuals'] {
   return [...term].map(([unknown, value]) => [columns.get(unknown)?.column as number, value]);
 }
 
+/** The switches, roots and powers in these expressions: all that can give them a kink. */
+export function roughNodes(values: readonly Scalar[]): Node[] {
+  const isRough = ({ op, args }: Node): boolean =>
+    op === 'branch' || op === 'root' || op === 'sqrt' || (op === 'pow' && !Number.isInteger(args[1]));
+  return postorder(values).filter((node) => node.tags & SIGNAL && isRough(node));
+}
+
 /** Φqᵀ λ. */
 export function reactionParts({ rows, equations }: Engine, columns: Columns, by: number): Part[] {
   return rows.motion.map((group) => {
@@ -66,7 +73,12 @@ export function reactionParts({ rows, equations }: Engine, columns: Columns, by:
 /** The weights, the loads and the reactions. */
 export function forceParts(engine: Engine, columns: Columns, by: number): Part[] {
   const { terms } = engine.equations;
-  const names = [...engine.model.spec.forces.keys()];
+  const { spec, reader } = engine.model;
+  const laws = reader.fields.filter(
+    ({ path, value }) => path[0] === 'forces' && roughNodes([value]).length > 0,
+  );
+  const rough = new Set(laws.map(({ path }) => path[1]));
+  const names = [...spec.forces.keys()].map((name) => (rough.has(name) ? name : undefined));
   const part = (term: Term): Part => ({ residuals: residualsOf(term, columns), by });
   return [
     ...terms.weights().map(part),

@@ -54,8 +54,8 @@ export class Linearize implements Stage {
     [this.probe, this.poseBar] = [engine.bundle(), engine.vector()];
   }
 
-  run(start: State, { directions, log, localPeaks, peakSamples }: RunContext): Pass {
-    const run = this.measure(start, directions, peakSamples);
+  run(start: State, { directions, log, localPeaks }: RunContext): Pass {
+    const run = this.measure(start, directions);
     warnOnce(log, run.warnings);
     let seeds: [Reading, number][] = [];
     return {
@@ -81,13 +81,12 @@ export class Linearize implements Stage {
     };
   }
 
-  /** `intervals` is that of the grid among the pieces of a band. */
-  measure(start: State, directions: number, intervals = 0): Run {
+  measure(start: State, directions: number): Run {
     const linearized = this.linearizer.run(start, directions);
     const found = { readings: new Map(), pieces: new Map(), responses: [], frequencies: new Float64Array(0) };
     const run: Run = { ...linearized, ...found, directions };
     this.readModes(run);
-    this.readResponses(run, intervals);
+    this.readResponses(run);
     if (this.variesAlongNeutral(run)) run.warnings.push(NEUTRAL);
     return run;
   }
@@ -107,7 +106,7 @@ export class Linearize implements Stage {
     }
   }
 
-  private readResponses(run: Run, intervals: number): void {
+  private readResponses(run: Run): void {
     const { heap, model } = this.engine;
     const { stride } = this.frequenciesOut;
     const [values, out] = [this.values, this.frequenciesOut].map((bundle) => bundle.for(run.directions));
@@ -123,11 +122,7 @@ export class Linearize implements Stage {
       );
       const index = this.keep(run, result.variable, readings.highest);
       run.responses.push(readings);
-      if (band.length > 1)
-        run.pieces.set(
-          index,
-          lazy(() => [...readings.summits, ...readings.grid(intervals)]),
-        );
+      if (band.length > 1) run.pieces.set(index, () => readings.summits);
     }
   }
 
@@ -148,9 +143,10 @@ export class Linearize implements Stage {
         this.engine.heap.copy(this.values.for(directions) + at, bundle + at, 1);
   }
 
+  /** A band gives no grid of samples. Resonances slide past them as the design changes, which only shortens a search's steps. */
   private describe(run: Run, piece: Piece): LocalPeak {
-    const { at: time, value, isSummit, offset } = piece;
-    return { time, value, isSummit, offset, tangents: this.tangentsOf(run, piece) };
+    const { at: time, value, offset } = piece;
+    return { time, value, isSummit: true, offset, tangents: this.tangentsOf(run, piece) };
   }
 
   private tangentsOf({ tangents, frequencies }: Run, { sensitivity, byFrequency }: Reading): Float64Array {

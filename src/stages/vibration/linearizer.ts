@@ -14,6 +14,7 @@ import {
   forceParts,
   reactionParts,
   residualsOf,
+  roughNodes,
   Slopes,
   type Columns,
   type Part,
@@ -101,10 +102,13 @@ export class Linearizer {
     return [...equations, ...reactionParts(this.engine, columns, MULTIPLIER)];
   }
 
+  /** A kink that a signal has from the law of a force is reported as that force's. */
   private signalParts(): Part[] {
-    const { n, rows } = this.engine;
+    const { n, rows, model } = this.engine;
+    const efforts = model.mechanism.allForces().flatMap(({ loads }) => loads.map(({ effort }) => effort));
+    const ofForces = new Set(this.channels.length > 0 ? roughNodes(efforts) : []);
     return this.channels.map(({ signal, text }, channel) => ({
-      name: text,
+      name: roughNodes([signal]).some((node) => !ofForces.has(node)) ? text : undefined,
       residuals: [[n + rows.motionCount + channel, signal]],
       by: POSITION | VELOCITY | ACCELERATION | MULTIPLIER | VIRTUAL,
     }));

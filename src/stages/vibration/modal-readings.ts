@@ -66,7 +66,6 @@ export class ModalReadings {
         .sort((a, b) => a.omega - b.omega)
         .map((group, i) => ({
           at: this.modes.indexOf(first) + i + 1,
-          isSummit: true,
           value: group.omega / CYCLE,
           sensitivity: () => frequencySensitivity(group),
         })),

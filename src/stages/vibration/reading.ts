@@ -13,8 +13,6 @@ export interface Reading {
 export interface Piece extends Reading {
   /** What tells it from the others: the frequency of a response, or the number of a mode. */
   at: number;
-  /** False for a sample of a response that is no local maximum. */
-  isSummit: boolean;
   /** For a mode: its number less that of the one asked for. */
   offset?: number;
 }

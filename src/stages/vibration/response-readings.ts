@@ -50,18 +50,6 @@ export class ResponseReadings {
     this.highest = this.summits.reduce((best, piece) => (piece.value <= best.value ? best : piece));
   }
 
-  /** Evenly spaced samples of the band, at which peaks may rise. */
-  grid(intervals: number): Piece[] {
-    const [from, to] = this.ends;
-    const omegas = Array.from(
-      { length: intervals && intervals + 1 },
-      (_, i) => from + ((to - from) * i) / intervals,
-    );
-    return omegas
-      .filter((omega) => !this.undampedAt(omega))
-      .map((omega) => ({ ...this.pieceOf(this.transfer.at(omega)), isSummit: false }));
-  }
-
   private samples(): Response[] {
     const [from, to] = this.ends;
     const isHidden = (mode: Vibration): boolean => isUndamped(mode) && mode.omega > from && mode.omega < to;
@@ -76,7 +64,6 @@ export class ResponseReadings {
   private pieceOf(response: Response, index?: number): Piece {
     return {
       at: response.omega / CYCLE,
-      isSummit: true,
       value: magnitude(response.value),
       sensitivity: () => this.transfer.sensitivity(response),
       byFrequency: index === undefined ? undefined : { index, slope: CYCLE * amplitudeSlope(response) },
