@@ -7,20 +7,20 @@
  * stands as a further constraint until the search comes to rest.
  */
 import type { Iterates } from './iterates.js';
-import { planeOf } from './piecewise.js';
+import { planeOf, slopeOf } from './piecewise.js';
 import type { Sample } from './program.js';
-import { FEASIBLE, isFeasible, NEAR_LIMIT, slopeOf, type Iterate } from './scaled-program.js';
+import { FEASIBLE, isFeasible, type Iterate } from './scaled-program.js';
 import type { Task } from './task.js';
 import { advance, axis, dot, norm, scaled, subtract, type Vector } from './vectors.js';
 
-/** Distances in scaled variables. */
+/** Distances in scaled variables. A failure within `NEAR` blocks the way, and in the last approach one within `CLOSE`. */
+const [NEAR, CLOSE] = [1e-3, 1e-5];
 const MARGIN = 1e-2;
 const WIDEST_FINAL_MARGIN = 1e-4;
-const DEPTH = 1e-3;
-const [NEAREST, FARTHEST] = [1e-6, 1e-1];
-const BISECTIONS = 9;
-/** A slide has to gain this share of the value for the search to try another. */
-const WORTHWHILE = 1e-4;
+/** The range in which the distance to the border is sought, and the steps that narrow it. */
+const [NEAREST, FARTHEST, BISECTIONS] = [1e-4, 1e-1, 7];
+/** For the search to try another, a slide has to gain this share of the value, or to leave this share of the violation. */
+const [WORTHWHILE, CLOSER] = [1e-4, 0.8];
 
 export class Border<S extends Sample> {
   /** Where the last slide began. */
@@ -28,67 +28,82 @@ export class Border<S extends Sample> {
   /** The constraints at which points fail even a little inside, so that their margins can shrink no more. */
   private readonly final = new Set<number>();
 
-  constructor(private readonly iterates: Iterates<S>) {}
+  constructor(private readonly iterates: Iterates<S>) {
+    iterates.program.borderDistance = NEAR;
+  }
 
-  /** Changes the program so that the search turns aside. False if that has ceased to help. */
+  /** Changes the program so that the search turns aside from `beyond`. False if that has ceased to help. */
   *divert(beyond: Vector): Task<boolean> {
-    const { program, current: blocked } = this.iterates;
-    const heading = subtract(beyond, blocked.x);
-    const limits = this.limitsAhead(heading);
-    for (const j of limits) {
-      if (program.margins[j] > 0) this.final.add(j);
-      const depth = Math.max(-blocked.sample.constraints[j], program.margins[j]);
-      program.margins[j] = this.final.has(j) ? 2 * depth : MARGIN * slopeOf(blocked.models[j + 1]);
-    }
-    if (limits.length > 0) return true;
+    const heading = subtract(beyond, this.iterates.current.x);
+    return this.keepInside(heading) || (yield* this.addBarrier(heading));
+  }
 
-    // A corner of the border takes a barrier for each variable at most.
-    if (heading.length === 1 || program.barriers.length >= heading.length) return false;
-    if (program.barriers.length === 0) {
-      if (!this.hasGained(blocked)) return false;
-      this.lastBlocked = blocked;
-    }
-    const normal = yield* this.measureNormal(
-      advance(blocked.x, DEPTH / norm(heading), scaled(-1, heading), program.box),
-    );
-    if (normal) program.barriers.push({ normal, offset: dot(normal, blocked.x) - MARGIN });
-    return normal !== undefined;
+  /** Lets the search go right up to the border. False if it has done so. */
+  approach(): boolean {
+    const { program } = this.iterates;
+    if (program.borderDistance <= CLOSE) return false;
+    program.borderDistance = CLOSE;
+    program.barriers = [];
+    return true;
   }
 
   /** Takes away the barriers, or narrows the margins that hold the search back. False if there are none. */
   relax(): boolean {
     const { program, current, optimality } = this.iterates;
     if (program.barriers.splice(0).length > 0) return true;
-    const holding = [...program.margins.keys()].filter(
-      (j) =>
-        program.margins[j] > FEASIBLE * current.sizes[j] &&
-        !this.final.has(j) &&
-        (optimality.step.multipliers[j + 1] > 0 || !isFeasible(current)),
+    const holds = (j: number): boolean => optimality.step.multipliers[j + 1] > 0 || !isFeasible(current);
+    const wide = [...program.margins.keys()].filter(
+      (j) => program.margins[j] > FEASIBLE * current.sizes[j] && !this.final.has(j) && holds(j),
     );
-    for (const j of holding) program.margins[j] /= 10;
-    return holding.length > 0;
+    for (const j of wide) this.setMargin(j, program.margins[j] / 10);
+    return wide.length > 0;
+  }
+
+  /** Gives a margin to each inequality that the blocked step was crossing. False if there is none. */
+  private keepInside(heading: Vector): boolean {
+    const { program, current } = this.iterates;
+    const before = program.margins.slice();
+    before.forEach((margin, j) => {
+      const { gradient } = planeOf(current.models[j + 1]);
+      const [depth, slope] = [Math.max(Math.abs(current.sample.constraints[j]), margin), norm(gradient)];
+      if (program.equalities[j]) return;
+      if (margin === 0 && depth < 2 * NEAR * slope) this.setMargin(j, MARGIN * slope);
+      if (margin === 0 || depth >= WIDEST_FINAL_MARGIN * slope || dot(gradient, heading) <= 0) return;
+      this.final.add(j);
+      this.setMargin(j, 2 * depth);
+    });
+    return program.margins.some((margin, j) => margin !== before[j]);
+  }
+
+  /** A step has to be much shorter than the margin before its failure shows that the margin is too narrow. */
+  private setMargin(j: number, margin: number): void {
+    const { program, current } = this.iterates;
+    program.margins[j] = margin;
+    program.borderDistance = Math.min(program.borderDistance, margin / slopeOf(current.models[j + 1]) / 10);
+  }
+
+  private *addBarrier(heading: Vector): Task<boolean> {
+    const { program, current: blocked } = this.iterates;
+    // There is nothing to slide along in one variable, and a corner takes one barrier for each variable at most.
+    if (heading.length === 1 || program.barriers.length >= heading.length) return false;
+    if (program.barriers.length === 0) {
+      if (!this.hasGained(blocked)) return false;
+      this.lastBlocked = blocked;
+    }
+    const normal = yield* this.measureNormal(advance(blocked.x, NEAR / norm(heading), scaled(-1, heading), program.box));
+    if (normal) program.barriers.push({ normal, offset: dot(normal, blocked.x) - MARGIN });
+    return normal !== undefined;
   }
 
   private hasGained(blocked: Iterate<S>): boolean {
     const last = this.lastBlocked;
     if (!last) return true;
-    if (!isFeasible(last)) return blocked.violation < (1 - 100 * WORTHWHILE) * last.violation;
+    const { program } = this.iterates;
+    if (!isFeasible(last)) return program.infeasibility(blocked) < CLOSER * program.infeasibility(last);
     return (
       isFeasible(blocked) &&
-      blocked.value < last.value - WORTHWHILE * this.iterates.program.reference(blocked)
+      blocked.value < last.value - WORTHWHILE * program.reference(blocked)
     );
-  }
-
-  /** The inequalities that the blocked step was crossing. */
-  private limitsAhead(heading: Vector): number[] {
-    const { program, current } = this.iterates;
-    return [...program.margins.keys()].filter((j) => {
-      const { gradient } = planeOf(current.models[j + 1]);
-      const [depth, margin] = [Math.abs(current.sample.constraints[j]), program.margins[j]];
-      if (program.equalities[j]) return false;
-      if (margin === 0) return depth < 2 * NEAR_LIMIT * norm(gradient);
-      return Math.max(depth, margin) < WIDEST_FINAL_MARGIN * norm(gradient) && dot(gradient, heading) > 0;
-    });
   }
 
   /** A plane that cuts axis i at the distance tᵢ has a normal in proportion to 1 / tᵢ. */

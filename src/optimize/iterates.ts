@@ -2,8 +2,9 @@
 import type { Budget } from './budget.js';
 import { magnitude, type Cuts } from './merit.js';
 import { leastViolationAt, OPTIMAL, optimalityAt, residualAtZero, type Optimality } from './optimality.js';
+import { slopeOf, valueAt } from './piecewise.js';
 import type { Observer, Sample } from './program.js';
-import { isFeasible, slopeOf, type Iterate, type ScaledProgram } from './scaled-program.js';
+import { isFeasible, type Iterate, type ScaledProgram } from './scaled-program.js';
 import type { Task } from './task.js';
 import { freeGradient, maxNorm, type Vector } from './vectors.js';
 
@@ -11,6 +12,8 @@ import { freeGradient, maxNorm, type Vector } from './vectors.js';
 export type Halt =
   /** The point passes the test for an optimum, progress is slow, or the scales need renewing. */
   | { kind: 'rest' }
+  /** No point has met the constraints, and their violation has ceased to fall. */
+  | { kind: 'infeasible' }
   /** Points fail at `beyond`, a very short way downhill. */
   | { kind: 'blocked'; beyond: Vector };
 
@@ -26,7 +29,7 @@ export interface Method {
 export class Iterates<S extends Sample> {
   current!: Iterate<S>;
   optimality!: Optimality;
-  /** For each model but the objective's, the steepest slope that it has had. */
+  /** For each model but the objective's, the slope that turns its violation into a distance. */
   private slopes: number[] = [];
   private readonly firstSlope: number;
 
@@ -76,7 +79,12 @@ export class Iterates<S extends Sample> {
   replace(point: Iterate<S>, optimality = optimalityAt(this.program, point)): void {
     this.current = point;
     this.optimality = optimality;
-    this.slopes = point.models.map((model, j) => Math.max(this.slopes[j] ?? 0, slopeOf(model)));
+    // The slope at the start may be zero by chance. Later ones may be without limit, as where a mechanism locks.
+    this.slopes = point.models.map((model, j) => {
+      const first = this.program.first.models[j] ?? model;
+      const most = Math.max(slopeOf(first), Math.abs(valueAt(first))) || Infinity;
+      return Math.min(Math.max(this.slopes[j] ?? 0, slopeOf(model)), most);
+    });
   }
 
   /** Brings the point up to date with the program's scales, margins and barriers. */

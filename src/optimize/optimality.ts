@@ -9,8 +9,8 @@
  * B = θ I, which minimizes ½ ‖Σ λ ∇‖² + θ Σ λ gap.
  */
 import { merit, withCuts, type Cuts } from './merit.js';
-import { raised, valueAt, type Piecewise } from './piecewise.js';
-import { GAIN, isFeasible, slopeOf, type Iterate, type ScaledProgram } from './scaled-program.js';
+import { raised, slopeOf, valueAt, type Piecewise } from './piecewise.js';
+import { GAIN, isFeasible, type Iterate, type ScaledProgram } from './scaled-program.js';
 import type { Sample } from './program.js';
 import { solveSubproblem, type Step } from './sqp/subproblem.js';
 import { freeGradient, maxNorm, norm, type Box, type Vector } from './vectors.js';

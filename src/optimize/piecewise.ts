@@ -2,7 +2,7 @@
  * The local model of a function that is made of smooth pieces, such as `peak(a) + max(b, c)`. Each piece is
  * replaced by its tangent plane, so the model is a convex, piecewise linear function of the step d.
  */
-import { addScaled, dot, type Vector } from './vectors.js';
+import { addScaled, dot, norm, type Vector } from './vectors.js';
 
 /** value + gradient · d */
 export interface Plane {
@@ -58,6 +58,11 @@ export function planeOf(model: Piecewise): Plane {
     addScaled(total.gradient, 1, gradient);
   }
   return total;
+}
+
+/** The length of the gradient at the model's own point. */
+export function slopeOf(model: Piecewise): number {
+  return norm(planeOf(model).gradient);
 }
 
 /** The branch of `model` that continues `branch`, which belongs to the same function at another point. */

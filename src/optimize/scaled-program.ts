@@ -3,7 +3,7 @@
  * through here, where it is counted and the best one is kept.
  */
 import type { Budget } from './budget.js';
-import { mapPlanes, planeOf, raised, valueAt, type Piecewise } from './piecewise.js';
+import { mapPlanes, planeOf, raised, type Piecewise } from './piecewise.js';
 import type { Program, Sample } from './program.js';
 import { chooseScales, type Scales } from './scales.js';
 import type { Point, Task } from './task.js';
@@ -34,14 +34,12 @@ export const GAIN = 1e-7;
 export const FEASIBLE = 1e-6;
 /** The search aims inside an inequality by this share of its size, so that in the end it holds outright. */
 const INSIDE = 1e-8;
-/** A failure this close, in scaled variables, blocks the way. */
-const BORDER_DISTANCE = 1e-5;
-/** The same beside the limit of an inequality. Along a curved one, ever shorter steps would creep on. */
-export const NEAR_LIMIT = 1e-3;
 
 export class ScaledProgram<S extends Sample = Sample> {
   scales: Scales;
   barriers: Barrier[] = [];
+  /** A failure this close, in scaled variables, blocks the way. */
+  borderDistance = 0;
   /** For each constraint, how far inside it the search stays because points at its limit fail. */
   readonly margins: Vector;
   first: Iterate<S>;
@@ -84,18 +82,6 @@ export class ScaledProgram<S extends Sample = Sample> {
   /** The steepest slope so far: about how much the objective varies over a unit step. */
   get variation(): number {
     return maxNorm(this.steepest);
-  }
-
-  /** A failure this close to the point blocks the way. */
-  borderDistance({ models }: Iterate<S>): number {
-    const slopes = this.margins.map((_, j) => slopeOf(models[j + 1]));
-    const isAtLimit = (margin: number, j: number): boolean =>
-      margin === 0 &&
-      !this.program.equalities[j] &&
-      Math.abs(valueAt(models[j + 1])) < NEAR_LIMIT * slopes[j];
-    if (this.margins.some(isAtLimit)) return NEAR_LIMIT;
-    const distances = this.margins.map((margin, j) => (margin > 0 ? margin / slopes[j] : Infinity));
-    return Math.min(BORDER_DISTANCE, Math.min(...distances) / 10);
   }
 
   *evaluate(z: Vector): Task<Iterate<S> | undefined> {
@@ -166,10 +152,13 @@ export class ScaledProgram<S extends Sample = Sample> {
   /** Feasible points rank by their objective, ahead of the others, which rank by their violation. */
   isBetter(a: Iterate<S>, b: Iterate<S>): boolean {
     if (isFeasible(a) || isFeasible(b)) return isFeasible(a) && !(isFeasible(b) && b.value <= a.value);
+    return this.infeasibility(a) < this.infeasibility(b);
+  }
+
+  /** The violation against the constraints' sizes at the start, so that it can be compared between points. */
+  infeasibility({ sample }: Iterate<S>): number {
     const { sizes } = this.first;
-    const distance = ({ sample }: Iterate<S>): number =>
-      norm(sizes.map((_, j) => this.violationOf(sample, sizes, j)));
-    return distance(a) < distance(b);
+    return norm(sizes.map((_, j) => this.violationOf(sample, sizes, j)));
   }
 
   private run(x: Vector, z: Vector): Iterate<S> | undefined {
@@ -194,8 +183,4 @@ export class ScaledProgram<S extends Sample = Sample> {
 
 export function isFeasible({ violation }: Iterate): boolean {
   return violation <= FEASIBLE;
-}
-
-export function slopeOf(model: Piecewise): number {
-  return norm(planeOf(model).gradient);
 }

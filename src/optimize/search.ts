@@ -94,6 +94,7 @@ export class Search<S extends Sample> {
     const { iterates, program } = this;
     const halt = yield* this.method.descend();
     if (halt.kind === 'blocked') return yield* this.divert(halt.beyond);
+    if (halt.kind === 'infeasible') return yield* this.confirm(iterates.conditions(), 'minimum');
     if (this.border.relax()) return void iterates.refresh();
     const { scales, steepest } = program;
     const variable = scales.runawayAt(iterates.current.sample.x);
@@ -166,11 +167,11 @@ export class Search<S extends Sample> {
   }
 
   private *divert(beyond: Vector): Task<Ending | undefined> {
-    const { iterates } = this;
-    if (!(this.method instanceof Sqp || this.settings.maySwitch) || !(yield* this.border.divert(beyond)))
-      return { status: 'border' };
+    const { iterates, border } = this;
+    const canSlide = this.method instanceof Sqp || this.settings.maySwitch;
+    if (canSlide && (yield* border.divert(beyond))) this.switchToSqp();
+    else if (!(isFeasible(this.program.best) && border.approach())) return { status: 'border' };
     iterates.refresh();
-    this.switchToSqp();
     this.method.reset();
     return undefined;
   }

@@ -33,7 +33,7 @@ export class ScaledLbfgsb<S extends Sample> implements Method {
         maxStep: Math.min(toBounds, OUTGROWN / maxNorm(direction)),
       }),
       noise: () => iterates.noise(OBJECTIVE_ALONE),
-      borderDistance: () => program.borderDistance(iterates.current),
+      borderDistance: () => program.borderDistance,
       weakLineSearch: true,
     };
   }

@@ -5,15 +5,15 @@
 import type { Iterates } from '../iterates.js';
 import { merit } from '../merit.js';
 import { RIGID } from '../optimality.js';
+import { slopeOf } from '../piecewise.js';
 import type { Sample } from '../program.js';
-import { slopeOf } from '../scaled-program.js';
 import type { Vector } from '../vectors.js';
 import { solveSubproblem, type Step, type Subproblem } from './subproblem.js';
 
 /** A penalty exceeds its multiplier by this factor. */
 const SAFETY = 1.5;
 /** A step removes at least this share of the violation that any step within the box could. */
-const FAIR = 0.5;
+const FAIR = 0.1;
 /** From one iteration to the next a penalty keeps at least this share, as in Powell's rule (1978). */
 const KEPT = 0.5;
 /** A change of the violation, in scaled variables, that is mere rounding. */

@@ -30,6 +30,10 @@ const WILD = 100;
 const PROMISING = 0.3;
 /** The factors by which the region grows after a good step, and shrinks after a point that fails. */
 const [GROWTH, STEP_BACK] = [3, 0.3];
+/** The residual that is enough beside a barrier, which will be taken away. */
+const ROUGHLY_OPTIMAL = 1e-2;
+/** The search gives up on the constraints when, over this many steps, their least violation is this share of their largest. */
+const [PATIENCE, LEVEL] = [15, 0.9];
 /** Steps in a row whose gain is within the noise, and that leave the residual as it was. */
 const MAX_FUTILE_STEPS = 3;
 
@@ -69,6 +73,7 @@ export class Sqp<S extends Sample> implements Method {
     const { program, budget } = iterates;
     this.radius = Math.max(this.radius, LEAST_FIRST_RADIUS);
     this.cuts = [];
+    const violations: number[] = [];
     let [futile, leastResidual] = [0, Infinity];
     while (futile < MAX_FUTILE_STEPS && !this.isSolved && !program.scales.growthAt(iterates.current.x)) {
       budget.allowIteration();
@@ -78,7 +83,7 @@ export class Sqp<S extends Sample> implements Method {
       const noise = iterates.noise(weights);
       const trial = yield* this.evaluate(proposal, noise);
       if (!trial) {
-        if (length <= program.borderDistance(from)) return { kind: 'blocked', beyond: this.target(proposal) };
+        if (length <= program.borderDistance) return { kind: 'blocked', beyond: this.target(proposal) };
         this.radius = STEP_BACK * length;
         continue;
       }
@@ -88,6 +93,8 @@ export class Sqp<S extends Sample> implements Method {
         continue;
       }
       this.accept(proposal, accepted);
+      violations.push(isFeasible(accepted) ? 0 : merit(accepted, iterates.violationWeights));
+      if (!isFeasible(program.best) && hasLevelledOff(violations)) return { kind: 'infeasible' };
       const { residual } = iterates.conditions();
       const isLeastViolation = !isFeasible(accepted) && residual <= OPTIMAL;
       const hasGained = fall(proposal, accepted) > noise || residual < leastResidual / 2;
@@ -98,7 +105,8 @@ export class Sqp<S extends Sample> implements Method {
   }
 
   private get isSolved(): boolean {
-    const { isOptimal, current, program } = this.iterates;
+    const { isOptimal, optimality, current, program } = this.iterates;
+    if (program.barriers.length > 0 && optimality.residual <= ROUGHLY_OPTIMAL) return true;
     return isOptimal && current.sample.constraints.every((c, j) => c <= 0 || program.equalities[j]);
   }
 
@@ -188,6 +196,12 @@ export class Sqp<S extends Sample> implements Method {
     this.iterates.advanceTo(point);
     if (point.sample.jacobian && point.value < 0.8 * from.value) this.reset();
   }
+}
+
+/** The least violation is approached only as the penalties grow without limit, which would take very long. */
+function hasLevelledOff(violations: readonly number[]): boolean {
+  const recent = violations.slice(-PATIENCE);
+  return recent.length === PATIENCE && Math.min(...recent) > LEVEL * Math.max(...recent);
 }
 
 function fall<S extends Sample>({ from, weights }: Proposal<S>, point: Iterate<S>): number {

@@ -8,8 +8,8 @@
  * each combination of its local peaks.
  */
 import { InverseRoot, times, type LowRank } from '../low-rank.js';
-import { branchAt, leastBy, planeOf, valueAt, type Piecewise, type Plane } from '../piecewise.js';
-import { addScaled, axis, dot, norm, pick, project, subtract, type Box, type Vector } from '../vectors.js';
+import { branchAt, leastBy, planeOf, slopeOf, valueAt, type Piecewise, type Plane } from '../piecewise.js';
+import { addScaled, axis, norm, pick, project, type Box, type Vector } from '../vectors.js';
 import { DualActiveSet, type Member } from './active-set.js';
 
 export interface Subproblem {
@@ -75,7 +75,7 @@ export function solveSubproblem(problem: Subproblem): Step {
 interface Violation {
   group: number;
   key: number;
-  plane: Source;
+  plane(): Source;
   distance: number;
 }
 
@@ -86,6 +86,7 @@ class ReducedProblem {
   private readonly base: Vector;
   private readonly root: InverseRoot;
   private readonly zero: Plane;
+  private readonly slopes: number[];
   private readonly set: DualActiveSet<Source>;
   /** The bounds make up the group after the functions. */
   private readonly boundsGroup: number;
@@ -102,10 +103,12 @@ class ReducedProblem {
     this.base = box.lower.map((_, i) => held.get(i) ?? 0);
     this.root = new InverseRoot(hessian, this.free);
     this.zero = { value: 0, gradient: new Float64Array(box.lower.length) };
+    this.slopes = models.map(slopeOf);
     this.boundsGroup = models.length;
-    const level = this.member(0, this.zero);
-    const references = [...weights, Infinity].map((multiplier, group) => ({ ...level, group, multiplier }));
-    references[0] = { ...this.member(0, this.highest(0, this.base)), multiplier: weights[0] };
+    const normal = new Float64Array(this.free.length);
+    const references: Member<Source>[] = [...weights, Infinity].map((multiplier, group) => ({ group, value: 0, normal, source: this.zero, multiplier }));
+    references[0] = this.member(0, this.highest(0, this.base));
+    references[0].multiplier = weights[0];
     this.set = new DualActiveSet(references, this.reduce(times(hessian, this.base)));
   }
 
@@ -116,7 +119,7 @@ class ReducedProblem {
       const violations = [...this.violatedFunctions(d), ...(this.heedsBounds ? this.violatedBound(d) : [])];
       if (violations.length === 0) break;
       const { group, key, plane } = leastBy(violations, ({ distance }) => -distance);
-      if (this.set.enter(this.member(group, plane))) this.rejected.clear();
+      if (this.set.enter(this.member(group, plane()))) this.rejected.clear();
       else this.rejected.add(key);
     }
     return this.result();
@@ -129,15 +132,18 @@ class ReducedProblem {
   }
 
   private violatedFunctions(d: Vector): Violation[] {
-    return [...this.problem.weights].flatMap((weight, group) => {
-      if (weight === 0 || this.rejected.has(group)) return [];
-      const [plane, reference] = [this.highest(group, d), this.set.references[group].source];
-      if (plane === reference) return [];
-      const normal = subtract(plane.gradient, reference.gradient);
-      const excess = plane.value - reference.value + dot(normal, d);
-      const size = Math.abs(plane.value) + norm(plane.gradient) * norm(d);
-      return excess > ROUNDING * size ? [{ group, key: group, plane, distance: excess / norm(normal) }] : [];
+    const { models, weights } = this.problem;
+    const length = norm(d);
+    const violations: Violation[] = [];
+    models.forEach((model, group) => {
+      if (weights[group] === 0 || this.rejected.has(group)) return;
+      const reference = this.set.references[group].source;
+      const excess = Math.max(valueAt(model, d), group > 0 ? 0 : -Infinity) - valueAt(reference, d);
+      const slope = Math.max(this.slopes[group], norm(reference.gradient));
+      if (!(excess > ROUNDING * (Math.abs(reference.value) + slope * length))) return;
+      violations.push({ group, key: group, plane: () => this.highest(group, d), distance: excess / slope });
     });
+    return violations;
   }
 
   /** The one that is broken most, if any. */
@@ -150,7 +156,7 @@ class ReducedProblem {
     const distance = beyond(variable);
     if (!(distance > ROUNDING * norm(d))) return [];
     const [sign, bound] = d[variable] > upper[variable] ? [1, upper] : [-1, lower];
-    const plane = { value: -sign * bound[variable], gradient: axis(d.length, variable, sign), variable };
+    const plane = (): Source => ({ value: -sign * bound[variable], gradient: axis(d.length, variable, sign), variable });
     return [{ group, key: group + variable, plane, distance }];
   }
 
@@ -158,7 +164,8 @@ class ReducedProblem {
     const model = this.problem.models[group];
     if (group > 0 && valueAt(model, d) <= 0) return this.zero;
     const branch = branchAt(model, d);
-    return { ...planeOf(branch), branch };
+    const { value, gradient } = planeOf(branch);
+    return { value, gradient, branch };
   }
 
   private member(group: number, source: Source): Member<Source> {
