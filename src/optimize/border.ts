@@ -84,13 +84,19 @@ export class Border<S extends Sample> {
 
   private *addBarrier(heading: Vector): Task<boolean> {
     const { program, current: blocked } = this.iterates;
-    // There is nothing to slide along in one variable, and a corner takes one barrier for each variable at most.
-    if (heading.length === 1 || program.barriers.length >= heading.length) return false;
+    if (heading.length === 1) return false;
+    // A corner takes a barrier for each of its sides. Constraints that are broken push through any number of them.
+    const isInside = program.barriers.every(
+      ({ normal, offset }) => dot(normal, blocked.x) < offset + MARGIN / 2,
+    );
+    if (!isInside || program.barriers.length >= heading.length) return false;
     if (program.barriers.length === 0) {
       if (!this.hasGained(blocked)) return false;
       this.lastBlocked = blocked;
     }
-    const normal = yield* this.measureNormal(advance(blocked.x, NEAR / norm(heading), scaled(-1, heading), program.box));
+    const normal = yield* this.measureNormal(
+      advance(blocked.x, NEAR / norm(heading), scaled(-1, heading), program.box),
+    );
     if (normal) program.barriers.push({ normal, offset: dot(normal, blocked.x) - MARGIN });
     return normal !== undefined;
   }
@@ -100,10 +106,7 @@ export class Border<S extends Sample> {
     if (!last) return true;
     const { program } = this.iterates;
     if (!isFeasible(last)) return program.infeasibility(blocked) < CLOSER * program.infeasibility(last);
-    return (
-      isFeasible(blocked) &&
-      blocked.value < last.value - WORTHWHILE * program.reference(blocked)
-    );
+    return isFeasible(blocked) && blocked.value < last.value - WORTHWHILE * program.reference(blocked);
   }
 
   /** A plane that cuts axis i at the distance tᵢ has a normal in proportion to 1 / tᵢ. */

@@ -72,8 +72,7 @@ function* probe<S extends Sample>(
   for (let trials = 0; trials < MAX_TRIALS; trials++) {
     const z = advance(center.x, step, direction, program.box);
     const point = yield* program.evaluate(z);
-    if (!point && (step <= program.borderDistance || step < 2 * short))
-      return { kind: 'blocked', beyond: z };
+    if (!point && (step <= program.borderDistance || step < 2 * short)) return { kind: 'blocked', beyond: z };
     let isShort = false;
     if (point) {
       const s = subtract(z, center.x);

@@ -106,7 +106,13 @@ class ReducedProblem {
     this.slopes = models.map(slopeOf);
     this.boundsGroup = models.length;
     const normal = new Float64Array(this.free.length);
-    const references: Member<Source>[] = [...weights, Infinity].map((multiplier, group) => ({ group, value: 0, normal, source: this.zero, multiplier }));
+    const references: Member<Source>[] = [...weights, Infinity].map((multiplier, group) => ({
+      group,
+      value: 0,
+      normal,
+      source: this.zero,
+      multiplier,
+    }));
     references[0] = this.member(0, this.highest(0, this.base));
     references[0].multiplier = weights[0];
     this.set = new DualActiveSet(references, this.reduce(times(hessian, this.base)));
@@ -156,7 +162,11 @@ class ReducedProblem {
     const distance = beyond(variable);
     if (!(distance > ROUNDING * norm(d))) return [];
     const [sign, bound] = d[variable] > upper[variable] ? [1, upper] : [-1, lower];
-    const plane = (): Source => ({ value: -sign * bound[variable], gradient: axis(d.length, variable, sign), variable });
+    const plane = (): Source => ({
+      value: -sign * bound[variable],
+      gradient: axis(d.length, variable, sign),
+      variable,
+    });
     return [{ group, key: group + variable, plane, distance }];
   }
 

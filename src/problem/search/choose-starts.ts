@@ -13,6 +13,8 @@ import type { OptimizeOptions, Screening, Start, Steps } from './types.js';
 const [POINTS, ASSEMBLIES, RUNS] = [1000, 200, 30];
 /** The runs that screen candidates for each start, and their greatest share of its evaluations. */
 const [SCREENING_RUNS, SCREENING_SHARE] = [10, 0.25];
+/** For each start, the further designs that it may try. One run says little about whether the constraints can be met. */
+const RESERVES = 2;
 /** Ranking needs no more accuracy than this. */
 const SCREENING_TOLERANCE = 1e-5;
 
@@ -28,7 +30,17 @@ export function* chooseStartsSteps(evaluator: Evaluator, options: OptimizeOption
   const { pool, screening } = yield* runCandidates(evaluator, space, { ...options, ...settings }, leastRuns);
   const own = pool.filter(({ x }) => x === space.given);
   const chosen = [...own, ...mostPromising(pool.slice(own.length), wanted - own.length, own)];
-  return startsAt(chosen, space).map((start) => (screening.runs > 0 ? { ...start, screening } : start));
+  const taken = new Set(chosen);
+  const rest = evaluator.constraints.length > 0 ? pool.filter((candidate) => !taken.has(candidate)) : [];
+  const spare = mostPromising(rest, RESERVES * wanted, chosen);
+  return startsAt(chosen, space).map((start, i) => {
+    const reserves = Array.from({ length: RESERVES }, (_, k) => spare.at(i + k * wanted) ?? []).flat();
+    return {
+      ...start,
+      ...(reserves.length > 0 && { reserves: reserves.map(({ x }) => space.design(x)) }),
+      ...(screening.runs > 0 && { screening }),
+    };
+  });
 }
 
 /** The starts in a study record of release 0.1.0: the first candidates that run. */

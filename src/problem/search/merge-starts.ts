@@ -6,7 +6,7 @@ import type { Evaluator } from '../evaluator.js';
 import type { DesignSpace } from './design-space.js';
 import { LIMIT_MESSAGES } from './messages.js';
 import { withOtherOutputs } from './other-outputs.js';
-import type { OptimizeOptions, OptimizeResult, Optimum, Report, StartOutcome } from './types.js';
+import type { Attempt, OptimizeOptions, OptimizeResult, Optimum, Report, StartOutcome } from './types.js';
 
 type End = Extract<StartOutcome, { result: unknown }>;
 type Failure = Extract<StartOutcome, { failure: unknown }>;
@@ -14,7 +14,7 @@ type Failure = Extract<StartOutcome, { failure: unknown }>;
 /** The limits that end all starts at once. */
 const CUTS = ['interrupted', 'time-limit'] as const;
 
-export function hasResult(outcome: StartOutcome): outcome is End {
+export function hasResult<T extends Attempt>(outcome: T): outcome is T & { result: Report } {
   return 'result' in outcome;
 }
 
@@ -74,7 +74,7 @@ function noStart({ failure }: Failure, wanted: number): RunError {
 }
 
 /** Feasible designs first, by objective. Of two that are all but equal, the one that converged wins. */
-function byMerit({ result: a }: End, { result: b }: End): number {
+export function byMerit({ result: a }: { result: Report }, { result: b }: { result: Report }): number {
   if (a.feasible !== b.feasible) return a.feasible ? -1 : 1;
   const merit = ({ feasible, objective, maximized, status, constraints }: Report): number => {
     const cost = maximized ? -objective : objective;

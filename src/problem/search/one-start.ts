@@ -1,178 +1,71 @@
-/** The search from one start, and its report. */
-import { Budget } from '../../optimize/budget.js';
-import { planeOf } from '../../optimize/piecewise.js';
-import type { Solution } from '../../optimize/program.js';
-import { Search } from '../../optimize/search.js';
+/** One of many starts: the search from its design, and from its reserves for as long as none meets the constraints. */
 import type { Task } from '../../optimize/task.js';
-import { clamp, scaled } from '../../optimize/vectors.js';
 import type { Evaluator } from '../evaluator.js';
-import { DesignProgram, type DesignSample } from './design-program.js';
-import { DesignSpace } from './design-space.js';
-import { fitReport } from './fit.js';
-import { broken, describeEnding, fitWarnings } from './messages.js';
-import { chooseStrategy, type Strategy } from './strategy.js';
-import type {
-  FitReport,
-  Iteration,
-  OptimizeOptions,
-  Progress,
-  Report,
-  Start,
-  StartOutcome,
-} from './types.js';
+import { DesignSearch } from './design-search.js';
+import { byMerit, hasResult } from './merge-starts.js';
+import type { Attempt, OptimizeOptions, Progress, Start, StartOutcome } from './types.js';
 
 export class StartSearch {
-  private readonly budget: Budget;
-  private search?: Search<DesignSample>;
-  private readonly space: DesignSpace;
-  private readonly strategy: Strategy;
-  private readonly program: DesignProgram;
-  private readonly history: Iteration[] = [];
+  private readonly attempts: Attempt[] = [];
+  private current?: DesignSearch;
+  /** The evaluations of the attempts that have ended. */
+  private spent = 0;
 
   constructor(
     private readonly evaluator: Evaluator,
     private readonly start: Start,
     private readonly options: OptimizeOptions,
-  ) {
-    this.space = new DesignSpace(evaluator, options);
-    this.strategy = chooseStrategy(evaluator, this.space.names.length, options.optimizer);
-    this.program = new DesignProgram(
-      evaluator,
-      this.space,
-      this.space.vector(start.parameters),
-      this.strategy,
-    );
-    // Each start pays its share of the screening.
-    const { maxEvaluations = Infinity, starts = 1 } = options;
-    const share = Math.ceil((start.screening?.runs ?? 0) / starts);
-    this.budget = new Budget({ ...options, maxEvaluations: Math.max(1, maxEvaluations - share) });
-  }
+  ) {}
 
   get progress(): Progress {
-    return { start: this.start.index, evaluations: this.budget.evaluations };
-  }
-
-  private get origin(): Omit<Start, 'parameters'> {
-    const { index, screening } = this.start;
-    return { index, ...(screening && { screening }) };
+    return { start: this.start.index, evaluations: this.spent + (this.current?.evaluations ?? 0) };
   }
 
   *run(): Task<StartOutcome> {
-    const { index } = this.start;
-    this.search = Search.open(this.program, {
-      ...this.strategy,
-      budget: this.budget,
-      observer: ({ sample, iteration, evaluations, ...measures }) => {
-        const parameters = this.space.design(sample.x);
-        const objective = this.space.sense * sample.objective;
-        const entry = { start: index, iteration, evaluations, objective, ...measures, parameters };
-        this.history.push(entry);
-        this.options.onIteration?.({ ...entry, parameters: { ...parameters } });
-      },
-    });
-    if (this.search) {
-      const solution = yield* this.search.run();
-      return { ...this.origin, result: this.report(solution, yield* this.fitAt(solution.best)) };
+    const { index, parameters, reserves = [], screening } = this.start;
+    const { maxEvaluations = Infinity, maxTime = Infinity, starts = 1, signal } = this.options;
+    // Each start pays its share of the screening.
+    const allowed = Math.max(1, maxEvaluations - Math.ceil((screening?.runs ?? 0) / starts));
+    const began = performance.now();
+    for (const design of [parameters, ...reserves]) {
+      const timeLeft = Math.max(0, maxTime - (performance.now() - began) / 1000);
+      const limits = { maxEvaluations: allowed - this.spent, maxTime: timeLeft };
+      this.current = new DesignSearch(
+        this.evaluator,
+        { index, parameters: design },
+        { ...this.options, ...limits },
+      );
+      const attempt = yield* this.current.run();
+      this.attempts.push(attempt);
+      this.spent += this.current.evaluations;
+      this.current = undefined;
+      if (
+        (hasResult(attempt) && attempt.result.status !== 'infeasible') ||
+        this.spent >= allowed ||
+        signal?.aborted
+      )
+        break;
     }
-    yield;
-    const { kind, message, time, elements } = this.program.lastFailure!;
-    return { ...this.origin, failure: { kind, message, time, elements } };
+    return this.outcomeOf(this.attempts);
   }
 
   /** The outcome if the search were interrupted now; undefined if no design has run. */
   soFar(): StartOutcome | undefined {
-    const solution = this.search?.solution({ status: 'interrupted' });
-    return solution && { ...this.origin, result: this.report(solution) };
+    const attempts = [...this.attempts, this.current?.soFar()].filter((attempt) => attempt !== undefined);
+    return attempts.some(hasResult) ? this.outcomeOf(attempts) : undefined;
   }
 
-  private report(solution: Solution<DesignSample>, fit?: FitReport): Report {
-    const { space, program, budget } = this;
-    const { ending, first, best } = solution;
-    const constraints = this.constraintReports(solution);
-    const message = describeEnding(ending, {
-      names: space.names,
-      constraints,
-      lastFailure: program.lastFailure,
-    });
-    const result: Report = {
-      status: ending.status,
-      message,
-      ...(ending.status === 'stalled' && { cause: ending.cause }),
-      ...(space.sense < 0 && { maximized: true }),
-      objective: space.sense * best.objective,
-      parameters: best.result.parameters,
-      outputs: best.result.outputs,
-      feasible: solution.constraints.every(({ satisfied }) => satisfied),
-      optimizer: solution.optimizer,
-      evaluations: budget.evaluations,
-      failedEvaluations: program.failures,
-      iterations: budget.iterations,
-      variables: space.names,
-      start: {
-        parameters: space.design(first.x),
-        objective: space.sense * first.objective,
-        outputs: first.result.outputs,
-      },
-      history: [...this.history],
-      constraints,
-      onBounds: this.boundsReached(best),
-      gradient: space.named(scaled(space.sense, planeOf(best.models[0]).gradient)),
-      tolerance: best.tolerance,
-      events: best.result.events,
-      stats: best.result.stats,
-      ...(fit && { fit }),
-      warnings: [],
-    };
-    return { ...result, warnings: [...best.result.warnings, ...this.warnings(solution, result)] };
-  }
-
-  /** A fit needs the rows of its Jacobian. After adjoint runs, they take one more run of the best design. */
-  private *fitAt(best: DesignSample): Task<FitReport | undefined> {
-    const { evaluator, space, program, budget } = this;
-    let { residuals } = best;
-    if (!residuals && evaluator.isFit && !budget.exhausted()) {
-      budget.spendEvaluation();
-      residuals = program.attempt(() =>
-        program.run(best.x, best.tolerance, 'tangent').residuals({ objective: space.sense }),
-      );
-      yield;
-    }
-    const fitted = space.variables.map((variable, i) => ({ ...variable, value: best.x[i] }));
-    return residuals && fitReport(residuals, fitted, clamp(10 * best.tolerance, 1e-7, 1e-4));
-  }
-
-  private constraintReports({ best, constraints }: Solution<DesignSample>): Report['constraints'] {
-    return Object.fromEntries(
-      this.evaluator.constraints.map(({ name, relation }, j) => {
-        const [value, limit] = best.comparisons[j];
-        return [name, { relation, value, limit, ...constraints[j] }];
-      }),
-    );
-  }
-
-  private boundsReached({ x }: DesignSample): Report['onBounds'] {
-    const sides = this.space.variables.flatMap(({ name, min, max }, i) =>
-      x[i] === min || x[i] === max ? [[name, x[i] === min ? 'min' : 'max'] as const] : [],
-    );
-    return Object.fromEntries(sides);
-  }
-
-  private warnings({ idle }: Solution<DesignSample>, result: Report): string[] {
-    const { fit, feasible, status, constraints } = result;
-    const warnings = fit
-      ? fitWarnings(
-          fit,
-          Object.values(constraints).some(({ active }) => active),
-        )
-      : [];
-    if (!feasible && status !== 'infeasible') {
-      warnings.push(`No feasible design was found: this one breaks ${broken(constraints)}.`);
-    }
-    if (idle.length > 0 && !fit) {
-      warnings.push(
-        `Changing ${idle.map((i) => this.space.names[i]).join(', ')} has no effect at this design.`,
-      );
-    }
-    return warnings;
+  /** The best design of all attempts, with the ending of the last. */
+  private outcomeOf(attempts: readonly Attempt[]): StartOutcome {
+    const { index, screening } = this.start;
+    const origin = { index, ...(screening && { screening }) };
+    const ends = attempts.filter(hasResult);
+    if (ends.length === 0 || attempts.length === 1) return { ...origin, ...attempts[0] };
+    const [best, last] = [ends.toSorted(byMerit)[0].result, ends[ends.length - 1].result];
+    const total = (count: 'evaluations' | 'failedEvaluations'): number =>
+      ends.reduce((sum, { result }) => sum + result[count], attempts.length - ends.length);
+    const { status, message } = last.status === 'interrupted' || last.status === 'time-limit' ? last : best;
+    const counts = { evaluations: total('evaluations'), failedEvaluations: total('failedEvaluations') };
+    return { ...origin, result: { ...best, status, message, ...counts } };
   }
 }

@@ -25,7 +25,7 @@ export function mostPromising(
 ): Screened[] {
   const shortlist = ranked(pool).slice(0, SHORTLIST * count);
   const isolation = shortlist.map(({ shares }, rank) => {
-    const rivals = [...taken, ...shortlist.slice(0, Math.min(rank, MOST_RIVALS))];
+    const rivals = [...taken.slice(0, MOST_RIVALS), ...shortlist.slice(0, Math.min(rank, MOST_RIVALS))];
     return rank === 0 ? Infinity : Math.min(...rivals.map((rival) => norm(subtract(rival.shares, shares))));
   });
   const chosen = [...shortlist.keys()].sort((a, b) => isolation[b] - isolation[a]).slice(0, count);

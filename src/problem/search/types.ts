@@ -177,9 +177,14 @@ export interface Screening {
 export interface Start {
   index: number;
   parameters: ParameterValues;
+  /** The designs to go on from, if the search from `parameters` cannot meet the constraints. */
+  reserves?: ParameterValues[];
   screening?: Screening;
 }
 
+/** The end of the search from one design. */
+export type Attempt =
+  { result: Report } | { failure: Pick<RunError, 'kind' | 'message' | 'time' | 'elements'> };
+
 /** The end of one start, as plain data that a worker can send back. */
-export type StartOutcome = Omit<Start, 'parameters'> &
-  ({ result: Report } | { failure: Pick<RunError, 'kind' | 'message' | 'time' | 'elements'> });
+export type StartOutcome = Pick<Start, 'index' | 'screening'> & Attempt;
