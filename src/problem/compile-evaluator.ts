@@ -59,6 +59,17 @@ export class CompiledEvaluator implements Evaluator {
     return new CompiledEvaluator(this.shared, loadCase, meaningfulIn(loadCase));
   }
 
+  /** The results that this evaluator computes. */
+  get selection(): Selection {
+    return this.whole.selection ?? { goals: true, outputs: [...this.spec.outputs.keys()] };
+  }
+
+  /** The same problem with further signals and results. Throws an `InputError` if one has no meaning in it. */
+  showing(expressions: Selection['expressions'] = []): CompiledEvaluator {
+    if (expressions.length === 0) return this;
+    return new CompiledEvaluator(this.shared, this.root, { ...this.selection, expressions });
+  }
+
   structure(label: string, sign: number): Structure {
     return this.whole.nominal.structure(label, sign);
   }

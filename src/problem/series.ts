@@ -2,7 +2,7 @@
 import type { Span } from '../stages/span.js';
 import { Observer } from '../mechanics/observer.js';
 import type { SimulationRequest, Simulator } from '../stages/simulator.js';
-import { inputError } from '../errors.js';
+import { inputError, RunError } from '../errors.js';
 import type { Scalar } from '../expr/graph.js';
 import type { Address, Heap } from '../kernel/heap.js';
 import { formatCount, LIMITS } from '../limits.js';
@@ -50,16 +50,20 @@ function endOf(simulator: Simulator, { parameters, settings }: SimulationRequest
   return simulator.model.reducers.until && simulator.run({ parameters, settings }).run.plan.times.at(-1);
 }
 
-/** Runs, calls `visit` with the observer's bundle at each instant, and returns the instants. */
+/**
+ * Runs, calls `visit` with the observer's bundle at each instant, and returns the instants. `reached` is the time that
+ * the same run came to before. If it is given, the run may fail after the last instant.
+ */
 export function sampleRun(
   simulator: Simulator,
   request: SimulationRequest,
   observer: Observer,
   samples: number | undefined,
   visit: (out: Address) => void,
+  reached?: number,
 ): number[] {
   const count = simulator.engine.analysis.hasTime ? (samples ?? DEFAULT_SAMPLES) : 1;
-  const end = endOf(simulator, request);
+  const end = reached ?? endOf(simulator, request);
   const times: number[] = [];
   const onSpan = (span: Span, duration: number): void => {
     request.onSpan?.(span, duration);
@@ -70,7 +74,11 @@ export function sampleRun(
       visit(span.observe(observer, Math.min(t, span.to)));
     }
   };
-  simulator.run({ ...request, onSpan });
+  try {
+    simulator.run({ ...request, onSpan });
+  } catch (error) {
+    if (!(error instanceof RunError) || reached === undefined || times.length < count) throw error;
+  }
   return times;
 }
 
@@ -116,7 +124,9 @@ function columns(labels: string[], rows: number[][]): Record<string, number[]> {
   return keyed(labels, (_, i) => rows.map((row) => row[i]));
 }
 
-export function seriesMaker(simulator: Simulator): (request: SimulationRequest, samples?: number) => Series {
+export function seriesMaker(
+  simulator: Simulator,
+): (request: SimulationRequest, samples?: number, reached?: number) => Series {
   const { engine, model } = simulator;
   const { mechanism, reducers } = model;
   const signals = signalsOf(model);
@@ -144,7 +154,7 @@ export function seriesMaker(simulator: Simulator): (request: SimulationRequest, 
     ),
     poses: byBody(mechanism, ({ name }) => sampled.map(({ poses }) => poses[name])),
   });
-  return (request, samples) => {
+  return (request, samples, reached) => {
     const sampled: Sampled[] = [];
     const jumps = new Jumps(engine.heap, snapshot);
     const t = sampleRun(
@@ -153,6 +163,7 @@ export function seriesMaker(simulator: Simulator): (request: SimulationRequest, 
       snapshot.observer,
       samples,
       (out) => sampled.push(snapshot.read(out)),
+      reached,
     );
     return {
       ...table(t, sampled),

@@ -2,7 +2,7 @@
 import { runOptionsOf, unlessFailed } from '../problem/search/trial-runs.js';
 import type { Parameter, ParameterValues, RunOptions } from '../problem/types.js';
 import { formatNumber } from './format.js';
-import { card, facts, notice, page, section, table, type Fact } from './frame.js';
+import { card, facts, notice, page, section, table, type Fact } from './layout.js';
 import type { ReportInput } from './input.js';
 import { Markup, tag, type Content } from './markup.js';
 import type { Labelled, PageData } from './page-data.js';

@@ -1,6 +1,6 @@
 import { expect, it } from 'vitest';
 import { formatNumber } from '../../src/report/format.js';
-import { card, facts, notice, page, section, table } from '../../src/report/frame.js';
+import { card, facts, notice, page, section, table } from '../../src/report/layout.js';
 import { render, tag } from '../../src/report/markup.js';
 
 it('escapes text and attributes, and replaces what XML cannot hold', () => {

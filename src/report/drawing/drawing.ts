@@ -1,6 +1,6 @@
 /** The drawing of a mechanism as SVG. A spatial one is drawn in parallel projection. */
 import { tag, type Content } from '../markup.js';
-import { frameAt, type Scene } from '../scene/scene.js';
+import { configurationAt, type Scene } from '../scene/scene.js';
 import { svg } from '../svg.js';
 import { bearings, groundPoints, targets, traces } from './backdrop.js';
 import type { Camera } from './camera.js';
@@ -12,13 +12,17 @@ export interface Stage {
   ghost?: Scene;
 }
 
-/** What goes in the group `moving`, which the page draws again for each frame of the animation. */
+/** What goes in the group `moving`, which the page draws again for each instant of the animation. */
 export function drawInstant({ scene, ghost }: Stage, camera: Camera, time: number): Content {
   return [
     ghost &&
-      tag('g', { class: 'ghost', opacity: 0.9 }, movingParts(ghost, frameAt(ghost, time), camera, true)),
+      tag(
+        'g',
+        { class: 'ghost', opacity: 0.9 },
+        movingParts(ghost, configurationAt(ghost, time), camera, true),
+      ),
     groundPoints(scene, camera, false),
-    movingParts(scene, frameAt(scene, time), camera, false),
+    movingParts(scene, configurationAt(scene, time), camera, false),
   ];
 }
 

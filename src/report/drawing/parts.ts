@@ -47,7 +47,7 @@ class Painter {
 
   constructor(
     private readonly scene: Scene,
-    private readonly frame: readonly Pose[],
+    private readonly poses: readonly Pose[],
     private readonly camera: Camera,
     private readonly isGhost: boolean,
   ) {
@@ -97,7 +97,7 @@ class Painter {
   }
 
   private at(anchor: Anchor): Pixel {
-    return this.camera.project(position(this.frame, anchor));
+    return this.camera.project(position(this.poses, anchor));
   }
 
   /** Draws a symbol that runs from one anchor to another. */
@@ -107,7 +107,7 @@ class Painter {
   }
 
   private axisAngle({ first, axis }: SceneJoint): number {
-    return this.camera.angle(rotate(this.frame[first.body].orientation, axis));
+    return this.camera.angle(rotate(this.poses[first.body].orientation, axis));
   }
 
   /** A bar or a plate: the hull of the body's points, widened by its stroke. What lies behind shows through a little. */
@@ -121,7 +121,7 @@ class Painter {
   /** A body with a single point is a disc with a spoke, unless it is the block of a sliding joint. */
   private wheel({ name, outline }: SceneBody, body: number): Content {
     if (this.scene.joints.some(({ rail, second }) => rail && second.body === body)) return undefined;
-    const turn = this.camera.angle(rotate(this.frame[body].orientation, this.camera.view.right));
+    const turn = this.camera.angle(rotate(this.poses[body].orientation, this.camera.view.right));
     const radius = 2.6 * this.u;
     const disc = shape(
       circlePath([0, 0], radius) + segment(0, 0, radius, 0),
@@ -165,7 +165,7 @@ class Painter {
   }
 
   private spring({ name, ends, hasCoil, hasCylinder }: SceneSpring): Content {
-    const [from, to] = ends.map((end) => position(this.scene.frames[0], end));
+    const [from, to] = ends.map((end) => position(this.scene.configurations[0], end));
     const pixels = distance(from, to) * this.camera.scale;
     const turns = hasCoil ? Math.round(Math.max(5, Math.min(20, pixels / (2.4 * this.u)))) : 0;
     const draw = (length: number): Content =>
@@ -181,7 +181,7 @@ class Painter {
       return placed(this.at(second), angle, symbol.arrow(3.6 * this.u, 3.6 * this.u + 20, LOAD));
     }
     const { right, up } = this.camera.view;
-    const facing = dot(rotate(this.frame[first.body].orientation, axis), cross(right, up));
+    const facing = dot(rotate(this.poses[first.body].orientation, axis), cross(right, up));
     return placed(this.at(second), 0, symbol.turningArrow(this.u, drive * facing, LOAD));
   }
 
@@ -203,6 +203,6 @@ class Painter {
   }
 }
 
-export function movingParts(scene: Scene, frame: readonly Pose[], camera: Camera, isGhost: boolean): Content {
-  return new Painter(scene, frame, camera, isGhost).paint();
+export function movingParts(scene: Scene, poses: readonly Pose[], camera: Camera, isGhost: boolean): Content {
+  return new Painter(scene, poses, camera, isGhost).paint();
 }

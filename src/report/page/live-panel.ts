@@ -1,7 +1,7 @@
 /** The panel in which a reader tries designs, optimizes from them and saves them. */
 import type { ParameterValues } from '../../problem/types.js';
 import { formatNumber, formatValue } from '../format.js';
-import { table, type Tone } from '../frame.js';
+import { table, type Tone } from '../layout.js';
 import { tag, type Content } from '../markup.js';
 import type { PageData, Reply, Request } from '../page-data.js';
 import type { Recording } from '../recorder.js';

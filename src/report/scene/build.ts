@@ -29,7 +29,7 @@ export function everyNth<Item>(items: readonly Item[], most: number): Item[] {
 
 class SceneBuilder {
   private readonly names: string[];
-  private readonly frames: Pose[][];
+  private readonly configurations: Pose[][];
 
   constructor(
     private readonly spec: Spec,
@@ -39,7 +39,7 @@ class SceneBuilder {
   ) {
     const moving = [...spec.bodies.keys()];
     this.names = ['ground', ...moving];
-    this.frames = series.t.map((_, i) => [AT_REST, ...moving.map((name) => series.poses[name][i])]);
+    this.configurations = series.t.map((_, i) => [AT_REST, ...moving.map((name) => series.poses[name][i])]);
   }
 
   build(): Scene {
@@ -49,7 +49,7 @@ class SceneBuilder {
     const springs = this.springs();
     const scene: Scene = {
       t: this.series.t,
-      frames: this.frames,
+      configurations: this.configurations,
       bodies,
       joints,
       springs,
@@ -100,7 +100,7 @@ class SceneBuilder {
       if (joint.type === 'equation' || joint.type === 'perpendicular') return [];
       const anchors = joint.between.map((end) => this.anchor(end));
       const placed = { ...joint, name, anchors, globalAxis: this.state.joints[name]?.axis };
-      return [sceneJoint(this.spec, { frames: this.frames, bodies }, placed)];
+      return [sceneJoint(this.spec, { configurations: this.configurations, bodies }, placed)];
     });
   }
 
@@ -154,8 +154,8 @@ class SceneBuilder {
       const sprung = springs.flatMap(({ ends }) => ends.filter((_, i) => isHere(ends[1 - i])));
       const held = pivoted.length > 0 ? pivoted : sprung;
       if (held.length === 0 && (name === 'center' || attached.length > 0)) return [];
-      const directions = this.frames.flatMap((frame) =>
-        held.map((anchor) => unit(subtract(position(frame, anchor), point))),
+      const directions = this.configurations.flatMap((poses) =>
+        held.map((anchor) => unit(subtract(position(poses, anchor), point))),
       );
       const holds = held.length === 0 ? undefined : held === pivoted ? 'joint' : 'spring';
       return [{ name: name === 'center' ? '' : name, point, holds, toward: mean(directions) }];
@@ -165,7 +165,9 @@ class SceneBuilder {
   /** A coordinate that the objective leaves open is taken from where the point starts. */
   private target({ of, coordinates }: Target): Vector3 {
     const { body, point } = this.anchor(of);
-    return toGlobal(this.frames[0][body], point).map((start, axis) => coordinates[axis] ?? start) as Vector3;
+    return toGlobal(this.configurations[0][body], point).map(
+      (start, axis) => coordinates[axis] ?? start,
+    ) as Vector3;
   }
 }
 

@@ -17,26 +17,26 @@ import {
 } from '../../linalg/geometry.js';
 import { GROUND, position, type Anchor, type Scene, type SceneJoint } from './scene.js';
 
-type Motion = Pick<Scene, 'frames' | 'bodies'>;
+type Motion = Pick<Scene, 'configurations' | 'bodies'>;
 type Ends = Pick<SceneJoint, 'first' | 'second' | 'axis'>;
 
-function travel(frame: readonly Pose[], { first, second, axis }: Ends): number {
-  return dot(subtract(toLocal(frame[first.body], position(frame, second)), first.point), axis);
+function travel(poses: readonly Pose[], { first, second, axis }: Ends): number {
+  return dot(subtract(toLocal(poses[first.body], position(poses, second)), first.point), axis);
 }
 
 /** A rail on a moving body starts at the body's own point, so that it does not float. */
-function rail({ frames }: Motion, ends: Ends): [Vector3, Vector3] {
-  const travels = frames.map((frame) => travel(frame, ends));
+function rail({ configurations }: Motion, ends: Ends): [Vector3, Vector3] {
+  const travels = configurations.map((poses) => travel(poses, ends));
   if (ends.first.body !== GROUND) travels.push(0);
   const at = (along: number): Vector3 => add(ends.first.point, times(ends.axis, along));
   return [at(Math.min(...travels)), at(Math.max(...travels))];
 }
 
 /** The sense in which the second body sets off, along or about the axis. */
-function driveSense({ frames }: Motion, ends: Ends, slides: boolean): number {
-  const [before, after] = [frames[0], frames[Math.min(2, frames.length - 1)]];
-  const relative = (frame: Pose[], v: Vector3): Vector3 =>
-    rotateBack(frame[ends.first.body].orientation, rotate(frame[ends.second.body].orientation, v));
+function driveSense({ configurations }: Motion, ends: Ends, slides: boolean): number {
+  const [before, after] = [configurations[0], configurations[Math.min(2, configurations.length - 1)]];
+  const relative = (poses: Pose[], v: Vector3): Vector3 =>
+    rotateBack(poses[ends.first.body].orientation, rotate(poses[ends.second.body].orientation, v));
   const turn = mean(AXES.map((v) => cross(relative(before, v), relative(after, v))));
   const change = slides ? travel(after, ends) - travel(before, ends) : dot(turn, ends.axis);
   return change < 0 ? -1 : 1;
@@ -62,7 +62,11 @@ export function sceneJoint(
   const isReversed = b === Infinity || (slides && a === 1 && b > 1);
   const [first, second] = isReversed ? anchors.toReversed() : anchors;
   const direction = globalAxis && norm(globalAxis) > 0 ? unit(globalAxis) : AXES[2];
-  const ends = { first, second, axis: rotateBack(motion.frames[0][first.body].orientation, direction) };
+  const ends = {
+    first,
+    second,
+    axis: rotateBack(motion.configurations[0][first.body].orientation, direction),
+  };
   return {
     name,
     type,

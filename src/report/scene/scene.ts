@@ -3,7 +3,7 @@ import type { Pose, Vector3 } from '../../problem/types.js';
 import type { PairJointSpec } from '../../format/spec.js';
 import { blend, toGlobal } from '../../linalg/geometry.js';
 
-/** The index of the ground in `Scene.bodies` and in a frame. */
+/** The index of the ground in `Scene.bodies` and in a configuration. */
 export const GROUND = 0;
 
 /** A point in the frame of the body with this index. */
@@ -68,7 +68,7 @@ export interface View {
 export interface Scene {
   t: number[];
   /** For each instant, the pose of each body. */
-  frames: Pose[][];
+  configurations: Pose[][];
   bodies: SceneBody[];
   joints: SceneJoint[];
   springs: SceneSpring[];
@@ -93,19 +93,19 @@ export function locateTime(t: readonly number[], time: number): { index: number;
   return { index, share: span > 0 ? Math.max(0, (time - t[index]) / span) : 0 };
 }
 
-export function frameAt({ t, frames }: Scene, time: number): Pose[] {
+export function configurationAt({ t, configurations }: Scene, time: number): Pose[] {
   const { index, share } = locateTime(t, time);
   return share === 0
-    ? frames[index]
-    : frames[index].map((pose, i) => blend(pose, frames[index + 1][i], share));
+    ? configurations[index]
+    : configurations[index].map((pose, i) => blend(pose, configurations[index + 1][i], share));
 }
 
-export function position(frame: readonly Pose[], { body, point }: Anchor): Vector3 {
-  return toGlobal(frame[body], point);
+export function position(poses: readonly Pose[], { body, point }: Anchor): Vector3 {
+  return toGlobal(poses[body], point);
 }
 
-export function pathOf(scene: Pick<Scene, 'frames'>, anchor: Anchor): Vector3[] {
-  return scene.frames.map((frame) => position(frame, anchor));
+export function pathOf(scene: Pick<Scene, 'configurations'>, anchor: Anchor): Vector3[] {
+  return scene.configurations.map((poses) => position(poses, anchor));
 }
 
 export function outlineAnchors({ bodies }: Pick<Scene, 'bodies'>): Anchor[] {

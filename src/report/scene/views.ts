@@ -37,13 +37,13 @@ function squareOn(normal: Vector3, gravity: Vector3): View {
 }
 
 /** Whether every body slides across the normal and turns only about it. */
-function movesAcross({ frames }: Scene, normal: Vector3, size: number): boolean {
-  return frames[0].every((start, body) => {
+function movesAcross({ configurations }: Scene, normal: Vector3, size: number): boolean {
+  return configurations[0].every((start, body) => {
     const local = rotateBack(start.orientation, normal);
-    return frames.every(
-      (frame) =>
-        Math.abs(dot(subtract(frame[body].position, start.position), normal)) <= FLAT * size &&
-        distance(rotate(frame[body].orientation, local), normal) <= FLAT,
+    return configurations.every(
+      (poses) =>
+        Math.abs(dot(subtract(poses[body].position, start.position), normal)) <= FLAT * size &&
+        distance(rotate(poses[body].orientation, local), normal) <= FLAT,
     );
   });
 }
@@ -58,7 +58,7 @@ export function findPlane(scene: Scene, declared: 'x' | 'y' | 'z' | undefined): 
   const size = distance(...boundingBox(points));
   const hinges = scene.joints
     .filter(({ type }) => type === 'revolute')
-    .map(({ first, axis }) => rotate(scene.frames[0][first.body].orientation, axis));
+    .map(({ first, axis }) => rotate(scene.configurations[0][first.body].orientation, axis));
   const holdsAll = (normal: Vector3): boolean =>
     points.every((point) => Math.abs(dot(subtract(point, points[0]), normal)) <= FLAT * size);
   const turnsAbout = (normal: Vector3): boolean =>

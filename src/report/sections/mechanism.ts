@@ -4,7 +4,7 @@ import { fitCamera } from '../drawing/camera.js';
 import { stageSvg } from '../drawing/drawing.js';
 import { keyEntries } from '../drawing/look.js';
 import { fieldText, formatNumber } from '../format.js';
-import { note } from '../frame.js';
+import { note } from '../layout.js';
 import { Markup, tag, type Content } from '../markup.js';
 import type { Labelled } from '../page-data.js';
 import type { Scene } from '../scene/scene.js';

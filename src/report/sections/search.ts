@@ -1,7 +1,7 @@
 /** How a search went: its convergence, the optima that it found, and the quality of a fit. */
 import type { FitReport, Iteration, OptimizeResult } from '../../problem/search/types.js';
 import { formatNumber } from '../format.js';
-import { card, figure, note, notice, table, wideCard, type Fact } from '../frame.js';
+import { card, figure, note, notice, table, wideCard, type Fact } from '../layout.js';
 import type { Content } from '../markup.js';
 import { linePlot, type Curve } from '../plot/lines.js';
 import { extent } from '../plot/scale.js';

@@ -2,7 +2,7 @@
 import type { CheckGradientResult, DerivativeCheck, Verdict } from '../../problem/gradient-check/types.js';
 import type { GradientResult, Parameter, ParameterValues } from '../../problem/types.js';
 import { formatNumber } from '../format.js';
-import { card, figure, section, table, wideCard, type Tone } from '../frame.js';
+import { card, figure, section, table, wideCard, type Tone } from '../layout.js';
 import { tag, type Content } from '../markup.js';
 import { barPlot } from '../plot/bars.js';
 import { linePlot, type Curve } from '../plot/lines.js';

@@ -1,5 +1,5 @@
 /** Each signal over time. The page draws these again when the design changes. */
-import { note } from '../frame.js';
+import { note } from '../layout.js';
 import { Markup, tag, type Content } from '../markup.js';
 import type { Labelled } from '../page-data.js';
 import { linePlot, type Curve } from '../plot/lines.js';

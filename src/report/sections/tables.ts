@@ -3,7 +3,7 @@ import type { OptimizeResult } from '../../problem/search/types.js';
 import type { Parameter, ParameterValues, SimulateResult } from '../../problem/types.js';
 import { bodyColor } from '../drawing/look.js';
 import { formatNumber, formatValue } from '../format.js';
-import { card, note, table, wideCard } from '../frame.js';
+import { card, note, table, wideCard } from '../layout.js';
 import { tag, type Content } from '../markup.js';
 import type { Recording } from '../recorder.js';
 import { FAINT } from '../svg.js';

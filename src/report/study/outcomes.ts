@@ -1,7 +1,7 @@
 /** The parts of a study's report that say what went wrong. */
 import type { Outcomes, StudyCounts } from '../../study/types.js';
 import { formatCount } from '../../limits.js';
-import { card, type Fact, note, notice, section, table } from '../frame.js';
+import { card, type Fact, note, notice, section, table } from '../layout.js';
 import { formatNumber } from '../format.js';
 import type { Content } from '../markup.js';
 

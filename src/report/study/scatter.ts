@@ -1,7 +1,7 @@
 /** The report of a scatter study. */
 import type { ScatterResult, Spread } from '../../study/types.js';
 import { formatNumber } from '../format.js';
-import { type Fact, facts, figure, note, notice, page, section, table, wideCard } from '../frame.js';
+import { type Fact, facts, figure, note, notice, page, section, table, wideCard } from '../layout.js';
 import type { Content } from '../markup.js';
 import { barPlot } from '../plot/bars.js';
 import { type Curve, linePlot } from '../plot/lines.js';

@@ -91,7 +91,7 @@ function map({ rows, axes: [first, second], isGrid, best }: PlotData, column: Co
     y: place(second, along(second, row)),
   });
   const [xLabel, yLabel] = [first, second].map(({ name, log }) => (log ? `log₁₀ ${name}` : name));
-  const frame = {
+  const common = {
     title: column.name,
     xLabel,
     yLabel,
@@ -100,12 +100,12 @@ function map({ rows, axes: [first, second], isGrid, best }: PlotData, column: Co
   const points = rows.map((row) => ({ ...at(row), value: (row.results && column.value(row)) ?? NaN }));
   if (!isGrid) {
     const [x, y, values] = (['x', 'y', 'value'] as const).map((key) => points.map((point) => point[key]));
-    return contourPlot({ ...frame, samples: { x, y, values } });
+    return contourPlot({ ...common, samples: { x, y, values } });
   }
   const [x, y] = [first, second].map((axis) => distinct(rows, axis).map((value) => place(axis, value)));
   const byPlace = new Map(points.map((point) => [`${point.x} ${point.y}`, point.value]));
   const values = y.map((up) => x.map((across) => byPlace.get(`${across} ${up}`) ?? NaN));
-  return contourPlot({ ...frame, grid: { x, y, values } });
+  return contourPlot({ ...common, grid: { x, y, values } });
 }
 
 function overTwo(data: PlotData, column: Column): string {

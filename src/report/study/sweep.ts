@@ -4,7 +4,7 @@ import { type Points, variedNames } from '../../study/points.js';
 import type { StudyRow, SweepResult } from '../../study/types.js';
 import { formatCount } from '../../limits.js';
 import { formatQuantity } from '../format.js';
-import { card, type Fact, facts, figure, note, page, section, table, wideCard } from '../frame.js';
+import { card, type Fact, facts, figure, note, page, section, table, wideCard } from '../layout.js';
 import type { Content } from '../markup.js';
 import type { Units } from '../units.js';
 import {

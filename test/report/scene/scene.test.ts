@@ -2,7 +2,7 @@ import { describe, expect, it } from 'vitest';
 import { readProblem } from '../../../src/node/read/problem.js';
 import { drawMechanism } from '../../../src/report/index.js';
 import { Recorder } from '../../../src/report/recorder.js';
-import { frameAt, position } from '../../../src/report/scene/scene.js';
+import { configurationAt, position } from '../../../src/report/scene/scene.js';
 
 const load = (name) => readProblem(`test/cases/${name}.yaml`);
 const sceneOf = (definition, design = {}) => new Recorder(definition, {}).record(design, 201).scene;
@@ -23,7 +23,9 @@ it('places points at any time, between samples too', () => {
   const scene = sceneOf(arm({ outputs: { height: 'arm.tip.y' } }));
   expect(scene.traces.map(({ name }) => name)).toEqual(['arm.tip']);
   for (const t of [0, 1.013, 3.1416, 4]) {
-    expect(position(frameAt(scene, t), scene.traces[0].at)).toEqual(near([Math.cos(t), Math.sin(t), 0], 6));
+    expect(position(configurationAt(scene, t), scene.traces[0].at)).toEqual(
+      near([Math.cos(t), Math.sin(t), 0], 6),
+    );
   }
 });
 

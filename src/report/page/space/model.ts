@@ -16,7 +16,7 @@ import {
   unit,
 } from '../../../linalg/geometry.js';
 import {
-  frameAt,
+  configurationAt,
   GROUND,
   pathOf,
   position,
@@ -44,7 +44,7 @@ function span(points: readonly Vector3[]): [Vector3, Vector3] {
 export class Model {
   readonly root = new three.Group();
   private readonly bodies: three.Group[];
-  private readonly followers: ((frame: Pose[]) => void)[] = [];
+  private readonly followers: ((poses: Pose[]) => void)[] = [];
 
   constructor(
     private readonly scene: Scene,
@@ -62,12 +62,12 @@ export class Model {
   }
 
   pose(time: number): void {
-    const frame = frameAt(this.scene, time);
-    frame.forEach(({ position: origin, orientation: [e0, e1, e2, e3] }, i) => {
+    const poses = configurationAt(this.scene, time);
+    poses.forEach(({ position: origin, orientation: [e0, e1, e2, e3] }, i) => {
       this.bodies[i].position.set(...origin);
       this.bodies[i].quaternion.set(e1, e2, e3, e0);
     });
-    for (const follow of this.followers) follow(frame);
+    for (const follow of this.followers) follow(poses);
   }
 
   private solid(color: string, shapes: three.BufferGeometry[], opacity: number = 1): three.Group {
@@ -99,14 +99,14 @@ export class Model {
 
   /** Stretches a solid, made for the distance that it is given, between two moving points. */
   private stretch(ends: [Anchor, Anchor], make: (length: number) => three.Object3D): void {
-    const lengths = this.scene.frames.map((frame) =>
-      distance(position(frame, ends[0]), position(frame, ends[1])),
+    const lengths = this.scene.configurations.map((poses) =>
+      distance(position(poses, ends[0]), position(poses, ends[1])),
     );
     const length = Math.max(this.u, ...lengths);
     const object = make(length);
     this.root.add(object);
-    this.followers.push((frame) => {
-      const [from, to] = ends.map((end) => position(frame, end));
+    this.followers.push((poses) => {
+      const [from, to] = ends.map((end) => position(poses, end));
       aim(object, from, subtract(to, from)).scale.y = Math.max(1e-6, distance(from, to) / length);
     });
   }
@@ -171,7 +171,7 @@ export class Model {
     if (isFixed)
       for (const point of ends)
         this.fix({ ...first, point }, axis, BASE, new three.BoxGeometry(3.4 * u, u, 3.4 * u));
-    const [start] = this.scene.frames;
+    const [start] = this.scene.configurations;
     const along = rotateBack(start[second.body].orientation, rotate(start[first.body].orientation, axis));
     const block =
       type === 'prismatic' ? new three.BoxGeometry(3.6 * u, 5 * u, 3.6 * u) : cylinder(1.9 * u, 5 * u);
@@ -217,7 +217,7 @@ export class Model {
         type === 'force' ? arrow(11 * u, 0.3 * u) : curledArrow(4.2 * u, 0.25 * u),
       );
       this.root.add(object);
-      this.followers.push((frame) => aim(object, position(frame, at), direction));
+      this.followers.push((poses) => aim(object, position(poses, at), direction));
     }
   }
 }

@@ -5,7 +5,7 @@ import type { Vector3 } from '../../../problem/types.js';
 import type { Stage } from '../../drawing/drawing.js';
 import { linkRadius } from '../../drawing/look.js';
 import { formatNumber } from '../../format.js';
-import { note } from '../../frame.js';
+import { note } from '../../layout.js';
 import { roundStep } from '../../plot/scale.js';
 import {
   add,
@@ -97,7 +97,7 @@ export class SpaceView implements MechanismView {
     this.content = content;
     find('.note', container).textContent = `Drag to orbit, scroll to zoom. Grid: ${formatNumber(step)}`;
 
-    this.controls ??= this.frame({ scene }, mean(box), points, size);
+    this.controls ??= this.aimCamera({ scene }, mean(box), points, size);
     Object.assign(camera, { near: size / 50, far: size * 50 }).updateProjectionMatrix();
   }
 
@@ -118,7 +118,12 @@ export class SpaceView implements MechanismView {
   }
 
   /** Stands the camera where it sees every point with some room to spare, and hands it to the reader. */
-  private frame({ scene }: Stage, center: Vector3, points: readonly Vector3[], size: number): OrbitControls {
+  private aimCamera(
+    { scene }: Stage,
+    center: Vector3,
+    points: readonly Vector3[],
+    size: number,
+  ): OrbitControls {
     const { right, up } = cornerView(scene);
     const eye = cross(right, up);
     const slope = Math.tan((FIELD_OF_VIEW * Math.PI) / 360);

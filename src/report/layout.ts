@@ -1,4 +1,4 @@
-/** The frame of a report, and the blocks that go in it. A report is one file that needs no network. */
+/** The layout of a report, and the blocks that go in it. A report is one file that needs no network. */
 import { formatNumber } from './format.js';
 import { Markup, render, tag, type Content } from './markup.js';
 import { STYLE } from './style.js';
