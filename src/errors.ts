@@ -60,7 +60,9 @@ export type FailureKind =
   | 'no-mode'
   /** A response has no steady amplitude, as at a resonance without damping. */
   | 'no-response'
-  | 'no-equilibrium';
+  | 'no-equilibrium'
+  /** A periodic analysis has no steady cycle, or no single one. */
+  | 'no-cycle';
 
 /** The problem is well formed, but its run failed at these parameter values. There is no gradient. */
 export class RunError extends Error {

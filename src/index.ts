@@ -8,6 +8,7 @@ export {
   type Path,
 } from './errors.js';
 export type { Relation } from './expr/syntax.js';
+export type { MotionFunction } from './expr/motion-function.js';
 export { formula, type Formula, type OpaqueFunction, type UserFunction } from './expr/user-function.js';
 export type * from './format/definition.js';
 export type { Integrator } from './ode/system.js';

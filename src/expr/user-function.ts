@@ -1,5 +1,6 @@
 /** Functions that users write in TypeScript and call by name in a problem's expressions. */
 import { evaluateFormula } from './formula.js';
+import { motionBuiltIn, type MotionFunction } from './motion-function.js';
 import type { External } from './operations.js';
 import { parse } from './parse.js';
 import { apply } from './scalar.js';
@@ -31,7 +32,7 @@ export interface OpaqueFunction {
   partials(...args: number[]): number[];
 }
 
-export type UserFunction = ((...args: Formula[]) => Formula | number) | OpaqueFunction;
+export type UserFunction = ((...args: Formula[]) => Formula | number) | OpaqueFunction | MotionFunction;
 
 function valueOf(part: Formula | number): Value {
   if (part instanceof Formula) return part.value;
@@ -50,11 +51,12 @@ export function formula(text: TemplateStringsArray, ...parts: (Formula | number)
 
 /** Thrown wherever a second derivative of an opaque function is first needed, which may be long after it was read. */
 export class NoSecondDerivative extends ExpressionError {
-  constructor(readonly functionName: string) {
-    super(
-      `The function "${functionName}" has first derivatives only, and this use needs more.`,
-      'Keep it out of der(…), drivers, joints and initial conditions, or build it with formula`…`.',
-    );
+  constructor(
+    readonly functionName: string,
+    limit = 'has first derivatives only',
+    remedy = 'Keep it out of der(…), drivers, joints and initial conditions, or build it with formula`…`. For a driver, give it as { position, velocity, acceleration }.',
+  ) {
+    super(`The function "${functionName}" ${limit}, and this use needs more.`, remedy);
   }
 }
 
@@ -75,12 +77,22 @@ function opaque(name: string, definition: OpaqueFunction): External {
   };
 }
 
-export function asBuiltIn(name: string, definition: UserFunction): BuiltIn {
+/** `varying` holds the tags of what changes in a run. */
+export function asBuiltIn(name: string, definition: UserFunction, varying: number): BuiltIn {
   if (typeof definition === 'function') {
     return {
       arity: [definition.length, Infinity],
       build: ({ values }) => valueOf(definition(...values.map((value) => new Formula(value)))),
     };
+  }
+  if ('position' in definition) {
+    return motionBuiltIn(name, definition, varying, () => {
+      throw new NoSecondDerivative(
+        name,
+        'has derivatives up to its jerk',
+        'Take der(…) of it less often, or build it with formula`…`.',
+      );
+    });
   }
   const external = opaque(name, definition);
   return {

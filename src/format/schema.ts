@@ -98,8 +98,12 @@ export const curve = z.strictObject({
 });
 
 export const analysis = z.strictObject({
-  type: optional(z.enum(['dynamics', 'kinematics', 'statics']), 'What to solve; dynamics by default.'),
-  duration: optional(quantity, 'The run goes from t = 0 to this time.'),
+  type: optional(
+    z.enum(['dynamics', 'kinematics', 'statics', 'periodic']),
+    'What to solve; dynamics by default.',
+  ),
+  duration: optional(quantity, 'The run goes from t = 0 to this time. In a periodic analysis, the period.'),
+  cycle: optional(values.coordinate, 'In a periodic analysis, the angle that makes one turn in a cycle.'),
   until: optional(values.condition, 'The run ends when this first holds, and at the latest at duration.'),
   tolerance: optional(quantity, 'The accuracy asked of the motion and its gradient; 1e-8 by default.'),
   integrator: optional(z.enum(INTEGRATORS), 'The method of integration; auto by default.'),

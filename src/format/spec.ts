@@ -159,9 +159,11 @@ export interface StateSpec {
 }
 
 export interface AnalysisSpec {
-  type: 'dynamics' | 'kinematics' | 'statics';
+  type: 'dynamics' | 'kinematics' | 'statics' | 'periodic';
   /** Absent if the problem gives none; only a run over time needs it. */
   duration?: Quantity;
+  /** The angle whose turn is the cycle of a periodic analysis. */
+  cycle?: string;
   /** A condition that ends the run. */
   until?: string;
   tolerance: Quantity;

@@ -9,6 +9,7 @@ import { readContact, readDriver, readForce, readGuess, readJoint, readState } f
 import { readCurve, type AddParameters } from './curves.js';
 import { readDisplay } from './display.js';
 import { Namespace, RESERVED_NAMES } from './names.js';
+import { checkPeriodic } from './periodic.js';
 import * as schema from './schema.js';
 import { sourceOf } from './source.js';
 import type { AnalysisSpec, ParameterSpec, Quantity, Spec } from './spec.js';
@@ -108,6 +109,7 @@ function readSpec(checker: Checker, given: Mapping): Spec {
     broken: checker.broken,
     leftOver: checker.leftOver,
   };
+  checkPeriodic(checker, spec);
   return { ...spec, ...readDisplay(checker, given, spec) };
 }
 
@@ -182,9 +184,24 @@ function readFunction(checker: Checker, entry: unknown, path: Path): UserFunctio
   const numeric =
     isMapping(entry) && typeof entry.value === 'function' && typeof entry.partials === 'function';
   if (numeric || typeof entry === 'function') return entry as UserFunction;
+  if (isMapping(entry) && 'position' in entry) return readMotion(checker, entry, path);
   return checker.fail(
     path,
     `Expected a function, but found ${describeValue(entry)}.`,
-    'From code, give a function of formulas or { value, partials }. A file cannot define functions.',
+    'From code, give a function of formulas, { value, partials } or { position, velocity, acceleration }. A file cannot define functions.',
+  );
+}
+
+function readMotion(checker: Checker, entry: Mapping, path: Path): UserFunction | undefined {
+  const given = ['jerk', 'partials'].filter((key) => entry[key] !== undefined);
+  const wrong = ['position', 'velocity', 'acceleration', ...given].find(
+    (key) => typeof entry[key] !== 'function',
+  );
+  if (wrong === undefined) return entry as unknown as UserFunction;
+  const cause = `Expected a function, but found ${describeValue(entry[wrong])}.`;
+  return checker.fail(
+    [...path, wrong],
+    cause,
+    'A motion has the functions position, velocity and acceleration.',
   );
 }

@@ -39,11 +39,23 @@ export function orthogonalPart(x: Float64Array, units: Vectors): Float64Array {
 
 /** `count` orthonormal vectors in the span of these, by Gram-Schmidt with the longest first. */
 export function orthonormalBasis(vectors: Vectors, count = vectors.length): Float64Array[] {
+  return gramSchmidt(vectors, (found) => found < count);
+}
+
+/** An orthonormal basis of their span, in which a part shorter than `negligible` does not count. */
+export function spanOf(vectors: Vectors, negligible: number): Float64Array[] {
+  return gramSchmidt(vectors, (_, longest) => longest > negligible);
+}
+
+function gramSchmidt(vectors: Vectors, goesOn: (found: number, longest: number) => boolean): Float64Array[] {
   const rest = vectors.map((x) => x.slice());
-  return Array.from({ length: count }, () => {
+  const basis: Float64Array[] = [];
+  for (;;) {
     const squares = rest.map((x) => dot(x, x));
-    const unit = normalized(rest.splice(squares.indexOf(Math.max(...squares)), 1)[0]);
+    const largest = Math.max(...squares);
+    if (!goesOn(basis.length, Math.sqrt(largest))) return basis;
+    const unit = normalized(rest.splice(squares.indexOf(largest), 1)[0]);
     for (const x of rest) addMultiple(x, -dot(x, unit), unit);
-    return unit;
-  });
+    basis.push(unit);
+  }
 }

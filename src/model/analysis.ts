@@ -11,6 +11,7 @@ export interface Analysis {
 const ANALYSES: Record<Spec['analysis']['type'], Analysis> = {
   dynamics: { hasTime: true, hasInertia: true },
   kinematics: { hasTime: true, hasInertia: false },
+  periodic: { hasTime: true, hasInertia: true },
   statics: { hasTime: false, hasInertia: false },
 };
 

@@ -2,6 +2,7 @@
 import { InputError, type Diagnostic } from '../errors.js';
 import { dependsOn, postorder, type Scalar } from '../expr/graph.js';
 import { sub } from '../expr/scalar.js';
+import { analysisOf } from './analysis.js';
 import { isCurve, type Curve } from './names/curve.js';
 import { isFlat } from './coordinates/flatness.js';
 import { readInitial, type InitialConditions } from './initial.js';
@@ -137,7 +138,7 @@ function beyondPenalty({ mechanism }: Model): Diagnostic[] {
 /** `earlier` holds the mistakes found in the problem's structure. They are reported along with those found here. */
 export function buildModel(spec: Spec, variant: Variant, earlier: readonly Diagnostic[] = []): Model {
   // The penalty formulation softens every joint, so none may be built into the coordinates.
-  const isSoft = variant.formulation === 'penalty' && spec.analysis.type === 'dynamics';
+  const isSoft = variant.formulation === 'penalty' && analysisOf(spec).hasInertia;
   const kind = variant.coordinates === 'spatial' ? 'spatial' : isSoft ? 'planar' : 'joints';
   let model = readModel(spec, variant, { kind });
   const found = [...earlier, ...model.reader.errors];

@@ -9,7 +9,7 @@ export const SETTING_NAMES = ['tolerance', 'step', 'maxStep', 'maxSteps', 'memor
 export type SettingName = (typeof SETTING_NAMES)[number];
 
 export interface AnalysisSettings {
-  /** 0 for statics, and NaN if the problem gives none. */
+  /** 0 for statics. If the problem gives none, it is Infinity where a turn ends the run, and else NaN. */
   duration: Scalar;
   numbers: Partial<Record<SettingName, Scalar>>;
   penalty: { alpha: Scalar; xi: Scalar; omega: Scalar };
@@ -37,7 +37,7 @@ export function readSettings(reader: Reader, spec: AnalysisSpec): AnalysisSettin
   for (const name of SETTING_NAMES)
     if (spec[name] !== undefined) numbers[name] = positive([name], spec[name]);
   const { alpha = 1e9, xi = 1, omega = 10 } = spec.penalty;
-  const given = spec.duration === undefined ? NaN : undefined;
+  const given = spec.duration !== undefined ? undefined : spec.cycle === undefined ? NaN : Infinity;
   return {
     duration: spec.type === 'statics' ? 0 : (given ?? positive(['duration'], spec.duration as Quantity)),
     numbers,

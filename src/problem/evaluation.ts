@@ -91,6 +91,7 @@ export class RunEvaluation implements Evaluation {
     fields.events = source.events;
     fields.stats = simulation.run.stats;
     fields.warnings = warnings;
+    if (simulation.run.cycle) fields.cycle = simulation.run.cycle;
     this.result = withLazySeries(fields, source.series);
     this.plan = simulation.run.plan;
   }

@@ -85,6 +85,13 @@ export interface MotionEvent {
   case?: string;
 }
 
+/** The steady cycle of a periodic analysis. */
+export interface Cycle {
+  period: number;
+  /** The Floquet multipliers, the largest first. The cycle is stable if every magnitude is below 1. */
+  multipliers: { re: number; im: number; magnitude: number }[];
+}
+
 export interface SimulateResult {
   /** Absent if the problem has no `minimize` or `maximize`. */
   objective?: number;
@@ -94,6 +101,8 @@ export interface SimulateResult {
   /** In order of time, case by case. */
   events: MotionEvent[];
   stats: Stats;
+  /** Present in a periodic analysis. */
+  cycle?: Cycle;
   warnings: string[];
   /** Built when first read. It is not enumerable, so it stays out of JSON. */
   readonly series: Series;

@@ -49,7 +49,7 @@ function withinStepLimit(settings: RunSettings, duration: number): RunSettings {
   if (maxSteps <= LIMITS.stepsTaken) return settings;
   if ((integrator === 'rk2' || integrator === 'rk4') && step !== undefined) {
     const size = Math.min(step, maxStep);
-    if (duration / size > LIMITS.stepsTaken) {
+    if (duration < Infinity && duration / size > LIMITS.stepsTaken) {
       const cause = `Steps of ${size} over a duration of ${duration} pass the limit of ${formatCount(LIMITS.stepsTaken)} steps in a run.`;
       throw inputError(
         [size === step ? 'step' : 'maxStep'],

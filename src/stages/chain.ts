@@ -1,6 +1,7 @@
 /** The stages that follow the assembly, for each kind of analysis. */
 import type { Spec } from '../format/spec.js';
 import type { Engine } from '../mechanics/engine.js';
+import { SteadyCycle } from './cycle/steady-cycle.js';
 import { Dynamics } from './dynamics/dynamics.js';
 import { InitialStates } from './initial-states.js';
 import { InitialValues } from './initial-values.js';
@@ -18,6 +19,7 @@ const MOTIONS: Record<Spec['analysis']['type'], (engine: Engine) => Stage> = {
       engine,
       engine.model.mechanism.isNonholonomic ? new Dynamics(engine) : new Kinematics(engine),
     ),
+  periodic: (engine) => new SteadyCycle(engine),
   statics: (engine) => new Statics(engine),
 };
 

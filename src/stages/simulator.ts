@@ -15,7 +15,8 @@ import type { LocalPeak, Reduction } from './reduce/reduction.js';
 import { ResultMap } from './reduce/result-map.js';
 import { lazy, varies } from '../mechanics/workspace.js';
 import type { Span } from './span.js';
-import type { Pass, RunContext, RunLog, RunSettings, State } from './stage.js';
+import { emptyLog, type Pass, type RunContext, type RunLog, type RunSettings, type State } from './stage.js';
+import { SuppliedMotions } from './supplied-motions.js';
 
 /** A change of the free parameters, as pairs of an index and a rate. */
 export type Direction = readonly (readonly [number, number])[];
@@ -54,6 +55,7 @@ export class Simulator {
   readonly assembly = lazy(() => new Assembly(this.engine));
   private readonly stages = lazy(() => chainOf(this.engine));
   private readonly reduce = lazy(() => new Reduce(this.engine));
+  private readonly motions = lazy(() => new SuppliedMotions(this.engine));
   private readonly requirements: Requirement[];
   /** From the constants to the duration, and then the requirements' values. */
   private readonly setup: DifferentiableMap;
@@ -89,6 +91,8 @@ export class Simulator {
     const [broken] = this.brokenRules(parameters);
     if (broken)
       throw new RunError('invalid-design', formatDiagnostic(broken), undefined, [String(broken.path[1])]);
+    const changing = directions.flatMap((direction) => direction.map(([index]) => index));
+    this.motions().check(changing, 0, this.engine.heap.values[this.setupValues]);
     constants.clearDirections(directions.length);
     directions.forEach((direction, k) =>
       direction.forEach(([index, rate]) => constants.setDirection(k, index, rate)),
@@ -180,14 +184,4 @@ export class Simulator {
     this.assembly().adjoint(yBar);
     return engine.constants.takeAdjoints().subarray(0, engine.nominal.length);
   }
-}
-
-function emptyLog(): RunLog {
-  return {
-    plan: { times: [0], methods: [], regimes: [] },
-    leftPlan: false,
-    stats: { steps: 0, evaluations: 0, maxConstraintError: 0, integrators: [] },
-    events: [],
-    warnings: [],
-  };
 }

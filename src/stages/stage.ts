@@ -4,6 +4,7 @@
  * Each stage owns what it records for that, and its own set of active constraints.
  */
 import type { Address } from '../kernel/heap.js';
+import type { Complex } from '../linalg/complex.js';
 import type { Mask } from '../linalg/row-space.js';
 import type { Integrator, StepPlan } from '../ode/system.js';
 import type { PeakRequest } from './reduce/peak-reducer.js';
@@ -45,6 +46,8 @@ export interface RunLog {
   stats: { steps: number; evaluations: number; maxConstraintError: number; integrators: string[] };
   events: MotionEvent[];
   warnings: string[];
+  /** Of a periodic analysis. */
+  cycle?: { period: number; multipliers: (Complex & { magnitude: number })[] };
 }
 
 /** What all stages of one run share. The constants hold its parameters and their directions. */
@@ -80,4 +83,14 @@ export interface Pass {
 
 export interface Stage {
   run(start: State, context: RunContext): Pass;
+}
+
+export function emptyLog(): RunLog {
+  return {
+    plan: { times: [0], methods: [], regimes: [] },
+    leftPlan: false,
+    stats: { steps: 0, evaluations: 0, maxConstraintError: 0, integrators: [] },
+    events: [],
+    warnings: [],
+  };
 }

@@ -2,6 +2,7 @@ import type { CheckGradientResult, DerivativeCheck } from '../../problem/gradien
 import type { GradientMethod, GradientResult } from '../../problem/types.js';
 import type { Units } from '../../report/units.js';
 import { type Cell, numberText, table } from '../table.js';
+import { cycleView } from './cycle.js';
 import { resultEntries, statsLine } from './simulate.js';
 
 const METHODS: Record<GradientMethod, string> = {
@@ -20,6 +21,7 @@ export function gradientView(result: GradientResult, units: Units): (string | un
     table(['result', 'value'], resultEntries(result, units)),
     table(['parameter', 'value', ...gradients.map(([name]) => `∂ ${name}`)], rows),
     units.derivativeNote(),
+    ...cycleView(result),
     `Derivatives by ${METHODS[result.method]}. ${statsLine(result.stats)}`,
   ];
 }

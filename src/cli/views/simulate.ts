@@ -1,6 +1,7 @@
 import type { MotionEvent, SimulateResult, Stats } from '../../problem/types.js';
 import type { Units } from '../../report/units.js';
 import { type Cell, counted, numberText, table } from '../table.js';
+import { cycleView } from './cycle.js';
 
 const MOST_EVENTS = 20;
 
@@ -32,5 +33,5 @@ function eventsTable(events: readonly MotionEvent[]): string[] {
 export function simulateView(result: SimulateResult, units: Units): string[] {
   const results = table(['result', 'value'], resultEntries(result, units));
   const none = 'The run has no results. Add one under "outputs", such as final(x) or rms(x).';
-  return [results || none, ...eventsTable(result.events), statsLine(result.stats)];
+  return [results || none, ...eventsTable(result.events), ...cycleView(result), statsLine(result.stats)];
 }

@@ -71,7 +71,9 @@ export class Names implements Vocabulary {
     this.parameters = new Parameters(spec.parameters, freed, this.graph, this.reader);
     this.data = new Data(spec.data);
     this.curves = new Curves(spec, this);
-    this.userFunctions = new Map([...spec.functions].map(([name, given]) => [name, asBuiltIn(name, given)]));
+    this.userFunctions = new Map(
+      [...spec.functions].map(([name, given]) => [name, asBuiltIn(name, given, SIGNAL)]),
+    );
   }
 
   name(syntax: SyntaxOf<'name'>, field: Field): Value | undefined {

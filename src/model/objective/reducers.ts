@@ -2,8 +2,8 @@
 import type { Path } from '../../errors.js';
 import { checkArity, type SyntaxOf } from '../../expr/formula.js';
 import { dependsOn, type Node, type Scalar } from '../../expr/graph.js';
-import { choose } from '../../expr/piecewise.js';
-import { apply, div, neg, root, square, sub, sum } from '../../expr/scalar.js';
+import { choose, exceeds } from '../../expr/piecewise.js';
+import { add, apply, div, neg, root, square, sub, sum } from '../../expr/scalar.js';
 import { Substitution } from '../../expr/substitute.js';
 import type { Switches } from '../../expr/switches.js';
 import { ExpressionError, type Syntax } from '../../expr/syntax.js';
@@ -15,6 +15,7 @@ import type { Column, Data } from '../names/data.js';
 import { AlreadyReported, type Allowance, type Field, type Reader } from '../names/reader.js';
 import type { Spec } from '../../format/spec.js';
 import { CONSTANT, REDUCED, SIGNAL, START } from '../tags.js';
+import { readCycle } from './cycle.js';
 import { Distinct } from './distinct.js';
 import type { Latch } from './latch.js';
 import { BEGINNING, END, Times } from './times.js';
@@ -68,8 +69,10 @@ export class Reducers {
   readonly signals = new Distinct();
   readonly times: Times;
   readonly latches: Latch[] = [];
-  /** The latch of `analysis.until`. */
+  /** The latch of `analysis.until`, or of the turn that `analysis.cycle` makes. */
   readonly until?: Latch;
+  /** The angle of `analysis.cycle`. */
+  cycle?: Scalar;
   /** The constants that `initial(…)` stands for, each with its signal. */
   readonly starts = new Map<Node, Scalar>();
   /** What the reducers read, by its text, for plots. */
@@ -85,16 +88,25 @@ export class Reducers {
     private readonly data: Data,
     private readonly duration: Scalar,
   ) {
-    const { until } = spec.analysis;
-    if (until !== undefined) this.until = this.newLatch(NaN, ['analysis', 'until'], until);
-    const end = this.until ? choose(this.until.isSet, this.until.time, duration) : duration;
+    const key = spec.analysis.cycle === undefined ? 'until' : 'cycle';
+    const text = spec.analysis[key];
+    const until = (this.until = text === undefined ? undefined : this.newLatch(NaN, ['analysis', key], text));
+    // A cycle that does not make its turn fails, so its duration is never its end.
+    const end = !until ? duration : key === 'cycle' ? until.time : choose(until.isSet, until.time, duration);
     this.times = new Times(reader, this.latches, duration, end);
   }
 
   /** The condition of `analysis.until` may name any output, so it is read after them. */
   readUntil(): void {
     const { until } = this;
-    if (until) until.condition = this.reader.condition(until.path, until.text, REDUCIBLE);
+    if (!until) return;
+    if (this.spec.analysis.cycle === undefined) {
+      until.condition = this.reader.condition(until.path, until.text, REDUCIBLE);
+      return;
+    }
+    this.cycle = readCycle(this.reader, until.path, until.text);
+    const turned = sub(this.cycle, this.initial(this.cycle));
+    until.condition = add(exceeds(turned, 2 * Math.PI), exceeds(-2 * Math.PI, turned));
   }
 
   call(syntax: SyntaxOf<'call'>, field: Field): Value {

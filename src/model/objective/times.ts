@@ -81,11 +81,11 @@ export class Times extends Distinct {
    * of two running integrals, and this keeps what lies outside from swamping it, or from making it NaN.
    */
   confine(x: Scalar, t: Scalar, [from, to]: readonly [number, number]): Scalar {
-    const margin = mul(MARGIN, apply('hold', this.duration));
     const isPast = (index: number, side: number): Scalar | undefined => {
       const time = this.items[index];
       const latch = this.latches.find((candidate) => candidate.time === time);
       if (latch) return apply('branch', latch.control, 0);
+      const margin = mul(MARGIN, apply('hold', this.duration === Infinity ? time : this.duration));
       return dependsOn(time, REDUCED) ? undefined : exceeds(t, add(apply('hold', time), mul(side, margin)));
     };
     const hasOpened = (from === BEGINNING ? undefined : isPast(from, -1)) ?? 1;
@@ -95,7 +95,7 @@ export class Times extends Distinct {
 
   /** The slack allows for rounding, as in 3 · 0.1 against 0.3. */
   requireWithinRun(time: Scalar, path: Path, cause: string, remedy: string): void {
-    const slack = mul(1e-12, this.duration);
+    const slack = this.duration === Infinity ? 0 : mul(1e-12, this.duration);
     for (const margin of [time, sub(this.duration, time)])
       this.reader.requireNonNegative(add(margin, slack), path, cause, remedy);
   }

@@ -48,7 +48,7 @@ export class Reduction {
   private readonly reducers: readonly Reducer[];
   private readonly readings = new Map<number, Reading>();
   private readonly peaks = new Map<number, PeakReducer>();
-  private readonly slack: number;
+  private readonly duration: number;
   /** The known times that have yet to come, the latest first, and those that are not known. */
   private waiting: number[] = [];
   private unknown: number[];
@@ -62,7 +62,7 @@ export class Reduction {
     this.reducers = reader.engine.model.reducers.list;
     this.clocks = new Clocks(plan.times, request.latches);
     this.misfits = new Misfits(reader, plan.data, request.keepsTangents);
-    this.slack = SAME_INSTANT * request.duration;
+    this.duration = request.duration;
     this.unknown = [...plan.readers.keys()];
     this.schedule(0);
     this.reducers.forEach((reducer, index) => {
@@ -71,7 +71,13 @@ export class Reduction {
     });
   }
 
+  /** A run that only an event ends has no duration, and its times are judged by how far it has come. */
+  private get slack(): number {
+    return SAME_INSTANT * (this.duration < Infinity ? this.duration : this.end);
+  }
+
   follow(span: Span): void {
+    this.end = span.to;
     const { clocks, slack } = this;
     if (this.plan.times.latches.length > 0 && clocks.follow(span)) this.schedule(span.from);
     // A reading at the instant of an event takes the value just before it, however the two times are rounded.
@@ -80,7 +86,6 @@ export class Reduction {
     while (waiting.length > 0 && clocks.values[waiting[waiting.length - 1]] <= last)
       this.read(span, waiting.pop() as number);
     this.misfits.follow(span, last);
-    this.end = span.to;
     if (this.peaks.size === 0) return;
     const samples = new SpanSamples(this.reader.engine.heap, span, this.reader.observer);
     for (const peak of this.peaks.values()) {
