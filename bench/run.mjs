@@ -13,6 +13,7 @@ const SECTIONS = [
   'adjoint',
   'robots',
   'kinematics',
+  'impacts',
   'design',
   'size',
   'startup',
