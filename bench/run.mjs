@@ -17,6 +17,7 @@ const SECTIONS = [
   'design',
   'size',
   'startup',
+  'search',
   'studies',
   'reading',
 ];

@@ -14,15 +14,33 @@ export function exceeds(a: Scalar, b: Scalar): Scalar {
   return apply('max', sign(sub(a, b)), 0);
 }
 
+/** A call of abs, min or max. */
+interface Kink {
+  op: 'abs' | 'min' | 'max';
+  args: readonly Scalar[];
+}
+
+const KINKS = new WeakMap<Node, Kink>();
+
+/** The call that a node stands for, if it is one that was written with a switch. */
+export function kinkOf(node: Node): Kink | undefined {
+  return KINKS.get(node);
+}
+
+function asKink(value: Scalar, kink: Kink): Scalar {
+  if (typeof value !== 'number' && !kink.args.includes(value)) KINKS.set(value, kink);
+  return value;
+}
+
 export function abs(x: Scalar): Scalar {
-  return switchesFor(x) ? mul(side(x), x) : apply('abs', x);
+  return switchesFor(x) ? asKink(mul(side(x), x), { op: 'abs', args: [x] }) : apply('abs', x);
 }
 
 /** On a tie each argument counts half, which gives the slope that central differences would. */
 export function extreme(op: 'min' | 'max', a: Scalar, b: Scalar): Scalar {
   if (!switchesFor(sub(a, b))) return apply(op, a, b);
   const above = mul(0.5, add(1, side(sub(a, b))));
-  return op === 'max' ? choose(above, a, b) : choose(above, b, a);
+  return asKink(op === 'max' ? choose(above, a, b) : choose(above, b, a), { op, args: [a, b] });
 }
 
 export function clamp(x: Scalar, low: Scalar, high: Scalar): Scalar {

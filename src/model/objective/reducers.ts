@@ -14,6 +14,7 @@ import { analysisOf } from '../analysis.js';
 import type { Column, Data } from '../names/data.js';
 import { AlreadyReported, type Allowance, type Field, type Reader } from '../names/reader.js';
 import type { Spec } from '../../format/spec.js';
+import { distributePeak, distributeReading } from './distribute.js';
 import { CONSTANT, REDUCED, SIGNAL, START } from '../tags.js';
 import { readCycle } from './cycle.js';
 import { Distinct } from './distinct.js';
@@ -223,15 +224,17 @@ export class Reducers {
     return root(apply('max', variance, 0));
   }
 
-  private peak(x: Scalar, [from, to]: Window): Scalar {
-    return dependsOn(x, SIGNAL)
-      ? this.variable({ kind: 'peak', signal: this.signals.indexOf(x), from, to })
-      : x;
+  private peak(signal: Scalar, [from, to]: Window): Scalar {
+    return distributePeak(signal, (x) =>
+      dependsOn(x, SIGNAL) ? this.variable({ kind: 'peak', signal: this.signals.indexOf(x), from, to }) : x,
+    );
   }
 
-  private at(x: Scalar, time: number): Scalar {
-    if (x === this.switches.time) return this.times.items[time];
-    return dependsOn(x, SIGNAL) ? this.variable({ kind: 'at', signal: this.signals.indexOf(x), time }) : x;
+  private at(signal: Scalar, time: number): Scalar {
+    return distributeReading(signal, (x) => {
+      if (x === this.switches.time) return this.times.items[time];
+      return dependsOn(x, SIGNAL) ? this.variable({ kind: 'at', signal: this.signals.indexOf(x), time }) : x;
+    });
   }
 
   private misfit(x: Scalar, [signal, source]: SyntaxOf<'call'>['args'], field: Field): Scalar {

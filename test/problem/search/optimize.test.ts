@@ -85,6 +85,28 @@ describe('optimize', () => {
     expect(optimize(fakeEvaluator(problem)).constraints.rule.multiplier).toBeCloseTo(multiplier, 5);
   });
 
+  it('judges a constraint against its sides, however steep it is', () => {
+    const problem = {
+      variables: { a: [1] },
+      objective: 'a',
+      constraints: { load: ['1000.003 + 1e6*(a - 1)', '<=', '1000'] },
+    };
+    const { constraints, feasible } = optimize(fakeEvaluator(problem), { maxEvaluations: 1 });
+    expect([constraints.load.satisfied, feasible]).toEqual([false, false]);
+  });
+
+  it('records the measure that it stops on', () => {
+    const kinked = { ...VALLEY, objective: '1 + abs(a - 2*b) + (b - 0.7)^2' };
+    for (const problem of [VALLEY, DISC, kinked, { ...VALLEY, objective: '(a - 1)^2 + (a*b - 2)^2' }]) {
+      const { history, status } = optimize(fakeEvaluator(problem));
+      expect([status, history[0].residual > 0.1, history.at(-1).residual <= 1e-6]).toEqual([
+        'converged',
+        true,
+        true,
+      ]);
+    }
+  });
+
   it('names the constraint that no design meets', () => {
     const result = optimize(fakeEvaluator({ ...DISC, constraints: { far: ['a + b', '>=', '7'] } }));
     expect(result).toMatchObject({ status: 'infeasible', feasible: false });

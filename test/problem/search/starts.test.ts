@@ -64,6 +64,51 @@ describe('many starts', () => {
     expect(ends(designs.map(({ c }) => Math.round(Math.log10(c))))).toEqual([-6, 6]);
   });
 
+  it('spends its searches on low candidates that lie apart', () => {
+    // The well at a = 1.5 is narrow, and the lowest candidates all lie in the wide one.
+    const objective = '1 - exp(-(a + 1)^2) - 0.9*exp(-9*(a - 1.5)^2)';
+    const starts = chooseStarts(fakeEvaluator({ variables: { a: [0.5, -4, 4] }, objective }), { starts: 5 });
+    const values = starts.slice(1).map(({ parameters }) => parameters.a);
+    expect(values[0]).toBeCloseTo(-1, 0);
+    expect(values.filter((a) => Math.abs(a - 1.5) < 0.3)).toHaveLength(1);
+    expect(values.every((a) => Math.abs(a) < 2)).toBe(true);
+  });
+
+  it('ranks candidates by their constraints too', () => {
+    const problem = {
+      variables: { a: [0, -4, 4], b: [0, 0, 1] },
+      objective: 'b',
+      constraints: { place: ['a', '==', '3'] },
+    };
+    const starts = chooseStarts(fakeEvaluator(problem), { starts: 6 }).slice(1);
+    expect(starts.every(({ parameters: { a, b } }) => a > 0.5 && b < 0.6)).toBe(true);
+  });
+
+  it('goes on from a reserve when a start cannot meet the constraints', () => {
+    // The left side has a false summit near a = −1.
+    const problem = {
+      variables: { a: [-1, -2, 2] },
+      objective: 'a',
+      constraints: { high: ['a - 4*(a^2 - 1)^2', '>=', '1'] },
+    };
+    const evaluator = fakeEvaluator(problem);
+    const start = { index: 0, parameters: { a: -1.2 }, reserves: [{ a: -0.8 }, { a: 1.3 }, { a: 1.9 }] };
+    const { result } = optimizeStart(evaluator, start);
+    expect(result).toMatchObject({
+      status: 'converged',
+      start: { parameters: { a: 1.3 } },
+      evaluations: evaluator.requests.length,
+    });
+    expect(chooseStarts(evaluator, { starts: 3 }).map(({ reserves }) => reserves.length)).toEqual([2, 2, 2]);
+  });
+
+  it('counts the screening within the limit on evaluations', () => {
+    const evaluator = fakeEvaluator(WELLS);
+    const { evaluations } = optimize(evaluator, { starts: 4, maxEvaluations: 8 });
+    expect(evaluations).toBe(evaluator.requests.length);
+    expect(evaluations).toBeLessThanOrEqual(32);
+  });
+
   it('goes on when a start fails', () => {
     const evaluator = fakeEvaluator({ ...WELLS, runs: ({ a }) => a < 0 });
     const outcomes = [1, -1].map((a, index) => optimizeStart(evaluator, { index, parameters: { a, b: -1 } }));
