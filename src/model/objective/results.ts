@@ -74,9 +74,9 @@ class ResultReader {
     signals: new Map(),
     constraints: [],
   };
-  /** In statics a signal is a result as it stands, also beside other results. No branch is frozen there. */
+  /** In statics a signal is a result as it stands, also beside other results. A switch on results is live. */
   private readonly atEquilibrium = new Substitution((node) => {
-    if (node.tags === BRANCH) return NaN;
+    if (node.op === 'variable' && node.tags === BRANCH) return NaN;
     return node.tags & REDUCED ? undefined : this.reducers.final(node);
   });
 

@@ -10,7 +10,7 @@ import type { GuardList } from './guard-list.js';
 export const CONTACT_RANK = 2;
 /** At the start, a gap within this share of its norm is zero. One that is further below zero is broken at any time. */
 const TOUCHING = 1e-9;
-const BROKEN = 1e-7;
+export const BROKEN = 1e-7;
 
 /** What contacts do together. */
 export interface ContactSet {

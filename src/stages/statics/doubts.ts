@@ -1,8 +1,12 @@
 /** The warnings on an equilibrium. */
+import { tagsOf } from '../../expr/graph.js';
 import { combine } from '../../linalg/span.js';
 import { listed } from '../../mechanics/messages.js';
+import type { Engine } from '../../mechanics/engine.js';
+import { MULTIPLIER } from '../../model/tags.js';
 import type { RunLog } from '../stage.js';
 import type { Neighbourhood, Neighbourhoods } from './neighbourhood.js';
+import { signalsAtRest } from './refusals.js';
 
 export const NEUTRAL =
   'The equilibrium is neutral: some motion meets no stiffness, and along it the start decides the pose.';
@@ -32,4 +36,22 @@ export function kinkWarnings(names: readonly string[]): string[] {
   if (names.length === 0) return [];
   const cause = `There is a kink or a jump in ${listed([...names])} at the equilibrium, so the slope that frequencies, responses and gradients rest on holds on one side at most.`;
   return [`${cause} Smooth it there, or move the equilibrium off it with a preload.`];
+}
+
+/** `hasSlopes` says whether gradients or vibrations are taken, for which it matters on which side a contact is. */
+export function contactWarnings(
+  engine: Engine,
+  { unloaded, redundant }: Record<'unloaded' | 'redundant', string[]>,
+  hasSlopes: boolean,
+): string[] {
+  const warnings: string[] = [];
+  if (unloaded.length > 0 && hasSlopes) {
+    const cause = `There is touch without load at ${listed(unloaded)}, so frequencies, responses and gradients hold on one side at most.`;
+    warnings.push(`${cause} Add some clearance, or a preload.`);
+  }
+  if (redundant.length > 0 && (hasSlopes || tagsOf(signalsAtRest(engine)) & MULTIPLIER)) {
+    const cause = `Other contacts or joints already hold what ${listed(redundant)} would, so the forces given are one solution of many, and gradients hold only for changes that keep all of them touching.`;
+    warnings.push(`${cause} Remove one, or put springs in their place.`);
+  }
+  return warnings;
 }

@@ -2,7 +2,8 @@
  * Whether the forces drive the mechanism on along the whole of a step, and not only at its ends: a narrow barrier
  * between them would stop it. Let P(τ) be the work of the forces over the step, were they as at its fraction τ. An
  * element's share of P lies within τ (1 − τ) W′ of its chord, and within W, where W′ and W are the widths of the ranges
- * of dP/dτ and of P. Interval arithmetic bounds both, however narrow the barrier is.
+ * of dP/dτ and of P. Interval arithmetic bounds both, however narrow the barrier is. The gap of an open contact is
+ * bounded likewise.
  */
 import { Derivative } from '../../expr/derivative.js';
 import { dependsOn, postorder, type Node, type Scalar } from '../../expr/graph.js';
@@ -13,27 +14,34 @@ import type { Address } from '../../kernel/heap.js';
 import type { Engine } from '../../mechanics/engine.js';
 import { ACCELERATION, POSITION, VELOCITY } from '../../model/tags.js';
 
-/** One element's share of P, with the step in the unknowns u. */
-interface Work {
+/** An element's share of P or a contact's gap, with the step in the unknowns u. */
+interface Profile {
   value: Scalar;
   slope: Scalar;
   /** Its parts that change with the pose, yet have no slope. Where one of them jumps, W′ bounds nothing. */
   steps: Node[];
 }
 
-export interface Step {
+interface Chord {
   from: Address;
   /** In the coordinates themselves. */
   change: Float64Array;
   multipliers: Float64Array;
   /** The least that P may be taken as at the two ends. */
   work: [start: number, end: number];
+  /** The contacts' gaps at the two ends, by their rows and over their norms. */
+  gaps: Map<number, number>[];
 }
+
+/** A step may pass this far inside a contact, over its norm. Else a pose that glides beside one could take no step. */
+const SHALLOW = 1e-6;
 
 const width = ([low, high]: Interval): number => high - low;
 
 export class Lookahead {
-  private readonly works: Work[];
+  private readonly works: Profile[];
+  /** By their rows. */
+  private readonly gaps: [number, Profile][];
 
   /** Built-in laws are as smooth as the geometry, so with `only: 'written'` it looks at the user's expressions alone. */
   constructor(
@@ -59,33 +67,50 @@ export class Lookahead {
       ? []
       : terms.weights().map((term) => sum([...term].map(([u, force]) => mul(u, force))));
     const along = new Derivative(POSITION, (q) => mechanism.coordinates.of(q).a);
-    this.works = [...loads, ...reactions, ...weights].map((value) => ({
+    const profileOf = (value: Scalar): Profile => ({
       value,
       slope: along.one(value),
       steps: postorder([value]).filter((node) => node.tags & POSITION && along.one(node) === 0),
-    }));
+    });
+    this.works = [...loads, ...reactions, ...weights].map(profileOf);
+    const contacts = engine.rows.motion.flat().filter(({ role }) => role === 'contact');
+    this.gaps = contacts.map((row) => [engine.rows.indexOf(row), profileOf(row.value)]);
   }
 
-  isClear({ from, change, multipliers, work: [start, end] }: Step): boolean {
-    if (this.works.length === 0) return true;
-    const { engine } = this;
-    const positions = engine.heap.read(from, engine.n);
-    const rows = engine.rows.motion.flat().map(({ multiplier }) => multiplier);
-    const valueOf = engine.evaluatorAt(0, positions, [...bind(engine.u, change), ...bind(rows, multipliers)]);
-    const roots = this.works.flatMap(({ value, slope }) => [value, slope]);
-    const range = enclose(roots, (variable) => {
-      const value = valueOf(variable);
-      const move =
-        variable.tags === POSITION ? valueOf(engine.model.mechanism.coordinates.of(variable).a) : 0;
-      return [value + Math.min(move, 0), value + Math.max(move, 0)];
-    });
-    const shares = this.works.map(({ value, slope, steps }) => {
-      const isSmooth = steps.every((node) => width(range(node)) === 0);
-      return Math.min(
-        width(range(value)) / Math.min(start, end),
-        isSmooth ? (2 * width(range(slope))) / start : Infinity,
+  isClear(chord: Chord): boolean {
+    if (this.works.length + this.gaps.length === 0) return true;
+    const range = this.rangesAlong(chord);
+    const slopes = ({ slope, steps }: Profile): Interval =>
+      steps.every((node) => width(range(node)) === 0) ? range(slope) : [-Infinity, Infinity];
+    const [start, end] = chord.work;
+    const shares = this.works.map((work) =>
+      Math.min(width(range(work.value)) / Math.min(start, end), (2 * width(slopes(work))) / start),
+    );
+    const staysOutside = ([row, gap]: [number, Profile]): boolean => {
+      const [norm, [least, most]] = [this.engine.rows.norms[row], slopes(gap)];
+      const ends = chord.gaps.map((gaps) => gaps.get(row) as number);
+      if (Math.max(...ends) <= SHALLOW || least >= 0 || most <= 0) return true;
+      return (
+        Math.max(range(gap.value)[0] / norm, Math.min(...ends) - (most - least) / (4 * norm)) >= -SHALLOW
       );
-    });
-    return shares.reduce((total, share) => total + share, 0) <= 1;
+    };
+    return shares.reduce((total, share) => total + share, 0) <= 1 && this.gaps.every(staysOutside);
+  }
+
+  private rangesAlong({ from, change, multipliers }: Chord): (x: Scalar) => Interval {
+    const { engine } = this;
+    const rows = engine.rows.motion.flat().map(({ multiplier }) => multiplier);
+    const given = [...bind(engine.u, change), ...bind(rows, multipliers)];
+    const valueOf = engine.evaluatorAt(0, engine.heap.read(from, engine.n), given);
+    const profiles = [...this.works, ...this.gaps.map(([, gap]) => gap)];
+    return enclose(
+      profiles.flatMap(({ value, slope }) => [value, slope]),
+      (variable) => {
+        const value = valueOf(variable);
+        const move =
+          variable.tags === POSITION ? valueOf(engine.model.mechanism.coordinates.of(variable).a) : 0;
+        return [value + Math.min(move, 0), value + Math.max(move, 0)];
+      },
+    );
   }
 }

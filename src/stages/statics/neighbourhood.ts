@@ -65,11 +65,11 @@ export class Neighbourhoods {
     this.sizes.fill(0);
   }
 
-  /** `candidates` are the rows that hold, and `previous` is an independent set of them. */
-  at(y: Address, previous: Mask, candidates: Mask): Neighbourhood {
+  /** `previous` is an independent set of the rows that hold. */
+  at(y: Address, previous: Mask): Neighbourhood {
     const { rows, n, scales, heap } = this.engine;
-    const mask = rows.jacobian.at(0, y).improved(previous, candidates);
-    const anyBasis = rows.jacobian.nullSpace(mask, n - countKept(mask));
+    const mask = rows.improved(0, y, previous, rows.candidates.motion);
+    const anyBasis = rows.jacobian.at(0, y).nullSpace(mask, n - countKept(mask));
     this.active.set(mask);
     const { pencil, extras } = this.slopes.at(y);
     const load = maxNorm(extras.subarray(rows.motionCount)) * this.engine.scaling.length;

@@ -5,7 +5,7 @@
 import type { Bundle } from '../../kernel/bundle.js';
 import type { Address } from '../../kernel/heap.js';
 import type { DifferentiableMap } from '../../kernel/map-definition.js';
-import { countKept } from '../../linalg/row-space.js';
+import { countKept, type Mask } from '../../linalg/row-space.js';
 import { addMultiple, combine } from '../../linalg/span.js';
 import { dot } from '../../linalg/vectors.js';
 import type { Engine } from '../../mechanics/engine.js';
@@ -13,11 +13,16 @@ import { Watch } from '../../mechanics/watch.js';
 import type { State } from '../stage.js';
 import { Equilibrium } from './equilibrium.js';
 import type { Neighbourhood } from './neighbourhood.js';
+import { refuseWhatCannotRest, requireHolding } from './refusals.js';
 
 export interface Settled {
   /** The bundle of the pose, at rest. */
   y: Address;
   here: Neighbourhood;
+  /** The permanent rows and those of the closed contacts. */
+  holding: Mask;
+  /** Does something with the rows and the contacts of the equilibrium in force. */
+  within<T>(action: () => T): T;
   /** Turns `yBar` from a derivative by the pose into one by the start, and adds to the constants' adjoints. */
   adjoint(yBar: Address): void;
 }
@@ -32,6 +37,7 @@ export class Settling {
   private readonly bars: [Address, Address];
 
   constructor(private readonly engine: Engine) {
+    refuseWhatCannotRest(engine);
     this.equilibrium = new Equilibrium(engine);
     this.step = this.equilibrium.neighbourhoods.active.bind(engine.equations.positionStep());
     this.watch = new Watch(engine);
@@ -41,16 +47,42 @@ export class Settling {
 
   run(start: State, directions: number): Settled {
     const { engine, watch } = this;
-    const here = this.equilibrium.find(start);
-    const y = this.withDirections(start.y, here, directions);
-    watch.reset();
-    watch.check(
-      0,
-      y,
-      directions,
-      countKept(here.mask) < countKept(engine.rows.candidates.motion) ? here.mask : undefined,
-    );
-    return { y, here, adjoint: (yBar) => this.adjoint(y, here, yBar) };
+    const { rows, branches } = engine;
+    try {
+      requireHolding(engine, start.y);
+      const here = this.equilibrium.find(start);
+      const y = this.withDirections(start.y, here, directions);
+      requireHolding(engine, y, here.multipliers);
+      const holding = here.mask.map((kept, row) => kept | rows.candidates.motion[row]);
+      watch.reset();
+      watch.check(
+        0,
+        y,
+        directions,
+        countKept(here.mask) < countKept(holding) ? here.mask : undefined,
+        holding,
+      );
+      return {
+        y,
+        here,
+        holding,
+        within: (action) => this.within(here, action),
+        adjoint: (yBar) => this.within(here, () => this.adjoint(y, here, yBar)),
+      };
+    } finally {
+      branches.release();
+    }
+  }
+
+  private within<T>({ mask }: Neighbourhood, action: () => T): T {
+    const { neighbourhoods, contacts } = this.equilibrium;
+    neighbourhoods.active.load();
+    contacts.freeze(mask);
+    try {
+      return action();
+    } finally {
+      this.engine.branches.release();
+    }
   }
 
   private withDirections(

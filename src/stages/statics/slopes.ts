@@ -147,7 +147,7 @@ export class Slopes {
       Math.abs(sides[first][i] - centre[i]) + Math.abs(sides[first + 1][i] - centre[i]);
     const kinked = this.parts.filter(({ name }, index) => {
       const [from, to] = this.ranges[index];
-      const rounding = NEAR * maxNorm(centre.subarray(from, to));
+      const rounding = NEAR * maxNorm(centre.subarray(from, to)) + 1e-13 * maxNorm(centre);
       const breaks = (i: number): boolean => change(0, i) > 0.5 * change(2, i) + rounding;
       return name !== undefined && centre.subarray(from, to).some((_, i) => breaks(from + i));
     });

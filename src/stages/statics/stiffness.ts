@@ -79,9 +79,12 @@ export class Stiffness {
 
   /** Whether some motion balances this force, so that no part of it drives a neutral one. */
   balances(force: Float64Array): boolean {
-    if (this.neutral().length === 0) return true;
-    const resisted = this.matrix.mmul(Matrix.columnVector(this.solve(force)));
-    return this.isNegligible(force.map((x, k) => x - resisted.get(k, 0)));
+    return this.neutral().length === 0 || this.isNegligible(this.leftOf(force, this.solve(force)));
+  }
+
+  /** What is left of a force after a move. */
+  leftOf(force: Float64Array, move: Float64Array): Float64Array {
+    return force.map((x, k) => x - dot(this.matrix.getRow(k), move));
   }
 
   /** The eigenvalue with the least real part if that is below zero, and a real unit vector of it. */

@@ -159,7 +159,7 @@ export class Linearize implements Stage {
   }
 
   /** Along a neutral motion the start decides the equilibrium. That matters only if the results change along it. */
-  private variesAlongNeutral({ settled: { y, here }, readings }: Run): boolean {
+  private variesAlongNeutral({ settled: { y, here, within }, readings }: Run): boolean {
     const { heap, constants, size, n } = this.engine;
     const neutral = here.stiffness.neutral();
     if (neutral.length === 0) return false;
@@ -168,7 +168,9 @@ export class Linearize implements Stage {
     const weights = neutral.map((_, k) => irregular(k));
     heap.values.set(combine(here.motions, combine(neutral, weights)), probe + size);
     let change: ArrayLike<number> = [];
-    constants.withFixedValues(() => (change = this.linearizer.slopes.at(probe, 1).tangents[0].values));
+    constants.withFixedValues(
+      () => (change = within(() => this.linearizer.slopes.at(probe, 1)).tangents[0].values),
+    );
     return [...readings.values()].some(
       ({ value, sensitivity }) => Math.abs(dot(sensitivity(), change)) > 1e-6 * Math.abs(value) + 1e-12,
     );
@@ -186,7 +188,7 @@ export class Linearize implements Stage {
     for (const [index, reading] of run.readings) weighted.push([reading, heap.values[valuesBar + index]]);
     const weights = new Float64Array(run.motions.pencil.entries.length);
     for (const [{ sensitivity }, bar] of weighted) if (bar !== 0) addMultiple(weights, bar, sensitivity());
-    this.linearizer.slopes.adjoint(run.settled.y, weights, poseBar);
+    run.settled.within(() => this.linearizer.slopes.adjoint(run.settled.y, weights, poseBar));
     run.settled.adjoint(poseBar);
     addMultiple(heap.view(yBar, n), 1, heap.view(poseBar, n));
   }

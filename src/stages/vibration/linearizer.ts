@@ -7,7 +7,7 @@ import type { Channel } from '../../model/objective/vibrations.js';
 import { ACCELERATION, MULTIPLIER, POSITION, VELOCITY, VIRTUAL } from '../../model/tags.js';
 import { requireMass } from '../assembly/freedoms.js';
 import type { State } from '../stage.js';
-import { kinkWarnings, roundingWarnings } from '../statics/doubts.js';
+import { contactWarnings, kinkWarnings, roundingWarnings } from '../statics/doubts.js';
 import { Settling, type Settled } from '../statics/settling.js';
 import {
   columnsOfUnknowns,
@@ -59,16 +59,18 @@ export class Linearizer {
   run(start: State, directions: number): Linearized {
     const { engine, slopes, settling } = this;
     const settled = settling.run(start, directions);
-    const { y, here } = settled;
-    requireMass(engine, y);
-    const { pencil, tangents } = slopes.at(y, directions);
+    const { y, here, holding, within } = settled;
+    const { neighbourhoods, contacts } = settling.equilibrium;
+    requireMass(engine, y, holding);
+    const { pencil, tangents } = within(() => slopes.at(y, directions));
     const warnings = [
-      ...roundingWarnings(settling.equilibrium.neighbourhoods, here),
-      ...kinkWarnings(slopes.kinks(y)),
+      ...roundingWarnings(neighbourhoods, here),
+      ...kinkWarnings(within(() => slopes.kinks(y))),
+      ...contactWarnings(engine, contacts.doubtful(y, here), true),
     ];
     return {
       settled,
-      motions: new SmallMotions(engine, y, here, pencil, this.channels.length),
+      motions: new SmallMotions(engine, settled, pencil, this.channels.length),
       tangents,
       warnings,
     };

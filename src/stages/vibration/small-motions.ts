@@ -12,9 +12,8 @@ import type { Matrix } from 'ml-matrix';
 import { ORDERS, type Pencil } from '../../linalg/pencil.js';
 import { addMultiple, combine, unitVector, type Vectors } from '../../linalg/span.js';
 import { maxNorm } from '../../linalg/vectors.js';
-import type { Address } from '../../kernel/heap.js';
 import type { Engine } from '../../mechanics/engine.js';
-import type { Neighbourhood } from '../statics/neighbourhood.js';
+import type { Settled } from '../statics/settling.js';
 import { naturalModes, type NaturalModes } from './natural-modes.js';
 
 /** X A, for the columns of X. */
@@ -38,11 +37,11 @@ export class SmallMotions {
 
   constructor(
     private readonly engine: Engine,
-    private readonly y: Address,
-    private readonly here: Neighbourhood,
+    private readonly settled: Settled,
     readonly pencil: Pencil,
     private readonly portCount: number,
   ) {
+    const { here } = settled;
     this.firstPort = engine.n + engine.rows.motionCount;
     const freedoms = (this.freedoms = here.motions.map((motion) => this.padded(motion)));
     const [damping, mass] = [1, 2].map((order) => pencil.between(order, freedoms, freedoms));
@@ -66,7 +65,7 @@ export class SmallMotions {
       this.pencil
         .times(0, vector, transposed)
         .subarray(n, this.firstPort)
-        .map((error, row) => error / rows.norms[row]);
+        .map((error, row) => (this.settled.holding[row] * error) / rows.norms[row]);
     const before = errors();
     const { motion } = this.project([], (row) => -(before[row] ?? 0));
     vector.set(motion.map((x, i) => x * scales[i]));
@@ -115,7 +114,7 @@ export class SmallMotions {
     load: ArrayLike<number>,
     target: (row: number) => number,
   ): Record<'motion' | 'weights', Float64Array> {
-    return this.engine.rows.jacobian.at(0, this.y).project(this.here.mask, load, target);
+    return this.engine.rows.jacobian.at(0, this.settled.y).project(this.settled.here.mask, load, target);
   }
 
   private padded(motion: Float64Array): Float64Array {
