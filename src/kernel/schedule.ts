@@ -5,7 +5,7 @@ import { plainInstruction } from './instructions.js';
 import { expandSine } from './sine.js';
 
 /** V8 allocates registers well and quickly in functions up to about this many operations. */
-const FUNCTION_SIZE = 1000;
+const FUNCTION_SIZE = 1500;
 /** Nested operations are written by recursion, and a long sum is deeper than the call stack allows. */
 const MAX_NESTING = 24;
 

@@ -16,6 +16,7 @@ export class UnrolledMap implements DifferentiableMap {
   private readonly ownOutput: Address;
   private valueKernel: Routine | undefined = undefined;
   private tangentKernel: Routine | undefined = undefined;
+  private directionKernel: Routine | undefined = undefined;
   private adjointKernel: Routine | undefined = undefined;
 
   constructor(
@@ -57,7 +58,11 @@ export class UnrolledMap implements DifferentiableMap {
     const rates = invariants.prepareTangents(directions);
     this.tangentKernel ??= compileBlock(this.heap, this.program.tangentBlock(), 6);
     for (let k = 1; k <= directions; k++) {
-      this.tangentKernel(
+      const kernel =
+        k === 1
+          ? this.tangentKernel
+          : (this.directionKernel ??= compileBlock(this.heap, this.program.directionBlock(), 6));
+      kernel(
         t,
         x,
         out,

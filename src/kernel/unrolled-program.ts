@@ -101,6 +101,34 @@ export class UnrolledProgram {
 
   /** The value and one direction. Together they cost little more than either, which waits on its own latency. */
   tangentBlock(): Block {
+    const { reads, writes } = this.direction();
+    return { reads, writes: [...this.valueBlock().writes, ...writes] };
+  }
+
+  /** A further direction, which takes the solution and the factors from the memo. */
+  directionBlock(): Block {
+    const { reads, writes } = this.direction();
+    return { reads: this.withMemo(reads), writes };
+  }
+
+  adjointBlock(): Block {
+    const { atSolution } = this.solution();
+    const seeds = this.graph.variables(this.outputs.length, PASSIVE);
+    const direct = pullBack(this.outputs, seeds, UNKNOWN);
+    const weights = this.solve(this.unknowns.map((unknown) => direct.get(unknown) ?? 0));
+    const gradient = pullBack([...this.outputs, ...this.residuals], [...seeds, ...weights], ACTIVE);
+    const adjointsOf = (variables: Node[]): Scalar[] =>
+      atSolution.all(variables.map((x) => gradient.get(x) ?? 0));
+
+    const reads = this.withMemo(new Map([...this.reads, ...placed(seeds, OUT)]));
+    const writes = [
+      ...writesTo(DX, adjointsOf(this.inputs)),
+      ...writesTo({ offset: this.invariants.adjoints }, adjointsOf(this.invariantVariables), true),
+    ];
+    return { reads, writes };
+  }
+
+  private direction(): Block {
     const active = [...this.inputs, ...this.invariantVariables];
     const seeds = this.graph.variables(active.length, PASSIVE);
     const rates = new Map<Node, Scalar>(bind(active, seeds));
@@ -114,26 +142,12 @@ export class UnrolledProgram {
       ...placed(seeds.slice(0, this.inputs.length), DX),
       ...placed(seeds.slice(this.inputs.length), DINVARIANTS),
     ]);
-    const { writes } = this.valueBlock();
-    return { reads, writes: [...writes, ...writesTo(DOUT, this.solution().atSolution.all(tangents))] };
+    return { reads, writes: writesTo(DOUT, this.solution().atSolution.all(tangents)) };
   }
 
-  adjointBlock(): Block {
-    const { atSolution, memo } = this.solution();
-    const seeds = this.graph.variables(this.outputs.length, PASSIVE);
-    const direct = pullBack(this.outputs, seeds, UNKNOWN);
-    const weights = this.solve(this.unknowns.map((unknown) => direct.get(unknown) ?? 0));
-    const gradient = pullBack([...this.outputs, ...this.residuals], [...seeds, ...weights], ACTIVE);
-    const adjointsOf = (variables: Node[]): Scalar[] =>
-      atSolution.all(variables.map((x) => gradient.get(x) ?? 0));
-
-    const reads = new Map([...this.reads, ...placed(seeds, OUT)]);
-    memo.forEach((x, offset) => typeof x !== 'number' && reads.set(x, { ...MEMO, offset }));
-    const writes = [
-      ...writesTo(DX, adjointsOf(this.inputs)),
-      ...writesTo({ offset: this.invariants.adjoints }, adjointsOf(this.invariantVariables), true),
-    ];
-    return { reads, writes };
+  private withMemo(reads: Block['reads']): Block['reads'] {
+    this.solution().memo.forEach((x, offset) => typeof x !== 'number' && reads.set(x, { ...MEMO, offset }));
+    return reads;
   }
 
   private passive(constants: Constants, node: Node): Node | undefined {

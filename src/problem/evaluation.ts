@@ -45,14 +45,22 @@ export function weightsOf({ resultIndex }: Variant, weights: Record<string, numb
   return list;
 }
 
+const MAKE_SERIES = Symbol('makeSeries');
+
+/** All results share this getter. V8 keeps one of their own, and with it the whole run, until a full collection. */
+const SERIES = {
+  get(this: { [MAKE_SERIES]: () => Series }): Series {
+    return this[MAKE_SERIES]();
+  },
+};
+
 /** Adds a `series` that is built when first read, and that JSON leaves out. */
 export function withLazySeries<T extends object>(
   fields: T,
   make: () => Series,
 ): T & { readonly series: Series } {
-  return Object.defineProperty(fields, 'series', { get: lazy(make), enumerable: false }) as T & {
-    series: Series;
-  };
+  Object.defineProperty(fields, MAKE_SERIES, { value: lazy(make) });
+  return Object.defineProperty(fields, 'series', SERIES) as T & { series: Series };
 }
 
 /** The objective and the outputs as users get them. */

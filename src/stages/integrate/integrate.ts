@@ -83,8 +83,12 @@ export class Integrate implements Stage {
     };
     try {
       plant.devices?.begin(request.start, context);
+      // The fields are named, since V8 takes microseconds to add fields to a spread object.
       return this.solver.run({
-        ...request,
+        start: request.start,
+        tolerances: request.tolerances,
+        integrator: request.integrator,
+        maxStep: request.maxStep,
         from: 0,
         to: duration,
         directions,
