@@ -87,6 +87,11 @@ describe('statics follows an arm through many turns', () => {
   );
 });
 
+test('a law whose jump stops the motion is named', () => {
+  const run = () => compile(sliders(['1 - x0.travel - 3 * sign(x0.travel - 0.3)'])).simulate();
+  expect(run).toThrow(/stops at a jump in "f0"/);
+});
+
 test('a soft spring settles beside a stiff one, and has its gradient', () => {
   const laws = ['1 - 1e14 * x0.travel', '1 - k * x1.travel'];
   const definition = sliders(laws, { parameters: { k: { value: 2 } }, minimize: 'x1.travel' });

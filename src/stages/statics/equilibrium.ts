@@ -92,6 +92,11 @@ export class Equilibrium {
   }
 
   private failure({ basis, force }: Neighbourhood): RunError {
+    const jumping = this.neighbourhoods.slopes.kinks(this.y);
+    if (jumping.length > 0) {
+      const cause = `The mechanism stops at a jump in ${listed(jumping)}, and the forces balance on neither side of it.`;
+      return new RunError('no-equilibrium', `${cause} Make the jump a steep ramp, or a contact.`, 0, jumping);
+    }
     const bodies = bodiesMovedBy(this.engine, this.y, combine(basis, normalized(force), this.engine.n));
     const cause = `There is no equilibrium to settle into: the loads keep ${listed(bodies)} moving.`;
     const remedy = 'Add a spring, a joint or a driver that holds against them, or start nearer to rest.';

@@ -55,7 +55,7 @@ export class Linearize implements Stage {
   }
 
   run(start: State, { directions, log, localPeaks }: RunContext): Pass {
-    const run = this.measure(start, directions);
+    const run = this.measure(start, directions, localPeaks);
     warnOnce(log, run.warnings);
     let seeds: [Reading, number][] = [];
     return {
@@ -81,23 +81,25 @@ export class Linearize implements Stage {
     };
   }
 
-  measure(start: State, directions: number): Run {
+  /** A search that `followsPieces` has no use for the gradient of a frequency at a kink, nor for a warning about it. */
+  measure(start: State, directions: number, followsPieces = false): Run {
     const linearized = this.linearizer.run(start, directions);
     const found = { readings: new Map(), pieces: new Map(), responses: [], frequencies: new Float64Array(0) };
     const run: Run = { ...linearized, ...found, directions };
-    this.readModes(run);
+    this.readModes(run, followsPieces);
     this.readResponses(run);
     if (this.variesAlongNeutral(run)) run.warnings.push(NEUTRAL);
     return run;
   }
 
-  private readModes(run: Run): void {
+  private readModes(run: Run, followsPieces: boolean): void {
     const readings = new ModalReadings(run.motions, run.tangents);
     const evaluate = this.engine.evaluatorAt(0, []);
     for (const result of this.engine.model.vibrations.modal) {
       const number = evaluate(result.mode);
       const index = this.keep(run, result.variable, readings.read(result, number));
-      run.warnings.push(...readings.doubts(result, number));
+      if (!followsPieces || result.kind !== 'frequency')
+        run.warnings.push(...readings.doubts(result, number));
       if (result.kind === 'frequency')
         run.pieces.set(
           index,

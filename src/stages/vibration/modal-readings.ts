@@ -44,8 +44,9 @@ export class ModalReadings {
     const other =
       this.modes.find((other) => other !== mode && this.part(mode, other)) ?? this.sharingRoot(mode);
     if (!other || this.tangents.length === 0) return [];
+    const numbers = [number, this.modes.indexOf(other) + 1].sort((a, b) => a - b);
     const cause = haveSameFrequency(mode, other)
-      ? `modes ${number} and ${this.modes.indexOf(other) + 1} have the same frequency, and the parameters can part them`
+      ? `modes ${numbers.join(' and ')} have the same frequency, and the parameters can part them`
       : `mode ${number} is overdamped, and decays exactly as fast as another motion`;
     const remedy =
       'The one given holds only for changes that keep them equal. Tie the parameters of the symmetry together, or break it a little.';
@@ -77,7 +78,7 @@ export class ModalReadings {
     if (this.modes[number - 1]) return this.modes[number - 1];
     const freedoms = this.spectrum.modes.length;
     const missing = `${text} asks for a mode that does not exist`;
-    if (number > freedoms) {
+    if (number > freedoms || number < 1 || !Number.isInteger(number)) {
       const cause = `${missing}: with its drivers held, the mechanism has ${counted(freedoms, 'freedom')}.`;
       const remedy = 'Run "linkgrad modes" to list the modes. They are counted from 1.';
       throw new InputError([{ path, offset, cause, remedy }]);

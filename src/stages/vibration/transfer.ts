@@ -76,9 +76,11 @@ export class Transfer {
     return { omega, value, slope: this.form(left, rates, right, 0), left, right };
   }
 
-  /** The derivative of |H| by each entry of the equations. */
-  sensitivity({ omega, value, left, right }: Response): Float64Array {
-    const phase = scaled(conjugate(value), 1 / (magnitude(value) || 1));
+  /** The derivative of |H| by each entry of the equations. Where H vanishes it is 0, as that of abs is. */
+  sensitivity(response: Response): Float64Array {
+    const { omega, value, left, right } = response;
+    const vanishes = magnitude(value) <= 100 * this.rounding(response);
+    const phase = scaled(conjugate(value), vanishes ? 0 : 1 / magnitude(value));
     const [yRe, yIm] = [left.re, left.im].map((part) => combine(this.rows, part));
     // Multiplying x by iω turns its real and imaginary parts by this matrix, and the real part of y x is a trace.
     const rates = new Matrix([

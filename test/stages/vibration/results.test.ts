@@ -264,6 +264,24 @@ describe('repeated frequencies', () => {
   });
 });
 
+test('a response that symmetry keeps at zero has a gradient of zero, as abs has', () => {
+  const parameters = entriesOf(
+    [
+      [3, 1],
+      [1, 3],
+    ],
+    [
+      [0.3, 0.1],
+      [0.1, 0.3],
+    ],
+  );
+  const definition = linearSystem(2, { minimize: 'response(0.1 * x0.travel - x1.travel / 10, push, 0.3)' });
+  definition.forces.push = { type: 'effort', coordinate: '(x0.travel + x1.travel) / 3', value: 0 };
+  const { objective, gradients } = compile(definition).gradient({ parameters, by: ['k00'] });
+  expect(objective).toBeLessThan(1e-15);
+  expect(gradients.objective.k00).toBeCloseTo(0, 15);
+});
+
 test('free motions are not counted, and draw no warning where results do not change along them', () => {
   const values = { m: 2, k: 50, c: 3 };
   const definition = onBase(

@@ -1,5 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { compile } from '../../../src/index.js';
+import { compileEvaluator } from '../../../src/problem/compile-evaluator.js';
 import { sliders } from './sliders.js';
 
 const CYCLE = 2 * Math.PI;
@@ -8,6 +9,7 @@ const free = (value, min, max) => ({ value, min, max });
 function solve(definition, options = {}) {
   const result = compile(definition).optimize(options);
   expect(result.status, result.message).toBe('converged');
+  expect(result.warnings).toEqual([]);
   return result;
 }
 
@@ -52,6 +54,24 @@ describe('a search gets past the kink where frequencies meet', () => {
     expect(objective).toBeCloseTo(2.3, 5);
   });
 });
+
+test.each(['adjoint', 'tangent'])(
+  'the pieces of repeated frequencies have their own gradients, by the %s',
+  (method) => {
+    const parameters = { a: { value: 4 }, b: { value: 4 } };
+    const definition = sliders(['-a * x0.travel', '-b * x1.travel'], {
+      parameters,
+      minimize: 'frequency(1)',
+    });
+    const run = compileEvaluator(definition).evaluate({ method, localPeaks: true });
+    const gradients = run.pieces({ objective: -CYCLE }).max.map(({ model }) => [...model.gradient]);
+    const expected = [
+      [-0.25, 0],
+      [0, -0.25],
+    ].map((gradient) => gradient.map((x) => expect.closeTo(x, 9)));
+    expect(gradients.sort((first, second) => first[0] - second[0])).toEqual(expected);
+  },
+);
 
 test('a search sets a damper to critical damping', () => {
   const parameters = { c: free(1, 0, 20) };
