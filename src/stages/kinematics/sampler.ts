@@ -55,7 +55,7 @@ export class Sampler {
   }
 
   /** The bundle of the positions and velocities, or one of NaN where the path has failed. The rows there are in use. */
-  stateAt(t: number, directions: number): Address {
+  stateAt(t: number, directions: number, mayRefine = true): Address {
     const { heap, size, n } = this.engine;
     const [guess, y] = [this.guess.for(directions), this.state.for(directions)];
     const index = this.useRowsAt(t);
@@ -69,9 +69,15 @@ export class Sampler {
     else if (index >= 0) this.predict(t, this.path.knots[index], this.path.knots[index + 1], guess);
     const outcome = index >= 0 ? this.solve(t, guess, y, directions, known !== undefined) : 'failed';
     if (outcome === 'solved') this.remember(t, y);
-    else if (outcome === 'missed' && this.path.knots[index].t !== t && this.path.knots[index + 1].t !== t) {
+    else if (
+      outcome === 'missed' &&
+      mayRefine &&
+      this.path.knots[index].t !== t &&
+      this.path.knots[index + 1].t !== t
+    ) {
       this.path.refine(t);
-      return this.stateAt(t, directions);
+      // Beside a singular position the path may still put no knot at t, so it gets one try.
+      return this.stateAt(t, directions, false);
     } else heap.values.fill(NaN, y, y + (directions + 1) * size);
     return y;
   }
