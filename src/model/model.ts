@@ -16,7 +16,7 @@ import type { IsVectorInCase } from './objective/operands.js';
 import { readResults, type Results, type Selection } from './objective/results.js';
 import { Vibrations } from './objective/vibrations.js';
 import type { Spec } from '../format/spec.js';
-import { readSettings, type AnalysisSettings } from './settings.js';
+import { readSettings, TIME_OPTIONS, type AnalysisSettings, type GivenTimes } from './settings.js';
 import { findSwitching, followedIn, type Switching } from './switching.js';
 import { CONSTANT } from './tags.js';
 
@@ -28,6 +28,8 @@ export interface Variant {
   /** The results to compute; all by default. */
   selection?: Selection;
   isVectorInCase: IsVectorInCase;
+  /** Each that is present becomes free, with this as its own value. */
+  times: GivenTimes;
 }
 
 export interface Model {
@@ -54,10 +56,14 @@ function curvesIn(values: readonly Scalar[]): Curve[] {
   return [...new Map(curves.map((curve) => [curve.name, curve])).values()];
 }
 
-function requireCoverage(reader: Reader, { name, times, from, to }: Curve, duration: Scalar): void {
+function requireCoverage(
+  reader: Reader,
+  { name, times, from, to }: Curve,
+  { start, duration }: AnalysisSettings,
+): void {
   const cause = `The data ${name} goes from t = ${times[0]} to ${times.at(-1)}, which does not cover the run.`;
   const remedy = 'Extend the data from 0 to analysis.duration, or shorten the run.';
-  for (const margin of [-from, sub(to, duration)]) {
+  for (const margin of [sub(start, from), sub(to, duration)]) {
     reader.requireNonNegative(margin, ['data', name.split('.')[0]], cause, remedy);
   }
 }
@@ -65,9 +71,13 @@ function requireCoverage(reader: Reader, { name, times, from, to }: Curve, durat
 function readModel(spec: Spec, variant: Variant, layout: LayoutOptions): Model {
   const names = new Names(spec, variant);
   const { reader, parameters } = names;
+  const [start, end] = (['start', 'end'] as const).map((key) => {
+    const time = variant.times[key];
+    return time === undefined ? undefined : parameters.addOption(TIME_OPTIONS[key], time);
+  });
   parameters.read();
   names.curves.readAll();
-  const settings = readSettings(reader, spec.analysis);
+  const settings = readSettings(reader, spec.analysis, { start, end });
   const mechanism = (names.mechanism = new Mechanism(
     spec,
     names.switches,
@@ -75,13 +85,7 @@ function readModel(spec: Spec, variant: Variant, layout: LayoutOptions): Model {
     parameters.nominal,
     layout,
   ));
-  const reducers = (names.reducers = new Reducers(
-    spec,
-    names.switches,
-    reader,
-    names.data,
-    settings.duration,
-  ));
+  const reducers = (names.reducers = new Reducers(spec, names.switches, reader, names.data, settings));
   const vibrations = new Vibrations(spec, reader, parameters.nominal, mechanism.excitations, (name) =>
     reducers.vibration(name),
   );
@@ -96,7 +100,7 @@ function readModel(spec: Spec, variant: Variant, layout: LayoutOptions): Model {
 
   const followed = [...followedIn(reader, reducers), ...mechanism.frictionLaws.map(({ effort }) => effort)];
   const curves = spec.data.size > 0 ? curvesIn(followed) : [];
-  for (const curve of curves) requireCoverage(reader, curve, settings.duration);
+  for (const curve of curves) requireCoverage(reader, curve, settings);
   const constraints = mechanism.coordinates.constraints.flat().map(({ value }) => value);
   return {
     spec,

@@ -8,8 +8,19 @@ import type { AnalysisSpec, Quantity } from '../format/spec.js';
 export const SETTING_NAMES = ['tolerance', 'step', 'maxStep', 'maxSteps', 'memory'] as const;
 export type SettingName = (typeof SETTING_NAMES)[number];
 
+/** The times that a call puts in place of 0 and of the duration. */
+export interface GivenTimes<T = number> {
+  start?: T;
+  end?: T;
+}
+
+/** Their names among the free parameters, which no parameter of a problem can have. */
+export const TIME_OPTIONS = { start: '(start)', end: '(end)' };
+
 export interface AnalysisSettings {
-  /** 0 for statics. If the problem gives none, it is Infinity where a turn ends the run, and else NaN. */
+  /** The time at which the run starts. */
+  start: Scalar;
+  /** The time at which it ends: 0 for statics. If the problem gives none, it is Infinity where a turn ends the run, and else NaN. */
   duration: Scalar;
   numbers: Partial<Record<SettingName, Scalar>>;
   penalty: { alpha: Scalar; xi: Scalar; omega: Scalar };
@@ -21,7 +32,11 @@ export const SETTING_RANGES: Partial<Record<SettingName, { least: number; most: 
   maxSteps: { least: 1, most: LIMITS.steps, remedy: `Give a number from 1 to ${formatCount(LIMITS.steps)}.` },
 };
 
-export function readSettings(reader: Reader, spec: AnalysisSpec): AnalysisSettings {
+export function readSettings(
+  reader: Reader,
+  spec: AnalysisSpec,
+  times: GivenTimes<Scalar>,
+): AnalysisSettings {
   const positive = (keys: string[], quantity: Quantity): Scalar => {
     const path = ['analysis', ...keys];
     const value = reader.scalar(path, quantity);
@@ -38,8 +53,15 @@ export function readSettings(reader: Reader, spec: AnalysisSpec): AnalysisSettin
     if (spec[name] !== undefined) numbers[name] = positive([name], spec[name]);
   const { alpha = 1e9, xi = 1, omega = 10 } = spec.penalty;
   const given = spec.duration !== undefined ? undefined : spec.cycle === undefined ? NaN : Infinity;
+  const own = spec.type === 'statics' ? 0 : (given ?? positive(['duration'], spec.duration as Quantity));
+  const { start = 0, end = own } = times;
+  if (times.start !== undefined || times.end !== undefined) {
+    const remedy = 'Give a later time as "to". It is analysis.duration by default.';
+    reader.requirePositive(sub(end, start), ['to'], 'The run does not end after its start.', remedy);
+  }
   return {
-    duration: spec.type === 'statics' ? 0 : (given ?? positive(['duration'], spec.duration as Quantity)),
+    start,
+    duration: end,
     numbers,
     penalty: {
       alpha: positive(['penalty', 'alpha'], alpha),

@@ -110,6 +110,15 @@ export class CompiledEvaluator implements Evaluator {
   evaluate(options: EvaluationRequest = {}): Evaluation {
     const request = this.resolved(options);
     const combiner = this.combinerFor(options.only);
+    if (!combiner.isSingle && (options.from !== undefined || options.to !== undefined)) {
+      const cause =
+        'The results combine several runs, by load cases or sigma(…), so there is no one run to start or end.';
+      throw inputError(
+        [options.from === undefined ? 'to' : 'from'],
+        cause,
+        'Choose one with case(name), or leave out those results.',
+      );
+    }
     if (!combiner.isSingle) return this.shared.cases.located(() => combiner.evaluate(request));
     const prepared = prepare(this.root, { ...request, only: combiner.selection });
     return this.shared.runner.run(this.root, prepared, options);

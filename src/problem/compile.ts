@@ -1,11 +1,10 @@
 /** The library's front door. */
-import type { Span } from '../stages/span.js';
-import { inputError } from '../errors.js';
 import type { ProblemDefinition } from '../format/index.js';
 import { compileEvaluator, type CompiledEvaluator } from './compile-evaluator.js';
 import { checkGradient } from './gradient-check/check-gradient.js';
 import type { CheckGradientOptions, CheckGradientResult } from './gradient-check/types.js';
 import { gradient, sensitivity } from './gradient.js';
+import { inspectRun } from './inspect.js';
 import { optimize } from './search/optimize.js';
 import type { OptimizeOptions, OptimizeResult } from './search/types.js';
 import type {
@@ -17,6 +16,7 @@ import type {
   ModesResult,
   Parameter,
   RunOptions,
+  RunState,
   SensitivityOptions,
   SensitivityResult,
   SimulateOptions,
@@ -50,19 +50,17 @@ export interface Problem {
   frequencyResponses(options?: RunOptions): FrequencyResponsesResult;
   /** The derivatives of signals over time. */
   sensitivity(options?: SensitivityOptions): SensitivityResult;
-  /** The state and the matrices of the equations of motion at one time. */
-  inspect(time: number, options?: RunOptions): Instant;
+  /** The state and the matrices of the equations of motion, at one time of the run or at a given state. */
+  inspect(at: number | RunState, options?: RunOptions): Instant;
 }
 
-function inspect(evaluator: CompiledEvaluator, time: number, options: RunOptions): Instant {
+function inspect(evaluator: CompiledEvaluator, at: number | RunState, options: RunOptions): Instant {
   const { variant, request } = evaluator.prepare(options);
-  let instant: Instant | undefined;
-  const onSpan = (span: Span): void => {
-    if (time >= span.from && time <= span.to) instant ??= variant.inspect()(span, time);
-  };
-  evaluator.exclusively(() => variant.simulator().run({ ...request, onSpan }));
-  if (instant) return instant;
-  throw inputError(['time'], `The time ${time} is outside the run.`, 'Choose one from 0 to the duration.');
+  return evaluator.exclusively(() =>
+    typeof at === 'object'
+      ? variant.inspectState()(request, at)
+      : inspectRun(variant.simulator(), variant.inspect(), request, at),
+  );
 }
 
 interface Assembled {
@@ -117,7 +115,7 @@ export function createProblem(evaluator: CompiledEvaluator): Problem {
     modes: guarded((options) => assembled(evaluator, 'modes', options)),
     frequencyResponses: guarded((options) => assembled(evaluator, 'frequencyResponses', options)),
     sensitivity: (options = {}) => guardedAloud(options, () => sensitivity(evaluator, options)),
-    inspect: (time, options = {}) => guardedAloud(options, () => inspect(evaluator, time, options)),
+    inspect: (at, options = {}) => guardedAloud(options, () => inspect(evaluator, at, options)),
   };
 }
 

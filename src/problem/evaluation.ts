@@ -11,6 +11,7 @@ import { RunOperands } from './pieces/run-operands.js';
 import { splitSum } from './pieces/split.js';
 import { gaussNewtonRows } from './pieces/squares.js';
 import { keyed } from './records.js';
+import { endState } from './run-state.js';
 import type { MotionEvent, SimulateResult, Series, Vector3 } from './types.js';
 import type { Variant } from './variant.js';
 
@@ -22,6 +23,15 @@ export function slopesBy(variant: Variant, free: Float64Array, names: readonly s
     const index = variant.freeIndex.get(name) as number;
     return [index, variant.sizeAt(index, free[index])];
   });
+}
+
+/** The entries of a given state, which follow the free parameters. */
+export function slopesByState({ model }: Variant, state: Float64Array): Slopes {
+  const { list } = model.mechanism.coordinates;
+  return Array.from(state, (value, i) => [
+    model.parameters.free.length + i,
+    i < 2 * list.length ? list[i % list.length].scale : Math.abs(value) || 1,
+  ]);
 }
 
 /**
@@ -100,6 +110,8 @@ export class RunEvaluation implements Evaluation {
     fields.stats = simulation.run.stats;
     fields.warnings = warnings;
     if (simulation.run.cycle) fields.cycle = simulation.run.cycle;
+    const { end } = simulation.run;
+    if (end) Object.defineProperty(fields, 'end', { get: lazy(() => endState(variant.model, end)) });
     this.result = withLazySeries(fields, source.series);
     this.plan = simulation.run.plan;
   }

@@ -32,6 +32,8 @@ export interface EvaluationRequest extends SimulateOptions, PeakRequest {
   method?: 'adjoint' | 'tangent';
   /** The parameters that gradients are by; the design variables by default. */
   by?: string[];
+  /** Whether the entries of the state under `from` follow them in each gradient. */
+  byState?: boolean;
   /** Take the steps of an earlier evaluation, which makes the results smooth in the parameters. */
   replay?: Plan;
   /** The results to compute; all by default. Others may be missing, and cost nothing. */

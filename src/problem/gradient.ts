@@ -4,12 +4,14 @@ import { suggest } from '../suggest.js';
 import type { CompiledEvaluator } from './compile-evaluator.js';
 import { centralDifferences } from './gradient-check/differences.js';
 import { keyed } from './records.js';
+import { byParts } from './run-state.js';
 import { checkSamples, sampleRun, signalsOf } from './series.js';
 import type { GradientOptions, GradientResult, SensitivityOptions, SensitivityResult } from './types.js';
 import { checkChoice } from './variant.js';
 
 export function gradient(evaluator: CompiledEvaluator, options: GradientOptions): GradientResult {
   const method = checkChoice('method', options.method, ['adjoint', 'tangent', 'fd']) ?? 'adjoint';
+  if (options.byState) requireState(options, method);
   const labels = evaluator.labels(options.of);
   const by = options.by ?? evaluator.designVariables;
   const evaluation = evaluator.evaluate({ ...options, method: method === 'fd' ? undefined : method });
@@ -18,11 +20,27 @@ export function gradient(evaluator: CompiledEvaluator, options: GradientOptions)
   const slopes = differences?.gradients ?? keyed(labels, (label) => evaluation.gradient({ [label]: 1 }));
   const gradients = keyed(labels, (label) => keyed(by, (_, i) => slopes[label][i]));
   const warnings = [...new Set([...evaluation.result.warnings, ...(differences?.warnings ?? [])])];
-  return Object.assign(evaluation.result, { method, gradients, warnings });
+  const result: GradientResult = Object.assign(evaluation.result, { method, gradients, warnings });
+  if (options.byState) {
+    const { model } = evaluator.choose(options).variant;
+    result.stateGradients = keyed(labels, (label) => byParts(model, slopes[label].subarray(by.length)));
+  }
+  return result;
+}
+
+function requireState({ from }: GradientOptions, method: string): void {
+  if (from === undefined)
+    throw inputError(
+      ['byState'],
+      'There is no given state to differentiate by.',
+      'Add one, such as from: problem.inspect(0).',
+    );
+  if (method === 'fd')
+    throw inputError(['byState'], 'The method "fd" varies only parameters.', 'Use "adjoint" or "tangent".');
 }
 
 export function sensitivity(evaluator: CompiledEvaluator, options: SensitivityOptions): SensitivityResult {
-  const { variant, request, slopes } = evaluator.prepare({ ...options, method: 'tangent' });
+  const { variant, request, slopes } = evaluator.prepare({ ...options, method: 'tangent', byState: false });
   checkSamples(variant.model, options.samples, 1 + slopes.length);
   const { signals } = variant.model.results;
   const all = [...signalsOf(variant.model).keys()];

@@ -4,7 +4,7 @@ import type { Row } from '../model/coordinates/coordinates.js';
 import type { Span } from '../stages/span.js';
 import { pullBack } from '../expr/derivative.js';
 import type { Node } from '../expr/graph.js';
-import { neg, sum } from '../expr/scalar.js';
+import { apply, neg, sum } from '../expr/scalar.js';
 import { replacing } from '../expr/substitute.js';
 import type { Term } from '../kernel/map-definition.js';
 import { ACCELERATION, POSITION, VELOCITY } from '../model/tags.js';
@@ -15,7 +15,8 @@ import type { Instant } from './types.js';
 /** A row, a column and a number to add there. */
 type Entry = [number, number, number];
 type MatrixName = 'M' | 'PhiQ' | 'stiffness' | 'damping';
-type Parts = Omit<Instant, MatrixName> & Record<MatrixName, Entry[]>;
+/** For each joint or driver with `until`, 1 once it has let go. */
+type Parts = Omit<Instant, MatrixName | 'released'> & { released: number[] } & Record<MatrixName, Entry[]>;
 
 const tagOf = ({ level }: Row): number => (level === 'velocity' ? VELOCITY : POSITION);
 
@@ -47,6 +48,8 @@ function symbolicParts(engine: Engine): Symbolic<Parts> {
     equations: rows.map(({ element }) => element),
     q: engine.q,
     rates: engine.v,
+    states: Object.fromEntries(mechanism.states.variables),
+    released: [...mechanism.releases.values()].map(({ control }) => apply('branch', control, 0)),
     accelerations: engine.u,
     multipliers: rows.map(({ multiplier }) => multiplier),
     bodies: byBody(mechanism, (body) => stateOf(mechanism, body)),
@@ -59,13 +62,16 @@ function symbolicParts(engine: Engine): Symbolic<Parts> {
   };
 }
 
-export function inspector(engine: Engine): (span: Span, t: number) => Instant {
+export type Inspector = (span: Pick<Span, 'observe'>, t: number) => Instant;
+
+export function inspector(engine: Engine): Inspector {
   const snapshot = new Snapshot<Parts>(engine, symbolicParts(engine));
   const { n } = engine;
   return (span, t) => {
     const parts = snapshot.read(span.observe(snapshot.observer, t));
     return {
       ...parts,
+      released: [...engine.model.mechanism.releases.keys()].filter((_, i) => parts.released[i] === 1),
       M: dense(parts.M, n, n),
       PhiQ: dense(parts.PhiQ, parts.Phi.length, n),
       stiffness: dense(parts.stiffness, n, n),

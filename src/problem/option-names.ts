@@ -14,6 +14,8 @@ export const RUN_OPTIONS: OptionNames<RunOptions> = {
   maxStep: true,
   maxSteps: true,
   memory: true,
+  from: true,
+  to: true,
 };
 
 /** One list serves all calls, since a program may well pass the same options to several. */
@@ -26,6 +28,7 @@ export const CALL_OPTIONS: OptionNames<
   of: true,
   by: true,
   method: true,
+  byState: true,
   fixed: true,
   starts: true,
   seed: true,

@@ -4,8 +4,9 @@ import type { Simulation, SimulationRequest } from '../stages/simulator.js';
 import type { Span } from '../stages/span.js';
 import type { LoadCase } from './cases/load-case.js';
 import type { LoadCases } from './cases/load-cases.js';
-import { directionsFor, RunEvaluation, slopesBy, type Slopes } from './evaluation.js';
+import { directionsFor, RunEvaluation, slopesBy, slopesByState, type Slopes } from './evaluation.js';
 import type { EvaluationRequest } from './evaluator.js';
+import { readState } from './run-state.js';
 import { checkSamples } from './series.js';
 import type { Series, SimulateOptions } from './types.js';
 import type { Variant } from './variant.js';
@@ -22,7 +23,9 @@ export function prepare(loadCase: LoadCase, options: EvaluationRequest & { by: s
   const { method, by, only, localPeaks, peakSamples } = options;
   const { variant, free } = loadCase.choose(options, by, only);
   const settings = variant.settingsAt(free, options);
-  const slopes = slopesBy(variant, free, loadCase.localNames(by));
+  const given = options.from && readState(variant.model, options.from, 'from');
+  const byState = options.byState && given ? slopesByState(variant, given.values) : [];
+  const slopes = [...slopesBy(variant, free, loadCase.localNames(by)), ...byState];
   const replay = (
     options.replay instanceof Map ? options.replay.get(loadCase.name) : options.replay
   ) as StepPlan;
@@ -30,7 +33,7 @@ export function prepare(loadCase: LoadCase, options: EvaluationRequest & { by: s
   return {
     variant,
     slopes,
-    request: { parameters: free, settings, method, replay, directions, localPeaks, peakSamples },
+    request: { parameters: free, settings, given, method, replay, directions, localPeaks, peakSamples },
   };
 }
 
@@ -87,8 +90,8 @@ export class Runner {
   }
 
   series(loadCase: LoadCase, { variant, request }: Prepared, samples?: number): Series {
-    const { parameters, settings } = request;
-    return this.exclusively(loadCase, () => variant.series()({ parameters, settings }, samples));
+    const { parameters, settings, given } = request;
+    return this.exclusively(loadCase, () => variant.series()({ parameters, settings, given }, samples));
   }
 
   /** The warnings on the problem as written, and those from the case's last assembly. */

@@ -46,8 +46,10 @@ export function signalsOf({ results }: Model): Map<string, Scalar> {
 }
 
 /** The time at which the run ends, if a condition ends it. */
-function endOf(simulator: Simulator, { parameters, settings }: SimulationRequest): number | undefined {
-  return simulator.model.reducers.until && simulator.run({ parameters, settings }).run.plan.times.at(-1);
+function endOf(simulator: Simulator, { parameters, settings, given }: SimulationRequest): number | undefined {
+  return (
+    simulator.model.reducers.until && simulator.run({ parameters, settings, given }).run.plan.times.at(-1)
+  );
 }
 
 /**
@@ -68,7 +70,8 @@ export function sampleRun(
   const onSpan = (span: Span, duration: number): void => {
     request.onSpan?.(span, duration);
     while (times.length < count) {
-      const t = (end ?? duration) * (times.length / Math.max(1, count - 1));
+      const from = times[0] ?? span.from;
+      const t = from + ((end ?? duration) - from) * (times.length / Math.max(1, count - 1));
       if (t > span.to && !span.isLast) return;
       times.push(Math.min(t, span.to));
       visit(span.observe(observer, Math.min(t, span.to)));

@@ -5,6 +5,26 @@ import type { Integrator } from '../ode/system.js';
 export type { EulerParameters, Pose, Vector3 };
 export type ParameterValues = Record<string, number>;
 
+/** All that a run needs to start from. Whether contacts are closed and frictions are stuck follows from it. */
+export interface RunState {
+  time: number;
+  /** The names of the coordinates. Without them, `q` and `rates` are in the order that `check` gives. */
+  coordinates?: string[];
+  q: number[];
+  rates: number[];
+  /** The problem's own `states`, if it has any. */
+  states?: Record<string, number>;
+  /** The joints and drivers whose `until` has come. */
+  released?: string[];
+}
+
+/** The derivatives of a result by the state under `from`. */
+export interface StateGradient {
+  q: number[];
+  rates: number[];
+  states: Record<string, number>;
+}
+
 /** Each setting overrides the problem's `analysis` key of the same name. */
 export interface RunOptions {
   /** Values for any parameters, fixed ones too, and `case.name` for one that a load case sets. The others keep the problem's values. */
@@ -20,6 +40,10 @@ export interface RunOptions {
   maxSteps?: number;
   /** What the adjoint may store, in megabytes. */
   memory?: number;
+  /** The time and state that the run starts from, in place of t = 0 and `initial`. */
+  from?: RunState;
+  /** The time at which the run ends, in place of `duration`. */
+  to?: number;
 }
 
 export interface SimulateOptions extends RunOptions {
@@ -37,6 +61,8 @@ export interface GradientOptions extends SimulateOptions {
   /** Parameters to differentiate by; the design variables by default. */
   by?: string[];
   method?: GradientMethod;
+  /** Whether to differentiate by the state under `from` too. */
+  byState?: boolean;
 }
 
 export interface Parameter {
@@ -104,6 +130,8 @@ export interface SimulateResult {
   /** Present in a periodic analysis. */
   cycle?: Cycle;
   warnings: string[];
+  /** The state to continue from. It is absent in statics and where results combine several runs, and stays out of JSON. */
+  readonly end?: Required<RunState>;
   /** Built when first read. It is not enumerable, so it stays out of JSON. */
   readonly series: Series;
 }
@@ -112,6 +140,8 @@ export interface GradientResult extends SimulateResult {
   method: GradientMethod;
   /** Result name → parameter name → derivative. */
   gradients: Record<string, ParameterValues>;
+  /** With `byState`: result name → its derivatives. */
+  stateGradients?: Record<string, StateGradient>;
 }
 
 export interface SensitivityOptions extends RunOptions {
@@ -159,13 +189,9 @@ export interface CheckResult {
 }
 
 /** The equations M q̈ + Φqᵀ λ = Q and Φ = 0 at one instant, with everything in them. Matrices are by rows. */
-export interface Instant {
-  time: number;
-  coordinates: string[];
+export interface Instant extends Required<RunState> {
   /** For each row of Φ, the element that it belongs to. */
   equations: string[];
-  q: number[];
-  rates: number[];
   accelerations: number[];
   multipliers: number[];
   bodies: Record<string, BodyState>;

@@ -14,6 +14,7 @@ import { INTEGRATORS } from '../ode/system.js';
 import { suggest } from '../suggest.js';
 import { checker } from './describe.js';
 import { responseFinder } from './frequency-responses.js';
+import { stateInspector } from './inspect.js';
 import { inspector } from './instant.js';
 import { modeFinder } from './modes.js';
 import { tellingRange } from './parameter-range.js';
@@ -65,6 +66,7 @@ export class Variant {
   readonly simulator = lazy((): Simulator => new Simulator(this.model, this.engine()));
   readonly check = lazy(() => checker(this.simulator()));
   readonly inspect = lazy(() => inspector(this.simulator().engine));
+  readonly inspectState = lazy(() => stateInspector(this.simulator(), this.inspect()));
   readonly modes = lazy(() => modeFinder(this.simulator()));
   readonly frequencyResponses = lazy(() => responseFinder(this.simulator()));
   readonly series = lazy(() => seriesMaker(this.simulator()));
@@ -163,6 +165,6 @@ export class Variant {
       const value = options[name] ?? (given === undefined ? undefined : evaluate(given));
       if (value !== undefined) resolved[name] = checkSetting(name, value);
     }
-    return withinStepLimit(resolved, evaluate(settings.duration));
+    return withinStepLimit(resolved, evaluate(settings.duration) - evaluate(settings.start));
   }
 }

@@ -7,6 +7,8 @@ import type { Spec } from '../format/spec.js';
 import { buildModel, type Variant as ModelVariant } from '../model/model.js';
 import type { IsVectorInCase } from '../model/objective/operands.js';
 import type { Selection } from '../model/objective/results.js';
+import { TIME_OPTIONS } from '../model/settings.js';
+import { givenTimes } from './run-state.js';
 import type { RunOptions } from './types.js';
 import { checkChoice, Variant } from './variant.js';
 
@@ -62,13 +64,20 @@ export class Variants {
   }
 
   private choiceFor(freed: readonly string[], options: RunOptions, selection?: Selection): Choice {
+    const times = givenTimes(this.spec, options);
+    const hasTimes = times.start !== undefined || times.end !== undefined;
     const isPlain =
+      !hasTimes &&
       freed.length === 0 &&
       selection === undefined &&
       options.formulation === undefined &&
       options.coordinates === undefined;
     const variant = isPlain ? (this.plain ??= this.build([], {})) : this.build(freed, options, selection);
-    return { variant, free: variant.model.parameters.freeValues(options.parameters) };
+    const { start = NaN, end = NaN } = times;
+    const values = hasTimes
+      ? { ...options.parameters, [TIME_OPTIONS.start]: start, [TIME_OPTIONS.end]: end }
+      : options.parameters;
+    return { variant, free: variant.model.parameters.freeValues(values) };
   }
 
   private build(names: readonly string[], options: RunOptions, selection?: Selection): Variant {
@@ -86,11 +95,14 @@ export class Variants {
         checkChoice('coordinates', options.coordinates, ['auto', 'spatial']) ?? analysis.coordinates,
       selection,
       isVectorInCase,
+      times: givenTimes(this.spec, options),
     };
     const key = [
       variant.formulation,
       variant.coordinates,
       JSON.stringify(selection),
+      options.from === undefined,
+      options.to === undefined,
       ...variant.freed,
     ].join();
     if (!this.forms.has(key)) this.forms.set(key, new Variant(buildModel(this.spec, variant, mistakes)));

@@ -42,7 +42,7 @@ export class SingularityMonitor {
   private recordLevel = 1;
   private latest = 1;
   private detector?: SingularityDetector;
-  private start = { y: 0, mask: new Uint8Array(0) as Mask };
+  private start = { t: 0, y: 0, mask: new Uint8Array(0) as Mask };
   private projectedAt = NaN;
   /** The positions at the start of the step, and the largest of them over its scale once that is needed. */
   private readonly positions: Address;
@@ -59,10 +59,10 @@ export class SingularityMonitor {
     this.positions = engine.vector();
   }
 
-  begin(y: Address, mask: Mask): void {
+  begin(t: number, y: Address, mask: Mask): void {
     this.recordsFor = this.detector = undefined;
     this.recordLevel = this.latest = this.leastAccepted = this.worstStage = 1;
-    this.start = { y, mask };
+    this.start = { t, y, mask };
     this.projectedAt = NaN;
     this.crossing.begin(Infinity);
   }
@@ -165,7 +165,7 @@ export class SingularityMonitor {
     if (!this.detector) {
       this.detector = new SingularityDetector(this.engine.rows);
       if (this.start.mask.includes(1))
-        this.detector.note(this.detector.measure(0, this.start.y, this.start.mask));
+        this.detector.note(this.detector.measure(this.start.t, this.start.y, this.start.mask));
     }
     return this.detector.distance(this.detector.measure(t, y, mask)) ** 2;
   }

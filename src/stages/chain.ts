@@ -3,6 +3,7 @@ import type { Spec } from '../format/spec.js';
 import type { Engine } from '../mechanics/engine.js';
 import { SteadyCycle } from './cycle/steady-cycle.js';
 import { Dynamics } from './dynamics/dynamics.js';
+import { GivenStart } from './given-start.js';
 import { InitialStates } from './initial-states.js';
 import { InitialValues } from './initial-values.js';
 import { Integrate } from './integrate/integrate.js';
@@ -24,14 +25,19 @@ const MOTIONS: Record<Spec['analysis']['type'], (engine: Engine) => Stage> = {
 };
 
 export function chainOf(engine: Engine): Stage[] {
-  const { spec, reducers, vibrations } = engine.model;
+  const { spec, reducers, vibrations, variant } = engine.model;
   const motion = MOTIONS[spec.analysis.type](engine);
-  return [
-    ...(spec.states.size > 0 ? [new InitialStates(engine)] : []),
-    ...(reducers.starts.size > 0
+  const initialValues = (): Stage[] =>
+    reducers.starts.size > 0
       ? [new InitialValues(engine, motion instanceof Integrate ? motion : undefined)]
-      : []),
-    ...(vibrations.isEmpty ? [] : [new Linearize(engine)]),
-    motion,
+      : [];
+  const linearize = vibrations.isEmpty ? [] : [new Linearize(engine)];
+  const atAssembly = (): Stage[] => [
+    ...(spec.states.size > 0 ? [new InitialStates(engine)] : []),
+    ...initialValues(),
+    ...linearize,
   ];
+  if (variant.times.start === undefined) return [...atAssembly(), motion];
+  // Vibrations are taken about the equilibrium near the assembled state, wherever the run starts.
+  return [...(vibrations.isEmpty ? [] : atAssembly()), new GivenStart(engine), ...initialValues(), motion];
 }

@@ -33,30 +33,31 @@ export class InitialValues implements Stage {
       start,
       context.directions,
       this.readsLoads ? this.motion?.opening(start, context) : undefined,
+      context.from,
     );
   }
 
-  read(start: State, directions: number, opening?: Opening): Pass {
+  read(start: State, directions: number, opening?: Opening, t = 0): Pass {
     const { engine, observer, first } = this;
     const { constants, heap } = engine;
     this.active.set(opening?.mask ?? start.mask);
-    const out = this.within(opening, () => observer.observe(0, start.y, directions));
+    const out = this.within(opening, () => observer.observe(t, start.y, directions));
     const values = heap.view(out, observer.count);
-    if (!values.every(Number.isFinite)) throw notFinite(engine, 0, heap.read(start.y, 2 * engine.n));
+    if (!values.every(Number.isFinite)) throw notFinite(engine, t, heap.read(start.y, 2 * engine.n));
     constants.set(values, first);
     for (let k = 0; k < directions; k++) {
       for (let i = 0; i < observer.count; i++)
         constants.setDirection(k, first + i, heap.values[out + (k + 1) * observer.count + i]);
     }
-    return { end: start, adjoint: (yBar) => this.adjoint(start, yBar, opening) };
+    return { end: start, adjoint: (yBar) => this.adjoint(t, start, yBar, opening) };
   }
 
-  private adjoint(start: State, yBar: Address, opening?: Opening): void {
+  private adjoint(t: number, start: State, yBar: Address, opening?: Opening): void {
     const { constants, heap } = this.engine;
     const adjoints = constants.takeAdjoints();
     heap.values.set(adjoints.subarray(0, this.first), constants.adjoints);
     heap.values.set(adjoints.subarray(this.first), this.observer.seeds);
-    this.within(opening, () => this.observer.adjoint(0, start.y, yBar));
+    this.within(opening, () => this.observer.adjoint(t, start.y, yBar));
   }
 
   private within<T>(opening: Opening | undefined, evaluate: () => T): T {

@@ -15,15 +15,25 @@ import type { LocalPeak, Reduction } from './reduce/reduction.js';
 import { ResultMap } from './reduce/result-map.js';
 import { lazy, varies } from '../mechanics/workspace.js';
 import type { Span } from './span.js';
-import { emptyLog, type Pass, type RunContext, type RunLog, type RunSettings, type State } from './stage.js';
+import {
+  emptyLog,
+  type GivenState,
+  type Pass,
+  type RunContext,
+  type RunLog,
+  type RunSettings,
+  type State,
+} from './stage.js';
 import { SuppliedMotions } from './supplied-motions.js';
 
-/** A change of the free parameters, as pairs of an index and a rate. */
+/** A change of the free parameters, as pairs of an index and a rate. The entries of a given state follow them. */
 export type Direction = readonly (readonly [number, number])[];
 
 export interface SimulationRequest extends PeakRequest {
   parameters: Float64Array;
   settings: RunSettings;
+  /** The state to start from, in a model that was built for a given start. */
+  given?: GivenState;
   directions?: readonly Direction[];
   /** With `adjoint`, the directions serve only to put the gradient under error control. */
   method?: 'adjoint' | 'tangent';
@@ -40,7 +50,7 @@ export interface Simulation {
   misfits: ReadonlyMap<number, MisfitRows>;
   /** The local maxima of each `peak`, by the position of its reducer. Without `localPeaks`, only the highest. */
   peaks(): ReadonlyMap<number, LocalPeak[]>;
-  /** The derivative of Σ weight · result by each free parameter, by one backward sweep. */
+  /** The derivative of Σ weight · result by each free parameter and each entry of a given state, by one backward sweep. */
   adjoint(weights: Float64Array, more?: FurtherWeights): Float64Array;
 }
 
@@ -57,7 +67,7 @@ export class Simulator {
   private readonly reduce = lazy(() => new Reduce(this.engine));
   private readonly motions = lazy(() => new SuppliedMotions(this.engine));
   private readonly requirements: Requirement[];
-  /** From the constants to the duration, and then the requirements' values. */
+  /** From the constants to the times of the start and the end, and then the requirements' values. */
   private readonly setup: DifferentiableMap;
   private readonly setupValues: Address;
   private readonly yBar: Address;
@@ -69,7 +79,7 @@ export class Simulator {
     const { settings, reader } = model;
     this.requirements = reader.requirements.filter(({ value }) => varies(value));
     const margins = this.requirements.map(({ value }) => value);
-    this.setup = engine.compile({ inputs: [], outputs: [settings.duration, ...margins] });
+    this.setup = engine.compile({ inputs: [], outputs: [settings.start, settings.duration, ...margins] });
     this.results = new ResultMap(engine);
     this.setupValues = engine.heap.allocate(this.setup.outputCount);
     this.yBar = engine.vector();
@@ -81,23 +91,29 @@ export class Simulator {
     constants.set(parameters);
     this.setup.value(0, 0, this.setupValues);
     return this.requirements
-      .filter((rule, i) => isBroken(rule, heap.values[this.setupValues + 1 + i]))
+      .filter((rule, i) => isBroken(rule, heap.values[this.setupValues + 2 + i]))
       .map(({ diagnostic }) => diagnostic);
   }
 
   /** Sets the constants for a run, and assembles. */
   start(parameters: Float64Array, directions: readonly Direction[] = []): State {
-    const { constants } = this.engine;
+    const { constants, nominal } = this.engine;
     const [broken] = this.brokenRules(parameters);
     if (broken)
       throw new RunError('invalid-design', formatDiagnostic(broken), undefined, [String(broken.path[1])]);
+    const ofParameters = directions.map((direction) => direction.filter(([index]) => index < nominal.length));
     const changing = directions.flatMap((direction) => direction.map(([index]) => index));
-    this.motions().check(changing, 0, this.engine.heap.values[this.setupValues]);
+    this.motions().check(changing, ...this.times());
     constants.clearDirections(directions.length);
-    directions.forEach((direction, k) =>
+    ofParameters.forEach((direction, k) =>
       direction.forEach(([index, rate]) => constants.setDirection(k, index, rate)),
     );
-    return this.assembly().assemble(parameters, directions.length);
+    // The times of a run have no bearing on the assembly, which would else follow them by continuation.
+    const { free } = this.model.parameters;
+    const design = parameters.map((value, i) => (free[i].isOption ? nominal[i] : value));
+    const start = this.assembly().assemble(design, directions.length);
+    if (design.some((value, i) => value !== parameters[i])) constants.set(parameters);
+    return start;
   }
 
   run(request: SimulationRequest): Simulation {
@@ -137,10 +153,11 @@ export class Simulator {
   ): { reduction: Reduction; passes: Pass[]; log: RunLog } {
     const { settings, replay, method, localPeaks, peakSamples } = request;
     const directions = request.directions?.length ?? 0;
-    const duration = this.engine.heap.values[this.setupValues];
+    const [from, duration] = this.times();
     const { tolerance } = settings;
     const keepsTangents = method === 'tangent';
     const reduction = this.reduce().begin(directions, {
+      from,
       duration,
       tolerance,
       keepsTangents,
@@ -154,7 +171,9 @@ export class Simulator {
     };
     const log = emptyLog();
     const context: RunContext = {
+      from,
       duration,
+      given: request.given && { ...request.given, changes: this.changesOfState(request.directions) },
       directions,
       settings,
       forAdjoint: method === 'adjoint',
@@ -167,6 +186,21 @@ export class Simulator {
     const passes: Pass[] = [];
     for (const stage of this.stages()) passes.push(stage.run(passes.at(-1)?.end ?? start, context));
     return { reduction, passes, log };
+  }
+
+  private times(): [from: number, to: number] {
+    const { values } = this.engine.heap;
+    return [values[this.setupValues], values[this.setupValues + 1]];
+  }
+
+  private changesOfState(directions: readonly Direction[] = []): Float64Array[] {
+    const { nominal, stateCount } = this.engine;
+    return directions.map((direction) => {
+      const change = new Float64Array(stateCount);
+      for (const [index, rate] of direction)
+        if (index >= nominal.length) change[index - nominal.length] = rate;
+      return change;
+    });
   }
 
   private backward(
@@ -182,6 +216,8 @@ export class Simulator {
     engine.heap.clear(yBar, engine.size);
     for (const pass of passes.toReversed()) pass.adjoint(yBar, seeds);
     this.assembly().adjoint(yBar);
-    return engine.constants.takeAdjoints().subarray(0, engine.nominal.length);
+    const byParameters = engine.constants.takeAdjoints().subarray(0, engine.nominal.length);
+    const byState = passes.find(({ stateBar }) => stateBar)?.stateBar;
+    return byState ? Float64Array.from([...byParameters, ...byState]) : byParameters;
   }
 }

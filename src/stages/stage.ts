@@ -27,6 +27,16 @@ export interface State {
   y: Address;
   /** An independent set of the rows that hold there. */
   mask: Mask;
+  /** The permanent rows that hold there; all of them by default. */
+  holding?: Mask;
+}
+
+/** A state that the caller gives, with the joints and drivers that have let go. */
+export interface GivenState {
+  values: Float64Array;
+  released: string[];
+  /** Its derivative along each direction. */
+  changes?: Float64Array[];
 }
 
 /** A change in a contact, a friction, a joint or a driver. */
@@ -46,6 +56,8 @@ export interface RunLog {
   stats: { steps: number; evaluations: number; maxConstraintError: number; integrators: string[] };
   events: MotionEvent[];
   warnings: string[];
+  /** Of a run over time. */
+  end?: GivenState & { time: number };
   /** Of a periodic analysis. */
   cycle?: { period: number; multipliers: (Complex & { magnitude: number })[] };
 }
@@ -53,7 +65,11 @@ export interface RunLog {
 /** What all stages of one run share. The constants hold its parameters and their directions. */
 export interface RunContext extends PeakRequest {
   directions: number;
+  /** The times at which the run starts and ends. */
+  from: number;
   duration: number;
+  /** What it starts from, in place of the assembled state. */
+  given?: GivenState;
   settings: RunSettings;
   /** Whether the stages must record what their adjoints need. */
   forAdjoint: boolean;
@@ -71,6 +87,8 @@ export interface Pass {
    * adjoints. A stage that showed spans also takes in what the cost read from them.
    */
   adjoint(yBar: Address, seeds: CostSeeds): void;
+  /** Where the stage sets a given state: the cost's derivative by it, which `adjoint` fills in. */
+  stateBar?: Float64Array;
   /** The reducers that the stage computes by itself. */
   reducers?: {
     /** Puts them into the reducers' bundle. */

@@ -47,7 +47,8 @@ export class SuppliedMotions {
     const { free } = this.engine.model.parameters;
     const by = (values: readonly Scalar[]): string | undefined => {
       const variables = variablesIn(values, CONSTANT);
-      return changing.map((index) => free[index]).find(({ variable }) => variables.includes(variable))?.name;
+      return free.find(({ variable }, index) => changing.includes(index) && variables.includes(variable))
+        ?.name;
     };
     for (const call of this.calls) {
       const { motion, args, order } = call;

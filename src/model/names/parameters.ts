@@ -14,6 +14,8 @@ export interface FreeParameter {
   variable: Node;
   /** Its value in the problem, which may use free parameters that come earlier. */
   given: Scalar;
+  /** Whether it stands for an option of the call. */
+  isOption?: boolean;
 }
 
 /**
@@ -56,6 +58,13 @@ export class Parameters {
       if (value !== undefined && !isVector(value)) this.scalars.push(this.readLimits(name, spec, value));
     }
     for (const parameter of this.scalars) this.checkLimits(parameter);
+  }
+
+  /** A number that each call gives. It is free like a parameter, but no expression can name it. Call before `read`. */
+  addOption(name: string, given: number): Node {
+    const variable = this.graph.variable(CONSTANT);
+    this.free.push({ name, variable, given, isOption: true });
+    return variable;
   }
 
   /** The values of the free parameters. */

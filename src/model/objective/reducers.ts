@@ -14,6 +14,7 @@ import { analysisOf } from '../analysis.js';
 import type { Column, Data } from '../names/data.js';
 import { AlreadyReported, type Allowance, type Field, type Reader } from '../names/reader.js';
 import type { Spec } from '../../format/spec.js';
+import type { AnalysisSettings } from '../settings.js';
 import { distributePeak, distributeReading } from './distribute.js';
 import { CONSTANT, REDUCED, SIGNAL, START } from '../tags.js';
 import { readCycle } from './cycle.js';
@@ -87,14 +88,15 @@ export class Reducers {
     private readonly switches: Switches,
     private readonly reader: Reader,
     private readonly data: Data,
-    private readonly duration: Scalar,
+    private readonly settings: AnalysisSettings,
   ) {
+    const { start, duration } = settings;
     const key = spec.analysis.cycle === undefined ? 'until' : 'cycle';
     const text = spec.analysis[key];
     const until = (this.until = text === undefined ? undefined : this.newLatch(NaN, ['analysis', key], text));
     // A cycle that does not make its turn fails, so its duration is never its end.
     const end = !until ? duration : key === 'cycle' ? until.time : choose(until.isSet, until.time, duration);
-    this.times = new Times(reader, this.latches, duration, end);
+    this.times = new Times(reader, this.latches, start, duration, end);
   }
 
   /** The condition of `analysis.until` may name any output, so it is read after them. */
@@ -259,7 +261,7 @@ export class Reducers {
   }
 
   private checkRows({ name, file, table, times, rows, emptyCells }: Column, field: Field): void {
-    const duration = typeof this.duration === 'number' ? this.duration : Infinity;
+    const duration = typeof this.settings.duration === 'number' ? this.settings.duration : Infinity;
     const outside = [...times.keys()].filter((i) => times[i] < 0 || times[i] > duration * (1 + 1e-12));
     const more = outside.length > 1 ? ` (rows outside it: ${formatCount(outside.length)})` : '';
     const i = outside[0] ?? times.length - 1;
@@ -270,6 +272,10 @@ export class Reducers {
       where,
       'The run goes from 0 to analysis.duration: lengthen it, or shift or remove such rows. If the times are in another unit, give "scale" under "data".',
     );
+    if (this.settings.start !== 0) {
+      const early = `The first row of ${file ?? `"${table}"`} is at t = ${times[0]}, outside the run.`;
+      this.times.requireWithinRun(times[0], field.path, early, 'Start the run sooner, or remove such rows.');
+    }
     if (emptyCells === 0) return;
     const cause = `misfit(…) skips ${formatCount(emptyCells)} empty cell${emptyCells === 1 ? '' : 's'} of ${name}.`;
     this.reader.warnings.push({ path: ['data', table], cause, remedy: 'Fill them if they should count.' });

@@ -30,13 +30,14 @@ export class Times extends Distinct {
   constructor(
     private readonly reader: Reader,
     private readonly latches: readonly Latch[],
+    private readonly start: Scalar,
     private readonly duration: Scalar,
     end: Scalar,
   ) {
     super();
     this.indexOf(end);
     // In statics the end is 0 too.
-    if (this.indexOf(0) === END) this.items.push(0);
+    if (this.indexOf(start) === END) this.items.push(start);
   }
 
   read(syntax: Syntax, field: Field): number {
@@ -57,7 +58,9 @@ export class Times extends Distinct {
         time,
         field.path,
         cause,
-        'Choose a time from 0 to the duration, or lengthen the run.',
+        this.start === 0
+          ? 'Choose a time from 0 to the duration, or lengthen the run.'
+          : 'Choose a time from that of "from" to the end, or lengthen the run.',
       );
     const index = this.indexOf(time);
     this.sources.set(index, field.path);
@@ -85,7 +88,10 @@ export class Times extends Distinct {
       const time = this.items[index];
       const latch = this.latches.find((candidate) => candidate.time === time);
       if (latch) return apply('branch', latch.control, 0);
-      const margin = mul(MARGIN, apply('hold', this.duration === Infinity ? time : this.duration));
+      const margin = mul(
+        MARGIN,
+        apply('hold', this.duration === Infinity ? time : sub(this.duration, this.start)),
+      );
       return dependsOn(time, REDUCED) ? undefined : exceeds(t, add(apply('hold', time), mul(side, margin)));
     };
     const hasOpened = (from === BEGINNING ? undefined : isPast(from, -1)) ?? 1;
@@ -95,8 +101,8 @@ export class Times extends Distinct {
 
   /** The slack allows for rounding, as in 3 · 0.1 against 0.3. */
   requireWithinRun(time: Scalar, path: Path, cause: string, remedy: string): void {
-    const slack = this.duration === Infinity ? 0 : mul(1e-12, this.duration);
-    for (const margin of [time, sub(this.duration, time)])
+    const slack = this.duration === Infinity ? 0 : mul(1e-12, apply('abs', this.duration));
+    for (const margin of [sub(time, this.start), sub(this.duration, time)])
       this.reader.requireNonNegative(add(margin, slack), path, cause, remedy);
   }
 }

@@ -17,7 +17,7 @@ import { LoadCase } from './load-case.js';
 /** Mistakes at these paths are in a call's options, not in the problem's file. */
 const OPTION_PATHS = new Set<unknown>([
   ...['tolerance', 'step', 'maxStep', 'maxSteps', 'memory', 'integrator', 'formulation', 'coordinates'],
-  ...['samples', 'of', 'by', 'case', 'method', 'time'],
+  ...['samples', 'of', 'by', 'case', 'method', 'time', 'from', 'to', 'state', 'byState'],
 ]);
 
 function mistakesOf(action: () => readonly Diagnostic[]): readonly Diagnostic[] {

@@ -1,5 +1,5 @@
 /** Gradients by central differences. */
-import { RunError } from '../../errors.js';
+import { InputError, RunError } from '../../errors.js';
 import type { Evaluation, EvaluationRequest, Evaluator } from '../evaluator.js';
 import { keyed } from '../records.js';
 import { runOptionsOf } from '../search/trial-runs.js';
@@ -74,6 +74,13 @@ function runToReplay(
     const base = evaluator.evaluate({ ...request, method: 'tangent' });
     return { base, tangents: gradientsOf(base, labels), warnings: [...base.result.warnings] };
   } catch (error) {
+    // The plain run has passed, so a mistake here is a derivative that a function from code lacks.
+    if (error instanceof InputError)
+      return {
+        warnings: [
+          'The differences come from runs that choose their own steps, since a function lacks a derivative.',
+        ],
+      };
     if (!(error instanceof RunError)) throw error;
     const cause =
       'The differences come from runs that choose their own steps, and the derivative may not exist';

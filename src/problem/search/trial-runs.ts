@@ -1,5 +1,6 @@
 /** For code that runs many neighbouring designs. */
 import { RunError } from '../../errors.js';
+import { RUN_OPTIONS } from '../option-names.js';
 import type { RunOptions } from '../types.js';
 
 /** A tolerance is never tightened beyond this, where rounding takes over. */
@@ -7,20 +8,9 @@ export const TIGHTEST_TOLERANCE = 1e-12;
 
 /** The settings of a single run, without whatever else the options hold. */
 export function runOptionsOf(options: RunOptions): RunOptions {
-  const { parameters, tolerance, integrator, formulation, coordinates, step, maxStep, maxSteps, memory } =
-    options;
-  const settings = {
-    parameters,
-    tolerance,
-    integrator,
-    formulation,
-    coordinates,
-    step,
-    maxStep,
-    maxSteps,
-    memory,
-  };
-  return Object.fromEntries(Object.entries(settings).filter(([, value]) => value !== undefined));
+  return Object.fromEntries(
+    Object.entries(options).filter(([name, value]) => name in RUN_OPTIONS && value !== undefined),
+  );
 }
 
 /** Gives undefined if the design fails. */

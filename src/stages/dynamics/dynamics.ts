@@ -81,17 +81,18 @@ export class Dynamics implements Plant {
     this.fewestSteps = fewestSteps(engine.model);
   }
 
-  begin(start: State, { settings, duration, directions }: RunContext): ReturnType<Plant['begin']> {
+  begin(start: State, { settings, from, duration: to, directions }: RunContext): ReturnType<Plant['begin']> {
+    const duration = to - from;
     const { integrator, step = 1 } = settings;
     const { tolerance, warnings } = this.tumbling.tighten(settings.tolerance, start.y);
     this.warnings = warnings;
-    this.motion.begin(start.mask);
-    this.motion.monitor?.begin(start.y, start.mask);
+    this.motion.begin(start.mask, start.holding);
+    this.motion.monitor?.begin(from, start.y, start.mask);
     this.supervisor?.reset(directions);
     this.watch.reset();
     this.cautions.reset();
-    this.growth.reset(duration);
-    this.watch.check(0, start.y, 0);
+    this.growth.reset(from, to);
+    this.watch.check(from, start.y, 0, undefined, start.holding);
     const key = `${tolerance} ${duration} ${this.engine.scaling.version}`;
     if (this.tolerances?.key !== key)
       this.tolerances = { key, value: tolerancesFor(this.engine, tolerance, duration) };

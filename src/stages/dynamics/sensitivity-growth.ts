@@ -19,9 +19,9 @@ export class SensitivityGrowth {
 
   constructor(private readonly engine: Engine) {}
 
-  reset(duration: number): void {
+  reset(from: number, to: number): void {
     this.largest = this.byHalfTime = 0;
-    this.halfTime = duration / 2;
+    this.halfTime = (from + to) / 2;
     this.passedAt = NaN;
   }
 

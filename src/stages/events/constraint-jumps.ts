@@ -94,8 +94,8 @@ export class PositionJumps implements Device {
 
   start(): void {}
 
-  settle({ t, y, arrival, branches }: Instant): boolean {
-    if (t === 0 || !differ(this.controls, arrival.branches, branches)) return false;
+  settle({ t, y, arrival, branches, isStart }: Instant): boolean {
+    if (isStart || !differ(this.controls, arrival.branches, branches)) return false;
     const { rows } = this.engine;
     const { motion } = this.plant;
     const { current } = motion;

@@ -22,7 +22,7 @@ export interface ContactSet {
 
 export function brokenContact(name: string, t: number, depth = 0): RunError {
   const message =
-    t === 0 && depth > 0
+    depth > 0
       ? `The motion starts inside "${name}", by ${Number(depth.toPrecision(3))}. Move the start out, or put it on the contact with "initial".`
       : `At ${atTime(t)} the motion breaks through "${name}", which cannot hold against the drivers and joints. Change the motion or the gap.`;
   return new RunError('contact', message, t, [name]);
@@ -93,7 +93,7 @@ export class ContactDevice implements Device {
     }
     const gap = instant.read(this.gap);
     if (gap.value < -BROKEN * this.norm - gap.noise)
-      throw brokenContact(this.contact.name, instant.t, -gap.value);
+      throw brokenContact(this.contact.name, instant.t, instant.isStart ? -gap.value : 0);
     // An impact has a time of its own, and a force that has just fallen to zero gives an acceleration of mere rounding.
     if (!this.isTouching(instant) || this.isApproaching(instant) || instant.leaving.has(this.force))
       return false;
@@ -134,6 +134,10 @@ export class ContactCheck implements Device {
 
   settle(instant: Instant): boolean {
     if (!instant.isBeyond(this.guards[0])) return false;
-    throw brokenContact(this.contact.name, instant.t, -instant.read(this.guards[0]).value);
+    throw brokenContact(
+      this.contact.name,
+      instant.t,
+      instant.isStart ? -instant.read(this.guards[0]).value : 0,
+    );
   }
 }

@@ -58,18 +58,21 @@ export class MotionEvents {
   }
 
   /** Freezes the branches of the solver's starting vector. */
-  begin(y: Address, { duration, directions, settings }: RunContext): void {
+  begin(y: Address, { from, duration, directions, settings, given }: RunContext): void {
     const { motion } = this.plant;
     this.troubles.reset(directions > 0);
     this.devices.impacts?.reset(settings.tolerance);
-    motion.use(motion.withBranches(this.automaton.startingBranches(0, y, duration), 0, y));
+    const branches = this.automaton.startingBranches(from, y, duration - from);
+    for (const [name, { control }] of this.engine.model.mechanism.releases)
+      if (given?.released.includes(name)) branches[this.engine.branches.indexOf(control)] = 1;
+    motion.use(motion.withBranches(branches, from, y));
   }
 
   /** Lets the contacts and frictions settle at the start, after `begin`. It leaves y alone. */
-  opening(y: Address): Opening {
+  opening(t: number, y: Address): Opening {
     const { heap, scratch, branches: controls } = this.engine;
     heap.copy(y, scratch(), this.plant.size);
-    this.automaton.decide(0, scratch());
+    this.automaton.decide(t, scratch());
     const { mask, branches } = this.plant.motion.current;
     const opening = { mask, branches: branches.slice() };
     for (const { control } of this.devices.switches.values())

@@ -5,6 +5,7 @@ import type { Engine } from '../../mechanics/engine.js';
 import { culpritError, findCulprit, notFinite } from '../../mechanics/failures.js';
 import { atTime } from '../../mechanics/messages.js';
 import type { IntegrationError } from '../../ode/system.js';
+import type { RunContext } from '../stage.js';
 import type { Plant } from './plant.js';
 
 /** The coordinate that moves fastest for its scale. */
@@ -32,7 +33,7 @@ export function explain(
   engine: Engine,
   plant: Plant,
   { kind, time, state: vector, failedAt }: IntegrationError,
-  duration: number,
+  { from, duration }: Pick<RunContext, 'from' | 'duration'>,
   known: () => RunError | undefined,
 ): RunError {
   const { heap, n } = engine;
@@ -43,7 +44,7 @@ export function explain(
   };
   const state = stateAt(time, vector);
   // The steps may shrink to nothing just before the root or the logarithm fails, so look a little ahead.
-  const ahead = 1e-7 * duration;
+  const ahead = 1e-7 * (duration - from);
   const failed = failedAt
     ? { time: failedAt.time, state: stateAt(failedAt.time, failedAt.state) }
     : { time: time + ahead, state: state.map((x, i) => (i < n ? x + ahead * state[n + i] : x)) };
@@ -56,7 +57,7 @@ export function explain(
   const coordinate = fastest(engine, state);
   const element = [coordinate.split('.')[0]];
   if (kind === 'step-limit') return stepLimit(time, `, with ${coordinate} moving fastest`, element);
-  if (time === 0 && kind === 'not-finite') return notFinite(engine, time, state);
+  if (time === from && kind === 'not-finite') return notFinite(engine, time, state);
   const cause = `The motion blows up at ${atTime(time)}, with ${coordinate} moving fastest: no step is short enough to follow it.`;
   const remedy = 'Look for a force or an output that grows without bound there, or shorten a fixed step.';
   return new RunError(kind, `${cause} ${remedy}`, time, element);

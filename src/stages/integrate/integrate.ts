@@ -11,7 +11,7 @@ import { Solver } from '../../ode/solver.js';
 import { IntegrationError, type Run, type Step } from '../../ode/system.js';
 import type { MotionEvents, Opening } from '../events/motion-events.js';
 import type { CostSeeds } from '../span.js';
-import type { Pass, RunContext, Stage, State } from '../stage.js';
+import type { Pass, RunContext, RunLog, Stage, State } from '../stage.js';
 import { explain } from './failure.js';
 import type { Plant } from './plant.js';
 import { breakpointsOf } from './step-limits.js';
@@ -38,12 +38,13 @@ export class Integrate implements Stage {
     try {
       const run = this.solve(start, context);
       const { plan, hasLeftPlan, stats } = run;
-      if (plan.methods.length === 0) throw endsAtOnce();
+      if (plan.methods.length === 0) throw endsAtOnce(context.from);
       const integrators = [...new Set(plan.methods)].filter((method) => method !== 'quadrature');
       Object.assign(context.log, { plan, leftPlan: hasLeftPlan });
       Object.assign(context.log.stats, { steps: stats.steps, evaluations: stats.evaluations, integrators });
       plant.finish(context.log);
       plant.devices?.finish(plan, context.log);
+      context.log.end = this.finalState(run);
       const end = { y: this.endOf(run, context.directions), mask: plant.motion.current.mask };
       return { end, adjoint: (yBar, seeds) => this.adjoint(run, yBar, seeds) };
     } finally {
@@ -60,7 +61,7 @@ export class Integrate implements Stage {
     try {
       plant.begin(start, { ...context, directions: 0 });
       plant.devices?.begin(start.y, context);
-      return plant.devices?.opening(start.y);
+      return plant.devices?.opening(context.from, start.y);
     } catch (error) {
       throw (error instanceof IntegrationError && plant.devices?.explain(error)) || error;
     } finally {
@@ -70,13 +71,13 @@ export class Integrate implements Stage {
 
   private solve(start: State, context: RunContext): Run {
     const { plant } = this;
-    const { duration, directions, settings, replay } = context;
+    const { from, duration, directions, settings, replay } = context;
     const request = plant.begin(start, context);
     if ((request.integrator === 'rk2' || request.integrator === 'rk4') && settings.step === undefined) {
       const cause = `The integrator ${request.integrator} needs a step size.`;
       throw inputError(['analysis', 'step'], cause, 'Set analysis.step.');
     }
-    const span = new StepSpan(plant, directions, duration, this.scratch);
+    const span = new StepSpan(plant, directions, duration - from, this.scratch);
     const onStep = (step: Step): void => {
       context.onSpan(span.show(step));
       plant.note(step, directions);
@@ -89,7 +90,7 @@ export class Integrate implements Stage {
         tolerances: request.tolerances,
         integrator: request.integrator,
         maxStep: request.maxStep,
-        from: 0,
+        from,
         to: duration,
         directions,
         step: settings.step,
@@ -105,9 +106,19 @@ export class Integrate implements Stage {
         this.solve(start, { ...context, directions: 0, forAdjoint: false, onSpan() {} });
       throw (
         plant.devices?.explain(error) ??
-        explain(this.engine, plant, error, duration, () => plant.explain(error, directions, rerun))
+        explain(this.engine, plant, error, context, () => plant.explain(error, directions, rerun))
       );
     }
+  }
+
+  private finalState({ y, plan }: Run): RunLog['end'] {
+    const { engine, plant } = this;
+    const time = plan.times[plan.methods.length];
+    const { branches } = plant.motion.current;
+    const released = [...engine.model.mechanism.releases]
+      .filter(([, { control }]) => branches[engine.branches.indexOf(control)] === 1)
+      .map(([name]) => name);
+    return { time, values: engine.heap.read(plant.stateAt(time, y), engine.stateCount), released };
   }
 
   /** Where drivers determine the positions, no later stage reads them, and they are left out. */
@@ -139,7 +150,7 @@ export class Integrate implements Stage {
   }
 }
 
-function endsAtOnce(): RunError {
+function endsAtOnce(t: number): RunError {
   const remedy = 'Make it false there, for instance by adding "and t > 0.01".';
-  return new RunError('condition', `The condition of analysis.until holds at the start. ${remedy}`, 0);
+  return new RunError('condition', `The condition of analysis.until holds at the start. ${remedy}`, t);
 }

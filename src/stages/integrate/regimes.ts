@@ -25,8 +25,7 @@ export class MotionRegimes<Own extends MotionRegime = MotionRegime> implements R
   }
 
   /** Takes up the regime of an assembled state, in which all branches are live. */
-  begin(mask: Mask): void {
-    const holding = this.engine.rows.candidates.motion;
+  begin(mask: Mask, holding = this.engine.rows.candidates.motion): void {
     const isRedundant = countKept(mask) < countKept(holding);
     const branches = this.automaton ? this.engine.branches.allLive() : NO_BRANCHES;
     this.use({ phase: '', branches, holding, mask, isRedundant, projectsStages: false } as Own);

@@ -62,15 +62,16 @@ export class Kinematics implements Plant {
     this.breakpoints = breakpointsOf(engine.model);
   }
 
-  begin(state: State, { settings, duration, directions }: RunContext): ReturnType<Plant['begin']> {
+  begin(state: State, { settings, from, duration: to, directions }: RunContext): ReturnType<Plant['begin']> {
+    const duration = to - from;
     const { engine, heap, size, breakpoints } = this;
     const maxSteps = settings.maxSteps ?? DEFAULT_MAX_STEPS + 2 * breakpoints.length;
     const maxStep = Math.min(settings.maxStep ?? Infinity, LONGEST_PATH_STEP * duration);
     this.watch.reset();
-    this.motion.beginPath(state, { duration, maxStep, maxSteps, breakpoints });
+    this.motion.beginPath(from, state, { duration: to, maxStep, maxSteps, breakpoints });
     [this.checked, this.firstCrossing] = [new Set(), undefined];
     if (engine.constraintControls.length === 0 && !engine.model.reducers.until)
-      this.followWholePath(duration, directions);
+      this.followWholePath(to, directions);
     const start = this.start.for(directions);
     for (let k = 0; k <= directions; k++)
       heap.copy(state.y + k * engine.size + this.offset, start + k * size, size);
@@ -136,7 +137,8 @@ export class Kinematics implements Plant {
     if (!knot) throw path.failure;
     this.checkCrossings(to, directions);
     const isFirstOfPath = from <= path.range[0];
-    const isHalfway = from < path.range[1] / 2 && to >= path.range[1] / 2;
+    const middle = (path.range[0] + path.range[1]) / 2;
+    const isHalfway = from < middle && to >= middle;
     if (directions === 0 || !(isFirstOfPath || isHalfway) || countKept(knot.mask) === countKept(holding))
       return;
     const { t, mask } = isFirstOfPath ? path.knots[1] : knot;
@@ -151,7 +153,7 @@ export class Kinematics implements Plant {
 
   explain({ kind, time }: IntegrationError, directions: number): RunError {
     const { path } = this.motion.current;
-    if (path.failure && path.range[1] - time < 1e-3 * time) return path.failure;
+    if (path.failure && path.range[1] - time < 1e-3 * Math.abs(time)) return path.failure;
     this.checkCrossings(Infinity, directions);
     if (kind === 'step-limit') return stepLimit(time);
     const cause = `A signal under an integral or in a state's rate, or its derivative, grows without bound at ${atTime(time)}.`;

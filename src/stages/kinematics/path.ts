@@ -97,18 +97,19 @@ export class Path {
     const { solver, detector, knots } = this;
     const { duration, maxStep, maxSteps, breakpoints } = this.limits;
     const last = knots[knots.length - 1];
+    const shortest = SHORTEST * Math.max(Math.abs(duration), Math.abs(this.start.t));
     if (knots.length > maxSteps) throw stepLimit(last.t);
     const branch = (this.branch ??= solver.branchAt(last));
     const distance = detector.distance(last.sigma);
     const ahead = this.timeToSingularity();
     // An event at the very end starts a path that still needs a second knot.
-    const horizon = Math.max(duration, last.t + 10 * SHORTEST * duration);
+    const horizon = Math.max(duration, last.t + 10 * shortest);
     const end = Math.min(breakpoints[knotBefore(breakpoints, last.t) + 1] ?? Infinity, horizon, stop);
     for (;;) {
       this.step = Math.min(this.step, maxStep, solver.turningTime(last));
       const isCrossing = distance < CROSSING && ahead < this.step;
       const to = isCrossing ? last.t + 20 * ahead : Math.min(last.t + Math.min(this.step, 0.7 * ahead), end);
-      const next = solver.advance(last, end - to < SHORTEST * duration && !isCrossing ? end : to, detector);
+      const next = solver.advance(last, end - to < shortest && !isCrossing ? end : to, detector);
       if (next && (isCrossing || !solver.hasSlipped(last, next, branch, distance < NARROW))) {
         if (isCrossing) this.crossings.push({ time: last.t + ahead, period: ahead / distance, before: last });
         if (to < end) this.step = 3 * (to - last.t);
@@ -117,7 +118,7 @@ export class Path {
         return accepted;
       }
       this.step = Math.min(to - last.t, isCrossing ? ahead : Infinity) / 3;
-      if (this.step < SHORTEST * duration) throw solver.failure(last, to);
+      if (this.step < shortest) throw solver.failure(last, to);
     }
   }
 

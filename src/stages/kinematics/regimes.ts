@@ -27,12 +27,12 @@ export class KinematicRegimes extends MotionRegimes<KinematicRegime> {
     this.knots = new KnotSolver(engine, this.active, watch, () => this.current.holding);
   }
 
-  beginPath({ y, mask }: State, limits: PathLimits): void {
+  beginPath(t: number, { y, mask, holding }: State, limits: PathLimits): void {
     const { heap, n, rows } = this.engine;
     [this.limits, this.detector] = [limits, new SingularityDetector(rows)];
     this.sampler.evaluations = this.knots.evaluations = 0;
-    this.joint = { t: 0, positions: heap.read(y, n) };
-    this.begin(mask);
+    this.joint = { t, positions: heap.read(y, n) };
+    this.begin(mask, holding);
     this.use({ ...this.current, path: this.newPath(this.current) });
   }
 

@@ -49,6 +49,7 @@ export class Clocks {
   /** `known` holds the latches of an earlier pass over the same motion. */
   constructor(
     private readonly times: TimeMap,
+    private readonly from: number,
     known?: Float64Array,
   ) {
     this.latches = known ?? new Float64Array(times.input.stride).fill(NaN);
@@ -62,10 +63,10 @@ export class Clocks {
     latches.forEach(({ control }, i) => {
       if (this.setBy[i]) return;
       const sets = ({ after }: Transition): boolean => after.branches[engine.branches.indexOf(control)] === 1;
-      const atStart = span.from === 0 ? span.before.find(sets) : undefined;
+      const atStart = span.from === this.from ? span.before.find(sets) : undefined;
       const transition = (this.setBy[i] = atStart ?? span.after.find(sets));
       if (!transition && !span.isLast) return;
-      this.latches.set(transition ? [atStart ? 0 : span.to, 1] : [0, 0], 2 * i);
+      this.latches.set(transition ? [atStart ? this.from : span.to, 1] : [0, 0], 2 * i);
       hasChanged = true;
     });
     if (hasChanged) this.evaluate();

@@ -22,6 +22,7 @@ export interface ReductionPlan {
 }
 
 export interface ReductionRequest extends PeakRequest {
+  from: number;
   duration: number;
   tolerance: number;
   keepsTangents: boolean;
@@ -48,6 +49,7 @@ export class Reduction {
   private readonly reducers: readonly Reducer[];
   private readonly readings = new Map<number, Reading>();
   private readonly peaks = new Map<number, PeakReducer>();
+  private readonly from: number;
   private readonly duration: number;
   /** The known times that have yet to come, the latest first, and those that are not known. */
   private waiting: number[] = [];
@@ -60,11 +62,11 @@ export class Reduction {
     request: ReductionRequest,
   ) {
     this.reducers = reader.engine.model.reducers.list;
-    this.clocks = new Clocks(plan.times, request.latches);
+    this.clocks = new Clocks(plan.times, request.from, request.latches);
     this.misfits = new Misfits(reader, plan.data, request.keepsTangents);
-    this.duration = request.duration;
+    ({ from: this.from, duration: this.duration } = request);
     this.unknown = [...plan.readers.keys()];
-    this.schedule(0);
+    this.schedule(this.from);
     this.reducers.forEach((reducer, index) => {
       if (reducer.kind === 'peak')
         this.peaks.set(index, new PeakReducer(reader, reducer, request, request.tolerance));
@@ -73,7 +75,10 @@ export class Reduction {
 
   /** A run that only an event ends has no duration, and its times are judged by how far it has come. */
   private get slack(): number {
-    return SAME_INSTANT * (this.duration < Infinity ? this.duration : this.end);
+    return (
+      SAME_INSTANT *
+      Math.max(Math.abs(this.from), Math.abs(this.duration < Infinity ? this.duration : this.end))
+    );
   }
 
   follow(span: Span): void {
@@ -162,7 +167,7 @@ export class Reduction {
     const { values } = this.clocks;
     const known = this.unknown.filter((time) => !Number.isNaN(values[time]));
     this.unknown = this.unknown.filter((time) => Number.isNaN(values[time]));
-    this.isLate ||= now > 0 && known.some((time) => values[time] <= now);
+    this.isLate ||= now > this.from && known.some((time) => values[time] <= now);
     this.waiting = [...this.waiting, ...known].sort((a, b) => values[b] - values[a]);
   }
 
@@ -219,7 +224,7 @@ export class Reduction {
     };
     const remedy = 'Choose a time within it, such as min(time, final(t)), or lengthen the run.';
     const outside = values.findIndex(
-      (value, time) => time !== END && !(value >= -slack && value <= end + slack),
+      (value, time) => time !== END && !(value >= this.from - slack && value <= end + slack),
     );
     if (outside >= 0)
       fail(
