@@ -6,7 +6,7 @@ import type { Switches } from '../expr/switches.js';
 import { analysisOf } from './analysis.js';
 import { readContact, readLimits, type Contact } from './elements/contacts.js';
 import { readDriver, readEquation } from './elements/equations.js';
-import type { Friction, FrictionLaw } from './elements/friction.js';
+import type { Friction, FrictionLaw } from './elements/friction-parts.js';
 import { readReleases } from './elements/releases.js';
 import { States } from './elements/states.js';
 import type { Trigger } from './objective/latch.js';

@@ -1,6 +1,7 @@
 import { describe, expect, it } from 'vitest';
 import { compileEvaluator } from '../../src/problem/compile-evaluator.js';
 import { COORDINATES } from './coordinates.js';
+import { differences } from './differences.js';
 import { FORCES } from './forces.js';
 import { recipes } from './mechanism.js';
 import { expectNear, forMechanisms } from './property.js';
@@ -8,31 +9,8 @@ import { addResults, REDUCERS } from './results.js';
 import { JOINT_TYPES, SPACES } from './spaces.js';
 import { dot, norm } from './vectors.js';
 
-const DIFFERENCE_STEP = 1e-4;
 /** A gradient shorter than this is judged as if it were this long. Parameters and results are of order one. */
 const LEAST_GRADIENT = 0.01;
-
-/** Fourth-order differences of each result along a direction that changes all parameters at once. */
-function differences(evaluator, labels, direction, request) {
-  const variables = evaluator.parameters().filter(({ design }) => design);
-  const valuesAt = (steps) => {
-    const moved = variables.map(({ name, value }, i) => [
-      name,
-      value + steps * DIFFERENCE_STEP * direction[i],
-    ]);
-    const run = evaluator.evaluate({ ...request, parameters: Object.fromEntries(moved) });
-    return labels.map((label) => run.value(label));
-  };
-  const samples = [-2, -1, 1, 2].map(valuesAt);
-  return labels.map(
-    (_, i) =>
-      dot(
-        [1, -8, 8, -1],
-        samples.map((values) => values[i]),
-      ) /
-      (12 * DIFFERENCE_STEP),
-  );
-}
 
 function checkGradients(mechanism, reducers, settings = {}) {
   const labels = addResults(mechanism, { reducers, timesVary: !settings.step });

@@ -3,7 +3,7 @@
  * for a row of the constraints' Jacobian, since a constraint pushes along its own gradient.
  */
 import { Matrix, SingularValueDecomposition } from 'ml-matrix';
-import { add, cross, dot, scale, subtract, ZERO } from './vectors.js';
+import { add, cross, dot, inverse, rotate, scale, subtract, ZERO } from './vectors.js';
 
 const NEGLIGIBLE = 1e-9;
 
@@ -47,4 +47,18 @@ export function span(rows) {
 /** The part of a vector that no combination of the rows gives. */
 export function remainder(vector, rows) {
   return span(rows).basis.reduce((rest, row) => subtract(rest, scale(row, dot(row, rest))), vector);
+}
+
+/** The inertia tensor, in the global frame, times a vector. */
+export function timesInertia({ inertia: [xx, yy, zz, xy, xz, yz] }, { orientation }, v) {
+  const local = rotate(inverse(orientation), v);
+  const tensor = [
+    [xx, xy, xz],
+    [xy, yy, yz],
+    [xz, yz, zz],
+  ];
+  return rotate(
+    orientation,
+    tensor.map((row) => dot(row, local)),
+  );
 }

@@ -27,7 +27,7 @@ function freedomsLeft(draft, rows) {
 const rowsOf = (draft, coordinates) => coordinates.map(({ loads }) => loads(draft.states));
 
 /** A coordinate of one of these kinds that is independent of the joints and of those `taken`. */
-function freeCoordinate(draft, taken, kinds = Object.keys(COORDINATES)) {
+export function freeCoordinate(draft, taken, kinds = Object.keys(COORDINATES)) {
   for (let attempt = 0; attempt < ATTEMPTS; attempt++) {
     const kind = draft.dice.pick(kinds);
     const coordinate = COORDINATES[kind](draft);

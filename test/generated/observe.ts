@@ -3,7 +3,7 @@ import { compile } from '../../src/index.js';
 import { hinges } from './coordinates.js';
 import { add, cross, rotate, subtract, ZERO } from './vectors.js';
 
-const AT_REST = { velocity: ZERO, omega: ZERO, acceleration: ZERO, alpha: ZERO };
+export const AT_REST = { velocity: ZERO, omega: ZERO, acceleration: ZERO, alpha: ZERO };
 
 function quantities({ bodies, joints, drivers, analysis }) {
   const ofBody = ({ name }) => [`${name}.center`, ...[0, 1, 2, 3].map((i) => `${name}.e${i}`)];
@@ -25,7 +25,7 @@ function quantities({ bodies, joints, drivers, analysis }) {
 }
 
 /** `velocity` is that of the frame's origin, and `acceleration` that of the centre of mass. */
-function stateOf({ name, center }, values) {
+export function stateOf({ name, center }, values) {
   const orientation = [0, 1, 2, 3].map((i) => values[`${name}.e${i}`]);
   const arm = rotate(orientation, center.local);
   const pose = { orientation, position: subtract(values[`${name}.center`], arm) };

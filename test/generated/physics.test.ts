@@ -1,29 +1,15 @@
 import { describe, expect, it } from 'vitest';
 import { compile } from '../../src/index.js';
 import { power } from './forces.js';
-import { remainder, resultant, scaleLoads } from './loads.js';
+import { remainder, resultant, scaleLoads, timesInertia } from './loads.js';
 import { recipes } from './mechanism.js';
 import { observe } from './observe.js';
 import { expectNear, forMechanisms } from './property.js';
 import { reactions } from './results.js';
 import { SPACES } from './spaces.js';
-import { add, cross, dot, inverse, locate, norm, rotate, scale, subtract } from './vectors.js';
+import { add, cross, dot, locate, norm, scale, subtract } from './vectors.js';
 
 const sum = (numbers) => numbers.reduce((total, entry) => total + entry, 0);
-
-/** The inertia tensor, in the global frame, times a vector. */
-function timesInertia({ inertia: [xx, yy, zz, xy, xz, yz] }, { orientation }, v) {
-  const local = rotate(inverse(orientation), v);
-  const tensor = [
-    [xx, xy, xz],
-    [xy, yy, yz],
-    [xz, yz, zz],
-  ];
-  return rotate(
-    orientation,
-    tensor.map((row) => dot(row, local)),
-  );
-}
 
 /** m (g − a) at the centre of mass, and −(I α + ω × I ω). */
 function weightAndInertia(body, states, gravity) {

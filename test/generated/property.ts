@@ -20,6 +20,7 @@ export function forMechanisms(recipes, runs, check) {
     try {
       check(mechanism);
     } catch (error) {
+      if (fc.PreconditionFailure.isFailure(error)) throw error;
       throw new Error(`${error.message}\n${JSON.stringify(mechanism.definition)}`, { cause: error });
     }
   });

@@ -7,7 +7,7 @@ import { examples } from '../../src/cli/commands/init.js';
 import { compile } from '../../src/index.js';
 import { readProblem } from '../../src/node/index.js';
 import { example, ROOT } from '../cli/run.js';
-import { fourBarPathError, jansenStance, quarterCar, wishbone } from './models.js';
+import { camForces, fourBarPathError, jansenStance, quarterCar, wishbone } from './models.js';
 
 const reference = JSON.parse(readFileSync(join(ROOT, 'test/cases/expected.json'), 'utf8'));
 
@@ -60,6 +60,30 @@ describe('the example problems', () => {
       expectNear(outputs.stride, jansenStance(parameters).stride, 1e-7);
     }
     expect(best.objective).toBeLessThan(0.55 * start.objective);
+  });
+
+  it('trebuchet starts at the reference range, and throws further', async () => {
+    const { start, best } = await solved('trebuchet');
+    const events = JSON.parse(readFileSync(join(ROOT, 'test/cases/events/expected.json'), 'utf8'));
+    expectNear(start.objective, events.trebuchet.values.range, 1e-7);
+    expect(best.events.map(({ kind }) => kind)).toEqual(['lift-off', 'release', 'impact']);
+    expect(best.objective).toBeGreaterThan(1.2 * start.objective);
+  });
+
+  it('breaker closes at its first touch, sooner than at the start and at the allowed speed', async () => {
+    const { start, best } = await solved('breaker');
+    expect(start.outputs.strike).toBeGreaterThan(4);
+    expect(best.events[0]).toMatchObject({ kind: 'impact', time: expect.closeTo(best.objective, 12) });
+    expectNear(best.outputs.strike, 1.5, 1e-6);
+    expect(best.objective).toBeLessThan(start.objective);
+  });
+
+  it('cam has the forces of its closed form, and just keeps its margin', async () => {
+    const { start, best } = await solved('cam');
+    for (const { objective, parameters } of [start, best])
+      expectNear(objective, Math.max(...camForces(parameters)), 1e-5);
+    expectNear(Math.min(...camForces(best.parameters)), 20, 1e-4);
+    expect(best.events).toEqual([]);
   });
 
   it('motor-torque reaches the reference optimum', async () => {

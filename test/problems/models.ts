@@ -140,3 +140,18 @@ export function jansenStance(p) {
   const mean = -(rms((share) => Math.sqrt(-foot(share)[1])) ** 2);
   return { deviation: rms((share) => foot(share)[1] - mean), stride: foot(1)[0] - foot(0)[0] };
 }
+
+/** The force on the cam's face through one turn, from the rocker's balance of moments. */
+export function camForces({ k, preload, eccentricity, radius }) {
+  const geometry = (turn) => {
+    const [x, y] = [0.06 + eccentricity * Math.cos(turn), eccentricity * Math.sin(turn) - radius];
+    const lever = Math.sqrt(x ** 2 + y ** 2 - radius ** 2);
+    return { lever, angle: Math.atan2(y, x) + Math.atan2(radius, lever) };
+  };
+  const [inertia, speed, h] = [(0.25 * 0.09 ** 2) / 3, 100 * Math.PI, 1e-3];
+  return Array.from({ length: 2000 }, (_, i) => {
+    const [before, here, after] = [-h, 0, h].map((offset) => geometry((Math.PI * i) / 1000 + offset));
+    const acceleration = (speed / h) ** 2 * (before.angle - 2 * here.angle + after.angle);
+    return (inertia * acceleration + preload + k * here.angle) / here.lever;
+  });
+}

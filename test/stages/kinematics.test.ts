@@ -23,7 +23,9 @@ test.each(['kinematics', 'dynamics'])('%s gives no gradient by a length that rem
   const problem = compile(definition);
   expect(problem.simulate().outputs.bend).toBeCloseTo(-kneeSine({ r1: 3, r2: 1, r3: 2.5, r4: 1.5 }, 5), 6);
   expect(failureOf(() => problem.gradient({ of: ['bend'] })).kind).toBe('singular');
-  expect(problem.gradient({ of: ['bend'], by: ['phase'] }).gradients.bend.phase).toBeTypeOf('number');
+  const bendAt = (angle) => -kneeSine({ r1: 3, r2: 1, r3: 2.5, r4: 1.5 }, angle);
+  const { phase } = problem.gradient({ of: ['bend'], by: ['phase'] }).gradients.bend;
+  expect(phase).toBeCloseTo((bendAt(5 + 1e-5) - bendAt(5 - 1e-5)) / 2e-5, 6);
 });
 
 test('inverse dynamics gives the effort and the reaction of a driven arm', () => {

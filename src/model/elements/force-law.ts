@@ -12,7 +12,7 @@ import { OF_POSITIONS, type Reader } from '../names/reader.js';
 import { POSITION } from '../tags.js';
 import type { Body } from './bodies.js';
 import type { Excitations } from './excitations.js';
-import type { Friction } from './friction.js';
+import type { Friction } from './friction-parts.js';
 import type { Joint } from './joint-frames.js';
 
 export interface ForceContext {

@@ -24,6 +24,7 @@ export interface AutomatonParts {
   /** The probe of the guards, for a regime with these branches. */
   guards(branches: Float64Array): Probe;
   regimeWith: Host['regimeWith'];
+  rateNoise?: Host['rateNoise'];
   graze: Events['graze'];
 }
 
@@ -34,6 +35,7 @@ export class Automaton implements Events, Host {
   readonly regimes: Regimes;
   readonly readsState: boolean;
   readonly regimeWith: Host['regimeWith'];
+  readonly rateNoise: Host['rateNoise'];
   readonly graze: Events['graze'];
   duration = NaN;
   private readonly devices: Device[];
@@ -43,7 +45,7 @@ export class Automaton implements Events, Host {
 
   constructor(private readonly parts: AutomatonParts) {
     ({ heap: this.heap, regimes: this.regimes, readsState: this.readsState } = parts);
-    ({ regimeWith: this.regimeWith, graze: this.graze } = parts);
+    ({ regimeWith: this.regimeWith, graze: this.graze, rateNoise: this.rateNoise } = parts);
     this.lower = new Float64Array(parts.guardCount);
     this.upper = new Float64Array(parts.guardCount);
     this.devices = parts.devices.toSorted((a, b) => a.rank - b.rank);

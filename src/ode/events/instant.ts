@@ -35,6 +35,8 @@ export interface Host extends Pick<Events, 'guards' | 'lower' | 'upper'> {
   readonly duration: number;
   /** A regime like the one in use, with these branches. */
   regimeWith(branches: Float64Array, t: number, y: Address): Regime;
+  /** How large a guard's rate can be and still be rounding, given what a small change of the state does to it. */
+  rateNoise?(guard: number, measured: number, duration: number): number;
   /** Lets the watchers see the present state. */
   watch(instant: Instant): boolean;
 }
@@ -47,7 +49,8 @@ export class Instant {
   /** The guards that were at rest on an edge before the event, and stay on the side that they were given. */
   readonly leaving = new Set<number>();
   readonly arrival: Regime;
-  private hasJumped = false;
+  /** How many resets all transitions of the instant have made. */
+  jumps = 0;
   private readings?: { values: Float64Array; noise: Float64Array };
 
   constructor(
@@ -66,7 +69,7 @@ export class Instant {
 
   /** Whether the guard counts as at its edge because its root was located here, whatever rounding left of it. */
   isLocated(guard: number): boolean {
-    return guard === this.located?.guard && !this.hasJumped;
+    return guard === this.located?.guard && this.jumps === 0;
   }
 
   get branches(): Float64Array {
@@ -84,7 +87,7 @@ export class Instant {
   reset(reset: Reset): void {
     reset.apply(this.t, this.y, 0, []);
     this.resets.push(reset);
-    this.hasJumped = true;
+    this.jumps++;
     this.host.regimes.use(this.host.regimes.current);
     this.readings = undefined;
   }
@@ -95,11 +98,12 @@ export class Instant {
       noise: guards.noise(this.t, this.y, duration, true),
       values: heap.read(guards.rates(this.t, this.y), 2 * guards.count),
     });
+    const measured = Math.max(noise[guards.count + guard], noise[guard] / duration);
     return {
       value: values[guard],
       rate: values[guards.count + guard],
       noise: noise[guard],
-      rateNoise: Math.max(noise[guards.count + guard], noise[guard] / duration),
+      rateNoise: this.host.rateNoise?.(guard, measured, duration) ?? measured,
     };
   }
 

@@ -49,7 +49,7 @@ export class ContactDevice implements Device {
     [this.row, this.control] = [engine.rows.indexOf(row), engine.branches.indexOf(control)];
     this.gap = list.add(contact.gap);
     this.force = list.add(contact.force, (branches) => branches[this.control] === 1);
-    this.speed = list.add(engine.model.mechanism.coordinates.der(contact.gap));
+    this.speed = list.addSpeed(engine.model.mechanism.coordinates.der(contact.gap), this.row);
     this.restitution = list.add(contact.restitution);
     this.guards = [this.gap, this.force];
   }

@@ -13,6 +13,9 @@ import { GuardList } from './guard-list.js';
 import { Impacts } from './impacts.js';
 import { Engagement, ReleaseCheck } from './row-changes.js';
 
+/** An acceleration counts as none if it would move a row by this share of its norm in the whole run. */
+const UNSEEN = 1e-8;
+
 export class Devices {
   readonly guards = new GuardList();
   readonly all: Device[];
@@ -40,6 +43,17 @@ export class Devices {
     if (mechanism.releases.size > 0) this.all.push(new ReleaseCheck(engine, plant));
     if (mechanism.hasEvents && this.impacts)
       this.all.push(new Engagement(engine, plant.motion, this.impacts.law));
+  }
+
+  /**
+   * Where other rows hold a coordinate, its acceleration is what is left of large forces that cancel. A change of the
+   * state only draws that rounding afresh, and so shows its size, but no bound on it.
+   */
+  rateNoise(guard: number, measured: number, duration: number): number {
+    const row = this.guards.speeds.get(guard);
+    return row === undefined
+      ? measured
+      : Math.max(100 * measured, (UNSEEN * this.engine.rows.norms[row]) / duration ** 2);
   }
 
   private ofSwitches(): Device[] {

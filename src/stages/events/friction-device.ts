@@ -8,7 +8,7 @@ import { dependsOn } from '../../expr/graph.js';
 import { add, sub } from '../../expr/scalar.js';
 import type { Engine } from '../../mechanics/engine.js';
 import { atTime } from '../../mechanics/messages.js';
-import type { Friction, FrictionConstraint, FrictionLaw } from '../../model/elements/friction.js';
+import type { Friction, FrictionConstraint, FrictionLaw } from '../../model/elements/friction-parts.js';
 import { SIGNAL } from '../../model/tags.js';
 import type { Device, Instant } from '../../ode/events/instant.js';
 import type { Exit } from '../../ode/events/types.js';
@@ -40,7 +40,7 @@ export class FrictionDevice implements Device {
     [this.stuck, this.direction, this.holds] = [stuck, direction, holds].map((control) =>
       engine.branches.indexOf(control),
     );
-    this.rate = list.add(friction.rate);
+    this.rate = list.addSpeed(friction.rate, this.row);
     this.reserves = [add, sub].map((combine) =>
       list.add(combine(staticLimit, row.multiplier), (branches) => branches[this.holds] === 1),
     );

@@ -17,7 +17,7 @@ import type { ImpactLaw } from './impact-law.js';
 export class Engagement implements Device {
   readonly guards = [];
   readonly rank = FRICTION_RANK + 2;
-  private met?: { instant: Instant; regime: MotionRegime };
+  private met?: { instant: Instant; regime: MotionRegime; jumps: number };
 
   constructor(
     private readonly engine: Engine,
@@ -30,13 +30,15 @@ export class Engagement implements Device {
   settle(instant: Instant): boolean {
     const { all } = this.engine.rows;
     const { current } = this.motion;
-    const before = this.met?.instant === instant ? this.met.regime : (instant.arrival as MotionRegime);
-    this.met = { instant, regime: current };
-    const engaged = all.filter((_, row) => current.mask[row] && !before.holding[row]);
-    if (engaged.length === 0) return false;
+    const { regime, jumps } =
+      this.met?.instant === instant ? this.met : { regime: instant.arrival as MotionRegime, jumps: 0 };
+    // An impact may have thrown a contact off a little, and it has closed again.
+    const held = instant.jumps > jumps ? this.engine.rows.permanent(regime.holding) : regime.holding;
+    const engaged = all.filter((_, row) => current.mask[row] && !held[row]);
     if (engaged.some(({ level }) => level === 'position')) instant.reset(this.law.placement(current.mask));
-    instant.reset(this.law.impact(current.mask));
-    return true;
+    if (engaged.length > 0) instant.reset(this.law.impact(current.mask));
+    this.met = { instant, regime: current, jumps: instant.jumps };
+    return engaged.length > 0;
   }
 }
 

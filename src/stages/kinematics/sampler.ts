@@ -49,7 +49,7 @@ export class Sampler {
   /** The instants whose signals, weighted, give those at t, if t is too near a crossing to be solved. */
   sharesBesideCrossing(t: number): Share[] | undefined {
     this.path.reach(t);
-    const near = this.path.crossings.find(({ time, period }) => Math.abs(t - time) < 0.1 * period);
+    const near = this.crossingNear(t);
     const bridge = near && this.bridgeOver(near);
     return bridge?.covers(t) ? bridge.shares(t) : undefined;
   }
@@ -86,6 +86,9 @@ export class Sampler {
   adjoint(t: number, y: Address, yBar: Address): void {
     this.velocities.adjoint(t, y, yBar, this.bars[0]);
     this.positions.adjoint(t, y, this.bars[0], this.bars[1]);
+    if (!this.crossingNear(t)) return;
+    this.velocities.adjoint(t, y, this.bars[1], this.bars[0]);
+    this.positions.adjoint(t, y, this.bars[0], this.bars[1]);
   }
 
   /** Activates the rows of the knot before t, and gives its position. */
@@ -114,6 +117,7 @@ export class Sampler {
       const step = engine.distance(guess, placed);
       if (step <= CONVERGED && carried === directions) {
         this.velocities.tangent(t, placed, size, y, size, directions);
+        if (this.crossingNear(t)) this.polish(t, y, directions);
         return 'solved';
       }
       if (!(step < MISSED)) break;
@@ -121,6 +125,18 @@ export class Sampler {
       previous = step;
     }
     return 'missed';
+  }
+
+  private crossingNear(t: number): Crossing | undefined {
+    return this.path.crossings.find(({ time, period }) => Math.abs(t - time) < 0.1 * period);
+  }
+
+  /** Beside a crossing, one solve loses digits as 1/σ². Solving again for what it has left makes that 1/σ. */
+  private polish(t: number, y: Address, directions: number): void {
+    const { size } = this.engine;
+    const placed = this.placed.for(directions);
+    this.positions.tangent(t, y, size, placed, size, directions);
+    this.velocities.tangent(t, placed, size, y, size, directions);
   }
 
   private remember(t: number, y: Address): void {

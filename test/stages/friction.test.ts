@@ -1,0 +1,189 @@
+import { describe, expect, it } from 'vitest';
+import { compile } from '../../src/index.js';
+import { expectClosedForm } from './closed-form.js';
+import { ORIGIN, pendulum, pin, rail } from './mechanisms.js';
+
+const G = 9.81;
+const rub = (limit, more = {}) => ({ type: 'friction', coordinate: 'slide.travel', limit, ...more });
+const push = (value) => ({ type: 'effort', coordinate: 'slide.travel', value });
+
+function block(parameters, forces, more = {}) {
+  return {
+    parameters: Object.fromEntries(Object.entries(parameters).map(([name, value]) => [name, { value }])),
+    ground: ORIGIN,
+    bodies: { block: { mass: 2 } },
+    joints: { slide: rail('block') },
+    forces,
+    analysis: { duration: 3 },
+    ...more,
+  };
+}
+
+describe('friction', () => {
+  it('holds a door where it is, for good', () => {
+    const forces = { pin: { type: 'friction', coordinate: 'hinge.angle', limit: 9 } };
+    const outputs = {
+      moved: 'final(hinge.angle) - initial(hinge.angle)',
+      held: 'final(pin.effort)',
+      first: 'initial(pin.effort)',
+    };
+    const result = compile(
+      pendulum({ forces, outputs, initial: { 'hinge.angle': '30 deg' }, analysis: { duration: 30 } }),
+    ).simulate();
+    const torque = expect.closeTo(G * Math.cos(Math.PI / 6), 10);
+    expect(result).toMatchObject({
+      events: [],
+      outputs: { moved: expect.closeTo(0, 13), held: torque, first: torque },
+    });
+  });
+
+  it('breaks away at its static limit, and slides against the lower one', () => {
+    const outputs = { slips: 'when(not rub.stuck)', speed: 'final(der(slide.travel))' };
+    expectClosedForm(
+      block({ S: 4, F: 3 }, { rub: rub('F', { static: 'S' }), push: push('5 * t') }, { outputs }),
+      ({ S, F }) => ({
+        slips: S / 5,
+        speed: (2.5 * (9 - (S / 5) ** 2) - F * (3 - S / 5)) / 2,
+      }),
+    );
+  });
+
+  it('drags a block up to the speed of a belt', () => {
+    const outputs = { sticks: 'when(rub.stuck)', travel: 'final(slide.travel)' };
+    const definition = block(
+      { u: 1.5, F: 3 },
+      { rub: rub('F', { coordinate: 'slide.travel - u * t' }) },
+      { outputs, initial: { 'der(slide.travel)': 0 } },
+    );
+    expectClosedForm(definition, ({ u, F }) => ({ sticks: (2 * u) / F, travel: 3 * u - u ** 2 / F }));
+  });
+
+  it('sticks and slips by turns on a belt', () => {
+    const forces = {
+      rub: rub(3, { coordinate: 'slide.travel - 0.2 * t', static: 4 }),
+      spring: push('-20 * slide.travel'),
+    };
+    const definition = block({}, forces, {
+      initial: { 'der(slide.travel)': 0.2 },
+      analysis: { duration: 5 },
+    });
+    // It slips about x = 0.15 from x = 0.2, sticks again at x = 0.1, and is carried back in 0.5 s.
+    const slide = (Math.PI + 2 * Math.atan2(0.2 / Math.sqrt(10), 0.05)) / Math.sqrt(10);
+    const times = [1, 1 + slide, 1.5 + slide, 1.5 + 2 * slide];
+    expect(compile(definition).simulate().events).toEqual(
+      times.map((time, i) => ({
+        element: 'rub',
+        kind: i % 2 ? 'stick' : 'slip',
+        time: expect.closeTo(time, 6),
+      })),
+    );
+  });
+
+  it('grows with the force of a contact, on a slope', () => {
+    const definition = {
+      gravity: [`${G} * sin(slope)`, `-${G} * cos(slope)`],
+      parameters: { slope: { value: 0.2 }, mu: { value: 0.5 } },
+      bodies: { block: { mass: 2 } },
+      contacts: { floor: { gap: 'block.center.y' } },
+      forces: { rub: rub('mu * floor.force', { coordinate: 'block.center.x' }) },
+      initial: { 'block.center': [0, 0, 0], 'der(block.center.x)': 3 },
+      analysis: { duration: 3 },
+      outputs: { travel: 'final(block.center.x)' },
+    };
+    expectClosedForm(definition, ({ slope, mu }) => ({
+      travel: 4.5 / (G * (mu * Math.cos(slope) - Math.sin(slope))),
+    }));
+  });
+
+  it('turns a sliding ball into a rolling one, at five sevenths of its speed', () => {
+    const definition = {
+      gravity: [0, -G],
+      parameters: { u: { value: 3 }, mu: { value: 0.3 } },
+      ground: ORIGIN,
+      bodies: { ball: { mass: 1, inertia: 0.004 } },
+      joints: { flat: { type: 'planar', between: ['ground.O', 'ball.center'] } },
+      contacts: { floor: { gap: 'ball.center.y - 0.1' } },
+      forces: { rub: rub('mu * floor.force', { coordinate: 'ball.center.x + 0.1 * ball.angle' }) },
+      initial: { 'floor.gap': 0, 'der(ball.center.x)': 'u' },
+      analysis: { duration: 1 },
+      outputs: { rolls: 'when(rub.stuck)', speed: 'final(der(ball.center.x))' },
+    };
+    expectClosedForm(definition, ({ u, mu }) => ({ rolls: (2 * u) / (7 * mu * G), speed: (5 * u) / 7 }));
+  });
+
+  it('adds to that of another on the same freedom', () => {
+    const outputs = { moves: 'when(slide.travel > 0.1)' };
+    const forces = { one: rub('A'), two: rub('B'), push: push('5 * t') };
+    expectClosedForm(
+      block({ A: 1, B: 2.5 }, forces, { outputs }),
+      ({ A, B }) => ({ moves: (A + B) / 5 + Math.cbrt(0.24) }),
+      1e-7,
+    );
+  });
+
+  it('holds a parallelogram that has it, and a limit, on three joints', () => {
+    const stopped = (first, second, axis = [0, 0, 1]) => pin(first, second, { axis, limits: [0, 0.85] });
+    const link = (end, position) => ({ rod: [[0, 0], end], mass: 0.03, position });
+    const { outputs, events } = compile({
+      gravity: [0, -G],
+      ground: { points: { A: [0, 0], B: [-0.015, 0.015] } },
+      bodies: {
+        crank: link([0.035, 0.04], [0, 0]),
+        rocker: link([0.035, 0.04], [-0.015, 0.015]),
+        finger: link([-0.015, 0.015], [0.035, 0.04]),
+      },
+      joints: {
+        j1: stopped('ground.A', 'crank.a'),
+        j2: stopped('crank.b', 'finger.a', [0, 0, -1]),
+        j3: stopped('ground.B', 'rocker.a'),
+        j4: pin('rocker.b', 'finger.b'),
+      },
+      forces: {
+        drive: { type: 'torsion', joint: 'j3', actuator: 0.13 },
+        ...Object.fromEntries([1, 2, 3].map((i) => [`rub${i}`, rub(1, { coordinate: `j${i}.angle` })])),
+      },
+      analysis: { duration: 100 },
+      outputs: { angle: 'final(j1.angle)' },
+    }).simulate();
+    expect({ events, ...outputs }).toEqual({ events: [], angle: expect.closeTo(0, 12) });
+  });
+
+  it('is paid for by the driver, in kinematics and in dynamics', () => {
+    for (const type of ['kinematics', 'dynamics']) {
+      const more = {
+        gravity: [0, -G],
+        drivers: { motor: { coordinate: 'slide.travel', motion: 'A * sin(2 * pi * t)' } },
+        analysis: { type, duration: 1 },
+        outputs: { work: 'integral(motor.effort * der(slide.travel))' },
+      };
+      expectClosedForm(
+        block({ A: 0.3, mu: 0.2 }, { rub: rub('mu * norm(slide.force)') }, more),
+        ({ A, mu }) => ({ work: 4 * A * mu * 2 * G }),
+      );
+    }
+  });
+
+  it("says so where it jams a sliding rod, as in Painlevé's paradox", () => {
+    const problem = compile({
+      gravity: [0, -G],
+      parameters: { mu: 3 },
+      ground: ORIGIN,
+      bodies: { rod: { rod: 1, mass: 1, orientation: 1.1 } },
+      joints: { flat: { type: 'planar', between: ['ground.O', 'rod.center'] } },
+      contacts: { floor: { gap: 'rod.a.y' } },
+      forces: { rub: rub('mu * floor.force', { coordinate: 'rod.a.x' }) },
+      initial: { 'rod.a.y': 0, 'rod.angle': 1.1, 'der(rod.angle)': 0, 'der(rod.a.y)': 0, 'der(rod.a.x)': -3 },
+      analysis: { duration: 0.1 },
+    });
+    expect(() => problem.simulate()).toThrow(
+      expect.objectContaining({ kind: 'contact', message: expect.stringMatching(/"rub" jams/) }),
+    );
+    expect(problem.simulate({ parameters: { mu: 0.3 } }).warnings).toEqual([]);
+  });
+
+  it('refuses a limit below zero, before the run or at its time', () => {
+    expect(() => compile(block({}, { rub: rub(-1) }))).toThrow(/forces.rub.limit[^]*negative/);
+    expect(() => compile(block({}, { rub: rub(2, { static: 1 }) }))).toThrow(/below the sliding/);
+    expect(() => compile(block({}, { rub: rub('1 - t') })).simulate()).toThrow(/t = 1.*falls below zero/);
+  });
+});
