@@ -64,7 +64,7 @@ test.each(['adjoint', 'tangent'])(
       minimize: 'frequency(1)',
     });
     const run = compileEvaluator(definition).evaluate({ method, localPeaks: true });
-    const gradients = run.pieces({ objective: -CYCLE }).max.map(({ model }) => [...model.gradient]);
+    const gradients = run.pieces({ objective: -CYCLE }).sum[1].max.map(({ model }) => [...model.gradient]);
     const expected = [
       [-0.25, 0],
       [0, -0.25],
