@@ -2,8 +2,8 @@ const REPORT = ['report.html', 'results.csv', 'results.mat'];
 
 /** What each command writes with `--out`, besides result.json. */
 const OUTPUTS = {
-  check: [],
-  modes: [],
+  check: ['report.html'],
+  modes: ['report.html'],
   simulate: REPORT,
   gradient: REPORT,
   gradcheck: REPORT,

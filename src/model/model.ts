@@ -49,7 +49,14 @@ export interface Model {
   switching: Switching;
 }
 
-const RESULT_SECTIONS = new Set<unknown>(['outputs', 'minimize', 'maximize', 'constraints']);
+const RESULT_SECTIONS = new Set<unknown>([
+  'outputs',
+  'minimize',
+  'maximize',
+  'constraints',
+  'plots',
+  'units',
+]);
 
 function curvesIn(values: readonly Scalar[]): Curve[] {
   const curves = postorder(values).flatMap(({ op }) => (isCurve(op) ? [op] : []));

@@ -48,16 +48,19 @@ function resultsMat(run: Run): Uint8Array {
   return matFile(new Map(columns.map(([, values], i) => [names[i], values])));
 }
 
-/** The contents of `report.html`, `results.csv` and `results.mat`, by file name. Nothing is written. */
+/**
+ * The contents of `report.html`, `results.csv` and `results.mat`, by file name. For `check`, `modes` and a call that
+ * failed there is only the page. Nothing is written.
+ */
 export async function reportFiles(input: ReportInput): Promise<Record<string, string | Uint8Array>> {
   const report = new Report(input);
-  const run =
-    'series' in input.result ? input.result : report.recorder.simulate(report.design, input.options?.samples);
-  return {
+  const page = {
     'report.html': report.html((name) =>
       readFileSync(packagePath('dist', 'report', 'page', `${name}.js`), 'utf8'),
     ),
-    'results.csv': resultsCsv(run),
-    'results.mat': resultsMat(run),
   };
+  if ('error' in input || input.command === 'check' || input.command === 'modes') return page;
+  const run =
+    'series' in input.result ? input.result : report.recorder.simulate(report.design, input.options?.samples);
+  return { ...page, 'results.csv': resultsCsv(run), 'results.mat': resultsMat(run) };
 }

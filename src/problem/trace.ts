@@ -6,7 +6,7 @@ import type { Simulation } from '../stages/simulator.js';
 import type { Span } from '../stages/span.js';
 import type { CompiledEvaluator } from './compile-evaluator.js';
 import type { AssembledState } from './describe.js';
-import type { MotionEvent, RunOptions, Series } from './types.js';
+import type { MotionEvent, RunOptions, Series, SimulateResult } from './types.js';
 import type { Variant } from './variant.js';
 
 export interface Trace {
@@ -18,6 +18,7 @@ export interface Trace {
   peakTimes: Map<string, number>;
   /** Of a run that fails, only the impacts are known. */
   events: MotionEvent[];
+  cycle?: SimulateResult['cycle'];
   failure?: RunError;
 }
 
@@ -82,6 +83,7 @@ export function traceOf(evaluator: CompiledEvaluator, options: RunOptions, sampl
     results: new Map([...variant.resultIndex].map(([label, index]) => [label, simulation.results[index]])),
     peakTimes: peakTimesOf(variant, simulation),
     events: simulation.run.events,
+    cycle: simulation.run.cycle,
     series: sampled(),
   };
 }

@@ -3,13 +3,14 @@ import { runOptionsOf } from '../problem/search/trial-runs.js';
 import type { ParameterValues, RunOptions } from '../problem/types.js';
 import { inputError } from '../errors.js';
 import type { ProblemDefinition } from '../format/index.js';
-import { fitCamera } from './drawing/camera.js';
-import { drawStage } from './drawing/drawing.js';
+import { fitCamera, fullHeight } from './drawing/camera.js';
+import { drawDesigns } from './drawing/drawing.js';
 import { keyEntries, type KeyEntry } from './drawing/look.js';
 import { crosshair, segment } from './drawing/symbols.js';
 import { tag, type Content } from './markup.js';
 import { heading } from './plot/axes.js';
-import { Recorder } from './recorder.js';
+import { Recorder } from './record/recorder.js';
+import type { Scene } from './scene/scene.js';
 import { stroke, svg, type Pixel } from './svg.js';
 import { type OptionNames, printUnknownOptions } from '../unknown-options.js';
 import { RUN_OPTIONS } from '../problem/option-names.js';
@@ -47,10 +48,12 @@ export function drawMechanism(definition: ProblemDefinition, options: DrawingOpt
   printUnknownOptions(options, OPTIONS);
   const { time = 0, before, title, legend = true, width = 560, height } = options;
   const recorder = new Recorder(definition, runOptionsOf({ ...options, parameters: undefined }));
-  const design = options.parameters ?? {};
-  const samples = recorder.samplesFor(recorder.simulate(design).stats.steps);
-  const { scene } = recorder.record(design, samples);
-  const ghost = before && recorder.record(before, samples).scene;
+  const sceneOf = (design: ParameterValues): Scene => {
+    const samples = recorder.samplesFor(recorder.simulate(design).stats.steps);
+    return recorder.record(design, samples).runs[0].scene;
+  };
+  const scene = sceneOf(options.parameters ?? {});
+  const ghost = before && sceneOf(before);
   const end = scene.t[scene.t.length - 1];
   if (!(time >= 0 && time <= end * (1 + 1e-12))) {
     throw inputError(['time'], `${time} is outside the run.`, `Give a time from 0 to ${end}.`);
@@ -65,7 +68,13 @@ export function drawMechanism(definition: ProblemDefinition, options: DrawingOpt
   const picture = tag(
     'g',
     { transform: `translate(0 ${head.height})` },
-    drawStage({ scene, ghost }, camera, time),
+    drawDesigns({ scene, ghost }, camera, time),
   );
-  return svg(width, head.height + camera.height, title ?? 'Drawing of the mechanism', head.content, picture);
+  return svg(
+    width,
+    head.height + fullHeight(camera),
+    title ?? 'Drawing of the mechanism',
+    head.content,
+    picture,
+  );
 }

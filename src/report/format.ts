@@ -52,3 +52,5 @@ export function withUnit(name: string, unit: string = ''): string {
 export function formatQuantity(value: number | undefined, unit: string = '', digits?: number): string {
   return `${formatNumber(inUnit(value, unit), digits)} ${value === undefined ? '' : unit}`.trimEnd();
 }
+
+export const RELATIONS = { '<=': '≤', '>=': '≥', '==': '=' };

@@ -12,6 +12,8 @@ export interface Page {
   body: Content;
   /** Rules to add to the common style sheet. */
   style?: string;
+  /** Whether the problem names units. */
+  hasUnits?: boolean;
   /** Goes last in the file. */
   scripts?: Content;
 }
@@ -25,7 +27,7 @@ const POLICY = [
   'img-src data:',
 ].join('; ');
 
-export function page({ title, kind, body, style = '', scripts }: Page): string {
+export function page({ title, kind, body, style = '', hasUnits, scripts }: Page): string {
   const head = tag(
     'head',
     {},
@@ -39,7 +41,11 @@ export function page({ title, kind, body, style = '', scripts }: Page): string {
   const content = [
     tag('header', {}, tag('p', { class: 'kind' }, kind), tag('h1', {}, title)),
     tag('main', {}, body),
-    tag('footer', {}, 'Made by linkgrad. Units are those of the problem file, and angles are in radians.'),
+    tag(
+      'footer',
+      {},
+      `Made by linkgrad. Units are those of the problem file, and angles are in radians${hasUnits ? ' unless they are marked' : ''}.`,
+    ),
   ];
   return `<!doctype html>\n${render(tag('html', { lang: 'en' }, head, tag('body', {}, content, scripts)))}\n`;
 }

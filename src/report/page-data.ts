@@ -2,7 +2,8 @@
 import type { Iteration, OptimizeStatus } from '../problem/search/types.js';
 import type { ParameterValues, RunOptions } from '../problem/types.js';
 import type { ProblemDefinition } from '../format/index.js';
-import type { Recording } from './recorder.js';
+import type { Subject } from './record/recorder.js';
+import type { Recording } from './record/recording.js';
 
 export interface Labelled {
   label: string;
@@ -13,6 +14,7 @@ export interface Labelled {
 export interface EngineSetup {
   definition: ProblemDefinition;
   options: RunOptions;
+  subject: Subject;
   samples: number;
   /** Design variables that a search leaves as they are. */
   fixed: string[];

@@ -1,28 +1,43 @@
 /** The report of one command, as a page that stands alone. */
+import type { RunError } from '../errors.js';
+import { analysisOf } from '../model/analysis.js';
+import type { OptimizeResult } from '../problem/search/types.js';
 import { runOptionsOf, unlessFailed } from '../problem/search/trial-runs.js';
 import type { Parameter, ParameterValues, RunOptions } from '../problem/types.js';
 import { formatNumber } from './format.js';
-import { card, facts, notice, page, section, table, type Fact } from './layout.js';
-import type { ReportInput } from './input.js';
+import type { CommandResult, ReportInput } from './input.js';
+import { card, facts, note, notice, page, section, table } from './layout.js';
 import { Markup, tag, type Content } from './markup.js';
 import type { Labelled, PageData } from './page-data.js';
-import { Recorder, type Recording } from './recorder.js';
+import { MOST_RUNS, Recorder, type Subject } from './record/recorder.js';
+import type { Run } from './record/recording.js';
+import { chartGroups, chartSections } from './sections/charts.js';
 import { livePanel, viewer } from './sections/mechanism.js';
-import { convergenceFigures, fitCards, optimaCard, searchFacts } from './sections/search.js';
-import { checkSection, gradientSection, rankingFigure, VERDICT_TONES } from './sections/sensitivity.js';
-import { signalFigures } from './sections/signals.js';
+import { casesCard, cycleCard, eventsSection, modesCard } from './sections/runs.js';
+import { convergenceFigures, fitCards, optimaCard } from './sections/search.js';
+import { checkSection, gradientSection, rankingFigure } from './sections/sensitivity.js';
+import { showing } from './sections/showing.js';
 import { MECHANISM_STYLE } from './sections/style.js';
-import { constraintsCard, fixedParametersCard, resultsCard, variablesCard } from './sections/tables.js';
+import { commandFacts, commandNotices, failureFacts } from './sections/summary.js';
+import {
+  constraintsCard,
+  fixedParametersCard,
+  jointsCard,
+  resultsCard,
+  variablesCard,
+} from './sections/tables.js';
 import { FAINT, paletteColor } from './svg.js';
 
 /** Gives the text of a bundled script: the page without or with the 3D view, or the engine. */
 export type Scripts = (name: 'planar' | 'spatial' | 'engine') => string;
 
-const KINDS = {
-  simulate: 'Simulation',
-  gradient: 'Gradient',
-  gradcheck: 'Gradient check',
-  optimize: 'Optimization',
+const COMMANDS: Record<CommandResult['command'], { kind: string; subject: Subject }> = {
+  check: { kind: 'Assembly', subject: 'assembly' },
+  modes: { kind: 'Modes', subject: 'modes' },
+  simulate: { kind: 'Simulation', subject: 'runs' },
+  gradient: { kind: 'Gradient', subject: 'runs' },
+  gradcheck: { kind: 'Gradient check', subject: 'runs' },
+  optimize: { kind: 'Optimization', subject: 'runs' },
 };
 /** Beyond this many numbers in its tables, a problem would make the page too large to mail. */
 const MOST_DATA_CELLS = 500_000;
@@ -36,81 +51,120 @@ function jsonScript(id: string, value: unknown): Content {
   return tag('script', { id, type: 'application/json' }, new Markup(text.replaceAll('<', '\\u003c')));
 }
 
+/** The numbers of a run make most of a page, and a picture needs only half their digits. */
+function compact({ label, recording }: Labelled): Labelled {
+  const text = JSON.stringify(recording.runs, (_, item: unknown) =>
+    typeof item === 'number' ? Number(item.toPrecision(9)) : item,
+  );
+  return { label, recording: { ...recording, runs: JSON.parse(text) as Run[] } };
+}
+
 export class Report {
   readonly recorder: Recorder;
   /** The design variables of the result. */
   readonly design: ParameterValues;
+  /** One of the two is present. */
+  private readonly done?: CommandResult;
+  private readonly error?: RunError;
+  private readonly search?: OptimizeResult;
   private readonly options: RunOptions;
+  private readonly parameters: Parameter[];
   private readonly variables: Parameter[];
   private readonly samples: number;
   private readonly shown: Labelled;
   private readonly before?: Labelled;
 
   constructor(private readonly input: ReportInput) {
-    const { command, result } = input;
-    this.options = runOptionsOf({
-      ...input.options,
-      ...(command === 'optimize' && { tolerance: result.tolerance }),
-    });
-    this.recorder = new Recorder(input.definition, this.options);
+    if ('error' in input) this.error = input.error;
+    else this.done = input;
+    const search = (this.search = this.done?.command === 'optimize' ? this.done.result : undefined);
+    this.options = runOptionsOf({ ...input.options, ...(search && { tolerance: search.tolerance }) });
+    const recorder = (this.recorder = new Recorder(
+      input.definition,
+      this.options,
+      COMMANDS[input.command].subject,
+    ));
+    const given = recorder.parameters({}).filter(({ design }) => design);
     this.design = Object.fromEntries(
-      this.recorder.variables({}).map(({ name }) => [name, result.parameters[name]]),
+      given.map(({ name, value }) => [name, this.done?.result.parameters[name] ?? value]),
     );
-    this.variables = this.recorder.variables(this.design);
-    const { steps } = command === 'gradcheck' ? this.recorder.simulate(this.design).stats : result.stats;
-    this.samples = this.recorder.samplesFor(steps);
+    this.parameters = recorder.parameters(this.design);
+    this.variables = this.parameters.filter(({ design }) => design);
+    this.samples = recorder.samplesFor(this.steps());
 
-    const label =
-      command !== 'optimize' ? 'as reported' : result.status === 'converged' ? 'optimized' : 'best found';
-    this.shown = { label, recording: this.recorder.record(this.design, this.samples) };
-    const start =
-      command === 'optimize' &&
-      unlessFailed(() => this.recorder.record(result.start.parameters, this.samples));
-    if (start) this.before = { label: 'starting design', recording: start };
+    const label = !search ? 'as reported' : search.status === 'converged' ? 'optimized' : 'best found';
+    this.shown = { label, recording: recorder.record(this.design, this.samples, this.error) };
+    const start = search && recorder.record(search.start.parameters, this.samples);
+    if (start && !start.failure) this.before = { label: 'starting design', recording: start };
   }
 
   html(scripts: Scripts): string {
-    const { shown, before, input } = this;
+    const { input, done, error, recorder } = this;
+    const mechanism = this.mechanism(scripts);
+    return page({
+      title: recorder.spec.name ?? 'Mechanism',
+      kind: COMMANDS[input.command].kind,
+      style: MECHANISM_STYLE,
+      hasUnits: recorder.units.areGiven,
+      body: [
+        error && [facts(failureFacts(error)), notice('bad', error.message)],
+        done && [facts(commandFacts(done, recorder, this.shown.recording)), commandNotices(done)],
+        done?.command === 'gradcheck' && checkSection(done.result),
+        mechanism?.body,
+        this.sections(),
+      ],
+      scripts: mechanism?.scripts,
+    });
+  }
+
+  private steps(): number {
+    const { done } = this;
+    if (done?.command === 'gradcheck') return this.recorder.simulate(this.design).stats.steps;
+    return done && 'stats' in done.result ? done.result.stats.steps : 0;
+  }
+
+  /** The part of the page that its script brings to life. A design with no pose has none. */
+  private mechanism(scripts: Scripts): { body: Content; scripts: Content } | undefined {
+    const { shown, before, input, recorder, options, samples } = this;
+    const first = showing(shown, before);
+    if (!first) return undefined;
     const obstacle = this.obstacleToLive();
     const isLive = obstacle === undefined && this.variables.length > 0;
+    const { subject } = COMMANDS[input.command];
     const setup = {
       definition: input.definition,
-      options: this.options,
-      samples: this.samples,
+      options,
+      subject,
+      samples,
       fixed: input.options?.fixed ?? [],
     };
-    const data: PageData = { shown, before, live: isLive ? { setup, design: this.design } : undefined };
-    const signals = signalFigures(shown, before);
-    return page({
-      title: this.recorder.spec.name ?? 'Mechanism',
-      kind: KINDS[input.command],
-      style: MECHANISM_STYLE,
+    const data: PageData = {
+      shown: compact(shown),
+      before: before && compact(before),
+      live: isLive ? { setup, design: this.design } : undefined,
+    };
+    const hasObjective = subject === 'runs' && recorder.spec.objective !== undefined;
+    const goal = { objective: shown.recording.objective, isMaximized: recorder.evaluator.sense < 0 };
+    const panel = isLive && livePanel(this.variables, recorder.units, hasObjective ? goal : undefined);
+    const isFlat = [shown, before].every(
+      (each) => each?.recording.runs.every(({ scene }) => scene.plane) ?? true,
+    );
+    return {
       body: [
-        facts(this.facts()),
-        this.notices(),
-        input.command === 'gradcheck' && checkSection(input.result),
-        tag(
-          'div',
-          { class: 'stage' },
-          viewer(shown, before),
-          isLive && livePanel(this.variables, shown.recording.objective),
-        ),
-        obstacle && tag('p', { class: 'note' }, `This report has no sliders, because ${obstacle}.`),
-        signals &&
-          tag(
-            'section',
-            {},
-            tag('h2', {}, 'Signals'),
-            tag('div', { id: 'signals', class: 'cards' }, signals),
-          ),
-        this.sections(),
+        tag('div', { class: 'stage' }, viewer(first), panel),
+        obstacle && note(`This report has no sliders, because ${obstacle}.`),
+        subject !== 'modes' &&
+          recorder.spec.cases.size >= MOST_RUNS &&
+          note(`The first ${MOST_RUNS - 1} cases are shown.`),
+        tag('div', { id: 'charts' }, chartSections(chartGroups(first), true)),
+        tag('div', { id: 'events' }, eventsSection(first)),
       ],
       scripts: [
         jsonScript('data', data),
         isLive && jsonScript('engine', scripts('engine')),
-        tag('script', {}, new Markup(scripts(shown.recording.scene.plane ? 'planar' : 'spatial'))),
+        tag('script', {}, new Markup(scripts(isFlat ? 'planar' : 'spatial'))),
       ],
-    });
+    };
   }
 
   private obstacleToLive(): string | undefined {
@@ -123,87 +177,58 @@ export class Report {
     return cells > MOST_DATA_CELLS ? 'the data tables are too large to go in the page' : undefined;
   }
 
-  private facts(): Fact[] {
-    const { command, result } = this.input;
-    if (command === 'optimize') return searchFacts(result);
-    if (command === 'gradcheck') {
-      const gap = Math.max(0, ...result.checks.map(({ relativeError }) => relativeError));
-      return [
-        { label: 'Verdict', value: result.verdict, tone: VERDICT_TONES[result.verdict] },
-        { label: 'Largest relative gap', value: formatNumber(gap, 2) },
-        { label: 'Derivatives checked', value: String(result.checks.length) },
-        { label: 'Evaluations', value: String(result.evaluations) },
-      ];
-    }
-    const { t } = this.shown.recording.scene;
-    const { freedoms, driven } = this.recorder.assemble(this.design);
-    const duration = t.length > 1 ? `from t = 0 to ${formatNumber(t.at(-1))}` : undefined;
-    return [
-      ...(result.objective === undefined
-        ? []
-        : [{ label: 'Objective', value: formatNumber(result.objective) }]),
-      { label: 'Analysis', value: this.recorder.spec.analysis.type, note: duration },
-      { label: 'Freedoms', value: String(freedoms), note: driven > 0 ? `${driven} driven` : undefined },
-      { label: 'Largest joint error', value: formatNumber(result.stats.maxConstraintError, 2) },
-    ];
-  }
-
-  private notices(): Content {
-    const { command, result } = this.input;
-    return [
-      command === 'optimize' && result.status !== 'converged' && notice('bad', result.message),
-      command === 'gradcheck' &&
-        result.verdict !== 'agree' &&
-        notice(VERDICT_TONES[result.verdict], result.message),
-      result.warnings.map((warning) => notice('warning', warning)),
-    ];
-  }
-
   private sections(): Content {
-    const { command, result } = this.input;
+    const { done, search, parameters } = this;
+    const { units } = this.recorder;
     const { recording } = this.shown;
-    const search = command === 'optimize' ? result : undefined;
-    const parameters = this.recorder.evaluator.parameters(this.recorder.optionsFor(this.design).parameters);
+    const results =
+      done && 'outputs' in done.result ? done.result : done?.command === 'gradcheck' && recording;
     return [
-      command === 'gradient' && gradientSection(result, parameters),
+      done?.command === 'gradient' && gradientSection(done.result, parameters, units),
+      done?.command === 'modes' &&
+        done.result.modes.length > 0 &&
+        section('Modes', modesCard(done.result, MOST_RUNS)),
       section(
         'Design',
-        variablesCard(this.variables, search?.start.parameters),
-        resultsCard(command === 'gradcheck' ? recording : result, search?.start),
-        constraintsCard(recording, search?.constraints),
-        fitCards(search?.fit, result.parameters),
-        fixedParametersCard(result.parameters, this.variables),
-        this.runCard(recording),
+        variablesCard(this.variables, units, search?.start.parameters),
+        results && resultsCard(results, units, search?.start),
+        constraintsCard(recording, units, search?.constraints),
+        casesCard(recording),
+        cycleCard(recording),
+        done?.command === 'check' && jointsCard(done.result),
+        fitCards(search, units),
+        fixedParametersCard(parameters, units),
+        results && this.runCard(),
       ),
-      search &&
-        section(
-          'Search',
-          convergenceFigures(search.history),
-          this.ranking(search.start.parameters, search.gradient),
-        ),
-      search && section('', optimaCard(search)),
+      search && section('Search', convergenceFigures(search, units), this.ranking(search)),
+      search && section('', optimaCard(search, units)),
     ];
   }
 
-  private ranking(start: ParameterValues, atEnd: ParameterValues | undefined): Content {
+  private ranking({ start, gradient: atEnd }: OptimizeResult): Content {
+    const atStart = unlessFailed(() => this.recorder.gradient(start.parameters));
     const candidates = [
-      { label: 'starting design', color: FAINT, gradient: unlessFailed(() => this.recorder.gradient(start)) },
+      { label: 'starting design', color: FAINT, gradient: atStart },
       { label: this.shown.label, color: paletteColor(0), gradient: atEnd },
     ];
     const gradients = candidates.flatMap(({ gradient, ...rest }) =>
       gradient ? [{ ...rest, gradient }] : [],
     );
-    return rankingFigure('objective', gradients, this.variables);
+    return rankingFigure('objective', gradients, this.variables, this.recorder.units);
   }
 
-  private runCard(recording: Recording): Content {
-    const { command, result } = this.input;
-    const stats = command === 'gradcheck' ? recording.stats : result.stats;
-    const { type, formulation } = this.recorder.spec.analysis;
+  private runCard(): Content {
+    const { done, recorder, options } = this;
+    const stats = done && 'stats' in done.result ? done.result.stats : this.shown.recording.stats;
+    if (!stats) return undefined;
+    const { type, formulation } = recorder.spec.analysis;
     const rows = [
-      ['Analysis', type === 'dynamics' ? `${type}, ${this.options.formulation ?? formulation}` : type],
+      [
+        'Analysis',
+        analysisOf(recorder.spec).hasInertia ? `${type}, ${options.formulation ?? formulation}` : type,
+      ],
       ...(stats.integrators.length > 0 ? [['Integrator', stats.integrators.join(', ')]] : []),
-      ['Tolerance', this.recorder.evaluator.tolerance(this.options)],
+      ['Tolerance', recorder.evaluator.tolerance(options)],
       ['Steps', String(stats.steps)],
       ['Largest joint error', formatNumber(stats.maxConstraintError, 2)],
     ];

@@ -43,6 +43,11 @@ export function text([x, y]: Pixel, content: Content, more: Attributes = {}): Ma
   return tag('text', { x: px(x), y: px(y), fill: MUTED, ...more }, content);
 }
 
+/** Text with a white edge, which stays legible over lines. */
+export function haloText(place: Pixel, content: Content, more: Attributes = {}): Markup {
+  return text(place, content, { stroke: '#fff', 'stroke-width': 3, 'paint-order': 'stroke', ...more });
+}
+
 export function svg(width: number, height: number, label: string, ...children: Content[]): string {
   const attributes = {
     xmlns: 'http://www.w3.org/2000/svg',

@@ -38,9 +38,13 @@ export class Units {
       this.known.set('objective', this.of(String(spec.objective.value)));
   }
 
+  get areGiven(): boolean {
+    return this.declared.size > 0;
+  }
+
   /** The unit of a name or an expression: its own, or the one that it takes over, as `peak(x)` does from x. */
   of(expression: string): string {
-    if (this.declared.size === 0) return '';
+    if (!this.areGiven) return '';
     try {
       return this.known.get(expression) ?? this.ofPart(read(expression));
     } catch (error) {
@@ -53,7 +57,7 @@ export class Units {
   ofConstraint(name: string): string {
     const whole = this.spec.constraints.has(name) ? name : name.slice(0, -'.x'.length);
     const text = this.spec.constraints.get(whole);
-    if (text === undefined || this.declared.size === 0) return '';
+    if (text === undefined || !this.areGiven) return '';
     const { left, right } = readComparison(text);
     return this.declared.get(whole) ?? (this.ofPart(left) || this.ofPart(right));
   }
@@ -77,7 +81,7 @@ export class Units {
   /** What to say beside derivatives, if any unit converts. */
   derivativeNote(): string | undefined {
     const converts = [...this.declared.values()].some((unit) => inUnit<number>(1, unit) !== 1);
-    return converts ? 'Derivatives and multipliers are in plain values, with angles in radians.' : undefined;
+    return converts ? 'Derivatives and multipliers take angles in radians.' : undefined;
   }
 
   private ofPart(part: Part): string {

@@ -3,9 +3,10 @@ import { createProblem, type Problem } from '../../problem/compile.js';
 import type { GradientOptions } from '../../problem/types.js';
 import { Units } from '../../report/units.js';
 import { EXIT_FAILED } from '../failure.js';
+import { drawingFailure } from '../failure-page.js';
 import { loadProblem } from '../load.js';
 import { given, type RunFlags, runOptions } from '../options.js';
-import { type CommandName, outputNames } from '../output-names.js';
+import type { CommandName } from '../output-names.js';
 import { printResult, printWarnings } from '../print.js';
 import { StatusLine } from '../progress.js';
 import { numberText } from '../table.js';
@@ -42,14 +43,16 @@ async function analyse<Result extends { warnings: string[] }>(
     flags.case === undefined ? evaluator : evaluator.inCase(flags.case.normalize()),
   );
 
-  const result = withProgress((onStep) => call(problem, { ...options, onStep }));
+  const result = await drawingFailure(out, { command, options, definition: () => definition }, () =>
+    withProgress((onStep) => call(problem, { ...options, onStep })),
+  );
   printWarnings(result.warnings);
   printResult(flags, result, () => [definition.name?.toString(), ...view(result, new Units(evaluator.spec))]);
 
   if (out !== undefined) {
     const { report, saveRun } = await import('../save.js');
     const run = { command, file, definition, options, result };
-    await saveRun(out, run, outputNames(command).includes('report.html') ? [report(run)] : []);
+    await saveRun(out, run, [report(run)]);
   }
   return result;
 }

@@ -74,10 +74,10 @@ function addImport(program: Command): void {
 }
 
 function addCheck(program: Command): void {
-  const command = runCommand(program, 'check', 'result.json')
+  const command = runCommand(program, 'check', 'a drawing and result.json')
     .description('find mistakes, count the freedoms and assemble')
     .action(async (file, flags) => (await analyses()).check(file, flags));
-  addExamples(command, 'check five-bar.yaml');
+  addExamples(command, 'check five-bar.yaml --out drawing');
 }
 
 function addSimulate(program: Command): void {
@@ -120,8 +120,8 @@ function addOptimize(program: Command): void {
 }
 
 function addModes(program: Command): void {
-  const command = runCommand(program, 'modes', 'result.json')
+  const command = runCommand(program, 'modes', 'the animated shapes and result.json')
     .description('find natural frequencies and mode shapes')
     .action(async (file, flags) => (await analyses()).modes(file, flags));
-  addExamples(command, 'modes quarter-car.yaml');
+  addExamples(command, 'modes quarter-car.yaml --out shapes');
 }

@@ -1,11 +1,12 @@
 /** The `optimize` command. */
 import type { OptimizeOptions } from '../../problem/search/types.js';
 import type { ParameterValues } from '../../problem/types.js';
-import { validate } from '../../format/index.js';
+import { type ProblemDefinition, validate } from '../../format/index.js';
 import { Units } from '../../report/units.js';
 import { OutputError } from '../../node/output/output-error.js';
 import type { FileContents } from '../../node/output/write.js';
 import { EXIT_FAILED } from '../failure.js';
+import { drawingFailure } from '../failure-page.js';
 import { given, type RunFlags, runOptions } from '../options.js';
 import { printJsonOnce, printMessage, printResult, printWarnings } from '../print.js';
 import { type Search, searchInThread } from '../search/in-thread.js';
@@ -32,7 +33,11 @@ export async function optimize(file: string, flags: Flags): Promise<void> {
   const began = performance.now();
   const job = { file, out, options };
   const isStudy = (starts ?? 1) > 1 || flags.queue !== undefined;
-  const search = await (isStudy ? searchAsStudy(job, flags, signal) : searchInThread(job, signal));
+  const definition = async (): Promise<ProblemDefinition> =>
+    (await import('../../node/read/problem.js')).readProblem(file);
+  const search = await drawingFailure(out, { command: 'optimize', options, definition }, () =>
+    isStudy ? searchAsStudy(job, flags, signal) : searchInThread(job, signal),
+  );
   const seconds = (performance.now() - began) / 1000;
   if (search?.result.status !== 'converged') process.exitCode = EXIT_FAILED;
   if (search === undefined) {

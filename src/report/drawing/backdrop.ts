@@ -53,15 +53,17 @@ function pointer({ view, angle }: Camera, [x, y]: Pixel, direction: Vector3, nam
 
 /** A grid with coordinates if the scene is planar, and the three axes if it is not. */
 export function bearings(scene: Scene, camera: Camera): Content {
-  const gravity = pointer(
-    camera,
-    [
-      camera.width - (dot(scene.gravity, camera.view.right) > 0 ? 38 : 12),
-      dot(scene.gravity, camera.view.up) < 0 ? 6 : 38,
-    ],
-    scene.gravity,
-    'g',
-  );
+  const gravity =
+    !camera.isOverview &&
+    pointer(
+      camera,
+      [
+        camera.width - (dot(scene.gravity, camera.view.right) > 0 ? 38 : 12),
+        dot(scene.gravity, camera.view.up) < 0 ? 6 : 38,
+      ],
+      scene.gravity,
+      'g',
+    );
   if (scene.plane) return [grid(camera), gravity];
   return [AXES.map((axis, i) => pointer(camera, [40, camera.height - 36], axis, 'xyz'[i])), gravity];
 }
@@ -82,11 +84,13 @@ export function groundPoints(scene: Scene, camera: Camera, isGhost: boolean): Co
     const symbol = ground.holds ? symbols[ground.holds] : shape(circlePath([0, 0], 2.5), ink, 'none');
     const gap = ground.holds === 'joint' ? 2.9 * u + 15 : 15;
     const isOnWall = Math.abs(Math.sin(turn)) > 0.5;
-    const labelAt: Pixel = isOnWall ? [x, y - 2.4 * u - 7] : [x, y + gap * Math.cos(turn) + 4];
-    const isNamed = !isGhost && scene.ground.length <= 12;
+    const behind = -Math.sign(Math.sin(turn));
+    const anchor = isOnWall ? { 'text-anchor': behind < 0 ? 'end' : 'start' } : {};
+    const labelAt: Pixel = isOnWall ? [x + 10 * behind, y + 4] : [x, y + gap * Math.cos(turn) + 4];
+    const isNamed = !isGhost && !camera.isOverview && scene.ground.length <= 12;
     return [
       placed([x, y], turn, symbol),
-      isNamed && text(labelAt, shorten(ground.name, 14), { ...SMALL, fill: MUTED }),
+      isNamed && text(labelAt, shorten(ground.name, 14), { ...SMALL, ...anchor, fill: MUTED }),
     ];
   });
 }

@@ -8,6 +8,9 @@ export const TRACE = '#c0392b';
 export const TARGET = '#111820';
 export const SPRING = '#4a5866';
 export const LOAD = '#b0215f';
+export const ROPE = '#8a6a3b';
+export const RUBBER = '#2b333b';
+export const FAULT = '#d8261c';
 export const GROUND_FILL = '#dde3e9';
 /** An earlier design, behind the one on show. */
 export const GHOST = '#97a2ae';
@@ -36,6 +39,7 @@ export function keyEntries(scene: Scene, ghostLabel?: string): KeyEntry[] {
     entries.push({ label: `path of ${names}`, color: TRACE, mark: 'line' });
   }
   if (scene.targets.length > 0) entries.push({ label: 'targets', color: TARGET, mark: 'cross' });
+  if (scene.faults.length > 0) entries.push({ label: 'at fault', color: FAULT, mark: 'line' });
   if (ghostLabel) entries.push({ label: ghostLabel, color: GHOST, mark: 'bar' });
   return entries;
 }
@@ -43,7 +47,7 @@ export function keyEntries(scene: Scene, ghostLabel?: string): KeyEntry[] {
 /** The half-width of a link that suits the scene: `wanted`, unless the links are too short for that. */
 export function linkRadius(scene: Scene, wanted: number): number {
   const lengths = scene.bodies
-    .filter(({ outline }) => outline.length > 1)
+    .filter(({ outline }, body) => outline.length > 1 && !scene.rounds.some(({ at }) => at.body === body))
     .map(({ outline }) => distance(...boundingBox(outline)))
     .sort((a, b) => a - b);
   const typical = lengths[Math.floor(lengths.length / 4)] ?? Infinity;

@@ -1,12 +1,13 @@
 /** The parts of a drawing that move: bodies, joints, springs and loads, at one instant. */
-import type { Pose } from '../../problem/types.js';
 import { shorten } from '../format.js';
 import { tag, type Content } from '../markup.js';
 import { boundingBox, cross, distance, dot, norm, rotate } from '../../linalg/geometry.js';
 import {
   GROUND,
+  HALF_SIZE,
+  holdsAt,
+  isBlock,
   position,
-  type Anchor,
   type Scene,
   type SceneBody,
   type SceneJoint,
@@ -15,12 +16,15 @@ import {
 } from '../scene/scene.js';
 import { circlePath, INK, px, stroke, text, through, type Pixel } from '../svg.js';
 import type { Camera } from './camera.js';
-import { bodyColor, GHOST, LOAD, SPRING, TRACE } from './look.js';
+import { ContactPainter } from './contacts.js';
+import { LOAD, SPRING, TRACE } from './look.js';
+import { Painter, titled } from './painter.js';
 import * as symbol from './symbols.js';
 
 const { placed, shape, segment } = symbol;
 
-const MARKS = { revolute: symbol.pin, spherical: symbol.ball, universal: symbol.cardan, fixed: symbol.weld };
+/** The symbols of the joints that keep two points together, by the rotation that they allow. */
+const MARKS = { aboutAxis: symbol.pin, any: symbol.ball, axesCrossed: symbol.cardan, none: symbol.weld };
 
 /** The convex hull, by Andrew's monotone chain. */
 function hull(points: readonly Pixel[]): Pixel[] {
@@ -38,25 +42,12 @@ function hull(points: readonly Pixel[]): Pixel[] {
   return [...side(sorted), ...side(sorted.toReversed())];
 }
 
-const titled = (name: string, ...content: Content[]): Content =>
-  tag('g', {}, tag('title', {}, name), content);
-
-class Painter {
-  private readonly u: number;
-  private readonly ink: string;
-
-  constructor(
-    private readonly scene: Scene,
-    private readonly poses: readonly Pose[],
-    private readonly camera: Camera,
-    private readonly isGhost: boolean,
-  ) {
-    this.u = camera.unit;
-    this.ink = this.tint(INK);
-  }
+class PartPainter extends Painter {
+  private readonly ink = this.tint(INK);
 
   paint(): Content {
-    const { bodies, joints, springs, loads, traces } = this.scene;
+    const { bodies, springs, loads, traces } = this.scene;
+    const joints = this.scene.joints.filter((joint) => holdsAt(joint, this.time));
     const size = (body: number): number => distance(...boundingBox(bodies[body].outline));
     const largestFirst = [...bodies.keys()].sort((a, b) => size(b) - size(a));
     const plates = largestFirst.map((i) => bodies[i].outline.length > 1 && this.link(bodies[i], i));
@@ -88,24 +79,6 @@ class Painter {
     ];
   }
 
-  private tint(color: string): string {
-    return this.isGhost ? GHOST : color;
-  }
-
-  private fill(body: number): string {
-    return this.isGhost ? '#e6eaee' : bodyColor(body);
-  }
-
-  private at(anchor: Anchor): Pixel {
-    return this.camera.project(position(this.poses, anchor));
-  }
-
-  /** Draws a symbol that runs from one anchor to another. */
-  private between(from: Anchor, to: Anchor, draw: (length: number) => Content): Content {
-    const [[x1, y1], [x2, y2]] = [this.at(from), this.at(to)];
-    return placed([x1, y1], Math.atan2(y2 - y1, x2 - x1), draw(Math.hypot(x2 - x1, y2 - y1)));
-  }
-
   private axisAngle({ first, axis }: SceneJoint): number {
     return this.camera.angle(rotate(this.poses[first.body].orientation, axis));
   }
@@ -118,11 +91,13 @@ class Painter {
     return titled(name, tag('g', { opacity: 0.82 }, edge, face));
   }
 
-  /** A body with a single point is a disc with a spoke, unless it is the block of a sliding joint. */
+  /** A body with a single point is a disc with a spoke, unless it has another shape. */
   private wheel({ name, outline }: SceneBody, body: number): Content {
-    if (this.scene.joints.some(({ rail, second }) => rail && second.body === body)) return undefined;
+    const { scene } = this;
+    const shaped = [...scene.rounds.map(({ at }) => at), ...scene.cams.map(({ axle }) => axle)];
+    if (isBlock(scene, body) || shaped.some((anchor) => anchor.body === body)) return undefined;
     const turn = this.camera.angle(rotate(this.poses[body].orientation, this.camera.view.right));
-    const radius = 2.6 * this.u;
+    const radius = HALF_SIZE.disc * this.u;
     const disc = shape(
       circlePath([0, 0], radius) + segment(0, 0, radius, 0),
       this.fill(body),
@@ -133,9 +108,9 @@ class Painter {
 
   /** The rail of a sliding joint, or the rod of a distance joint. */
   private guide(joint: SceneJoint): Content {
-    const { name, type, first, second, rail } = joint;
+    const { name, translation, first, second, rail } = joint;
     const [u, ink] = [this.u, this.tint(SPRING)];
-    if (type === 'distance')
+    if (translation === 'onSphere')
       return titled(name, stroke(through([this.at(first), this.at(second)]), ink, 0.45 * u));
     if (!rail) return undefined;
     const ends = rail.map((point) => this.at({ body: first.body, point }));
@@ -152,15 +127,16 @@ class Painter {
   private block(joint: SceneJoint): Content {
     if (!joint.rail) return undefined;
     const { u } = this;
-    const outline = symbol.box(-3.2 * u, -2 * u, 3.2 * u, 2 * u);
+    const outline = symbol.box(-HALF_SIZE.block * u, -2 * u, HALF_SIZE.block * u, 2 * u);
     const block = shape(outline, this.fill(joint.second.body), this.tint(SPRING));
     return titled(joint.name, placed(this.at(joint.second), this.axisAngle(joint), block));
   }
 
-  private mark({ name, type, first, second, hasTorsion }: SceneJoint): Content {
+  private mark({ name, translation, rotation, first, second, hasTorsion }: SceneJoint): Content {
     const { u, ink } = this;
-    if (type === 'distance') return [first, second].map((end) => placed(this.at(end), 0, symbol.pin(u, ink)));
-    const draw = type in MARKS ? MARKS[type as keyof typeof MARKS] : undefined;
+    if (translation === 'onSphere')
+      return [first, second].map((end) => placed(this.at(end), 0, symbol.pin(u, ink)));
+    const draw = translation === 'none' ? MARKS[rotation] : undefined;
     return titled(name, placed(this.at(second), 0, hasTorsion && symbol.spiral(u, ink), draw?.(u, ink)));
   }
 
@@ -174,9 +150,9 @@ class Painter {
   }
 
   private drive(joint: SceneJoint): Content {
-    const { type, first, second, axis, drive } = joint;
+    const { rotation, first, second, axis, drive } = joint;
     if (drive === undefined) return undefined;
-    if (type === 'prismatic') {
+    if (rotation === 'none') {
       const angle = this.axisAngle(joint) + (drive < 0 ? Math.PI : 0);
       return placed(this.at(second), angle, symbol.arrow(3.6 * this.u, 3.6 * this.u + 20, LOAD));
     }
@@ -203,6 +179,11 @@ class Painter {
   }
 }
 
-export function movingParts(scene: Scene, poses: readonly Pose[], camera: Camera, isGhost: boolean): Content {
-  return new Painter(scene, poses, camera, isGhost).paint();
+export function movingParts(scene: Scene, time: number, camera: Camera, isGhost: boolean): Content {
+  const contacts = new ContactPainter(scene, time, camera, isGhost);
+  return [
+    contacts.behind(),
+    new PartPainter(scene, time, camera, isGhost).paint(),
+    !isGhost && contacts.inFront(),
+  ];
 }

@@ -5,10 +5,9 @@ import { saveDesign } from '../../problem/save-design.js';
 import { optimizeSteps } from '../../problem/search/optimize.js';
 import type { Iteration } from '../../problem/search/types.js';
 import type { ParameterValues } from '../../problem/types.js';
-import { RunError } from '../../errors.js';
 import type { ProblemDefinition } from '../../format/index.js';
 import type { EngineSetup, Reply, Request } from '../page-data.js';
-import { Recorder } from '../recorder.js';
+import { Recorder } from '../record/recorder.js';
 
 /** How often a search shows its design, and looks for a request to stop. */
 const MILLISECONDS_BETWEEN_PAUSES = 150;
@@ -16,9 +15,7 @@ const MILLISECONDS_BETWEEN_PAUSES = 150;
 const reply = (message: Reply): void => postMessage(message);
 
 function describe(error: unknown): string {
-  const message = error instanceof Error ? error.message : String(error);
-  const isAssembly = error instanceof RunError && error.kind === 'assembly';
-  return `${isAssembly ? 'This design cannot assemble.' : 'This design cannot run.'} ${message}`;
+  return `This design cannot run. ${error instanceof Error ? error.message : String(error)}`;
 }
 
 /** YAML as people write it: a line for each parameter, joint and force, and lists in brackets. */
@@ -37,7 +34,7 @@ class Engine {
   readonly signal = { aborted: false };
 
   constructor(private readonly setup: EngineSetup) {
-    this.recorder = new Recorder(setup.definition, setup.options);
+    this.recorder = new Recorder(setup.definition, setup.options, setup.subject);
   }
 
   simulate(design: ParameterValues): void {

@@ -1,22 +1,27 @@
 /** The panel in which a reader tries designs, optimizes from them and saves them. */
 import type { ParameterValues } from '../../problem/types.js';
-import { formatNumber, formatValue } from '../format.js';
+import { formatQuantity, formatValue, inUnit, withUnit } from '../format.js';
 import { table, type Tone } from '../layout.js';
 import { tag, type Content } from '../markup.js';
 import type { PageData, Reply, Request } from '../page-data.js';
-import type { Recording } from '../recorder.js';
-import { holds, RELATIONS } from '../sections/tables.js';
+import { holds, type Recording } from '../record/recording.js';
+import { comparisonText } from '../sections/tables.js';
 import { fill, find, readJson } from './dom.js';
 import { EngineClient } from './engine-client.js';
 import { Sliders } from './sliders.js';
 
-function readings({ outputs, constraints }: Recording): Content {
+function readings({ outputs, constraints, units }: Recording): Content {
   const limits = constraints.map((constraint) => {
-    const { name, value, relation, limit } = constraint;
-    const text = `${formatNumber(value, 4)} ${RELATIONS[relation]} ${formatNumber(limit, 4)}`;
-    return [name, holds(constraint) ? text : tag('b', { class: 'bad' }, `broken: ${text}`)];
+    const text = comparisonText(constraint, 4);
+    return [
+      withUnit(constraint.name, constraint.unit),
+      holds(constraint) ? text : tag('b', { class: 'bad' }, `broken: ${text}`),
+    ];
   });
-  const results = Object.entries(outputs).map(([name, value]) => [name, formatValue(value, 5)]);
+  const results = Object.entries(outputs).map(([name, value]) => [
+    withUnit(name, units[name]),
+    formatValue(inUnit(value, units[name]), 5),
+  ]);
   return table(['Name', 'Value'], [...limits, ...results]);
 }
 
@@ -90,13 +95,13 @@ export class LivePanel {
     find('#status').className = tone ? `notice ${tone}` : 'note';
   }
 
-  /** Without a run, no number is left standing, and the last motion fades. */
+  /** A design that fails leaves no number standing. If it has nothing to draw, the last motion fades. */
   private showResults(recording: Recording | undefined): void {
-    find('#objective').textContent = formatNumber(recording?.objective, 8);
+    find('#objective').textContent = formatQuantity(recording?.objective, recording?.units.objective, 8);
     find('#objective').dataset.value = String(recording?.objective ?? '');
     fill(find('#readings'), recording && readings(recording));
-    document.body.classList.toggle('stale', !recording);
-    if (!recording) this.sliders.showGradient(undefined);
+    document.body.classList.toggle('stale', !recording?.runs.length);
+    if (!recording || recording.failure) this.sliders.showGradient(undefined);
   }
 
   private showRun(recording: Recording, job: Request): void {
@@ -104,9 +109,9 @@ export class LivePanel {
     this.showResults(recording);
     this.onRun(isReported ? undefined : recording);
     if (job.type !== 'simulate' || this.isSearching) return;
-    this.say(
-      isReported ? 'Move a slider to simulate again.' : 'The drawing and the signals show this design.',
-    );
+    if (isReported) this.say('Move a slider to try another design.');
+    else if (recording.failure) this.say(recording.failure, 'bad');
+    else this.say('The drawing and the plots show this design.');
   }
 
   private receive(reply: Reply, job: Request): void {

@@ -3,6 +3,10 @@ import { boundingBox, distance } from '../../linalg/geometry.js';
 import { outlineAnchors, pathOf, reach, type Scene } from '../scene/scene.js';
 import { find } from './dom.js';
 
+const CYCLE_SECONDS = 1.6;
+/** A run that does not repeat rests at its end for this long. */
+const REST_SECONDS = 0.8;
+
 /** How long a run should take to watch: the fastest point crosses the picture in about a second and a half. */
 function watchingSeconds(scene: Scene): number {
   const lengths = outlineAnchors(scene).map((anchor) => {
@@ -10,44 +14,46 @@ function watchingSeconds(scene: Scene): number {
     return path.slice(1).reduce((sum, point, i) => sum + distance(point, path[i]), 0);
   });
   const crossings = Math.max(0, ...lengths) / (distance(...boundingBox(reach(scene))) || 1);
-  return Math.max(5, Math.min(60, Math.max(1.5 * crossings, scene.t.length / 100)));
+  return Math.max(
+    scene.repeats ? CYCLE_SECONDS : 5,
+    Math.min(60, Math.max(1.5 * crossings, scene.t.length / 100)),
+  );
 }
 
 export class Player {
   time = 0;
   private duration = 0;
-  private readonly seconds: number;
+  private scene?: Scene;
+  private seconds = 1;
+  private rested = 0;
   private request?: number;
   private readonly button = find<HTMLButtonElement>('#play');
   private readonly slider = find<HTMLInputElement>('#time');
   private readonly speed = find<HTMLSelectElement>('#speed');
   private readonly clock = find('#clock');
 
-  constructor(
-    scene: Scene,
-    private readonly onSeek: (time: number) => void,
-  ) {
-    this.seconds = watchingSeconds(scene);
-    find('#transport').hidden = scene.t.length < 2;
+  constructor(private readonly onSeek: (time: number) => void) {
     this.button.addEventListener('click', () => (this.request === undefined ? this.play() : this.pause()));
     this.slider.addEventListener('input', () => this.stopAt(this.slider.valueAsNumber));
   }
 
-  setDuration(duration: number): void {
-    this.duration = duration;
+  /** From one cycle to another, the phase is kept, and else the time. */
+  show(scene: Scene): void {
+    const duration = scene.t[scene.t.length - 1];
+    const time = scene.repeats && this.duration > 0 ? (this.time / this.duration) * duration : this.time;
+    if (scene !== this.scene) this.seconds = watchingSeconds(scene);
+    [this.scene, this.duration] = [scene, duration];
+    find('#transport').hidden = scene.t.length < 2;
     this.slider.max = String(duration);
-    this.seek(this.time);
+    this.seek(time);
   }
 
   play(): void {
-    if (this.duration === 0) return;
     let last = performance.now();
     const advance = (now: number): void => {
       const elapsed = Math.max(0, Math.min(0.25, (now - last) / 1000));
       last = now;
-      this.seek(
-        (this.time + (elapsed * Number(this.speed.value) * this.duration) / this.seconds) % this.duration,
-      );
+      if (this.duration > 0) this.seek(this.after(elapsed));
       this.request = requestAnimationFrame(advance);
     };
     this.request = requestAnimationFrame(advance);
@@ -57,6 +63,13 @@ export class Player {
   stopAt(time: number): void {
     this.pause();
     this.seek(time);
+  }
+
+  private after(seconds: number): number {
+    const time = this.time + (seconds * Number(this.speed.value) * this.duration) / this.seconds;
+    if (time < this.duration || this.scene?.repeats) return time % this.duration;
+    this.rested = this.rested < REST_SECONDS ? this.rested + seconds : 0;
+    return this.rested > 0 ? this.duration : 0;
   }
 
   private pause(): void {

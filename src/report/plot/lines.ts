@@ -2,6 +2,7 @@
 import { inputError } from '../../errors.js';
 import { tag, type Content } from '../markup.js';
 import { circlePath, paletteColor, px, stroke, svg, through, type Pixel } from '../svg.js';
+import { annotatedValues, drawAnnotations, type Annotations } from './annotations.js';
 import {
   bottomMargin,
   heading,
@@ -32,6 +33,9 @@ export interface LinePlotOptions extends PlotOptions {
   xScale?: ScaleKind;
   yScale?: ScaleKind;
 }
+
+/** The pixels to leave for a label above the highest value and below the lowest. */
+const LABEL_ROOM = 24;
 
 const isShown = ([x, y]: Pixel): boolean => Number.isFinite(x) && Number.isFinite(y);
 
@@ -126,6 +130,10 @@ const OPTIONS: OptionNames<LinePlotOptions> = {
 /** A plot of curves, as an SVG document. */
 export function linePlot(options: LinePlotOptions): string {
   printUnknownOptions(options, OPTIONS);
+  return annotatedPlot(options, {});
+}
+
+export function annotatedPlot(options: LinePlotOptions, annotations: Annotations): string {
   const { title, xLabel, yLabel, xScale, yScale, width = PLOT_WIDTH, height = PLOT_HEIGHT } = options;
   checkLengths(options.curves);
   const curves = options.curves.map((curve, i) => ({ ...curve, color: curve.color ?? paletteColor(i) }));
@@ -136,10 +144,11 @@ export function linePlot(options: LinePlotOptions): string {
   const bottom = Math.max(height - bottomMargin(xLabel), head.height + 80);
 
   const yValues = curves.flatMap((curve) => (curve.style === 'columns' ? [curve.y, [0]] : [curve.y]));
-  const y = makeScale(extent(yValues, yScale), {
+  const y = makeScale(extent([...yValues, annotatedValues(annotations)], yScale), {
     kind: yScale,
     ticks: (bottom - head.height) / 42,
-    margin: 0.06,
+    margin:
+      annotatedValues(annotations).length > 0 ? Math.max(0.06, LABEL_ROOM / (bottom - head.height)) : 0.06,
   });
   const box = { left: leftMargin(y, yLabel), right: width - 18, top: head.height, bottom };
   const xRange: Range = extent(curves.map(xValues), xScale);
@@ -155,7 +164,7 @@ export function linePlot(options: LinePlotOptions): string {
     const points = Array.from(curve.x, (value, i) => place(value, curve.y[i]));
     return marks(points, curve.style, curve.color, yScale === 'log' ? bottom : place(0, 0)[1]);
   });
-  // The page puts its time cursor in this rectangle.
+  // The page puts its cursor in this rectangle.
   const area = tag('rect', {
     class: 'plot-area',
     x: box.left,
@@ -163,8 +172,19 @@ export function linePlot(options: LinePlotOptions): string {
     width: box.right - box.left,
     height: box.bottom - box.top,
     fill: 'none',
-    'data-range': x.range.join(' '),
+    'data-range': [...x.range, ...y.range].join(' '),
   });
   const axes = [verticalAxis(box, y, yLabel), horizontalAxis(box, x, xLabel)];
-  return svg(width, bottom + bottomMargin(xLabel), title ?? 'Plot', head.content, axes, area, drawn);
+  const { behind, inFront } = drawAnnotations(annotations, box, place);
+  return svg(
+    width,
+    bottom + bottomMargin(xLabel),
+    title ?? 'Plot',
+    head.content,
+    axes,
+    behind,
+    area,
+    drawn,
+    inFront,
+  );
 }

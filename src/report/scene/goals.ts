@@ -2,23 +2,15 @@
  * Reads outputs, objective and constraints for the points that they follow and the places where they want
  * them. A target is whatever a point is compared with: in `a - b`, `a == b`, `distance(a, b)` or `misfit(a, b)`.
  */
-import type { Series, Vector3 } from '../../problem/types.js';
-import { parse, parseComparison } from '../../expr/parse.js';
 import type { Syntax } from '../../expr/syntax.js';
 import { partsOf } from '../../expr/walk.js';
 import { findColumn } from '../../format/table.js';
-import type { PointReference, Quantity, Spec, VectorQuantity } from '../../format/spec.js';
-
-/** The value of an expression of parameters, or undefined if it is not one. */
-export type Constant = (expression: string) => number | Vector3 | undefined;
+import { JOINT_TYPES } from '../../format/joint-types.js';
+import type { PointReference, Spec } from '../../format/spec.js';
+import { expand, read, readComparison, source, type Part } from '../expressions.js';
+import type { Constant, Motion, Placement } from './placement.js';
 
 const MARKS_ON_A_PATH = 12;
-
-/** Part of an expression, with the text that its offsets refer to. */
-interface Part {
-  node: Syntax;
-  text: string;
-}
 
 /** A point or one coordinate of it, perhaps at one instant. */
 interface Subject extends PointReference {
@@ -32,16 +24,16 @@ export interface Target {
   coordinates: (number | undefined)[];
 }
 
-export function expressionText(value: Quantity | VectorQuantity): string {
-  return typeof value === 'object' ? `[${value.join(', ')}]` : String(value);
-}
-
 /** The points that joints and forces act at. */
 export function attachments({ joints, forces }: Spec): PointReference[] {
-  return [...joints.values(), ...forces.values()].flatMap((element) => {
-    if (element.type === 'force') return [element.at];
-    return 'between' in element && element.type !== 'perpendicular' ? element.between : [];
-  });
+  return [
+    ...[...joints.values()].flatMap((joint) =>
+      'between' in joint && JOINT_TYPES[joint.type].translation !== 'any' ? joint.between : [],
+    ),
+    ...[...forces.values()].flatMap((force) =>
+      'at' in force ? [force.at] : 'between' in force ? force.between : [],
+    ),
+  ];
 }
 
 /** The two things that an expression compares, if it is a comparison. */
@@ -51,25 +43,20 @@ function sides(node: Syntax): Syntax[] {
   return isDifference ? [node.first, node.rest[0].operand] : [];
 }
 
-const read = (text: string): Part => ({ node: parse(text), text });
-const source = ({ node, text }: Part): string => text.slice(node.start, node.end);
-
 class GoalFinder {
   readonly points = new Map<string, PointReference>();
   readonly targets = new Map<string, Target>();
-  private readonly outputs = new Map<string, Part>();
 
   constructor(
     private readonly spec: Spec,
-    private readonly series: Series,
+    private readonly motion: Motion,
     private readonly constant: Constant,
   ) {
-    for (const [name, value] of spec.outputs) this.outputs.set(name, read(expressionText(value)));
-    if (spec.objective) this.visit(read(String(spec.objective.value)));
-    for (const output of this.outputs.values()) this.visit(output);
+    if (spec.objective) this.visit(read(spec.objective.value));
+    for (const output of spec.outputs.values()) this.visit(read(output));
     for (const text of spec.constraints.values()) {
-      const { left, relation, right } = parseComparison(text);
-      if (relation === '==') this.compare({ node: left, text }, { node: right, text });
+      const { left, relation, right } = readComparison(text);
+      if (relation === '==') this.compare(left, right);
     }
   }
 
@@ -82,14 +69,8 @@ class GoalFinder {
     }
   }
 
-  /** An output's name stands for its expression. */
-  private expand(part: Part): Part {
-    const output = part.node.kind === 'name' ? this.outputs.get(part.node.name) : undefined;
-    return output ? this.expand(output) : part;
-  }
-
   private subject(part: Part): Subject | undefined {
-    const { node, text } = this.expand(part);
+    const { node, text } = expand(this.spec, part);
     if (node.kind === 'call' && ['at', 'initial', 'final'].includes(node.name)) {
       const inner = this.subject({ node: node.args[0], text });
       const instant = node.name === 'at' ? source({ node: node.args[1], text }) : node.name;
@@ -112,7 +93,7 @@ class GoalFinder {
 
   private aim(subject: Subject, goal: Part): void {
     if (this.aimAtSignal(subject, source(goal))) return;
-    const { node, text } = this.expand(goal);
+    const { node, text } = expand(this.spec, goal);
     if (node.kind === 'vector') {
       return node.items.forEach((item, axis) => this.aim({ ...subject, axis }, { node: item, text }));
     }
@@ -132,12 +113,12 @@ class GoalFinder {
   private aimAtGround(subject: Subject, name: string): void {
     const place = this.spec.ground.points.get(name);
     const isAttached = attachments(this.spec).some(({ body, point }) => body === 'ground' && point === name);
-    if (place !== undefined && !isAttached) this.aim(subject, read(expressionText(place)));
+    if (place !== undefined && !isAttached) this.aim(subject, read(place));
   }
 
   /** An output that moves is a target that moves. It is marked at even intervals. */
   private aimAtSignal(subject: Subject, name: string): boolean {
-    const { t, signals } = this.series;
+    const { t, signals } = this.motion;
     if (subject.axis === undefined) {
       return (
         Object.hasOwn(signals, `${name}.x`) &&
@@ -162,12 +143,11 @@ class GoalFinder {
 }
 
 /** `spec` must be one that compiles. */
-export function findGoals(
-  spec: Spec,
-  series: Series,
-  constant: Constant,
-): { points: PointReference[]; targets: Target[] } {
-  const { points, targets } = new GoalFinder(spec, series, constant);
+export function findGoals({ spec, motion, constant }: Placement): {
+  points: PointReference[];
+  targets: Target[];
+} {
+  const { points, targets } = new GoalFinder(spec, motion, constant);
   const isPlace = ({ coordinates }: Target): boolean => coordinates.filter(Number.isFinite).length >= 2;
   return {
     points: [...points.values()].map(({ body, point }) => ({ body, point })),

@@ -1,10 +1,12 @@
 /** How each joint is shown: which side carries the rail, how far it reaches, and which way a driver turns it. */
 import type { Pose, Vector3 } from '../../problem/types.js';
+import { hasTravel, JOINT_TYPES } from '../../format/joint-types.js';
 import type { PairJointSpec, Spec } from '../../format/spec.js';
 import {
   add,
   AXES,
   cross,
+  distance,
   dot,
   mean,
   norm,
@@ -15,7 +17,8 @@ import {
   toLocal,
   unit,
 } from '../../linalg/geometry.js';
-import { GROUND, position, type Anchor, type Scene, type SceneJoint } from './scene.js';
+import type { Placement } from './placement.js';
+import { GROUND, isHinge, position, type Scene, type SceneBody, type SceneJoint } from './scene.js';
 
 type Motion = Pick<Scene, 'configurations' | 'bodies'>;
 type Ends = Pick<SceneJoint, 'first' | 'second' | 'axis'>;
@@ -42,37 +45,60 @@ function driveSense({ configurations }: Motion, ends: Ends, slides: boolean): nu
   return change < 0 ? -1 : 1;
 }
 
-function isDriven(spec: Spec, name: string, { type, between }: PairJointSpec): boolean {
+/** The drivers of a joint's own angle or travel. */
+export function driversOf(spec: Spec, name: string, { type, between }: PairJointSpec): string[] {
   const quantities = [`${name}.angle`, `${name}.travel`];
   const bodies = between.map(({ body }) => body);
-  if (type === 'revolute' && bodies.includes('ground'))
+  if (isHinge(JOINT_TYPES[type]) && bodies.includes('ground'))
     quantities.push(...bodies.map((body) => `${body}.angle`));
-  return [...spec.drivers.values()].some(({ coordinate }) => quantities.includes(coordinate.trim()));
+  return [...spec.drivers]
+    .filter(([, { coordinate }]) => quantities.includes(coordinate.trim()))
+    .map(([driver]) => driver);
 }
 
-/** `axis` is global, at the first instant. */
+/** A run that fails lists no releases. There a rod or a pin has let go once its ends part. */
+function releaseTime(
+  { motion, configurations }: Placement,
+  name: string,
+  joint: PairJointSpec,
+  ends: Ends,
+): number | undefined {
+  if (joint.until === undefined) return undefined;
+  const listed = motion.events.find(({ element, kind }) => element === name && kind === 'release');
+  if (listed || !['none', 'onSphere'].includes(JOINT_TYPES[joint.type].translation)) return listed?.time;
+  const places = configurations.map((poses) => [position(poses, ends.first), position(poses, ends.second)]);
+  const apart = places.map(([a, b]) => distance(a, b));
+  return motion.t[
+    apart.findIndex((length, i) => Math.abs(length - apart[0]) > 1e-3 * norm(places[i][1])) - 1
+  ];
+}
+
 export function sceneJoint(
-  spec: Spec,
-  motion: Motion,
-  joint: PairJointSpec & { name: string; anchors: Anchor[]; globalAxis?: Vector3 },
+  placement: Placement,
+  bodies: SceneBody[],
+  name: string,
+  joint: PairJointSpec,
 ): SceneJoint {
-  const { name, type, anchors, globalAxis } = joint;
-  const slides = type === 'prismatic' || type === 'cylindrical';
-  const [a, b] = anchors.map(({ body }) => (body === GROUND ? Infinity : motion.bodies[body].outline.length));
+  const { spec, state, configurations, assembled } = placement;
+  const motion = { configurations, bodies };
+  const { translation, rotation } = JOINT_TYPES[joint.type];
+  const slides = hasTravel({ translation, rotation });
+  const anchors = joint.between.map((end) => placement.anchor(end));
+  const [a, b] = anchors.map(({ body }) => (body === GROUND ? Infinity : bodies[body].outline.length));
   const isReversed = b === Infinity || (slides && a === 1 && b > 1);
   const [first, second] = isReversed ? anchors.toReversed() : anchors;
+  const globalAxis = state.joints[name]?.axis;
   const direction = globalAxis && norm(globalAxis) > 0 ? unit(globalAxis) : AXES[2];
-  const ends = {
-    first,
-    second,
-    axis: rotateBack(motion.configurations[0][first.body].orientation, direction),
-  };
+  const ends = { first, second, axis: rotateBack(assembled[first.body].orientation, direction) };
+  const isDriven = driversOf(spec, name, joint).length > 0;
   return {
     name,
-    type,
+    translation,
+    rotation,
     ...ends,
     rail: slides ? rail(motion, ends) : undefined,
-    drive: isDriven(spec, name, joint) ? driveSense(motion, ends, type === 'prismatic') : undefined,
+    drive: isDriven ? driveSense(motion, ends, rotation === 'none') : undefined,
     hasTorsion: [...spec.forces.values()].some((force) => force.type === 'torsion' && force.joint === name),
+    releasedAt: releaseTime(placement, name, joint, ends),
   };
 }

@@ -1,10 +1,22 @@
 /** A mechanism and its motion as plain data: all that the drawing and the 3D view need. */
 import type { Pose, Vector3 } from '../../problem/types.js';
-import type { PairJointSpec } from '../../format/spec.js';
-import { blend, toGlobal } from '../../linalg/geometry.js';
+import type { JointMotion } from '../../format/joint-types.js';
+import {
+  add,
+  AXES,
+  blend,
+  distance,
+  dot,
+  norm,
+  subtract,
+  times,
+  toGlobal,
+  unit,
+} from '../../linalg/geometry.js';
 
 /** The index of the ground in `Scene.bodies` and in a configuration. */
 export const GROUND = 0;
+export const ORIGIN: Vector3 = [0, 0, 0];
 
 /** A point in the frame of the body with this index. */
 export interface Anchor {
@@ -20,9 +32,8 @@ export interface SceneBody {
   center?: Vector3;
 }
 
-export interface SceneJoint {
+export interface SceneJoint extends JointMotion {
   name: string;
-  type: PairJointSpec['type'];
   /** The ground, or the body that carries the rail, comes first. */
   first: Anchor;
   second: Anchor;
@@ -33,13 +44,52 @@ export interface SceneJoint {
   /** For a joint that a driver moves: 1 if it sets off with the axis, and −1 if against it. */
   drive?: number;
   hasTorsion: boolean;
+  /** The time at which it lets go. */
+  releasedAt?: number;
 }
 
-export interface SceneSpring {
-  name: string;
-  ends: [Anchor, Anchor];
+export interface SceneSpring extends SceneTie {
   hasCoil: boolean;
   hasCylinder: boolean;
+}
+
+/** An element that is drawn between two points. */
+export interface SceneTie {
+  name: string;
+  ends: [Anchor, Anchor];
+}
+
+/** A flat surface or a stop, in the frame of the body that carries it. */
+export interface SceneStop {
+  name: string;
+  body: number;
+  /** Of the part of the surface to draw. A stop has one. */
+  corners: Vector3[];
+  /** Toward the side on which things may be. */
+  normal: Vector3;
+  /** By how many half-widths of a link it stands back, so that the symbol which meets it just touches. */
+  clearance: number;
+  /** For a stop on an angle, the joint's place. */
+  pivot?: Vector3;
+}
+
+export interface SceneContacts {
+  stops: SceneStop[];
+  ropes: (SceneTie & { length: number })[];
+  /** Discs or balls of a true size. */
+  rounds: { name: string; at: Anchor; radius: number }[];
+  /** The points of contacts whose shape is not known. */
+  touches: { name: string; at: Anchor }[];
+}
+
+export interface SceneCam {
+  name: string;
+  axle: Anchor;
+  follower: Anchor;
+  /** The path of the follower's point, in the cam's frame. */
+  pitch: Vector3[];
+  /** Whether the run shows a whole turn of it. */
+  isWhole: boolean;
 }
 
 export interface SceneLoad {
@@ -65,14 +115,21 @@ export interface View {
   up: Vector3;
 }
 
-export interface Scene {
+export interface Scene extends SceneContacts {
+  /** The time of a jump comes twice. */
   t: number[];
+  /** Whether the motion goes on from its end as from its start. */
+  repeats: boolean;
   /** For each instant, the pose of each body. */
   configurations: Pose[][];
   bodies: SceneBody[];
   joints: SceneJoint[];
   springs: SceneSpring[];
+  bushings: SceneTie[];
+  cams: SceneCam[];
   loads: SceneLoad[];
+  /** The elements that do not hold, or at which the run failed. */
+  faults: SceneTie[];
   ground: GroundPoint[];
   /** The points that outputs and the objective speak of. */
   traces: { name: string; at: Anchor }[];
@@ -81,6 +138,30 @@ export interface Scene {
   gravity: Vector3;
   /** The view square on to the plane of motion, if there is one. */
   plane?: View;
+  /** The places that the machine itself reaches, if something that it throws goes much farther. */
+  closeUp?: Vector3[];
+}
+
+/** Half the size of each symbol, in half-widths of a link. */
+export const HALF_SIZE = { link: 1, disc: 2.6, block: 3.2 };
+
+/** Every n-th item, so that no more than `most` are left. */
+export function everyNth<Item>(items: readonly Item[], most: number): Item[] {
+  const stride = Math.ceil(items.length / most);
+  return items.filter((_, i) => i % stride === 0);
+}
+
+export function isHinge({ translation, rotation }: JointMotion): boolean {
+  return translation === 'none' && rotation === 'aboutAxis';
+}
+
+/** Whether a body is drawn as the block of a sliding joint. */
+export function isBlock({ joints }: Pick<Scene, 'joints'>, body: number): boolean {
+  return joints.some(({ rail, second }) => rail && second.body === body);
+}
+
+export function holdsAt({ releasedAt = Infinity }: SceneJoint, time: number): boolean {
+  return time <= releasedAt;
 }
 
 /** Where `time` falls among increasing times: the index before it, and the share of the way to the next. */
@@ -100,12 +181,35 @@ export function configurationAt({ t, configurations }: Scene, time: number): Pos
     : configurations[index].map((pose, i) => blend(pose, configurations[index + 1][i], share));
 }
 
+/** The time of an earlier design to show beside this one's. Cycles of different periods go in step. */
+export function ghostTime(scene: Scene, ghost: Scene, time: number): number {
+  const [end, ghostEnd] = [scene, ghost].map(({ t }) => t[t.length - 1]);
+  return scene.repeats && ghost.repeats ? (time * ghostEnd) / end : time;
+}
+
 export function position(poses: readonly Pose[], { body, point }: Anchor): Vector3 {
   return toGlobal(poses[body], point);
 }
 
 export function pathOf(scene: Pick<Scene, 'configurations'>, anchor: Anchor): Vector3[] {
   return scene.configurations.map((poses) => position(poses, anchor));
+}
+
+/** A slack rope hangs as a parabola, whose length is about c + 8 h² / 3c for the chord c and the sag h. */
+export function ropePath(
+  { gravity, plane }: Scene,
+  { ends, length }: Scene['ropes'][number],
+  poses: readonly Pose[],
+): Vector3[] {
+  const [from, to] = ends.map((end) => position(poses, end));
+  const [chord, along] = [distance(from, to), unit(subtract(to, from))];
+  const across = [unit(gravity), ...(plane ? [times(plane.up, -1), plane.right] : AXES)]
+    .map((down) => subtract(down, times(along, dot(down, along))))
+    .find((part) => norm(part) > 1e-3) as Vector3;
+  const sag = Math.sqrt((3 / 8) * Math.max(chord, length / 2) * Math.max(0, length - chord));
+  return Array.from({ length: 17 }, (_, i) =>
+    add(add(from, times(along, (chord * i) / 16)), times(unit(across), (sag * i * (16 - i)) / 64)),
+  );
 }
 
 export function outlineAnchors({ bodies }: Pick<Scene, 'bodies'>): Anchor[] {
@@ -115,6 +219,18 @@ export function outlineAnchors({ bodies }: Pick<Scene, 'bodies'>): Anchor[] {
 /** Every place that something in the scene reaches. */
 export function reach(scene: Scene): Vector3[] {
   const rails = scene.joints.flatMap(({ first, rail = [] }) => rail.map((point) => ({ ...first, point })));
-  const moving = [...outlineAnchors(scene), ...rails].flatMap((anchor) => pathOf(scene, anchor));
-  return [...moving, ...scene.ground.map(({ point }) => point), ...scene.targets];
+  const stops = scene.stops.flatMap(({ body, corners }) => corners.map((point) => ({ body, point })));
+  const cams = scene.cams.flatMap(({ axle, pitch }) =>
+    everyNth(pitch, 24).map((point) => ({ ...axle, point })),
+  );
+  const moving = [...outlineAnchors(scene), ...rails, ...stops, ...cams].flatMap((anchor) =>
+    pathOf(scene, anchor),
+  );
+  const axes = scene.plane ? [scene.plane.right, scene.plane.up] : AXES;
+  const rims = scene.rounds.flatMap(({ at, radius }) =>
+    pathOf(scene, at).flatMap((center) =>
+      axes.flatMap((axis) => [radius, -radius].map((r) => add(center, times(axis, r)))),
+    ),
+  );
+  return [...moving, ...rims, ...scene.ground.map(({ point }) => point), ...scene.targets];
 }

@@ -14,7 +14,7 @@ import {
   times,
   unit,
 } from '../../linalg/geometry.js';
-import { outlineAnchors, pathOf, type Scene, type View } from './scene.js';
+import { isHinge, outlineAnchors, pathOf, type Scene, type View } from './scene.js';
 
 const [X, Y, Z] = AXES;
 const FLAT = 1e-6;
@@ -57,7 +57,7 @@ export function findPlane(scene: Scene, declared: 'x' | 'y' | 'z' | undefined): 
   const points = [...paths.flat(), ...scene.ground.map(({ point }) => point)];
   const size = distance(...boundingBox(points));
   const hinges = scene.joints
-    .filter(({ type }) => type === 'revolute')
+    .filter(isHinge)
     .map(({ first, axis }) => rotate(scene.configurations[0][first.body].orientation, axis));
   const holdsAll = (normal: Vector3): boolean =>
     points.every((point) => Math.abs(dot(subtract(point, points[0]), normal)) <= FLAT * size);

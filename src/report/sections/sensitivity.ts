@@ -2,10 +2,11 @@
 import type { CheckGradientResult, DerivativeCheck, Verdict } from '../../problem/gradient-check/types.js';
 import type { GradientResult, Parameter, ParameterValues } from '../../problem/types.js';
 import { formatNumber } from '../format.js';
-import { card, figure, section, table, wideCard, type Tone } from '../layout.js';
+import { card, figure, note, section, table, wideCard, type Tone } from '../layout.js';
 import { tag, type Content } from '../markup.js';
 import { barPlot } from '../plot/bars.js';
 import { linePlot, type Curve } from '../plot/lines.js';
+import type { Units } from '../units.js';
 
 const MOST_BARS = 20;
 const CURVES_IN_A_PLOT = 6;
@@ -25,6 +26,7 @@ export function rankingFigure(
   result: string,
   gradients: readonly { label?: string; color?: string; gradient: ParameterValues }[],
   parameters: readonly Parameter[],
+  units: Units,
 ): Content {
   const rows = parameters
     .filter(({ name }) => gradients.every(({ gradient }) => Object.hasOwn(gradient, name)))
@@ -37,12 +39,12 @@ export function rankingFigure(
   const top = rows.slice(0, MOST_BARS);
   const plot = barPlot({
     title: `Sensitivity of ${result}`,
-    xLabel: `change in ${result}`,
+    xLabel: `change in ${units.heading(result)}`,
     names: top.map(({ name }) => name),
     bars: gradients.map(({ label, color }, i) => ({
       label,
       color,
-      values: top.map(({ changes }) => changes[i]),
+      values: top.map(({ changes }) => units.value(result, changes[i])),
     })),
   });
   const unbounded = parameters.some(({ min, max }) => !Number.isFinite(max - min))
@@ -55,7 +57,9 @@ export function rankingFigure(
 export function gradientSection(
   { gradients, method }: GradientResult,
   parameters: readonly Parameter[],
+  units: Units,
 ): Content {
+  const derivativeNote = units.derivativeNote();
   const results = Object.entries(gradients);
   const names = Object.keys(results[0]?.[1] ?? {});
   const rows = names.map((name) => [name, ...results.map(([, gradient]) => gradient[name])]);
@@ -63,8 +67,12 @@ export function gradientSection(
   const used = parameters.filter(({ name }) => names.includes(name));
   return section(
     'Gradients',
-    results.map(([name, gradient]) => rankingFigure(name, [{ gradient }], used)),
-    (results.length > 2 ? wideCard : card)(`Derivatives (${method})`, numbers),
+    results.map(([name, gradient]) => rankingFigure(name, [{ gradient }], used, units)),
+    (results.length > 2 ? wideCard : card)(
+      `Derivatives (${method})`,
+      numbers,
+      derivativeNote && note(derivativeNote),
+    ),
   );
 }
 

@@ -9,6 +9,13 @@ export const MECHANISM_STYLE = `
 #view.scripted > :is(svg, canvas) { position: absolute; inset: 0; }
 #view canvas { cursor: grab; }
 #view .note { position: absolute; right: 0; bottom: 0; margin: 0; pointer-events: none; }
+#runs { display: flex; flex-wrap: wrap; align-items: center; gap: 6px; font-size: 13px; }
+#runs:empty, #caption:empty { display: none; }
+#runs label { position: relative; padding: 3px 11px; border: 1px solid #c3ccd5; border-radius: 14px; cursor: pointer; overflow-wrap: anywhere; }
+#runs input { position: absolute; inset: 0; width: 100%; height: 100%; margin: 0; opacity: 0; cursor: inherit; }
+#runs label:has(:checked) { border-color: var(--accent); background: var(--accent); color: #fff; }
+#runs label:has(:focus-visible) { outline: 2px solid var(--ink); }
+#caption p { margin: 0; }
 .stale #view, .stale .signal svg, .stale .signal output { opacity: .25; }
 .key, #key { display: flex; flex-wrap: wrap; gap: 2px 14px; color: var(--muted); font-size: 12px; }
 .key { justify-content: space-between; }
@@ -42,7 +49,7 @@ output { font-variant-numeric: tabular-nums; white-space: nowrap; }
 .variable input[type=number] { padding: 1px 5px; appearance: textfield; }
 .variable input:user-invalid { border-color: var(--bad); }
 .variable input[type=range] { grid-column: 1 / -1; height: 16px; margin: 3px 0 0; }
-.compact .variable { grid-template-columns: 62px minmax(0, 1fr) 80px 80px; column-gap: 6px; font-size: 12px; }
+.compact .variable { grid-template-columns: 74px minmax(0, 1fr) 90px 76px; column-gap: 6px; font-size: 12px; }
 .compact .variable > :first-child { grid-area: 1 / 1; }
 .compact .variable > :nth-child(2) { grid-area: 1 / 3; font-size: 12px; }
 .compact .variable > :nth-child(3) { grid-area: 1 / 4; }
@@ -57,8 +64,13 @@ output { font-variant-numeric: tabular-nums; white-space: nowrap; }
 
 .signal h3 { display: flex; justify-content: space-between; gap: 12px; margin-bottom: 0; }
 .signal output { color: var(--accent); }
-.signal svg { width: 100%; cursor: col-resize; touch-action: pan-y; user-select: none; }
-#signals:has(> :nth-child(4):last-child) { grid-template-columns: repeat(auto-fit, minmax(min(100%, 460px), 1fr)); }
+.signal svg { width: 100%; min-width: 0; touch-action: pan-y; user-select: none; }
+.signal .draggable { cursor: col-resize; }
+.cards.small { grid-template-columns: repeat(auto-fill, minmax(min(100%, 250px), 1fr)); }
+.events { max-height: 330px; overflow-y: auto; }
+.events :is(th, td) { text-align: left; }
+button.link { padding: 0; border: 0; background: none; color: var(--accent); }
+.charts:has(> :nth-child(4):last-child) { grid-template-columns: repeat(auto-fit, minmax(min(100%, 460px), 1fr)); }
 .range { display: grid; grid-template-columns: 62px minmax(70px, 1fr) 62px; align-items: center; gap: 6px; }
 td:has(.range) { width: 55%; }
 td .range span { display: inline; min-width: 0; font-size: 12px; text-align: right; white-space: nowrap; }

@@ -1,59 +1,70 @@
 /** The results, constraints and parameters of a design, as tables. */
 import type { OptimizeResult } from '../../problem/search/types.js';
-import type { Parameter, ParameterValues, SimulateResult } from '../../problem/types.js';
+import type { CheckResult, Parameter, ParameterValues, SimulateResult } from '../../problem/types.js';
 import { bodyColor } from '../drawing/look.js';
-import { formatNumber, formatValue } from '../format.js';
+import { formatNumber, formatValue, inUnit, RELATIONS, withUnit } from '../format.js';
 import { card, note, table, wideCard } from '../layout.js';
 import { tag, type Content } from '../markup.js';
-import type { Recording } from '../recorder.js';
+import { holds, type Recording } from '../record/recording.js';
 import { FAINT } from '../svg.js';
+import type { Units } from '../units.js';
 
 type Results = Pick<SimulateResult, 'objective' | 'outputs'>;
 
-export const RELATIONS = { '<=': '≤', '>=': '≥', '==': '=' };
-
-export function resultsCard(results: Results, start?: Results): Content {
+export function resultsCard(results: Results, units: Units, start?: Results): Content {
   const designs = (start ? [start, results] : [results]).map(
     ({ objective, outputs }) => new Map(Object.entries({ objective, ...outputs })),
   );
-  const names = [...designs[0]].filter(([, value]) => value !== undefined).map(([name]) => name);
-  const rows = names.map((name) => [name, ...designs.map((design) => formatValue(design.get(name) ?? NaN))]);
+  const names = [...designs[designs.length - 1]]
+    .filter(([, value]) => value !== undefined)
+    .map(([name]) => name);
+  const rows = names.map((name) => [
+    units.heading(name),
+    ...designs.map((design) => formatValue(units.value(name, design.get(name) ?? NaN))),
+  ]);
   return (
     Object.keys(results.outputs).length > 0 &&
     card('Results', table(start ? ['Name', 'Start', 'End'] : ['Name', 'Value'], rows))
   );
 }
 
-/** Whether it holds to the digits that a search works to. */
-export function holds({ relation, value, limit }: Recording['constraints'][number]): boolean {
-  const excess = { '<=': value - limit, '>=': limit - value, '==': Math.abs(value - limit) }[relation];
-  return (
-    excess <= 1e-6 * (Math.max(Math.abs(value), Math.abs(limit)) || 1) || (limit === 0 && excess <= 1e-6)
-  );
+export function comparisonText(
+  { value, relation, limit, unit }: Recording['constraints'][number],
+  digits: number,
+): string {
+  const [left, right] = [value, limit].map((side) => formatNumber(inUnit(side, unit), digits));
+  return `${left} ${RELATIONS[relation]} ${right}`;
 }
 
 export function constraintsCard(
   { constraints }: Recording,
+  units: Units,
   searched?: OptimizeResult['constraints'],
 ): Content {
   if (constraints.length === 0) return undefined;
   const rows = constraints.map((constraint) => {
     const report = searched?.[constraint.name];
-    const { relation, value, limit } = report ?? constraint;
     const isMet = report?.satisfied ?? holds(constraint);
     const state = tag(
       'span',
       { class: isMet ? 'good' : 'bad' },
       !isMet ? 'broken' : report?.active ? 'active' : 'met',
     );
-    const comparison = `${formatNumber(value, 5)} ${RELATIONS[relation]} ${formatNumber(limit, 5)}`;
-    return [constraint.name, comparison, state, ...(report ? [formatNumber(report.multiplier, 3)] : [])];
+    const comparison = comparisonText({ ...constraint, ...report }, 5);
+    return [
+      withUnit(constraint.name, constraint.unit),
+      comparison,
+      state,
+      ...(report ? [formatNumber(report.multiplier, 3)] : []),
+    ];
   });
   return card(
     'Constraints',
     table(['Name', 'Value and limit', 'State', ...(searched ? ['Multiplier'] : [])], rows),
     searched &&
-      note('A multiplier is the improvement of the objective for each unit by which its limit is relaxed.'),
+      note(
+        `A multiplier is the improvement of the objective for each unit by which its limit is relaxed. ${units.derivativeNote() ?? ''}`,
+      ),
   );
 }
 
@@ -79,20 +90,41 @@ function track({ value, min, max }: Parameter, start: number | undefined): Conte
   );
 }
 
-export function variablesCard(variables: readonly Parameter[], start?: ParameterValues): Content {
+export function variablesCard(
+  variables: readonly Parameter[],
+  units: Units,
+  start?: ParameterValues,
+): Content {
   if (variables.length === 0) return undefined;
   const rows = variables.map((variable) => {
     const { name, value, min, max } = variable;
     const bound = (limit: number): Content =>
-      tag('span', { class: value === limit ? 'warning reached' : 'note' }, formatNumber(limit, 4));
+      tag(
+        'span',
+        { class: value === limit ? 'warning reached' : 'note' },
+        formatNumber(units.value(name, limit), 4),
+      );
     const range = tag('div', { class: 'range' }, bound(min), track(variable, start?.[name]), bound(max));
-    return [name, ...(start ? [start[name] ?? value] : []), tag('b', {}, formatNumber(value)), range];
+    const first = start ? [start[name] ?? value] : [];
+    return [...units.row(name, ...first), tag('b', {}, formatNumber(units.value(name, value))), range];
   });
   const header = ['Name', ...(start ? ['Start', 'End'] : ['Value']), 'Within its bounds'];
   return wideCard('Design variables', table(header, rows));
 }
 
-export function fixedParametersCard(parameters: ParameterValues, variables: readonly Parameter[]): Content {
-  const rows = Object.entries(parameters).filter(([name]) => !variables.some((each) => each.name === name));
+export function fixedParametersCard(parameters: readonly Parameter[], units: Units): Content {
+  const rows = parameters.filter(({ design }) => !design).map(({ name, value }) => units.row(name, value));
   return rows.length > 0 && card('Fixed and derived parameters', table(['Name', 'Value'], rows));
+}
+
+export function jointsCard({ joints }: CheckResult): Content {
+  const shown = (value: number | undefined, unit: string): string =>
+    value === undefined ? '' : formatNumber(inUnit(Math.abs(value) < 1e-12 ? 0 : value, unit), 5);
+  const rows = Object.entries(joints).map(([name, { type, angle, travel }]) => [
+    name,
+    type,
+    shown(angle, 'deg'),
+    shown(travel, ''),
+  ]);
+  return rows.length > 0 && card('Joints at t = 0', table(['Name', 'Type', 'Angle (deg)', 'Travel'], rows));
 }

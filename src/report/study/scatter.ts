@@ -149,6 +149,7 @@ export function scatterReport({ name, result: plain, samples: values, units }: S
   return page({
     kind: 'Manufacturing scatter',
     title: String(name ?? 'Mechanism'),
+    hasUnits: units.areGiven,
     body: [
       outcomeNotices(result),
       doubt && notice('warning', doubt),

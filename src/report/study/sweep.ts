@@ -137,6 +137,7 @@ export function sweepReport(input: SweepReportInput): string {
   return page({
     kind: plan.search ? 'Sweep with optimization' : 'Sweep',
     title: String(name ?? 'Mechanism'),
+    hasUnits: units.areGiven,
     body: [
       outcomeNotices(result),
       facts([...outcomeFacts(result, 'Runs'), ...best]),

@@ -1,11 +1,11 @@
 import { describe, expect, it } from 'vitest';
 import { readProblem } from '../../../src/node/read/problem.js';
 import { drawMechanism } from '../../../src/report/index.js';
-import { Recorder } from '../../../src/report/recorder.js';
+import { Recorder } from '../../../src/report/record/recorder.js';
 import { configurationAt, position } from '../../../src/report/scene/scene.js';
 
 const load = (name) => readProblem(`test/cases/${name}.yaml`);
-const sceneOf = (definition, design = {}) => new Recorder(definition, {}).record(design, 201).scene;
+const sceneOf = (definition, design = {}) => new Recorder(definition, {}).record(design, 201).runs[0].scene;
 const near = (vector, digits = 8) => vector.map((component) => expect.closeTo(component, digits));
 
 /** An arm of unit length that turns at one radian for each unit of time. */

@@ -2,7 +2,7 @@
 import * as three from 'three';
 import { OrbitControls } from 'three/addons/controls/OrbitControls.js';
 import type { Vector3 } from '../../../problem/types.js';
-import type { Stage } from '../../drawing/drawing.js';
+import { scenesOf, type Designs } from '../../drawing/drawing.js';
 import { linkRadius } from '../../drawing/look.js';
 import { formatNumber } from '../../format.js';
 import { note } from '../../layout.js';
@@ -18,12 +18,12 @@ import {
   subtract,
   times,
 } from '../../../linalg/geometry.js';
-import { reach } from '../../scene/scene.js';
+import { ghostTime, reach } from '../../scene/scene.js';
 import { cornerView, skyward } from '../../scene/views.js';
 import { FAINT, MUTED } from '../../svg.js';
 import { fill, find } from '../dom.js';
 import type { MechanismView } from '../flat-view.js';
-import { Model } from './model.js';
+import { SolidScene } from './solid-scene.js';
 import { aim, arrow, dispose, label, vector } from './solids.js';
 
 const FIELD_OF_VIEW = 24;
@@ -57,7 +57,8 @@ export class SpaceView implements MechanismView {
   private readonly axes = triad();
   private readonly axesCamera = new three.OrthographicCamera(-1.6, 1.6, 1.6, -1.6, -2, 2);
   private content = new three.Group();
-  private models: Model[] = [];
+  private models: SolidScene[] = [];
+  private designs?: Designs;
   private controls?: OrbitControls;
 
   constructor(
@@ -76,18 +77,22 @@ export class SpaceView implements MechanismView {
     container.prepend(canvas);
   }
 
-  show({ scene, ghost }: Stage): void {
+  show(designs: Designs): void {
+    const { scene, ghost } = (this.designs = designs);
     const { container, camera, renderer } = this;
     container.style.minHeight = `${Math.max(320, Math.min(500, 0.62 * container.clientWidth))}px`;
     renderer.setPixelRatio(devicePixelRatio);
     renderer.setSize(container.clientWidth, container.clientHeight);
     camera.aspect = container.clientWidth / container.clientHeight;
 
-    const points = (ghost ? [scene, ghost] : [scene]).flatMap(reach);
+    const points = scenesOf(designs).flatMap((each) => each.closeUp ?? reach(each));
     const box = boundingBox(points);
     const size = distance(...box) || 1;
     const [u, step] = [linkRadius(scene, size / 95), roundStep(size / 12)];
-    this.models = [new Model(scene, u, false), ...(ghost ? [new Model(ghost, 0.96 * u, true)] : [])];
+    this.models = [
+      new SolidScene(scene, u, false),
+      ...(ghost ? [new SolidScene(ghost, 0.96 * u, true)] : []),
+    ];
     const content = new three.Group().add(
       floor(box, skyward(scene), size, step),
       ...this.models.map(({ root }) => root),
@@ -98,11 +103,13 @@ export class SpaceView implements MechanismView {
     find('.note', container).textContent = `Drag to orbit, scroll to zoom. Grid: ${formatNumber(step)}`;
 
     this.controls ??= this.aimCamera({ scene }, mean(box), points, size);
-    Object.assign(camera, { near: size / 50, far: size * 50 }).updateProjectionMatrix();
+    Object.assign(camera, { near: size / 50, far: size * 500 }).updateProjectionMatrix();
   }
 
   seek(time: number): void {
-    for (const model of this.models) model.pose(time);
+    const { scene, ghost } = this.designs ?? {};
+    this.models[0]?.pose(time);
+    if (scene && ghost) this.models[1].pose(ghostTime(scene, ghost, time));
     this.render();
   }
 
@@ -119,7 +126,7 @@ export class SpaceView implements MechanismView {
 
   /** Stands the camera where it sees every point with some room to spare, and hands it to the reader. */
   private aimCamera(
-    { scene }: Stage,
+    { scene }: Designs,
     center: Vector3,
     points: readonly Vector3[],
     size: number,

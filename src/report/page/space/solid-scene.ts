@@ -1,13 +1,12 @@
 /** A scene as solids that can be posed at any time. `u` is the radius of a link. */
 import * as three from 'three';
-import type { Pose, Vector3 } from '../../../problem/types.js';
+import type { Vector3 } from '../../../problem/types.js';
 import { bodyColor, GHOST, LOAD, SPRING, TARGET, TRACE } from '../../drawing/look.js';
 import {
   add,
   cross,
   distance,
   dot,
-  mean,
   norm,
   rotate,
   rotateBack,
@@ -16,22 +15,21 @@ import {
   unit,
 } from '../../../linalg/geometry.js';
 import {
-  configurationAt,
   GROUND,
+  isBlock,
+  isHinge,
+  ORIGIN,
   pathOf,
   position,
-  type Anchor,
   type Scene,
   type SceneBody,
   type SceneJoint,
   type SceneSpring,
 } from '../../scene/scene.js';
 import { skyward } from '../../scene/views.js';
+import { addContacts } from './contacts.js';
+import { BASE, Rig, STEEL } from './rig.js';
 import { aim, arrow, coil, curledArrow, cylinder, hull, polyline, sphere } from './solids.js';
-
-const STEEL = '#c9d1d9';
-const BASE = '#8794a1';
-const ORIGIN: Vector3 = [0, 0, 0];
 
 /** The two points that are farthest apart. */
 function span(points: readonly Vector3[]): [Vector3, Vector3] {
@@ -41,74 +39,16 @@ function span(points: readonly Vector3[]): [Vector3, Vector3] {
   return [first, farthest(first)];
 }
 
-export class Model {
-  readonly root = new three.Group();
-  private readonly bodies: three.Group[];
-  private readonly followers: ((poses: Pose[]) => void)[] = [];
-
-  constructor(
-    private readonly scene: Scene,
-    private readonly u: number,
-    private readonly isGhost: boolean,
-  ) {
-    this.bodies = scene.bodies.map(() => new three.Group());
-    this.root.add(...this.bodies);
+export class SolidScene extends Rig {
+  constructor(scene: Scene, u: number, isGhost: boolean) {
+    super(scene, u, isGhost);
     scene.bodies.forEach((body, i) => this.addBody(body, i));
-    scene.joints.forEach((joint) => this.addJoint(joint));
+    for (const joint of scene.joints) this.whileHolding(joint, () => this.addJoint(joint));
     scene.springs.forEach((spring) => this.addSpring(spring));
     this.addSupports();
+    addContacts(this);
     for (const { at } of scene.traces) this.root.add(polyline(pathOf(scene, at), isGhost ? GHOST : TRACE));
     if (!isGhost) this.addMarks();
-  }
-
-  pose(time: number): void {
-    const poses = configurationAt(this.scene, time);
-    poses.forEach(({ position: origin, orientation: [e0, e1, e2, e3] }, i) => {
-      this.bodies[i].position.set(...origin);
-      this.bodies[i].quaternion.set(e1, e2, e3, e0);
-    });
-    for (const follow of this.followers) follow(poses);
-  }
-
-  private solid(color: string, shapes: three.BufferGeometry[], opacity: number = 1): three.Group {
-    const look = this.isGhost ? { color: GHOST, opacity: 0.35 * opacity } : { color, opacity };
-    const transparent = look.opacity < 1;
-    const material = new three.MeshPhongMaterial({
-      ...look,
-      transparent,
-      depthWrite: !transparent,
-      shininess: 40,
-    });
-    return new three.Group().add(...shapes.map((shape) => new three.Mesh(shape, material)));
-  }
-
-  /** Fixes a solid to a body, with its y axis along a direction in that body's frame. */
-  private fix(
-    { body, point }: Anchor,
-    along: Vector3,
-    color: string,
-    ...shapes: three.BufferGeometry[]
-  ): void {
-    this.bodies[body].add(aim(this.solid(color, shapes), point, along));
-  }
-
-  private bar(body: number, [from, to]: [Vector3, Vector3], radius: number, color: string): void {
-    const shape = new three.CapsuleGeometry(radius, distance(from, to), 6, 20);
-    this.fix({ body, point: mean([from, to]) }, subtract(to, from), color, shape);
-  }
-
-  /** Stretches a solid, made for the distance that it is given, between two moving points. */
-  private stretch(ends: [Anchor, Anchor], make: (length: number) => three.Object3D): void {
-    const lengths = this.scene.configurations.map((poses) =>
-      distance(position(poses, ends[0]), position(poses, ends[1])),
-    );
-    const length = Math.max(this.u, ...lengths);
-    const object = make(length);
-    this.root.add(object);
-    this.followers.push((poses) => {
-      const [from, to] = ends.map((end) => position(poses, end));
-      aim(object, from, subtract(to, from)).scale.y = Math.max(1e-6, distance(from, to) / length);
-    });
   }
 
   /** A ball, a bar, a frame of bars with a clear skin or, with many points, a solid. A slider's block comes with its joint. */
@@ -116,8 +56,8 @@ export class Model {
     const [u, color] = [this.u, bodyColor(body)];
     if (outline.length === 0) return;
     if (outline.length === 1) {
-      const isBlock = this.scene.joints.some(({ rail, second }) => rail && second.body === body);
-      if (!isBlock) this.fix({ body, point: outline[0] }, ORIGIN, color, sphere(3 * u));
+      if (!isBlock(this.scene, body) && !this.scene.rounds.some(({ at }) => at.body === body))
+        this.fix({ body, point: outline[0] }, ORIGIN, color, sphere(3 * u));
       return;
     }
     const [first, last] = span(outline);
@@ -134,19 +74,19 @@ export class Model {
   }
 
   private addJoint(joint: SceneJoint): void {
-    const { type, first, second, axis, drive, hasTorsion } = joint;
+    const { translation, rotation, first, second, axis, drive, hasTorsion } = joint;
+    const pivot = translation === 'none' ? rotation : undefined;
     const { u } = this;
-    if (type === 'revolute')
-      this.fix(first, axis, STEEL, cylinder(1.5 * u, 2.8 * u), cylinder(0.55 * u, 5 * u));
-    if (type === 'spherical') this.fix(first, axis, STEEL, sphere(1.7 * u));
-    if (type === 'fixed') this.fix(first, axis, SPRING, new three.BoxGeometry(2.3 * u, 2.3 * u, 2.3 * u));
-    if (type === 'planar')
+    if (isHinge(joint)) this.fix(first, axis, STEEL, cylinder(1.5 * u, 2.8 * u), cylinder(0.55 * u, 5 * u));
+    if (pivot === 'any') this.fix(first, axis, STEEL, sphere(1.7 * u));
+    if (pivot === 'none') this.fix(first, axis, SPRING, new three.BoxGeometry(2.3 * u, 2.3 * u, 2.3 * u));
+    if (translation === 'inPlane')
       this.bodies[first.body].add(aim(this.solid(BASE, [cylinder(9 * u, 0.2 * u)], 0.4), first.point, axis));
-    if (type === 'universal') {
+    if (pivot === 'axesCrossed') {
       const pins = [cylinder(0.6 * u, 5.4 * u), cylinder(0.6 * u, 5.4 * u).rotateX(Math.PI / 2)];
       this.fix(first, axis, STEEL, sphere(1.3 * u), ...pins);
     }
-    if (type === 'distance') {
+    if (translation === 'onSphere') {
       this.stretch([first, second], (length) =>
         this.solid(SPRING, [cylinder(0.5 * u, length).translate(0, length / 2, 0)]),
       );
@@ -159,11 +99,11 @@ export class Model {
       first,
       times(axis, drive),
       LOAD,
-      ...(type === 'prismatic' ? arrow(9 * u, 0.3 * u) : curledArrow(3.6 * u, 0.25 * u)),
+      ...(rotation === 'none' ? arrow(9 * u, 0.3 * u) : curledArrow(3.6 * u, 0.25 * u)),
     );
   }
 
-  private addSlide({ type, first, second, axis }: SceneJoint, rail: [Vector3, Vector3]): void {
+  private addSlide({ rotation, first, second, axis }: SceneJoint, rail: [Vector3, Vector3]): void {
     const { u } = this;
     const ends: [Vector3, Vector3] = [add(rail[0], times(axis, -5 * u)), add(rail[1], times(axis, 5 * u))];
     const isFixed = first.body === GROUND;
@@ -174,7 +114,7 @@ export class Model {
     const [start] = this.scene.configurations;
     const along = rotateBack(start[second.body].orientation, rotate(start[first.body].orientation, axis));
     const block =
-      type === 'prismatic' ? new three.BoxGeometry(3.6 * u, 5 * u, 3.6 * u) : cylinder(1.9 * u, 5 * u);
+      rotation === 'none' ? new three.BoxGeometry(3.6 * u, 5 * u, 3.6 * u) : cylinder(1.9 * u, 5 * u);
     this.fix(second, along, bodyColor(second.body), block);
   }
 

@@ -1,0 +1,69 @@
+/** Where the parts of one problem are during one run. All that goes into a scene is found from this. */
+import { JOINT_TYPES } from '../../format/joint-types.js';
+import type { PairJointSpec, PointReference, Quantity, Spec, VectorQuantity } from '../../format/spec.js';
+import { toLocal } from '../../linalg/geometry.js';
+import type { Start } from '../../problem/trace.js';
+import type { MotionEvent, Pose, Series, Vector3 } from '../../problem/types.js';
+import { expressionText } from '../expressions.js';
+import { GROUND, ORIGIN, type Anchor } from './scene.js';
+
+/** The value of an expression of parameters, or undefined if it is not one. */
+export type Constant = (expression: string) => number | Vector3 | undefined;
+
+export interface Motion extends Pick<Series, 't' | 'poses' | 'signals'> {
+  events: readonly MotionEvent[];
+}
+
+export const AT_REST: Pose = { position: ORIGIN, orientation: [1, 0, 0, 0] };
+
+export class Placement {
+  /** The bodies, with the ground first. */
+  readonly names: string[];
+  readonly configurations: Pose[][];
+  /** The configuration of `state`, which an equilibrium or a steady cycle need not start from. */
+  readonly assembled: Pose[];
+
+  /** `state`, `motion` and `constant` must be for the same parameter values. */
+  constructor(
+    readonly spec: Spec,
+    readonly state: NonNullable<Start['state']>,
+    readonly motion: Motion,
+    readonly constant: Constant,
+  ) {
+    const moving = [...spec.bodies.keys()];
+    this.names = ['ground', ...moving];
+    this.configurations = motion.t.map((_, i) => [AT_REST, ...moving.map((name) => motion.poses[name][i])]);
+    this.assembled = [AT_REST, ...moving.map((name) => state.bodies[name])];
+  }
+
+  anchor({ body, point }: PointReference): Anchor {
+    if (body === 'ground') return { body: GROUND, point: this.state.ground[point] ?? ORIGIN };
+    const assembled = this.state.bodies[body];
+    return { body: this.names.indexOf(body), point: toLocal(assembled, assembled.points[point]) };
+  }
+
+  hasPoint({ body, point }: PointReference): boolean {
+    return Object.hasOwn(
+      (body === 'ground' ? this.state.ground : this.state.bodies[body]?.points) ?? {},
+      point,
+    );
+  }
+
+  number(quantity: Quantity): number {
+    const value = typeof quantity === 'number' ? quantity : this.constant(quantity);
+    return typeof value === 'number' ? value : NaN;
+  }
+
+  vector(quantity: VectorQuantity): Vector3 | undefined {
+    const value = this.constant(expressionText(quantity));
+    return typeof value === 'object' ? value : undefined;
+  }
+
+  /** Undefined for an equation, and for a joint that ties no points together. */
+  placedJoint(name: string): PairJointSpec | undefined {
+    const joint = this.spec.joints.get(name);
+    return joint && joint.type !== 'equation' && JOINT_TYPES[joint.type].translation !== 'any'
+      ? joint
+      : undefined;
+  }
+}
