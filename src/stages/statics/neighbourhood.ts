@@ -42,6 +42,8 @@ export class Neighbourhoods {
   /** For each coordinate, the stiffest element that has acted on it since `reset`. */
   private readonly sizes: Float64Array;
   private readonly out: Address;
+  /** With no row active, one basis serves every pose. */
+  private unconstrained?: Vectors;
 
   constructor(private readonly engine: Engine) {
     const { mechanism } = engine.model;
@@ -68,8 +70,9 @@ export class Neighbourhoods {
   /** `previous` is an independent set of the rows that hold. */
   at(y: Address, previous: Mask): Neighbourhood {
     const { rows, n, scales, heap } = this.engine;
-    const mask = rows.improved(0, y, previous, rows.candidates.motion);
-    const anyBasis = rows.jacobian.at(0, y).nullSpace(mask, n - countKept(mask));
+    const isRedundant = rows.candidates.motion.some((holds, row) => holds > previous[row]);
+    const mask = isRedundant ? rows.improved(0, y, previous, rows.candidates.motion) : previous;
+    const anyBasis = this.basisAt(y, mask);
     this.active.set(mask);
     const { pencil, extras } = this.slopes.at(y);
     const load = maxNorm(extras.subarray(rows.motionCount)) * this.engine.scaling.length;
@@ -78,7 +81,7 @@ export class Neighbourhoods {
     const motions = basis.map((vector) => vector.map((x, i) => x * scales[i]));
     const disturbed = basis.map((vector) => vector.reduce((total, x, i) => total + sizes[i] * x ** 2, 0));
     const unbalanced = this.forceAt(y);
-    const force = Float64Array.from(basis, (vector) => dot(vector, unbalanced));
+    const force = new Float64Array(basis.map((vector) => dot(vector, unbalanced)));
     if (!force.every(Number.isFinite)) throw notFinite(this.engine, 0, heap.read(y, 2 * n));
     const stiffness = new Stiffness(pencil.between(0, motions, motions), disturbed);
     const multipliers = extras.subarray(0, rows.motionCount);
@@ -104,6 +107,13 @@ export class Neighbourhoods {
       (energy, part) => Math.abs(energy) > NEGLIGIBLE * Math.max(sizes[part], load),
     );
     return Math.abs(clear.reduce((total, energy) => total + energy, 0)) > 1e-3 * maxNorm(clear);
+  }
+
+  private basisAt(y: Address, mask: Mask): Vectors {
+    const { rows, n } = this.engine;
+    const count = n - countKept(mask);
+    const find = (): Vectors => rows.jacobian.at(0, y).nullSpace(mask, count);
+    return count < n ? find() : (this.unconstrained ??= find());
   }
 
   /** A reaction takes up the rounding of every other force, so it counts as large as the largest. */

@@ -121,13 +121,10 @@ export class Slopes {
     const { stride } = this.out;
     const out = this.out.for(directions);
     this.map.tangent(0, y, size, out, stride, directions);
-    const [pencil, ...tangents] = Array.from({ length: directions + 1 }, (_, k) => {
-      const values = heap.view(out + k * stride, stride);
-      return new Pencil(
-        this.entries,
-        Float64Array.from(this.places, (place) => values[place]),
-      );
-    });
+    const pencilAt = (first: Address): Pencil =>
+      new Pencil(this.entries, new Float64Array(this.places.map((place) => heap.values[first + place])));
+    const [pencil, tangents]: [Pencil, Pencil[]] = [pencilAt(out), []];
+    for (let k = 1; k <= directions; k++) tangents.push(pencilAt(out + k * stride));
     if (!pencil.values.every(Number.isFinite)) throw notFinite(this.engine, 0, heap.read(y, 2 * n));
     const end = this.ranges.at(-1)?.[1] ?? 0;
     return { pencil, tangents, extras: heap.read(out + end, stride - end) };

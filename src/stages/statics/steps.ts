@@ -173,5 +173,5 @@ export class Steps {
 /** The step with the drag κ. A little more keeps the matrix regular where κ is lost in its rounding. */
 function creep({ stiffness, force }: Neighbourhood, drag: number): Float64Array {
   const diagonal = Matrix.diag(stiffness.sizes.map((size) => drag + 0.1 * NEGLIGIBLE * size));
-  return Float64Array.from(solve(diagonal.add(stiffness.matrix), Matrix.columnVector(force)).to1DArray());
+  return new Float64Array(solve(diagonal.add(stiffness.matrix), Matrix.columnVector(force)).to1DArray());
 }

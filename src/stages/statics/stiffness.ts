@@ -16,7 +16,10 @@ export function symmetricPart(matrix: Matrix): Matrix {
 }
 
 export function columnsOf(matrix: Matrix): Float64Array[] {
-  return Array.from({ length: matrix.columns }, (_, j) => Float64Array.from(matrix.getColumn(j)));
+  return matrix
+    .transpose()
+    .to2DArray()
+    .map((column) => new Float64Array(column));
 }
 
 /** The eigenvalues of a matrix's symmetric part from the least, and their vectors. */
@@ -54,7 +57,7 @@ interface Factor {
 export class Stiffness {
   readonly isSymmetric: boolean;
   /** K with each row and column over the root of its size, so that all entries have like rounding. */
-  private readonly balanced: Matrix;
+  private readonly balanced: number[][];
   private factors?: { firm: Factor[]; neutral: Vectors };
 
   /** `sizes` holds the size of the elements that each freedom disturbs. */
@@ -63,8 +66,11 @@ export class Stiffness {
     readonly sizes: readonly number[],
   ) {
     const roots = sizes.map(Math.sqrt);
-    this.balanced = matrix.clone().divRowVector(roots).divColumnVector(roots);
-    this.isSymmetric = Matrix.sub(this.balanced, this.balanced.transpose()).norm() <= 100 * NEGLIGIBLE;
+    const rows = matrix.to2DArray().map((row, i) => row.map((x, j) => x / (roots[i] * roots[j])));
+    this.balanced = rows;
+    this.isSymmetric = rows.every((row, i) =>
+      row.every((x, j) => Math.abs(x - rows[j][i]) <= 100 * NEGLIGIBLE),
+    );
   }
 
   /** The least stiffness that counts, as a share of the size of its elements. */
@@ -141,7 +147,7 @@ export class Stiffness {
 
   private decomposed(): Factor[] {
     if (this.isSymmetric) {
-      const { values, vectors } = symmetricEigen(this.balanced);
+      const { values, vectors } = symmetricEigen(new Matrix(this.balanced));
       return values.map((value, k) => ({ value, force: vectors[k], motion: vectors[k] }));
     }
     const svd = new SingularValueDecomposition(this.balanced);
