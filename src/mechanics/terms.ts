@@ -10,11 +10,13 @@ import { Derivative, pullBack } from '../expr/derivative.js';
 import type { Node, Scalar } from '../expr/graph.js';
 import { add, mul, neg, sub } from '../expr/scalar.js';
 import { replacing, type Substitution } from '../expr/substitute.js';
-import { cross, minus, plus, times, ZERO, type Vector } from '../expr/vector.js';
+import { cross, minus, plus, times, vector, ZERO, type Vector } from '../expr/vector.js';
 import { substituted, type Term } from '../kernel/map-definition.js';
 import type { Body } from '../model/elements/bodies.js';
 import type { Load } from '../model/elements/force-law.js';
 import type { Coordinates, Row } from '../model/coordinates/coordinates.js';
+import type { Wrench } from '../model/coordinates/spatial-algebra.js';
+import type { Tree } from '../model/coordinates/tree.js';
 import type { Mechanism } from '../model/mechanism.js';
 import { turn } from '../model/coordinates/rotation.js';
 import { POSITION, VELOCITY } from '../model/tags.js';
@@ -61,19 +63,20 @@ export class Terms {
 
   /** M u, with the forces of velocities and of gravity. */
   inertia(gravity: Vector): Term[] {
-    const { mechanism } = this;
-    const bodies = mechanism.linkage.trees.map((tree): Term => {
-      if (tree.bodies.length === 1) return this.newtonEuler(tree.bodies[0], gravity);
-      return Object.assign(tree.generalizedForces(gravity), { matrix: tree.massMatrix() });
-    });
-    const rotors = mechanism.armatureLoads().map((load) => this.resisting([load]));
-    return [...bodies, ...rotors].filter((term) => term.size > 0);
+    const { coordinates } = this;
+    const bodies = this.ofBodies(
+      (tree) => tree.generalizedForces(gravity),
+      ({ mass, inertia }, velocity, omega) => ({
+        force: times(mass, minus(coordinates.derVector(velocity), gravity)),
+        torque: plus(turn(inertia, coordinates.derVector(omega)), cross(omega, turn(inertia, omega))),
+      }),
+    );
+    return [...bodies, ...this.rotors()];
   }
 
   /** M u. */
   mass(): Term[] {
-    const atRest = replacing(VELOCITY, () => 0);
-    return (this.massTerms ??= this.inertia(ZERO).map((term) => substituted(term, atRest)));
+    return (this.massTerms ??= this.buildMass());
   }
 
   /** A stand-in for M u that needs no masses: each coordinate's change over its scale squared. */
@@ -122,20 +125,46 @@ export class Terms {
     return new Map([...gradient].map(([variable, value]) => [this.coordinates.of(variable).a, value]));
   }
 
+  private buildMass(): Term[] {
+    const atRest = replacing(VELOCITY, () => 0);
+    const unknown = (x: Vector): Vector => vector((i) => this.withUnknownVelocities(x[i]));
+    const bodies = this.ofBodies(
+      (tree) => substituted(tree.generalizedForces(ZERO), atRest),
+      ({ mass, inertia }, velocity, omega) => ({
+        force: times(mass, unknown(velocity)),
+        torque: turn(inertia, unknown(omega)),
+      }),
+    );
+    return [...bodies, ...this.rotors().map((term) => substituted(term, atRest))];
+  }
+
   private resisting(loads: readonly Load[]): Term {
     const rates = loads.map(({ rate }) => rate);
     const efforts = loads.map(({ effort }) => neg(effort));
     return this.generalized(rates, efforts, VELOCITY);
   }
 
-  /** For a body by itself, m a in global axes and I α + ω × I ω in its own are shorter than a tree's recursion. */
-  private newtonEuler(body: Body, gravity: Vector): Term {
-    const { coordinates, mechanism } = this;
-    const velocity = coordinates.derVector(mechanism.center(body));
-    const { omegaInBody } = mechanism.linkage.layout.pose(body);
-    const force = times(body.mass, minus(coordinates.derVector(velocity), gravity));
-    const gyroscopic = cross(omegaInBody, turn(body.inertia, omegaInBody));
-    const torque = plus(turn(body.inertia, coordinates.derVector(omegaInBody)), gyroscopic);
-    return this.generalized([...velocity, ...omegaInBody], [...force, ...torque], VELOCITY);
+  /**
+   * For a body by itself, a force at its centre in global axes and a torque in its own make shorter expressions than
+   * a tree's recursion does.
+   */
+  private ofBodies(
+    ofTree: (tree: Tree) => Term,
+    ofBody: (body: Body, velocity: Vector, omegaInBody: Vector) => Wrench,
+  ): Term[] {
+    const { mechanism, coordinates } = this;
+    const bodies = mechanism.linkage.trees.map((tree): Term => {
+      if (tree.bodies.length > 1) return Object.assign(ofTree(tree), { matrix: tree.massMatrix() });
+      const [body] = tree.bodies;
+      const velocity = coordinates.derVector(mechanism.center(body));
+      const { omegaInBody } = mechanism.linkage.layout.pose(body);
+      const { force, torque } = ofBody(body, velocity, omegaInBody);
+      return this.generalized([...velocity, ...omegaInBody], [...force, ...torque], VELOCITY);
+    });
+    return bodies.filter((term) => term.size > 0);
+  }
+
+  private rotors(): Term[] {
+    return this.mechanism.armatureLoads().map((load) => this.resisting([load]));
   }
 }

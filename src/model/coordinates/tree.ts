@@ -4,33 +4,17 @@
  * (Featherstone, Rigid Body Dynamics Algorithms, 2008, sections 5.3 and 6.2). The first takes a fixed number of
  * operations for each body, and it is the only one that derivatives go through.
  */
-import { partialBy } from '../../expr/derivative.js';
-import { tagsOf, variablesIn, type Node, type Scalar } from '../../expr/graph.js';
+import type { Node, Scalar } from '../../expr/graph.js';
 import { add, mul, neg, sub } from '../../expr/scalar.js';
-import { AXES, cross, minus, plus, times, vector, ZERO, type Vector } from '../../expr/vector.js';
+import { AXES, cross, plus, times, vector, ZERO, type Vector } from '../../expr/vector.js';
 import type { MatrixEntry } from '../../kernel/map-definition.js';
 import type { Body } from '../elements/bodies.js';
-import { POSITION, VELOCITY } from '../tags.js';
 import type { Coordinates } from './coordinates.js';
+import { linksOf, type Link } from './links.js';
 import type { Pose } from './pose.js';
 import { turn, turnBack, type Matrix } from './rotation.js';
-import { addInertias, addWrenches, IN_PLACE, momentum, placeInertia } from './spatial-algebra.js';
-import { placePlacement, placeWrench, power, shiftWrench } from './spatial-algebra.js';
-import type { Placement, SpatialInertia, Twist, Wrench } from './spatial-algebra.js';
-
-/** Bodies that move as one. Its frame has the axes of the first, and that body's anchor as origin. */
-interface Link extends Placement {
-  body: Body;
-  /** The placement and the angular velocity are relative to the parent, and for the root to the ground. */
-  parent?: Link;
-  relativeOmega: Vector;
-  /** The first body's centre of mass. About it, a mass that is a parameter enters few expressions. */
-  center: Vector;
-  /** About `center`. */
-  inertia: SpatialInertia;
-  /** For each coordinate that moves it relative to the parent, the twist at unit rate, keyed by its acceleration. */
-  twists: Map<Node, Twist>;
-}
+import { addInertias, addWrenches, momentum, placeInertia, placeWrench } from './spatial-algebra.js';
+import { power, shiftWrench, type SpatialInertia, type Wrench } from './spatial-algebra.js';
 
 /** In the link's axes. */
 interface LinkMotion {
@@ -63,44 +47,24 @@ function inertialWrench({ center, inertia }: Link, motion: LinkMotion): Wrench {
 
 export class Tree {
   /** Each parent comes before its children. */
-  readonly bodies: Body[] = [];
-  private readonly links: Link[] = [];
-  private readonly places = new Map<Pose, { link: Link; placement: Placement }>();
+  readonly bodies: Body[];
+  private builtLinks?: Link[];
 
-  constructor(private readonly coordinates: Coordinates) {}
+  constructor(
+    private readonly poses: ReadonlyMap<Body, Pose>,
+    private readonly keptApart: ReadonlySet<Body>,
+    private readonly coordinates: Coordinates,
+  ) {
+    this.bodies = [...poses.keys()];
+  }
 
   get coordinateCount(): number {
     return this.links.reduce((count, { twists }) => count + twists.size, 0);
   }
 
-  /** A body that is fixed to its parent joins the parent's link, unless it is to be kept apart. */
-  add(body: Body, pose: Pose, isKeptApart: boolean): void {
-    this.bodies.push(body);
-    const center = minus(body.center, pose.anchor.local);
-    const inertia = { mass: body.mass, moment: ZERO, tensor: body.inertia };
-    const { mount } = pose;
-    const base = mount && this.places.get(mount.parent);
-    const { matrix, omegaInBody } = mount?.rotation ?? pose;
-    const own = { matrix, offset: mount?.offsetInParent ?? pose.anchor.global };
-    const placement = base ? placePlacement(base.placement, own) : own;
-    if (base && !isKeptApart && !(tagsOf([...matrix.flat(), ...own.offset]) & POSITION)) {
-      const offset = minus(plus(placement.offset, turn(placement.matrix, center)), base.link.center);
-      base.link.inertia = addInertias(base.link.inertia, placeInertia({ ...placement, offset }, inertia));
-      this.places.set(pose, { link: base.link, placement });
-      return;
-    }
-    const twists = this.twistsOf(own, omegaInBody);
-    const link = {
-      ...placement,
-      body,
-      parent: base?.link,
-      relativeOmega: omegaInBody,
-      center,
-      inertia,
-      twists,
-    };
-    this.links.push(link);
-    this.places.set(pose, { link, placement: IN_PLACE });
+  /** A tree of one body seldom needs them. */
+  private get links(): Link[] {
+    return (this.builtLinks ??= linksOf(this.poses, this.keptApart, this.coordinates));
   }
 
   /** For the first body of each link, the wrench that moves it and all beyond it, in its axes and about its anchor. */
@@ -115,7 +79,7 @@ export class Tree {
     }
     for (const link of this.links.toReversed()) {
       if (!link.parent) continue;
-      const passed = placeWrench(link, wrenches.get(link.body) as Wrench);
+      const passed = placeWrench(link.placement, wrenches.get(link.body) as Wrench);
       wrenches.set(link.parent.body, addWrenches(wrenches.get(link.parent.body) as Wrench, passed));
     }
     return wrenches;
@@ -145,30 +109,20 @@ export class Tree {
           for (const [row, along] of at === link ? twists.slice(index) : at.twists) {
             entries.push({ row, column, value: power(wrench, along) });
           }
-          if (at.parent) wrench = placeWrench(at, wrench);
+          if (at.parent) wrench = placeWrench(at.placement, wrench);
         }
       });
       const { parent } = link;
       if (!parent) continue;
       composites.set(
         parent,
-        addInertias(composites.get(parent) as SpatialInertia, placeInertia(link, composite)),
+        addInertias(composites.get(parent) as SpatialInertia, placeInertia(link.placement, composite)),
       );
     }
     return entries.filter(({ value }) => value !== 0);
   }
 
-  private twistsOf({ matrix, offset }: Placement, omega: Vector): Link['twists'] {
-    const velocity = this.coordinates.derVector(offset);
-    const twists = variablesIn([...velocity, ...omega], VELOCITY).map((v): [Node, Twist] => {
-      const [x, y, z, ...angular] = partialBy(v).all([...velocity, ...omega]);
-      const twist = { linear: turnBack(matrix, [x, y, z]), angular: vector((i) => angular[i]) };
-      return [this.coordinates.of(v).a, twist];
-    });
-    return new Map(twists);
-  }
-
-  private motionOf({ matrix, offset, relativeOmega }: Link, parent: LinkMotion): LinkMotion {
+  private motionOf({ placement: { matrix, offset }, relativeOmega }: Link, parent: LinkMotion): LinkMotion {
     const { coordinates } = this;
     const sliding = coordinates.derVector(offset);
     const relative = plus(coordinates.derVector(sliding), cross(parent.omega, times(2, sliding)));
@@ -186,11 +140,10 @@ export function treesOf(
   coordinates: Coordinates,
   keptApart: ReadonlySet<Body>,
 ): Tree[] {
-  const trees = new Map<Pose, Tree>();
+  const groups = new Map<Pose, Map<Body, Pose>>();
   for (const [body, pose] of poses) {
-    const tree = (pose.mount && trees.get(pose.mount.parent)) ?? new Tree(coordinates);
-    tree.add(body, pose, keptApart.has(body));
-    trees.set(pose, tree);
+    const group = (pose.mount && groups.get(pose.mount.parent)) ?? new Map<Body, Pose>();
+    groups.set(pose, group.set(body, pose));
   }
-  return [...new Set(trees.values())];
+  return [...new Set(groups.values())].map((group) => new Tree(group, keptApart, coordinates));
 }

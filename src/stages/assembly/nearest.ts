@@ -111,9 +111,10 @@ export class Nearest {
   private groupedTerms(): DistanceTerm[][] {
     const { trees } = this.engine.model.mechanism.linkage;
     const groupOf = new Map<Body, DistanceTerm[]>();
-    for (const { bodies, coordinateCount } of trees) {
+    for (const tree of trees) {
       const shared: DistanceTerm[] = [];
-      for (const body of bodies) groupOf.set(body, coordinateCount <= MOST_DENSE ? shared : []);
+      const isShared = tree.bodies.length > 1 && tree.coordinateCount <= MOST_DENSE;
+      for (const body of tree.bodies) groupOf.set(body, isShared ? shared : []);
     }
     for (const term of this.distance.terms) groupOf.get(term.body)?.push(term);
     return [...new Set(groupOf.values())];
