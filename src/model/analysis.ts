@@ -6,12 +6,14 @@ export interface Analysis {
   hasTime: boolean;
   /** Whether masses and forces make the motion. If not, drivers do, and masses are optional. */
   hasInertia: boolean;
+  /** Whether the run is one cycle of a steady state. */
+  repeats?: boolean;
 }
 
 const ANALYSES: Record<Spec['analysis']['type'], Analysis> = {
   dynamics: { hasTime: true, hasInertia: true },
   kinematics: { hasTime: true, hasInertia: false },
-  periodic: { hasTime: true, hasInertia: true },
+  periodic: { hasTime: true, hasInertia: true, repeats: true },
   statics: { hasTime: false, hasInertia: false },
 };
 

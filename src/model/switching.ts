@@ -33,14 +33,10 @@ function landmarksIn(roots: readonly Scalar[]): Scalar[] {
 
 const LAWS = new Set<unknown>(['joints', 'drivers', 'forces', 'contacts', 'states']);
 
-export function lawsIn({ fields }: Reader): Scalar[] {
-  return fields.filter(({ path }) => LAWS.has(path[0])).map(({ value }) => value);
-}
-
 /** Every expression whose course through a step matters: the laws of the motion, and what reducers follow. */
-export function followedIn(reader: Reader, { integrands, signals, list, latches }: Reducers): Scalar[] {
+export function followedIn({ fields }: Reader, { integrands, signals, list, latches }: Reducers): Scalar[] {
   return [
-    ...lawsIn(reader),
+    ...fields.filter(({ path }) => LAWS.has(path[0])).map(({ value }) => value),
     ...integrands.items,
     ...list.flatMap((reducer) => (reducer.kind === 'peak' ? [signals.items[reducer.signal]] : [])),
     ...latches.map(({ condition }) => condition),

@@ -1,6 +1,7 @@
 /** Between the states that callers give and get, and the vectors of a run. */
 import { inputError } from '../errors.js';
 import type { Spec } from '../format/spec.js';
+import { analysisOf } from '../model/analysis.js';
 import type { Model } from '../model/model.js';
 import type { GivenTimes } from '../model/settings.js';
 import type { GivenState, RunLog } from '../stages/stage.js';
@@ -16,10 +17,11 @@ function finite(value: unknown, path: string[], remedy = 'Give one.'): number {
 }
 
 /** The times that these options put in place of the problem's. */
-export function givenTimes({ analysis }: Spec, { from, to }: RunOptions): GivenTimes {
+export function givenTimes(spec: Spec, { from, to }: RunOptions): GivenTimes {
   if (from === undefined && to === undefined) return {};
-  if (analysis.type === 'statics' || analysis.type === 'periodic') {
-    const cause = `An analysis of type ${analysis.type} finds its own state and times.`;
+  const { hasTime, repeats } = analysisOf(spec);
+  if (!hasTime || repeats) {
+    const cause = `An analysis of type ${spec.analysis.type} finds its own state and times.`;
     throw inputError([from === undefined ? 'to' : 'from'], cause, 'Leave the option out, or use dynamics.');
   }
   return {

@@ -105,6 +105,12 @@ describe('the example problems', () => {
     expectNear(outputs.coldEffort, outputs.hotEffort, 1e-5);
   });
 
+  it('flywheel reaches the optimum that shooting under SciPy gives', async () => {
+    const { start, best } = await solved('flywheel');
+    expectNear(start.outputs.ripple, 0.0799351326, 1e-8);
+    expectNear(best.parameters.J, 0.8242665687, 1e-6);
+  });
+
   it('tuned-damper finds the closed-form tuning', async () => {
     const { k, c, mu } = (await solved('tuned-damper')).best.parameters;
     expectNear(k / mu, (1 + mu / 2) / (1 + mu) ** 2, 1e-3);

@@ -29,7 +29,7 @@ function largestEntry(
   return { index, name: index >= n && index < 2 * n ? `der(${own})` : own, element: own.split('.')[0] };
 }
 
-export function noCycle(engine: Engine, { residual, monodromy }: Trial, obstacle?: RunError): RunError {
+export function noCycle(engine: Engine, { residual, monodromy }: Trial): RunError {
   const { index, name, element } = largestEntry(
     engine,
     residual.map((change, i) => change / monodromy.units[i]),
@@ -38,9 +38,24 @@ export function noCycle(engine: Engine, { residual, monodromy }: Trial, obstacle
   const remedy =
     'If nothing holds it back, add a damper or a spring. If the motion repeats only after several cycles, make the cycle that long. ' +
     'Otherwise give a closer guess under "initial", for instance from the end of a long run with type: dynamics.';
-  const trial = obstacle ? ` A trial cycle failed: ${obstacle.message.replace(NONE_FOUND, '')}` : '';
-  return new RunError('no-cycle', `${cause} ${remedy}${trial}`, undefined, [element]);
+  return new RunError('no-cycle', `${cause} ${remedy}`, undefined, [element]);
 }
+
+export function failedOnTheWay({ message, time, elements }: RunError): RunError {
+  const cause = `${NONE_FOUND}the motion from the guess fails after one or more cycles.`;
+  const reason = message.startsWith(NONE_FOUND) ? `Then ${message.slice(NONE_FOUND.length)}` : message;
+  return new RunError('no-cycle', `${cause} ${reason}`, time, elements);
+}
+
+const TIMELESS = 'No load or driver depends on t, so analysis.duration is the period of nothing.';
+const WITHOUT_TIME =
+  'For a turning machine, name its angle as analysis.cycle. A self-excited vibration needs type: dynamics.';
+
+export function timeless(): RunError {
+  return new RunError('no-cycle', `${TIMELESS} ${WITHOUT_TIME}`);
+}
+
+export const ONLY_EQUILIBRIUM = `${TIMELESS} The cycle that was found is a steady state for any period. ${WITHOUT_TIME}`;
 
 export function notIsolated(engine: Engine, { monodromy }: Trial): RunError {
   const { name, element } = largestEntry(engine, monodromy.neutral);
@@ -58,7 +73,7 @@ export function incompleteTurn({ model }: Engine, time: number): RunError {
 }
 
 export function offConstraints(): RunError {
-  return new RunError('no-cycle', 'Its start could not be put on the joints.', 0);
+  return new RunError('no-cycle', `${NONE_FOUND}a trial state could not be put on the joints.`, 0);
 }
 
 export function notRepeating({ model }: Engine, { element, size }: Difference, period: number): RunError {
@@ -77,16 +92,6 @@ export function losesPeriod({ element }: Difference): RunError {
   const remedy =
     'Write the period and the loads with the same parameter, as in duration: 2 * pi / omega, or leave that parameter out of the gradient.';
   return new RunError('singular', `${cause} ${remedy}`, undefined, [element]);
-}
-
-export function switchAtStart(): RunError {
-  const cause =
-    'The gradient of the steady cycle is not determined: a law jumps just at its start, and the parameters move that jump.';
-  return new RunError(
-    'singular',
-    `${cause} Shift the phase of the loads, or the starting angle under "initial", a little.`,
-    0,
-  );
 }
 
 /** `accuracy` is what the tightest tolerance of the integrator leaves of the steady state. */

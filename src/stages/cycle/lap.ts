@@ -49,8 +49,9 @@ export class Lap {
   }
 
   /** `bundle` is the start state and its directions. `assembled` is the independent set of rows at the guess. */
-  run(bundle: Vectors, assembled: Mask, context: RunContext): LapResult {
+  run(bundle: Vectors, assembled: Mask, from: number, unshifted: RunContext): LapResult {
     const { engine } = this;
+    const context = { ...unshifted, from, duration: from + unshifted.duration };
     const y = writeBundle(engine, this.start, bundle);
     const passes = this.stages.map((stage) => stage.run({ y, mask: this.maskAt(y, assembled) }, context));
     const pass = passes[passes.length - 1];
@@ -61,10 +62,10 @@ export class Lap {
     const period = this.period
       ? this.givenPeriod(this.period, context.directions)
       : Float64Array.from(bundle, (_, k) =>
-          k === 0 ? times[methods.length] : (turn?.timeRates?.[k - 1] ?? 0),
+          k === 0 ? times[methods.length] - from : (turn?.timeRates?.[k - 1] ?? 0),
         );
     // An event that ends a run gives the total derivative by itself. A given period adds its share here.
-    const rates = this.period && this.ratesAt(period[0], pass.end.y);
+    const rates = this.period && this.ratesAt(context.duration, pass.end.y);
     if (rates) end.forEach((change, k) => k > 0 && addMultiple(change, period[k], rates));
     const adjoint = (endBar: Float64Array, seeds: CostSeeds): Float64Array => {
       const { heap } = engine;

@@ -7,12 +7,12 @@ import { dot } from '../../expr/scalar.js';
 import { replacing } from '../../expr/substitute.js';
 import type { Bundle } from '../../kernel/bundle.js';
 import type { DifferentiableMap } from '../../kernel/map-definition.js';
+import { irregular } from '../../linalg/row-space.js';
 import type { Vectors } from '../../linalg/span.js';
 import type { Engine } from '../../mechanics/engine.js';
 import { isCurve } from '../../model/names/curve.js';
-import { ACCELERATION, MULTIPLIER, SIGNAL } from '../../model/tags.js';
+import { ACCELERATION, MULTIPLIER, SIGNAL, TIME } from '../../model/tags.js';
 import { ROUNDING } from '../../ode/probe.js';
-import { irregular } from '../../linalg/row-space.js';
 import type { Shift } from './shift.js';
 import type { Place } from './trace.js';
 
@@ -82,6 +82,7 @@ function lastTimeOf(values: readonly Scalar[]): number {
 }
 
 export class Repetition {
+  readonly readsTime: boolean;
   private readonly laws: (Law & { first: number; lastTime: number })[];
   private readonly map: DifferentiableMap;
   private readonly input: Bundle;
@@ -95,6 +96,7 @@ export class Repetition {
       count += values.length;
       return { ...law, values, first: count - values.length, lastTime: lastTimeOf(values) };
     });
+    this.readsTime = this.laws.some(({ values }) => values.some((value) => dependsOn(value, TIME)));
     this.map = engine.compileSignals(this.laws.map(({ values }) => values));
     [this.input, this.output] = [engine.bundle(engine.stateCount + 1), engine.bundle(count)];
   }

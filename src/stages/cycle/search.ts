@@ -8,7 +8,7 @@ import { RunError } from '../../errors.js';
 import { combine } from '../../linalg/span.js';
 import { maxNorm } from '../../linalg/vectors.js';
 import type { RunContext } from '../stage.js';
-import { noCycle, notIsolated } from './failures.js';
+import { failedOnTheWay, noCycle, notIsolated } from './failures.js';
 import type { Aim, Origin, Shooting, Shot } from './shooting.js';
 
 const MOST_STEPS = 80;
@@ -37,11 +37,9 @@ function moved({ start }: Shot, step: Float64Array): Origin {
 }
 
 export class CycleSearch {
-  /** h. */
+  /** The h of the next step, and the length of the next burst of plain cycles. */
   private cycles = Infinity;
   private burst = 1;
-  /** Why the latest trial failed to run, if one has. */
-  private obstacle?: RunError;
 
   constructor(
     private readonly shooting: Shooting,
@@ -50,8 +48,8 @@ export class CycleSearch {
   ) {}
 
   /** A shot whose start is the steady state but for a negligible step, with the derivatives by the parameters. */
-  find(): Shot {
-    let shot = this.first;
+  find(from: Shot): Shot {
+    let shot = from;
     for (let i = 0; i < MOST_STEPS && this.burst < LONGEST_BURST; i++) {
       const { monodromy, residual } = shot;
       if (!shot.endsAsItStarts) shot = this.certain(shot.next, shot);
@@ -64,7 +62,7 @@ export class CycleSearch {
         if (shot.endsAsItStarts) shot = this.certain(shot.next, shot);
       }
     }
-    throw noCycle(this.shooting.engine, shot, this.obstacle);
+    throw noCycle(this.shooting.engine, shot);
   }
 
   /** How to run a cycle near this one. */
@@ -89,19 +87,20 @@ export class CycleSearch {
   }
 
   private advance(shot: Shot): Shot {
-    const { monodromy, residual } = shot;
+    const { monodromy } = shot;
     // Over too many cycles at once, a mode that grows would turn the step round, against the transient.
     const growth = Math.max(0, ...monodromy.multipliers().map(({ re, im }) => (im === 0 ? re - 1 : 0)));
     if (this.cycles < Infinity) this.cycles = Math.min(this.cycles, 0.5 / growth, MOST_CYCLES);
     const step = this.shorten(shot, (step) => this.turnOf(step) <= LONGEST_TURN);
     if (!step) return this.wait(shot);
     const trial = this.attempt(moved(shot, step), shot);
-    const correction =
-      trial && monodromy.solve(combine([trial.residual, step], [1, -1 / this.cycles]), this.cycles);
-    const length = monodromy.size(monodromy.solve(residual, this.cycles));
-    const contraction = correction ? monodromy.size(correction) / length : Infinity;
-    if (contraction < GOOD) this.cycles *= 4;
-    if (trial && contraction < ACCEPTABLE) return trial;
+    const length = monodromy.size(step);
+    if (!(trial instanceof RunError)) {
+      const correction = monodromy.solve(combine([trial.residual, step], [1, -1 / this.cycles]), this.cycles);
+      const contraction = monodromy.size(correction) / length;
+      if (contraction < GOOD) this.cycles *= 4;
+      if (contraction < ACCEPTABLE) return trial;
+    }
     this.shorten(shot, (shorter) => monodromy.size(shorter) <= 0.4 * length);
     return shot;
   }
@@ -163,22 +162,21 @@ export class CycleSearch {
     return monodromy.size(monodromy.solve(residual));
   }
 
-  private attempt(origin: Origin, from: Shot): Shot | undefined {
+  private attempt(origin: Origin, from: Shot): Shot | RunError {
     // A wild trial may move far faster than the guess, and is not worth following to its end.
     const maxSteps = 10_000 + 100 * this.first.plan.methods.length;
     try {
       return this.shooting.shoot(origin, { ...this.aimNear(from, ROUGH_TOLERANCE, 8), maxSteps });
     } catch (error) {
       if (!(error instanceof RunError)) throw error;
-      this.obstacle = error;
-      return undefined;
+      return error;
     }
   }
 
   /** A shot from a state that the motion itself has reached. If that fails, there is nothing left to try. */
   private certain(origin: Origin, from: Shot): Shot {
     const shot = this.attempt(origin, from);
-    if (shot) return shot;
-    throw noCycle(this.shooting.engine, from, this.obstacle);
+    if (shot instanceof RunError) throw failedOnTheWay(shot);
+    return shot;
   }
 }

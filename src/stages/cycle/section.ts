@@ -30,6 +30,8 @@ export interface SectionPoint {
 }
 
 export class Section {
+  /** The time at which cycles start. */
+  time = 0;
   private readonly active: ActiveSet;
   private readonly projector?: Projector;
   private readonly angle?: Observer;
@@ -53,8 +55,15 @@ export class Section {
 
   begin(assembled: Address, directions: number): void {
     this.assembled = assembled;
+    this.time = 0;
     if (this.angle)
       this.level = this.engine.heap.read(this.angle.observe(0, assembled, directions), directions + 1);
+  }
+
+  /** Moves the section back along the motion through this state, by a short time. */
+  moveBack(state: Float64Array, by: number): void {
+    this.time -= by;
+    if (this.angle) this.level[0] -= by * this.speedAt(state);
   }
 
   /** The rate of s at a state. */
@@ -104,11 +113,11 @@ export class Section {
       angle.adjoint(0, this.assembled, yBar);
     }
     this.active.set(mask);
-    this.projector?.adjoint(0, y, bar);
+    this.projector?.adjoint(this.time, y, bar);
   }
 
   /**
-   * The bundle with the velocities that the constraints ask for at t = 0. That changes nothing, unless a driver's
+   * The bundle with the velocities that the constraints ask for at the start. That changes nothing, unless a driver's
    * speed jumps just where one cycle meets the next. It is then the impact of that jump.
    */
   restarted(bundle: Vectors, mask: Mask): Vectors {
@@ -116,7 +125,7 @@ export class Section {
     if (!projector) return bundle;
     const [y, out] = [writeBundle(engine, this.work, bundle), writeBundle(engine, this.other, bundle)];
     this.active.set(mask);
-    projector.velocities.tangent(0, y, engine.size, out, engine.size, bundle.length - 1);
+    projector.velocities.tangent(this.time, y, engine.size, out, engine.size, bundle.length - 1);
     return readBundle(engine, out, bundle.length - 1);
   }
 
@@ -126,7 +135,7 @@ export class Section {
     const [y, outBar] = [writeBundle(engine, this.work, [state]), writeBundle(engine, this.other, [after])];
     engine.heap.values.set(after, bar);
     this.active.set(mask);
-    projector.velocities.adjoint(0, y, outBar, bar);
+    projector.velocities.adjoint(this.time, y, outBar, bar);
     return engine.heap.read(bar, engine.stateCount);
   }
 
@@ -171,7 +180,7 @@ export class Section {
 
   private project(bundle: Vectors): Float64Array[] | undefined {
     const y = writeBundle(this.engine, this.work, bundle);
-    if (this.projector?.apply(0, y, bundle.length - 1) === false) return undefined;
+    if (this.projector?.apply(this.time, y, bundle.length - 1) === false) return undefined;
     return readBundle(this.engine, y, bundle.length - 1);
   }
 }

@@ -136,7 +136,7 @@ export class Shooting {
     const { assembled, context } = this.run;
     const { tolerance, duration, replay } = aim;
     const log = emptyLog();
-    const lap = this.lap.run(bundle, assembled.mask, {
+    const lap = this.lap.run(bundle, assembled.mask, this.section.time, {
       ...context,
       directions: bundle.length - 1,
       duration,

@@ -14,9 +14,9 @@ import { combine, type Vectors } from '../../linalg/span.js';
 import type { Engine } from '../../mechanics/engine.js';
 import type { CostSeeds } from '../span.js';
 import type { Pass, RunContext, Stage, State } from '../stage.js';
-import { cycleWarnings, losesPeriod, notRepeating, switchAtStart } from './failures.js';
+import { cycleWarnings, losesPeriod, notRepeating, ONLY_EQUILIBRIUM, timeless } from './failures.js';
 import type { LapResult } from './lap.js';
-import { Seam } from './seam.js';
+import { LEAD, Seam } from './seam.js';
 import { CycleSearch, LEAST_TOLERANCE, ROUGH_TOLERANCE } from './search.js';
 import { ROUGHLY, Shooting, type Shot } from './shooting.js';
 
@@ -25,45 +25,57 @@ const PATIENCE = [4, 64, 1024];
 /** Laws that differ by less than this share from one cycle to the next count as repeating. */
 const REPEATING = 1e-6;
 
+/** The fixed point and its derivatives, by one more step of Newton's method on each. */
+function steadyState({ point, residual, slopes, monodromy }: Shot): Vectors {
+  return [{ point: point.state, residual }, ...slopes].map((part) =>
+    combine([part.point, monodromy.solve(part.residual)], [1, 1]),
+  );
+}
+
 export class SteadyCycle implements Stage {
   private readonly shooting: Shooting;
   private readonly seam: Seam;
+  /** Whether the problem gives a period, though nothing in it depends on time. */
+  private readonly isTimeless: boolean;
 
   constructor(private readonly engine: Engine) {
     this.shooting = new Shooting(engine);
     this.seam = new Seam(engine);
+    this.isTimeless = engine.model.reducers.cycle === undefined && !this.shooting.repetition.readsTime;
   }
 
   run(assembled: State, context: RunContext): Pass {
     const { shooting } = this;
-    const { settings, log } = context;
+    const { settings } = context;
     shooting.begin(assembled, context);
     const first = this.firstShot(assembled, context.duration);
     const search = new CycleSearch(shooting, context, first);
-    const shot = this.blamingLaws(first, () => search.find());
+    let shot = this.blamingLaws(first, () => search.find(first));
+    if (this.seam.hasMovingJump(steadyState(shot), assembled.mask, shot.period)) {
+      shooting.section.moveBack(shot.point.state, LEAD * shot.period);
+      shot = search.find(shot);
+    }
 
-    const { monodromy, point } = shot;
-    const bundle = [{ point: point.state, residual: shot.residual }, ...shot.slopes].map((part) =>
-      combine([part.point, monodromy.solve(part.residual)], [1, 1]),
-    );
+    const bundle = steadyState(shot);
     const { duration, tolerance } = search.aimNear(shot, settings.tolerance, 1.5);
     const replay = context.replay ?? shot.plan;
-    const lap = shooting.lap.run(bundle, assembled.mask, {
+    const lap = shooting.lap.run(bundle, assembled.mask, shooting.section.time, {
       ...context,
       duration,
       settings: { ...settings, tolerance },
       replay,
     });
     this.requireRepeating(shot, bundle, lap, Math.max(REPEATING, 100 * settings.tolerance));
-    if (this.seam.hasMovingJump(bundle, assembled.mask, shot.period)) throw switchAtStart();
-
-    log.stats.evaluations += shooting.evaluations;
-    log.cycle = {
-      period: lap.period[0],
-      multipliers: monodromy.multipliers().map((value) => ({ ...value, magnitude: magnitude(value) })),
-    };
-    log.warnings.push(...cycleWarnings(monodromy, LEAST_TOLERANCE / monodromy.margin, settings.tolerance));
+    this.report(shot, lap, context);
     return { end: lap.pass.end, adjoint: (yBar, seeds) => this.adjoint(shot, lap, yBar, seeds) };
+  }
+
+  private report({ monodromy }: Shot, { period }: LapResult, { settings, log }: RunContext): void {
+    log.stats.evaluations += this.shooting.evaluations;
+    const multipliers = monodromy.multipliers().map((value) => ({ ...value, magnitude: magnitude(value) }));
+    log.cycle = { period: period[0], multipliers };
+    log.warnings.push(...cycleWarnings(monodromy, LEAST_TOLERANCE / monodromy.margin, settings.tolerance));
+    if (this.isTimeless) log.warnings.push(ONLY_EQUILIBRIUM);
   }
 
   /** The cycle from the guess. Nothing says how long a turn takes, so the time allowed for it grows. */
@@ -89,13 +101,15 @@ export class SteadyCycle implements Stage {
     }
   }
 
-  /** If the search fails and the laws do not repeat, that is the cause to report. */
+  /** If the search fails and the laws do not fit the cycle, that is the cause to report. */
   private blamingLaws({ places, shift, period }: Shot, find: () => Shot): Shot {
     try {
       return find();
     } catch (error) {
+      if (!(error instanceof RunError)) throw error;
+      if (this.isTimeless) throw timeless();
       const comparison = { places, shift, period: [period], tolerance: ROUGHLY };
-      const difference = error instanceof RunError && this.shooting.repetition.difference(comparison);
+      const difference = this.shooting.repetition.difference(comparison);
       throw difference ? notRepeating(this.engine, difference, period) : error;
     }
   }

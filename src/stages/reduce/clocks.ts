@@ -13,6 +13,8 @@ import type { Span } from '../span.js';
 
 /** Times that differ by less than this share of the run are one instant. An event is located more closely than that. */
 export const SAME_INSTANT = 1e-12;
+/** The same in a steady cycle, whose run may be shifted by less than this. */
+export const SAME_IN_CYCLE = 1e-10;
 
 /** The compiled part, which all runs share: from each latch's time and whether it is set, to the model's times. */
 export class TimeMap {
@@ -63,7 +65,7 @@ export class Clocks {
     latches.forEach(({ control }, i) => {
       if (this.setBy[i]) return;
       const sets = ({ after }: Transition): boolean => after.branches[engine.branches.indexOf(control)] === 1;
-      const atStart = span.from === this.from ? span.before.find(sets) : undefined;
+      const atStart = span.from <= this.from ? span.before.find(sets) : undefined;
       const transition = (this.setBy[i] = atStart ?? span.after.find(sets));
       if (!transition && !span.isLast) return;
       this.latches.set(transition ? [atStart ? this.from : span.to, 1] : [0, 0], 2 * i);

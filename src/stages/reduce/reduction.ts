@@ -6,7 +6,7 @@ import type { Reducer } from '../../model/objective/reducers.js';
 import { END } from '../../model/objective/times.js';
 import type { Transition } from '../../ode/events/types.js';
 import type { CostSeeds, Span } from '../span.js';
-import { Clocks, SAME_INSTANT, type TimeMap } from './clocks.js';
+import { Clocks, SAME_IN_CYCLE, SAME_INSTANT, type TimeMap } from './clocks.js';
 import { Misfits, type DataInstant } from './misfits.js';
 import { PeakReducer, type PeakRequest } from './peak-reducer.js';
 import { SpanSamples } from './peak.js';
@@ -76,7 +76,7 @@ export class Reduction {
   /** A run that only an event ends has no duration, and its times are judged by how far it has come. */
   private get slack(): number {
     return (
-      SAME_INSTANT *
+      (this.reader.engine.analysis.repeats ? SAME_IN_CYCLE : SAME_INSTANT) *
       Math.max(Math.abs(this.from), Math.abs(this.duration < Infinity ? this.duration : this.end))
     );
   }

@@ -131,6 +131,30 @@ describe('a cycle of given period', () => {
     expect(problem.checkGradient({ of: ['x0'] }).verdict).toBe('agree');
   });
 
+  test('counts a jump once that lies on its start and moves with a parameter', () => {
+    const more = {
+      outputs: { x0: 'final(x)', work: 'integral(v * sign(sin(w * t + phase)))', rise: 'when(t >= 0)' },
+    };
+    const problem = compile(slider('sign(sin(w * t + phase)) - 30 * x - 4 * v', { w: 3, phase: 0 }, more));
+    // The second half of the cycle mirrors the first, and a change of phase is a shift in time.
+    expectTruth(problem, ({ w, phase }) => {
+      const half = (y) =>
+        march((_, [x, v]) => [v, 1 - 30 * x - 4 * v], y, 0, Math.PI / w, 400).map((x) => -x);
+      const [x, v] = settled(half, [0, 0], 16);
+      return { x0: x + (v * phase) / w, work: -4 * x, rise: 0 };
+    });
+  });
+
+  test('says so if it is only an equilibrium', () => {
+    const { outputs, warnings } = compile(
+      slider('2 - 4 * x - v', { w: 1 }, { outputs: { x0: 'final(x)' } }),
+    ).simulate();
+    expect([outputs.x0, warnings]).toEqual([
+      expect.closeTo(0.5, 10),
+      [expect.stringMatching(/steady state for any period/)],
+    ]);
+  });
+
   test('takes data over one period as repeating', () => {
     const t = Array.from({ length: 101 }, (_, i) => i / 100);
     const more = {
@@ -313,6 +337,11 @@ describe('no number is given', () => {
       slider('cos(w * t) - v', { w: 3 }),
       /not isolated: .* other values of rail.travel/,
     ],
+    [
+      'a self-excited vibration',
+      slider('0.5 * (1 - x^2) * v - x', {}, { ...lasting(6), initial: { x: 2 } }),
+      /No load or driver depends on t/,
+    ],
     ['a wheel that coasts', rotor('sin(a)', {}), /not isolated: .* der\(wheel.angle\)/],
     [
       'a mass that drifts',
@@ -321,7 +350,11 @@ describe('no number is given', () => {
     ],
     ['a resonance without damping', slider('cos(w * t) - 9 * x', { w: 3 }), /No steady cycle was found/],
     ['a motor without a load', rotor('1 + sin(a)', {}), /No steady cycle was found/],
-    ['a wheel that runs down', rotor('-0.1 * s', {}), /No steady cycle was found/],
+    [
+      'a wheel that runs down',
+      rotor('-0.1 * s', {}),
+      /after one or more cycles. Then shaft.angle has not made/,
+    ],
     [
       'a pendulum that only swings',
       rotor('-100 * sin(a) - 0.1 * s', {}),
@@ -340,15 +373,6 @@ describe('no number is given', () => {
     );
     expect(failure(definition, 'gradient').message).toMatch(/no gradient: .* push no longer repeats/);
     expect(compile(definition).gradient({ by: ['k'] }).gradients.objective.k).toBeLessThan(0);
-  });
-
-  test('for a gradient by a parameter that moves a jump off the start', () => {
-    const definition = slider(
-      'sign(sin(w * t + phase)) - 50 * x - v',
-      { w: 3, phase: 0 },
-      { minimize: 'final(x)' },
-    );
-    expect(failure(definition, 'gradient').message).toMatch(/a law jumps just at its start/);
   });
 
   test.each([

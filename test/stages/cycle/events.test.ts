@@ -108,6 +108,32 @@ describe('a steady cycle goes through', () => {
     expect(cycle.multipliers).toHaveLength(1);
   });
 
+  test('a brake that sets in just at its start, at an angle that a parameter moves', () => {
+    const forces = { drag: { type: 'friction', coordinate: 'cos(shaft.angle - lag)', limit: 'mu' } };
+    const problem = compile(rotor('M - 0.2 * s^2 + 3 * sin(a)', { M: 9, mu: 4, lag: 0 }, { forces }));
+    const jumping = compile(
+      rotor('M - 0.2 * s^2 + 3 * sin(a) - mu * if(sin(a - lag) > 0, 1, 0)', { M: 9, mu: 4, lag: 0 }),
+    );
+    const truthWith =
+      (brake) =>
+      ({ M, mu, lag }) => {
+        const rates =
+          (side) =>
+          (a, [s]) => [(M - 0.2 * s * s + 3 * Math.sin(a) - mu * brake(side, a - lag)) / s, 1 / s];
+        const turn = ([s]) =>
+          march(rates(-1), march(rates(1), [s, 0], lag, lag + Math.PI, 150), lag + Math.PI, lag + TURN, 150);
+        return { period: settled(turn, [5], 12)[1] };
+      };
+    expectTruth(
+      problem,
+      truthWith((side, angle) => side * Math.sin(angle)),
+    );
+    expectTruth(
+      jumping,
+      truthWith((side) => (1 + side) / 2),
+    );
+  });
+
   test('a driver whose speed jumps where the cycles meet', () => {
     const problem = compile({
       parameters: variables({ T: 1, m: 2, k: 40, c: 3 }),
