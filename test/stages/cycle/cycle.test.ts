@@ -128,7 +128,7 @@ describe('a cycle of given period', () => {
       const [x0, v0] = settled(cycle, [0, 0], 25);
       return { x0, v0, level: (F * duty) / k };
     });
-    expect(problem.checkGradient({ of: ['x0'] }).verdict).toBe('agree');
+    expect(problem.checkGradient({ of: ['x0'], by: ['T'] }).verdict).toBe('agree');
   });
 
   test('counts a jump once that lies on its start and moves with a parameter', () => {
@@ -300,12 +300,12 @@ describe('a closed loop', () => {
     ['auto', { cycle: 'shaft.angle' }],
   ])('that is driven responds to each harmonic, in %s coordinates with %o', (coordinates, length) => {
     const problem = compile(shaker({ analysis: { type: 'periodic', coordinates, ...length } }));
-    expect(expectTruth(problem, byHarmonics).cycle.multipliers).toHaveLength(2);
+    expect(expectTruth(problem, byHarmonics, { by: ['r', 'w'] }).cycle.multipliers).toHaveLength(2);
   });
 
   test('passes the gradient check, and gives the same by differences', () => {
     const problem = compile(shaker({ analysis: { type: 'periodic', duration: '2 * pi / w' } }));
-    expect(problem.checkGradient({ of: ['swing'] }).verdict).toBe('agree');
+    expect(problem.checkGradient({ of: ['swing'], by: ['r'] }).verdict).toBe('agree');
     const [fd, adjoint] = ['fd', 'adjoint'].map(
       (method) => problem.gradient({ of: ['x0'], method }).gradients.x0,
     );
