@@ -4,6 +4,7 @@ import { join } from 'node:path';
 import { RunError } from '../errors.js';
 import type { ProblemDefinition } from '../format/index.js';
 import type { ReportInput } from '../report/input.js';
+import { addPostscript } from './failure.js';
 import { printMessage } from './print.js';
 
 interface FailedCall extends Pick<ReportInput, 'command' | 'options'> {
@@ -18,9 +19,9 @@ async function writePage(folder: string, call: FailedCall, error: RunError): Pro
   ]);
   writeFiles(folder, await reportFiles({ ...call, definition: await call.definition(), error }));
   const stale = existsSync(join(folder, 'result.json'))
-    ? ' The other files there are from an earlier run.'
+    ? `\nThe other files in ${folder} are from an earlier run.`
     : '';
-  printMessage(`A page that shows the failure is in ${join(folder, 'report.html')}${stale && `.${stale}`}`);
+  addPostscript(error, `\nA page that shows the failure is in ${join(folder, 'report.html')}${stale}`);
 }
 
 /** The error of `run` is passed on, whether or not its page can be made. */

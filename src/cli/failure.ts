@@ -7,6 +7,13 @@ import { printJsonOnce, printMessage } from './print.js';
 export const EXIT_FAILED = 1;
 export const EXIT_BAD_INPUT = 2;
 
+const postscripts = new WeakMap<object, string>();
+
+/** Has a line printed below the message of this error. */
+export function addPostscript(error: Error, line: string): void {
+  postscripts.set(error, line);
+}
+
 /** Prints the error and sets the exit status. Only a fault of this program gets a stack trace. */
 export function fail(thrown: unknown, json: boolean): void {
   const error = asMachineError(thrown) ?? thrown;
@@ -21,6 +28,8 @@ export function fail(thrown: unknown, json: boolean): void {
       `error: linkgrad met a fault of its own. Please report it with your problem file.\n${trace}`,
     );
   }
+  const postscript = postscripts.get(error as object);
+  if (postscript) printMessage(postscript);
   if (json) printJsonOnce({ error: { ...details(error), message } });
   process.exitCode = error instanceof InputError ? EXIT_BAD_INPUT : EXIT_FAILED;
 }

@@ -1,8 +1,9 @@
 /** All that a report shows of one run of one case, also of a run that fails. */
 import { RunError } from '../errors.js';
 import { variablesIn } from '../expr/graph.js';
+import { analysisOf } from '../model/analysis.js';
 import { REDUCED } from '../model/tags.js';
-import type { Simulation } from '../stages/simulator.js';
+import type { Simulation, SimulationRequest } from '../stages/simulator.js';
 import type { Span } from '../stages/span.js';
 import type { CompiledEvaluator } from './compile-evaluator.js';
 import type { AssembledState } from './describe.js';
@@ -62,8 +63,15 @@ function peakTimesOf({ model }: Variant, simulation: Simulation): Trace['peakTim
   return found;
 }
 
-export function traceOf(evaluator: CompiledEvaluator, options: RunOptions, samples: number): Trace {
-  const { variant, request } = evaluator.prepare({ ...options, by: [] });
+/** How far a run came, and the impacts on its way. */
+interface Watched {
+  request: SimulationRequest;
+  outcome: Simulation | RunError;
+  reached?: number;
+  impacts: MotionEvent[];
+}
+
+function watch(evaluator: CompiledEvaluator, variant: Variant, request: SimulationRequest): Watched {
   const impacts: MotionEvent[] = [];
   let reached: number | undefined;
   const onSpan = ({ to, after }: Span): void => {
@@ -71,19 +79,33 @@ export function traceOf(evaluator: CompiledEvaluator, options: RunOptions, sampl
     for (const { occurrences } of after)
       impacts.push(...occurrences.map((it) => ({ time: to, ...it }) as MotionEvent));
   };
-  const simulation = attempt(() =>
-    evaluator.exclusively(() => variant.simulator().run({ ...request, onSpan })),
-  );
-  const sampled = (): Series => evaluator.exclusively(() => variant.series()(request, samples, reached));
-  if (simulation instanceof RunError) {
-    const series = reached === undefined ? undefined : sampled();
-    return { series, results: new Map(), peakTimes: new Map(), events: impacts, failure: simulation };
+  const outcome = attempt(() => evaluator.exclusively(() => variant.simulator().run({ ...request, onSpan })));
+  return { request, outcome, reached, impacts };
+}
+
+/** Kinematics finds a lock before its first step. It is then run again, to these shares of the time of the lock. */
+const SHORT_OF_LOCK = [1 - 1e-6, 1 - 1e-3];
+
+export function traceOf(evaluator: CompiledEvaluator, options: RunOptions, samples: number): Trace {
+  const { variant, request } = evaluator.prepare({ ...options, by: [] });
+  let run = watch(evaluator, variant, request);
+  const { outcome } = run;
+  const sampled = (): Series =>
+    evaluator.exclusively(() => variant.series()(run.request, samples, run.reached));
+  if (outcome instanceof RunError) {
+    const { time = 0 } = outcome;
+    for (const share of time > 0 && !analysisOf(evaluator.spec).hasInertia ? SHORT_OF_LOCK : []) {
+      if (run.reached === undefined)
+        run = watch(evaluator, variant, { ...request, failAt: { time: share * time, error: outcome } });
+    }
+    const series = run.reached === undefined ? undefined : sampled();
+    return { series, results: new Map(), peakTimes: new Map(), events: run.impacts, failure: outcome };
   }
   return {
-    results: new Map([...variant.resultIndex].map(([label, index]) => [label, simulation.results[index]])),
-    peakTimes: peakTimesOf(variant, simulation),
-    events: simulation.run.events,
-    cycle: simulation.run.cycle,
+    results: new Map([...variant.resultIndex].map(([label, index]) => [label, outcome.results[index]])),
+    peakTimes: peakTimesOf(variant, outcome),
+    events: outcome.run.events,
+    cycle: outcome.run.cycle,
     series: sampled(),
   };
 }

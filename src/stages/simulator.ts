@@ -39,6 +39,8 @@ export interface SimulationRequest extends PeakRequest {
   method?: 'adjoint' | 'tangent';
   replay?: StepPlan;
   onSpan?(span: Span, duration: number): void;
+  /** To show the motion before a known failure: the run ends at this time, and then throws the error. */
+  failAt?: { time: number; error: RunError };
 }
 
 /** Its functions are valid until the simulator runs again. */
@@ -153,7 +155,9 @@ export class Simulator {
   ): { reduction: Reduction; passes: Pass[]; log: RunLog } {
     const { settings, replay, method, localPeaks, peakSamples } = request;
     const directions = request.directions?.length ?? 0;
-    const [from, duration] = this.times();
+    const { failAt } = request;
+    const [from, end] = this.times();
+    const duration = failAt?.time ?? end;
     const { tolerance } = settings;
     const keepsTangents = method === 'tangent';
     const reduction = this.reduce().begin(directions, {
@@ -168,6 +172,7 @@ export class Simulator {
     const onSpan = (span: Span): void => {
       reduction.follow(span);
       request.onSpan?.(span, duration);
+      if (failAt && span.isLast) throw failAt.error;
     };
     const log = emptyLog();
     const context: RunContext = {

@@ -11,17 +11,17 @@ const caseFile = (name) => `test/cases/${name}.yaml`;
 let browser, page, complaints;
 
 function linkgrad(...args) {
-  const { stdout, stderr } = spawnSync(process.execPath, ['dist/cli/main.js', ...args, '--json'], {
+  const { stdout, stderr, status } = spawnSync(process.execPath, ['dist/cli/main.js', ...args, '--json'], {
     encoding: 'utf8',
   });
   expect(stdout, stderr).not.toBe('');
-  return JSON.parse(stdout);
+  return { ...JSON.parse(stdout), exitStatus: status };
 }
 
 /** Opens the report of a command. Every request and every error that the page makes is a complaint. */
 async function open(args, { width = 1100, beforeScripts = () => {} } = {}) {
   const out = mkdtempSync(join(folder, 'out-'));
-  linkgrad(...args, '--out', out);
+  const result = linkgrad(...args, '--out', out);
   const url = pathToFileURL(join(out, 'report.html')).href;
   const context = await browser.newContext({
     viewport: { width, height: 800 },
@@ -39,6 +39,7 @@ async function open(args, { width = 1100, beforeScripts = () => {} } = {}) {
   await page.addInitScript(beforeScripts);
   await page.goto(url);
   await settled();
+  return result;
 }
 
 const settled = () => page.waitForFunction(() => document.querySelector('#live')?.ariaBusy !== 'true');
@@ -52,9 +53,13 @@ async function slide(name, value) {
 }
 
 async function expectAnimation() {
+  await page.locator('#time').fill('0');
   const still = await picture();
   await page.click('#play');
-  await page.waitForFunction(() => document.querySelector('#time').valueAsNumber > 0.1);
+  await page.waitForFunction(() => {
+    const { valueAsNumber, max } = document.querySelector('#time');
+    return valueAsNumber > 0.05 * max;
+  });
   await page.click('#play');
   const paused = await picture();
   expect(paused === still).toBe(false);
@@ -162,6 +167,78 @@ describe('the live part', () => {
     expect(await page.textContent('#status')).toMatch(/interrupt/i);
     expect(await numberIn('#objective')).toBeLessThanOrEqual(start);
   });
+});
+
+describe('a failure', () => {
+  it('to assemble shows the nearest pose with the open joint marked, and a slider can close it', async () => {
+    const { exitStatus, error } = await open(['check', caseFile('path-synthesis'), '--set', 'r1=30']);
+    expect([exitStatus, error.kind]).toEqual([1, 'assembly']);
+    expect(await page.textContent('.notice.bad')).toBe(error.message);
+    expect(await page.locator('.fault text').allTextContents()).toContain('knee');
+    expect(await page.isVisible('#transport')).toBe(false);
+    await slide('r1', 4);
+    expect(await page.locator('.fault').count()).toBe(0);
+  });
+
+  it.each(['simulate', 'optimize'])('of %s in a lock plays the motion up to that time', async (command) => {
+    const file = join(folder, 'locks.yaml');
+    const design =
+      'parameters: { unused: { value: 1, min: 0, max: 2 } }\nminimize: unused * final(crank.angle)\n';
+    writeFileSync(file, readFileSync(caseFile('locks-up'), 'utf8') + design);
+    expect((await open([command, file])).exitStatus).toBe(1);
+    expect(Number(await page.inputValue('#time'))).toBeCloseTo(Math.acos(0.125), 4);
+    expect(await page.textContent('#objective')).toBe('–');
+    await expectAnimation();
+  });
+});
+
+it('the switch between load cases changes the signals, and the sliders keep the case', async () => {
+  await open(['simulate', caseFile('design/tailgate')]);
+  // At t = 0 the gate is 30° below level. The hand holds its weight, less the strut's push about the hinge.
+  const [x, y] = [0.25 * Math.cos(Math.PI / 6), -0.125];
+  const arm = (0.02 * y + 0.18 * x) / Math.hypot(x - 0.02, y + 0.18);
+  const torque = (F, T) => 18 * 9.81 * 0.5 * Math.cos(Math.PI / 6) - ((F * T) / 293) * arm;
+  const reading = async () => parseFloat((await page.textContent('.signal output')).replace('−', '-'));
+  await page.getByRole('radio', { name: 'cold' }).check();
+  expect(await reading()).toBeCloseTo(torque(500, 253), 1);
+  await page.getByRole('radio', { name: 'hot' }).check();
+  expect(await reading()).toBeCloseTo(torque(500, 333), 1);
+  await slide('F', 800);
+  expect(await reading()).toBeCloseTo(torque(800, 333), 1);
+});
+
+it('the page of modes animates each shape over its own period', async () => {
+  const { modes } = await open(['modes', 'problems/quarter-car.yaml']);
+  const pictures = new Set();
+  for (const [i, { frequency }] of modes.entries()) {
+    await page.getByRole('button', { name: `Mode ${i + 1}` }).click();
+    expect(await page.getAttribute('#time', 'max')).toBeCloseTo(1 / frequency, 6);
+    await expectAnimation();
+    await page.locator('#time').fill('0');
+    pictures.add(await picture());
+  }
+  expect(pictures.size).toBe(2);
+});
+
+it('a released sling is gone after its event, and a field takes degrees', async () => {
+  const file = join(folder, 'trebuchet.yaml');
+  const units = 'units: { letGo: deg, range: "<b>m" }\n';
+  writeFileSync(file, readFileSync(caseFile('events/trebuchet'), 'utf8') + units + 'maximize: range\n');
+  const { events } = await open(['simulate', file]);
+  const slings = () => page.locator('#view title', { hasText: 'sling' }).count();
+  await page.locator('#events tr', { hasText: 'release' }).getByRole('button').click();
+  const { time } = events.find(({ kind }) => kind === 'release');
+  expect(Number(await page.inputValue('#time'))).toBeCloseTo(time, 6);
+  expect(await slings()).toBeGreaterThan(0);
+  await page.locator('#time').fill('1');
+  expect(await slings()).toBe(0);
+
+  await page.getByLabel('Value of letGo').fill('45');
+  await page.keyboard.press('Enter');
+  await settled();
+  const { objective } = linkgrad('simulate', file, '--set', `letGo=${Math.PI / 4}`);
+  expect((await numberIn('#objective')) / objective).toBeCloseTo(1, 8);
+  expect(await page.textContent('#objective')).toMatch(/ <b>m$/);
 });
 
 it.each(['optimize', 'gradcheck'])('the report of %s fits a phone', async (command) => {

@@ -2,7 +2,7 @@
 import { AXES, type EulerParameters, times } from '../../linalg/geometry.js';
 import { MASSLESS } from '../inertia.js';
 import { warnOf } from '../left-out.js';
-import { hasOneValue, type Robot } from '../model.js';
+import { hasOneValue, type Link, type Robot } from '../model.js';
 import { addCoupling, addLoops } from './constraints.js';
 import {
   angleText,
@@ -60,7 +60,7 @@ export function buildProblem(robot: Robot): Built {
     contacts: draft.contacts,
     initial: draft.initial,
     analysis: { duration: falls ? FALL_TIME : 1 },
-    outputs: outputsOf(draft, draft.body(links[links.length - 1])),
+    outputs: outputsOf(draft, draft.body(tipOf(links))),
     forces: draft.forces,
     drivers: draft.drivers,
   };
@@ -89,6 +89,13 @@ function addStart(draft: Draft, robot: Robot, { values, moved, independent }: St
     ),
   );
   return independent.filter((joint) => !idle.has(joint));
+}
+
+/** The last of the links that the most joints move. The very last link is often a frame that is welded to the base. */
+function tipOf(links: readonly Link[]): Link {
+  const depths = new Map<Link | undefined, number>();
+  for (const link of links) depths.set(link, (depths.get(link.parent) ?? 0) + link.joints.length);
+  return links.reduce((tip, link) => ((depths.get(link) ?? 0) >= (depths.get(tip) ?? 0) ? link : tip));
 }
 
 function outputsOf({ names }: Draft, { name }: DraftBody): Entry {

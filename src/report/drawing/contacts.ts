@@ -88,7 +88,7 @@ export class ContactPainter extends Painter {
       return [x + share * (a - x), y + share * (b - y)];
     });
     const d = `${through(isWhole ? face : [[x, y], ...face])}z`;
-    return titled(name, tag('g', { opacity: 0.7 }, shape(d, this.fill(axle.body), this.tint(SPRING))));
+    return titled(name, tag('g', { opacity: 0.55 }, shape(d, this.fill(axle.body), this.tint(SPRING))));
   }
 
   /** A ring of rubber on the first body, and a pin on the second. */

@@ -25,7 +25,6 @@ export function drawInstant({ scene, ghost }: Designs, camera: Camera, time: num
         { class: 'ghost', opacity: 0.9 },
         movingParts(ghost, ghostTime(scene, ghost, time), camera, true),
       ),
-    groundPoints(scene, camera, false),
     movingParts(scene, time, camera, false),
   ];
 }

@@ -2,7 +2,18 @@
 import { boundingBox, distance } from '../../linalg/geometry.js';
 import type { Scene } from '../scene/scene.js';
 
-const BODY_COLORS = ['#3b7fc4', '#eb9a2d', '#36a883', '#8d6cc0', '#35b0c4', '#a8844a', '#dc74ad', '#7d9a3c'];
+const BODY_COLORS = [
+  '#3b7fc4',
+  '#eb9a2d',
+  '#36a883',
+  '#8d6cc0',
+  '#35b0c4',
+  '#a8844a',
+  '#dc74ad',
+  '#7d9a3c',
+  '#c8553d',
+  '#5b6f8f',
+];
 
 export const TRACE = '#c0392b';
 export const TARGET = '#111820';
@@ -28,7 +39,8 @@ export interface KeyEntry {
 
 /** What the colours mean. Bodies are named while each has a colour of its own. */
 export function keyEntries(scene: Scene, ghostLabel?: string): KeyEntry[] {
-  const named = scene.bodies.length - 1 <= BODY_COLORS.length ? scene.bodies.slice(1) : [];
+  const drawn = scene.bodies.slice(1).filter(({ isMarker }) => !isMarker);
+  const named = drawn.length <= BODY_COLORS.length ? drawn : [];
   const entries = named.map(({ name }, i): KeyEntry => ({
     label: name,
     color: bodyColor(i + 1),

@@ -15,6 +15,7 @@ import {
   type SceneSpring,
 } from '../scene/scene.js';
 import { circlePath, INK, px, stroke, text, through, type Pixel } from '../svg.js';
+import { groundPoints } from './backdrop.js';
 import type { Camera } from './camera.js';
 import { ContactPainter } from './contacts.js';
 import { LOAD, SPRING, TRACE } from './look.js';
@@ -51,8 +52,11 @@ class PartPainter extends Painter {
     const size = (body: number): number => distance(...boundingBox(bodies[body].outline));
     const largestFirst = [...bodies.keys()].sort((a, b) => size(b) - size(a));
     const plates = largestFirst.map((i) => bodies[i].outline.length > 1 && this.link(bodies[i], i));
-    const wheels = bodies.map((body, i) => body.outline.length === 1 && this.wheel(body, i));
+    const wheels = bodies.map(
+      (body, i) => body.outline.length === 1 && !body.isMarker && !body.block && this.wheel(body, i),
+    );
     const structure = [
+      bodies.map((body, i) => this.bulk(body, i)),
       joints.map((joint) => this.guide(joint)),
       springs.map((spring) => this.spring(spring)),
       joints.map((joint) => this.block(joint)),
@@ -89,6 +93,12 @@ class PartPainter extends Painter {
     const edge = stroke(d, this.tint(SPRING), 1.7 * this.u + 2);
     const face = shape(d, this.fill(body), this.fill(body), px(1.7 * this.u));
     return titled(name, tag('g', { opacity: 0.82 }, edge, face));
+  }
+
+  private bulk({ name, block }: SceneBody, body: number): Content {
+    if (!block) return undefined;
+    const d = `${through(hull(block.map((point) => this.at({ body, point }))))}z`;
+    return titled(name, tag('g', { opacity: 0.35 }, shape(d, this.fill(body), this.tint(SPRING))));
   }
 
   /** A body with a single point is a disc with a spoke, unless it has another shape. */
@@ -183,6 +193,7 @@ export function movingParts(scene: Scene, time: number, camera: Camera, isGhost:
   const contacts = new ContactPainter(scene, time, camera, isGhost);
   return [
     contacts.behind(),
+    !isGhost && groundPoints(scene, camera, false),
     new PartPainter(scene, time, camera, isGhost).paint(),
     !isGhost && contacts.inFront(),
   ];

@@ -38,6 +38,8 @@ class Page {
     });
     document.addEventListener('click', ({ target }) => this.follow((target as HTMLElement).dataset));
     this.refresh();
+    // A run that fails opens on the instant of its failure.
+    if (this.current(false).run.failure) this.player.stopAt(Infinity);
     new ResizeObserver(() => requestAnimationFrame(() => this.draw())).observe(find('#view'));
     if (!matchMedia('(prefers-reduced-motion: reduce)').matches) this.player.play();
   }

@@ -8,6 +8,7 @@ import type { CompiledEvaluator } from '../../problem/compile-evaluator.js';
 import { createProblem } from '../../problem/compile.js';
 import { attempt, startOf, traceOf, type Start, type Trace } from '../../problem/trace.js';
 import type { RunOptions } from '../../problem/types.js';
+import { read } from '../expressions.js';
 import { formatNumber } from '../format.js';
 import { buildScene, type SceneOptions } from '../scene/build.js';
 import { Placement, type Motion } from '../scene/placement.js';
@@ -101,6 +102,7 @@ export class CaseRecorder {
       plots: series.t.length > 1 ? list.plots() : [],
       responses: failure ? [] : this.responses(evaluator, options, constraints),
       events,
+      whens: this.whens(trace, series.t[series.t.length - 1]),
       cycle,
       results: this.ownResults(trace),
     };
@@ -137,10 +139,17 @@ export class CaseRecorder {
       .flatMap(({ x, y }) => [x.text, ...y.map(({ text }) => text)])
       .filter((text) => text !== 't' && !isOutput(text) && (spec.cases.size === 0 || hasMeaning(text)));
     const unlisted = new Set([...plotted, ...[...spec.contacts.keys()].map((name) => `${name}.gap`)]);
-    const read = this.readings()
+    const reduced = this.readings()
       .filter(({ reducer }) => REDUCER_NAMES.includes(reducer))
       .flatMap(({ text, signal, isAbsolute, times }) => [text, ...times, ...(isAbsolute ? [signal] : [])]);
-    return { evaluator: showing([...unlisted, ...read]), unlisted };
+    return { evaluator: showing([...unlisted, ...reduced]), unlisted };
+  }
+
+  private whens({ results }: Trace, end: number): Run['whens'] {
+    return [...this.setup.evaluator.spec.outputs].flatMap(([name, value]) => {
+      const [{ node }, time = NaN] = [read(value), results.get(name)];
+      return node.kind === 'call' && node.name === 'when' && time >= 0 && time <= end ? [{ name, time }] : [];
+    });
   }
 
   private ownResults({ results }: Trace): Run['results'] {

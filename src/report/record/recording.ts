@@ -52,6 +52,8 @@ export interface Run {
   plots: SignalPlot[];
   responses: (FrequencyResponse & { limits: Limit[] })[];
   events: MotionEvent[];
+  /** The outputs that are a `when(…)`, where it falls within the run. */
+  whens: { name: string; time: number }[];
   cycle?: SimulateResult['cycle'];
   /** Its own scalar outputs, by label. */
   results: Record<string, number>;
@@ -88,5 +90,15 @@ export function holds({ relation, value, limit }: Recording['constraints'][numbe
 }
 
 export function bareRun(name: string, scene: Scene): Run {
-  return { name, scene, isRead: false, signals: [], plots: [], responses: [], events: [], results: {} };
+  return {
+    name,
+    scene,
+    isRead: false,
+    signals: [],
+    plots: [],
+    responses: [],
+    events: [],
+    whens: [],
+    results: {},
+  };
 }

@@ -1,7 +1,15 @@
 /** Makes a scene from the model and one run, with no input of its own. */
 import type { Vector3 } from '../../problem/types.js';
-import type { PointReference, Quantity, VectorQuantity } from '../../format/spec.js';
-import { boundingBox, distance, mean, subtract, toGlobal, unit } from '../../linalg/geometry.js';
+import { JOINT_TYPES } from '../../format/joint-types.js';
+import type {
+  BodySpec,
+  ForceSpec,
+  JointSpec,
+  PointReference,
+  Quantity,
+  VectorQuantity,
+} from '../../format/spec.js';
+import { add, boundingBox, distance, mean, subtract, toGlobal, unit } from '../../linalg/geometry.js';
 import { findCams } from './cams.js';
 import { closeUpOf } from './close-up.js';
 import { contactShapes } from './contacts.js';
@@ -9,6 +17,7 @@ import { attachments, findGoals, type Target } from './goals.js';
 import { driversOf, sceneJoint } from './joints.js';
 import type { Placement } from './placement.js';
 import {
+  cornersOf,
   everyNth,
   GROUND,
   isHinge,
@@ -23,7 +32,7 @@ import {
   type SceneSpring,
   type SceneTie,
 } from './scene.js';
-import { limitStops } from './stops.js';
+import { limitStops, nearStops } from './stops.js';
 import { findPlane } from './views.js';
 
 const MOST_TARGETS = 400;
@@ -57,7 +66,7 @@ class SceneBuilder {
       springs,
       bushings,
       ...contacts,
-      stops: [...contacts.stops, ...limitStops(placement, bodies)],
+      stops: nearStops({ bodies, configurations }, [...contacts.stops, ...limitStops(placement, bodies)]),
       cams: findCams(placement),
       loads: this.loads(joints),
       faults: faults.flatMap((name) => this.fault(name)),
@@ -69,7 +78,10 @@ class SceneBuilder {
       targets: everyNth(goals.targets, MOST_TARGETS).map((target) => this.target(target)),
       gravity: placement.vector(spec.gravity ?? [0, 0]) ?? ORIGIN,
     };
-    scene.plane = findPlane(scene, state.planeNormal);
+    scene.plane = findPlane(
+      { ...scene, bodies: bodies.map(({ name, outline }) => ({ name, outline })) },
+      state.planeNormal,
+    );
     scene.closeUp = closeUpOf(scene);
     return scene;
   }
@@ -80,11 +92,12 @@ class SceneBuilder {
 
   /** The centre of a body without mass is only a default, so it is left out unless something refers to it. */
   private bodies(traced: readonly PointReference[]): SceneBody[] {
-    const { spec, state } = this.placement;
+    const { spec, state, names, markers } = this.placement;
     const usedCenters = new Set(
       [...attachments(spec), ...traced].filter(({ point }) => point === 'center').map(({ body }) => body),
     );
-    const moving = [...spec.bodies].map(([name, { points }]): SceneBody => {
+    const moving = names.slice(1).map((name): SceneBody => {
+      const { points } = spec.bodies.get(name) as BodySpec;
       const local = (point: string): Vector3 => this.placement.anchor({ body: name, point }).point;
       const hasMass = state.bodies[name].mass > 0;
       const showsCenter = hasMass || usedCenters.has(name) || points.size === 0;
@@ -93,9 +106,41 @@ class SceneBuilder {
       const outline = all.filter(
         (point, i) => all.findIndex((other) => distance(point, other) <= near) === i,
       );
-      return { name, outline, center: hasMass ? local('center') : undefined };
+      const center = hasMass ? local('center') : undefined;
+      return {
+        name,
+        outline,
+        center,
+        isMarker: markers.has(name),
+        block: center && this.block(name, center),
+      };
     });
     return [{ name: 'ground', outline: [] }, ...moving];
+  }
+
+  /**
+   * The points of a body that only bushings hold, such as an engine, say little of its bulk. A uniform block with the
+   * side a along x has a² = 6 (Iyy + Izz − Ixx) / m.
+   */
+  private block(name: string, center: Vector3): Vector3[] | undefined {
+    const { placement } = this;
+    const { spec, state } = placement;
+    const holds = (element: JointSpec | ForceSpec): boolean =>
+      'between' in element && element.between.some(({ body }) => body === name);
+    const isMounted = [...spec.forces.values()].some((force) => force.type === 'bushing' && holds(force));
+    const isJointed = [...spec.joints.values()].some(
+      (joint) =>
+        holds(joint) && joint.type !== 'equation' && JOINT_TYPES[joint.type].translation !== 'inPlane',
+    );
+    if (!isMounted || isJointed) return undefined;
+    const { inertia } = spec.bodies.get(name) as BodySpec;
+    const moments = [0, 1, 2].map((axis) =>
+      placement.number(typeof inertia === 'object' ? inertia[axis] : inertia),
+    );
+    const half = moments.map((own) =>
+      Math.sqrt((1.5 * (moments[0] + moments[1] + moments[2] - 2 * own)) / state.bodies[name].mass),
+    ) as Vector3;
+    return half.every((size) => size > 0) ? cornersOf(subtract(center, half), add(center, half)) : undefined;
   }
 
   private springs(): SceneSpring[] {

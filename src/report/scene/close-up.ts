@@ -1,7 +1,7 @@
 /** A machine that throws something is a speck beside the flight, so it gets a view of its own. */
 import { boundingBox, distance } from '../../linalg/geometry.js';
 import type { Vector3 } from '../../problem/types.js';
-import { GROUND, holdsAt, outlineAnchors, position, reach, type Scene } from './scene.js';
+import { cornersOf, GROUND, holdsAt, outlineAnchors, position, reach, type Scene } from './scene.js';
 
 const LEAST_RATIO = 2.5;
 
@@ -31,7 +31,5 @@ export function closeUpOf(scene: Scene): Vector3[] | undefined {
   });
   const [low, high] = boundingBox([...points, ...scene.ground.map(({ point }) => point)]);
   if (distance(...boundingBox(reach(scene))) < LEAST_RATIO * distance(low, high)) return undefined;
-  return [0, 1, 2, 3, 4, 5, 6, 7].map(
-    (corner) => low.map((x, axis) => (corner & (1 << axis) ? high[axis] : x)) as Vector3,
-  );
+  return cornersOf(low, high);
 }

@@ -1,11 +1,11 @@
 /** Where the parts of one problem are during one run. All that goes into a scene is found from this. */
 import { JOINT_TYPES } from '../../format/joint-types.js';
 import type { PairJointSpec, PointReference, Quantity, Spec, VectorQuantity } from '../../format/spec.js';
-import { toLocal } from '../../linalg/geometry.js';
+import { boundingBox, distance, toLocal } from '../../linalg/geometry.js';
 import type { Start } from '../../problem/trace.js';
-import type { MotionEvent, Pose, Series, Vector3 } from '../../problem/types.js';
+import type { BodyState, MotionEvent, Pose, Series, Vector3 } from '../../problem/types.js';
 import { expressionText } from '../expressions.js';
-import { GROUND, ORIGIN, type Anchor } from './scene.js';
+import { GROUND, isWeld, ORIGIN, type Anchor } from './scene.js';
 
 /** The value of an expression of parameters, or undefined if it is not one. */
 export type Constant = (expression: string) => number | Vector3 | undefined;
@@ -19,6 +19,8 @@ export const AT_REST: Pose = { position: ORIGIN, orientation: [1, 0, 0, 0] };
 export class Placement {
   /** The bodies, with the ground first. */
   readonly names: string[];
+  /** Welded bodies with no mass and no extent, such as a robot's tool frames. They come last, and are not drawn. */
+  readonly markers: Set<string>;
   readonly configurations: Pose[][];
   /** The configuration of `state`, which an equilibrium or a steady cycle need not start from. */
   readonly assembled: Pose[];
@@ -30,7 +32,14 @@ export class Placement {
     readonly motion: Motion,
     readonly constant: Constant,
   ) {
-    const moving = [...spec.bodies.keys()];
+    const welded = [...spec.joints.keys()].flatMap((name) => {
+      const joint = this.placedJoint(name);
+      return joint && isWeld(JOINT_TYPES[joint.type]) ? joint.between.map(({ body }) => body) : [];
+    });
+    const isMarker = ({ mass, points }: BodyState): boolean =>
+      mass === 0 && distance(...boundingBox(Object.values(points))) === 0;
+    this.markers = new Set(welded.filter((name) => name !== 'ground' && isMarker(state.bodies[name])));
+    const moving = [...[...spec.bodies.keys()].filter((name) => !this.markers.has(name)), ...this.markers];
     this.names = ['ground', ...moving];
     this.configurations = motion.t.map((_, i) => [AT_REST, ...moving.map((name) => motion.poses[name][i])]);
     this.assembled = [AT_REST, ...moving.map((name) => state.bodies[name])];

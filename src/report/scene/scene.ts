@@ -30,6 +30,10 @@ export interface SceneBody {
   outline: Vector3[];
   /** The centre of mass, if the body has mass. */
   center?: Vector3;
+  /** Whether it is only a named frame, which is not drawn. */
+  isMarker?: boolean;
+  /** For a body on bushings: the corners of the uniform block that has its mass and its moments of inertia. */
+  block?: Vector3[];
 }
 
 export interface SceneJoint extends JointMotion {
@@ -151,8 +155,19 @@ export function everyNth<Item>(items: readonly Item[], most: number): Item[] {
   return items.filter((_, i) => i % stride === 0);
 }
 
+export function cornersOf(low: Vector3, high: Vector3): Vector3[] {
+  return Array.from(
+    { length: 8 },
+    (_, corner) => low.map((x, axis) => (corner & (1 << axis) ? high[axis] : x)) as Vector3,
+  );
+}
+
 export function isHinge({ translation, rotation }: JointMotion): boolean {
   return translation === 'none' && rotation === 'aboutAxis';
+}
+
+export function isWeld({ translation, rotation }: JointMotion): boolean {
+  return translation === 'none' && rotation === 'none';
 }
 
 /** Whether a body is drawn as the block of a sliding joint. */
@@ -213,7 +228,9 @@ export function ropePath(
 }
 
 export function outlineAnchors({ bodies }: Pick<Scene, 'bodies'>): Anchor[] {
-  return bodies.flatMap(({ outline }, body) => outline.map((point) => ({ body, point })));
+  return bodies.flatMap(({ outline, block = [] }, body) =>
+    [...outline, ...block].map((point) => ({ body, point })),
+  );
 }
 
 /** Every place that something in the scene reaches. */

@@ -1,9 +1,30 @@
 /** The stop at which a joint's angle or travel ends. */
 import type { PairJointSpec } from '../../format/spec.js';
-import { add, cross, dot, norm, rotateBack, subtract, times, toLocal, unit } from '../../linalg/geometry.js';
+import {
+  add,
+  boundingBox,
+  cross,
+  distance,
+  dot,
+  norm,
+  rotateBack,
+  subtract,
+  times,
+  toLocal,
+  unit,
+} from '../../linalg/geometry.js';
 import type { Vector3 } from '../../problem/types.js';
 import type { Placement } from './placement.js';
-import { GROUND, HALF_SIZE, position, type SceneBody, type SceneStop } from './scene.js';
+import {
+  GROUND,
+  HALF_SIZE,
+  outlineAnchors,
+  pathOf,
+  position,
+  type Scene,
+  type SceneBody,
+  type SceneStop,
+} from './scene.js';
 
 /** How far along a link its stop stands. */
 const ALONG_LINK = 0.55;
@@ -73,4 +94,20 @@ export function limitStops(placement: Placement, bodies: readonly SceneBody[]): 
         }),
       ),
     );
+}
+
+/** A stop that is farther off than this many times the size of the motion would shrink the drawing to a speck. */
+const FARTHEST = 3;
+
+export function nearStops(
+  parts: Pick<Scene, 'bodies' | 'configurations'>,
+  stops: readonly SceneStop[],
+): SceneStop[] {
+  if (stops.length === 0) return [];
+  const [low, high] = boundingBox(outlineAnchors(parts).flatMap((anchor) => pathOf(parts, anchor)));
+  const reach = FARTHEST * distance(low, high) || Infinity;
+  return stops.filter(
+    ({ body, corners }) =>
+      distance(position(parts.configurations[0], { body, point: corners[0] }), low) <= reach,
+  );
 }

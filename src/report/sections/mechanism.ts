@@ -35,13 +35,14 @@ function transport(): Content {
 /** It holds a still drawing, for readers that run no scripts. */
 export function viewer(shown: Showing): Content {
   const designs = designsOf(shown);
+  const time = shown.run.failure ? (designs.scene.t.at(-1) ?? 0) : 0;
   const ghost = shown.run.backdrop?.label ?? shown.before?.label;
   const compare = [tag('input', { type: 'checkbox', checked: true }), tag('span', {}, ghost)];
   return tag(
     'div',
     { class: 'card viewer' },
     tag('div', { id: 'runs', role: 'radiogroup', 'aria-label': 'What to show' }, runSwitch(shown)),
-    tag('div', { id: 'view' }, new Markup(designsSvg(designs, fitCamera(scenesOf(designs), 800), 0))),
+    tag('div', { id: 'view' }, new Markup(designsSvg(designs, fitCamera(scenesOf(designs), 800), time))),
     tag(
       'div',
       { class: 'key' },

@@ -54,7 +54,7 @@ export function convergenceFigures({ history, maximized }: OptimizeResult, units
     y: Array.from(measure.y, (y) => Math.max(y, FLOOR)),
   });
   const range = extent([objective.x]);
-  const target = { label: 'converged at or below', value: OPTIMAL, range, isMet: true };
+  const target = { label: 'converged', value: OPTIMAL, range, isMet: true };
   return [
     figure(
       linePlot({

@@ -2,6 +2,7 @@
 import { formatNumber, formatQuantity, inUnit, withUnit } from '../format.js';
 import type { Annotations } from '../plot/annotations.js';
 import { annotatedPlot, type Curve } from '../plot/lines.js';
+import { extent } from '../plot/scale.js';
 import type { Run, Signal, SignalPlot } from '../record/recording.js';
 import { locateTime } from '../scene/scene.js';
 import { FAINT, paletteColor } from '../svg.js';
@@ -28,10 +29,20 @@ function valueAt({ scene }: Run, values: readonly number[], time: number): numbe
   return share === 0 ? values[index] : values[index] + share * (values[index + 1] - values[index]);
 }
 
+/** The events of the motion, and the results of `when` that fall at other times. */
+function instantsOf({ events, whens }: Run): Run['whens'] {
+  const listed = events
+    .slice(0, MOST_EVENTS)
+    .map(({ time, element, kind }) => ({ name: `${element}: ${kind}`, time }));
+  return [...listed, ...whens.filter(({ time }) => !events.some((event) => event.time === time))];
+}
+
 /** Plots signals of one run against time, or against the signal `x`. */
 class SignalChart implements Chart {
   private readonly signals: Signal[];
   private readonly across?: Signal;
+  /** A smaller value of the first signal is only rounding, and is read out as 0. */
+  private readonly rounding: number;
 
   constructor(
     readonly title: string,
@@ -41,6 +52,7 @@ class SignalChart implements Chart {
   ) {
     this.signals = plot.y.map((name) => signalOf(shown.run, name) as Signal);
     this.across = signalOf(shown.run, plot.x);
+    this.rounding = 1e-12 * Math.max(...extent([this.signals[0].values]).map(Math.abs));
   }
 
   draw(width: number, height: number): string {
@@ -58,7 +70,8 @@ class SignalChart implements Chart {
   cursor(time: number): { x: number; y?: number; text: string } {
     const [first] = this.signals;
     const value = valueAt(this.shown.run, first.values, time);
-    const text = this.signals.length === 1 ? formatQuantity(value, first.unit, 4) : '';
+    const clean = Math.abs(value) < this.rounding ? 0 : value;
+    const text = this.signals.length === 1 ? formatQuantity(clean, first.unit, 4) : '';
     return { x: this.xAt(time), y: this.across && inUnit(value, first.unit), text };
   }
 
@@ -151,8 +164,8 @@ class SignalChart implements Chart {
         y: value,
         isBelow: reducer === 'trough' || (reducer === 'peak' && value < 0),
       })),
-      events: shown.run.events.slice(0, MOST_EVENTS).map(({ time, element, kind }) => ({
-        label: `${element}: ${kind} at t = ${formatNumber(time, 5)}`,
+      events: instantsOf(shown.run).map(({ name, time }) => ({
+        label: `${name} at t = ${formatNumber(time, 5)}`,
         x: this.xAt(time),
       })),
     };

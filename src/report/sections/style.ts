@@ -49,7 +49,7 @@ output { font-variant-numeric: tabular-nums; white-space: nowrap; }
 .variable input[type=number] { padding: 1px 5px; appearance: textfield; }
 .variable input:user-invalid { border-color: var(--bad); }
 .variable input[type=range] { grid-column: 1 / -1; height: 16px; margin: 3px 0 0; }
-.compact .variable { grid-template-columns: 74px minmax(0, 1fr) 90px 76px; column-gap: 6px; font-size: 12px; }
+.compact .variable { grid-template-columns: 84px minmax(0, 1fr) 86px 78px; column-gap: 6px; font-size: 12px; }
 .compact .variable > :first-child { grid-area: 1 / 1; }
 .compact .variable > :nth-child(2) { grid-area: 1 / 3; font-size: 12px; }
 .compact .variable > :nth-child(3) { grid-area: 1 / 4; }

@@ -52,9 +52,15 @@ export class SolidScene extends Rig {
   }
 
   /** A ball, a bar, a frame of bars with a clear skin or, with many points, a solid. A slider's block comes with its joint. */
-  private addBody({ outline }: SceneBody, body: number): void {
+  private addBody({ outline, isMarker, block }: SceneBody, body: number): void {
     const [u, color] = [this.u, bodyColor(body)];
-    if (outline.length === 0) return;
+    if (outline.length === 0 || isMarker) return;
+    if (block) {
+      const solid = hull(block, 0.1 * u);
+      const edges = new three.LineBasicMaterial({ color: this.isGhost ? GHOST : color });
+      this.bodies[body].add(new three.LineSegments(new three.EdgesGeometry(solid, 20), edges));
+      if (!this.isGhost) this.bodies[body].add(this.solid(color, [solid], 0.22));
+    }
     if (outline.length === 1) {
       if (!isBlock(this.scene, body) && !this.scene.rounds.some(({ at }) => at.body === body))
         this.fix({ body, point: outline[0] }, ORIGIN, color, sphere(3 * u));
