@@ -75,8 +75,10 @@ export class ContactDevice implements Device {
     return this.isClosed(instant) || value <= Math.max(noise, instant.isStart ? TOUCHING * this.norm : 0);
   }
 
+  /** A closed contact approaches only where its gap has a kink, and else has what the projection left of its rate. */
   isApproaching(instant: Instant): boolean {
-    return !this.isClosed(instant) && instant.isMoving({ guard: this.gap, side: -1 });
+    const { rate, rateNoise } = instant.read(this.gap);
+    return rate < -(this.isClosed(instant) ? 1e4 : 1) * rateNoise;
   }
 
   exit(instant: Instant, { guard }: Exit): void {
