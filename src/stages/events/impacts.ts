@@ -43,9 +43,9 @@ export class Impacts implements ContactSet {
     [this.tolerance, this.fastest] = [tolerance, 0];
   }
 
-  /** The height of a flight goes with the square of its speed. */
+  /** The time that the remaining flights take goes with their speed, and friction does not act in that time. */
   isNegligible(speed: number): boolean {
-    return speed ** 2 <= this.tolerance * this.fastest ** 2;
+    return speed <= 100 * this.tolerance * this.fastest;
   }
 
   /** The impact of one contact, or else of a constraint whose speed has jumped. It returns the impulse along each row. */

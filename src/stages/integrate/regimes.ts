@@ -56,7 +56,7 @@ export class MotionRegimes<Own extends MotionRegime = MotionRegime> implements R
     return y;
   }
 
-  /** Contacts hold before frictions do, so that friction takes only what is left. */
+  /** Contacts hold before frictions do, so that friction takes only what is left. Among equals, a row that is active stays so. */
   private rowsFor(holding: Mask, t: number, y: Address): RowChoice {
     const { rows } = this.engine;
     const permanent = rows.permanent(holding);
@@ -64,7 +64,7 @@ export class MotionRegimes<Own extends MotionRegime = MotionRegime> implements R
       ? rows.permanent(this.current.mask)
       : rows.independent(t, y, permanent);
     const further = ['contact', 'friction'].flatMap((role) =>
-      [...holding.keys()].filter((row) => holding[row] && rows.all[row].role === role),
+      [...holding.keys()].filter((row) => holding[row] && rows.all[row].role === role).sort((a, b) => this.current.mask[b] - this.current.mask[a]),
     );
     const isRedundant = countKept(kept) < countKept(permanent);
     return { holding, mask: rows.extended(t, y, kept, further), isRedundant, projectsStages: false };
