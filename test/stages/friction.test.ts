@@ -121,6 +121,15 @@ describe('friction', () => {
     );
   });
 
+  it('drops to its sliding limit as soon as the last of them gives way', () => {
+    const outputs = { speed: 'final(der(slide.travel))' };
+    const forces = { one: rub(1, { static: 'S' }), two: rub('B'), push: push('5 * t') };
+    expectClosedForm(block({ S: 2, B: 2.5 }, forces, { outputs }), ({ S, B }) => {
+      const slips = (S + B) / 5;
+      return { speed: (2.5 * (9 - slips ** 2) - (1 + B) * (3 - slips)) / 2 };
+    });
+  });
+
   it('holds a parallelogram that has it, and a limit, on three joints', () => {
     const stopped = (first, second, axis = [0, 0, 1]) => pin(first, second, { axis, limits: [0, 0.85] });
     const link = (end, position) => ({ rod: [[0, 0], end], mass: 0.03, position });

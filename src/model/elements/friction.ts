@@ -27,11 +27,11 @@ function addConstraint(
   name: string,
   rate: Scalar,
 ): FrictionConstraint {
-  const [stuck, direction, holds] = [0, 1, 2].map(() => switches.newControl());
+  const [stuck, direction, holds, carried] = [0, 1, 2, 3].map(() => switches.newControl());
   const holdsWhile = mul(valueOf(stuck), sub(1, square(valueOf(direction))));
   const row: Row = { ...coordinates.row(name, 'friction', rate), level: 'velocity', holdsWhile };
   coordinates.constraints.push([row]);
-  return { row, stuck, direction, holds };
+  return { row, stuck, direction, holds, carried };
 }
 
 export const friction: ForceLaw<'friction'> = {

@@ -16,6 +16,11 @@ import type { MotionRegimes } from '../integrate/regimes.js';
 import type { GuardList } from './guard-list.js';
 
 export const FRICTION_RANK = 3;
+/**
+ * Rows count as dependent while they are nearly so, as at two corners of a block that barely rocks. A stuck friction
+ * that others hold may therefore move by this share of its norm in the whole run.
+ */
+const CREEP = 1e-8;
 
 export class FrictionDevice implements Device {
   readonly rank = FRICTION_RANK;
@@ -24,6 +29,7 @@ export class FrictionDevice implements Device {
   private readonly stuck: number;
   private readonly direction: number;
   private readonly holds: number;
+  private readonly carried: number;
   private readonly rate: number;
   /** What is left of the static limit against a slide backward, and against one forward. */
   private readonly reserves: number[];
@@ -35,9 +41,9 @@ export class FrictionDevice implements Device {
     { staticLimit }: FrictionLaw,
     list: GuardList,
   ) {
-    const { row, stuck, direction, holds } = friction.constraint as FrictionConstraint;
+    const { row, stuck, direction, holds, carried } = friction.constraint as FrictionConstraint;
     this.row = engine.rows.indexOf(row);
-    [this.stuck, this.direction, this.holds] = [stuck, direction, holds].map((control) =>
+    [this.stuck, this.direction, this.holds, this.carried] = [stuck, direction, holds, carried].map((control) =>
       engine.branches.indexOf(control),
     );
     this.rate = list.addSpeed(friction.rate, this.row);
@@ -49,7 +55,7 @@ export class FrictionDevice implements Device {
 
   /** It starts neither stuck nor sliding, and settling decides. */
   start(branches: Float64Array): void {
-    branches[this.stuck] = branches[this.direction] = branches[this.holds] = 0;
+    branches[this.stuck] = branches[this.direction] = branches[this.holds] = branches[this.carried] = 0;
   }
 
   bound(branches: Float64Array, lower: Float64Array, upper: Float64Array): void {
@@ -58,8 +64,9 @@ export class FrictionDevice implements Device {
       for (const reserve of this.reserves) lower[reserve] = 0;
       return;
     }
-    if (sliding >= 0) lower[this.rate] = 0;
-    if (sliding <= 0) upper[this.rate] = 0;
+    const allowed = this.allowedRate(branches);
+    if (sliding >= 0) lower[this.rate] = -allowed;
+    if (sliding <= 0) upper[this.rate] = allowed;
   }
 
   exit(instant: Instant, { guard, side }: Exit): void {
@@ -72,8 +79,13 @@ export class FrictionDevice implements Device {
   settle(instant: Instant): boolean {
     const { branches, arrival } = instant;
     const [isStuck, direction] = [branches[this.stuck] === 1, branches[this.direction]];
+    const carried = Number(isStuck && branches[this.holds] === 0 && this.heldBy(instant) === 'friction');
+    if (carried !== branches[this.carried]) {
+      instant.set([this.carried, carried]);
+      return true;
+    }
     const { value, noise, rate } = instant.read(this.rate);
-    if (Math.abs(value) > noise && !instant.isLocated(this.rate))
+    if (Math.abs(value) > noise + this.allowedRate(branches) && !instant.isLocated(this.rate))
       return (isStuck || direction !== Math.sign(value)) && this.slide(instant, Math.sign(value));
     if (!isStuck && direction === 0) return this.hold(instant);
     if (branches[this.holds] === 1) {
@@ -81,23 +93,33 @@ export class FrictionDevice implements Device {
       return spent !== undefined && this.slide(instant, spent === this.reserves[0] ? -1 : 1);
     }
     if (instant.isAtRest(this.rate)) return !isStuck && this.restAgainstOthers(instant);
+    if (carried) return false;
     // A rate that is passing through zero has a time of its own, and so a transition of its own.
     const wasSliding = arrival.branches[this.stuck] === 0 && arrival.branches[this.direction] !== 0;
     const side = Math.sign(rate);
-    if (wasSliding || Number.isNaN(side) || (!isStuck && side === direction)) return false;
+    if (Number.isNaN(side) || (!isStuck && (wasSliding || side === direction))) return false;
     this.exit(instant, { guard: this.rate, side });
     return true;
   }
 
-  /** It would slide, but other rows keep its coordinate still. If only other frictions do, it gives them all it has. */
-  private restAgainstOthers(instant: Instant): boolean {
+  private allowedRate(branches: Float64Array): number {
+    return branches[this.carried] === 1 ? (CREEP * this.engine.rows.norms[this.row]) / (this.motion.automaton?.duration ?? NaN) : 0;
+  }
+
+  /** What else keeps its coordinate still, if anything. */
+  private heldBy({ t, y }: Instant): 'friction' | 'constraints' | undefined {
     const { rows } = this.engine;
     const { mask } = this.motion.current;
+    if (!rows.combinationFor(t, y, mask, this.row)) return undefined;
     const withoutFriction = mask.map((kept, row) => (rows.all[row].role === 'friction' ? 0 : kept));
-    if (!rows.combinationFor(instant.t, instant.y, mask, this.row)) return false;
-    if (rows.combinationFor(instant.t, instant.y, withoutFriction, this.row)) return this.hold(instant);
-    instant.set([this.stuck, 1]);
-    return true;
+    return rows.combinationFor(t, y, withoutFriction, this.row) ? 'constraints' : 'friction';
+  }
+
+  /** It would slide, but other rows keep its coordinate still. If only other frictions do, it gives them all it has. */
+  private restAgainstOthers(instant: Instant): boolean {
+    const holder = this.heldBy(instant);
+    if (holder === 'friction') instant.set([this.stuck, 1]);
+    return holder === 'constraints' ? this.hold(instant) : holder !== undefined;
   }
 
   private hold(instant: Instant): true {

@@ -1,0 +1,136 @@
+import { describe, expect, it } from 'vitest';
+import { compile } from '../../src/index.js';
+import { expectClosedForm } from './closed-form.js';
+import { ORIGIN, oscillator, rail } from './mechanisms.js';
+
+const variables = (values) => Object.fromEntries(Object.entries(values).map(([name, value]) => [name, { value }]));
+
+/** A unit mass at x = 0 with speed 1, pushed by `force`. */
+function pushed(force, values, more = {}) {
+  return {
+    parameters: variables(values),
+    ground: ORIGIN,
+    bodies: { block: { mass: 1 } },
+    joints: { slide: rail('block') },
+    forces: { push: { type: 'effort', coordinate: 'x', value: force } },
+    initial: { 'der(x)': 1 },
+    analysis: { duration: 2 },
+    ...more,
+    outputs: { x: 'slide.travel', end: 'final(x)', ...more.outputs },
+  };
+}
+
+/** The same mass, made to follow `motion`. */
+function driven(type, motion, values, outputs) {
+  return pushed(0, values, { drivers: { ram: { coordinate: 'x', motion } }, initial: {}, analysis: { type, duration: 2 }, outputs });
+}
+
+const valueOf = (text) => compile(pushed(0, {}, { outputs: { y: `final(${text})` } })).simulate().outputs.y;
+
+describe('conditions and functions', () => {
+  it.each([
+    ['if(x > 1 and not x > 3, 5, 6)', 5],
+    ['if(x < 1 or x > 3 and x > 0, 5, 6)', 6],
+    ['if(t >= 2, 1, 0) + if(t > 2, 10, 0)', 1],
+    ['if(x > 1, [1, 2], [3, 4]).y', 2],
+    ['if(x > 5, sqrt(x - 5), 7)', 7],
+    ['sign(1 - x) + floor(-x / 3)', -2],
+    ['mod(x, 0.75) + mod(x, -0.75)', 0.25],
+    ['clamp(x, -1, 1.5)', 1.5],
+    ['smoothstep(x, 1, 5)', 0.15625],
+  ])('%s is %f at x = t = 2', (text, value) => expect(valueOf(text)).toBeCloseTo(value, 12));
+
+  it.each([
+    ['(x > 1) * 2', /condition, but a number belongs/],
+    ['if(x, 1, 2)', /number, but a condition belongs/],
+    ['if(0 < x < 1, 1, 2)', /\band\b/],
+    ['if(x > 1, [1, 2], 3)', /vector/],
+  ])('%s is refused', (text, message) => expect(() => valueOf(text)).toThrow(message));
+
+  it('keeps a NaN in the branch not taken out of the gradient', () => {
+    const outputs = { area: 'integral(if(x > a, sqrt(x - a)^3, 0))' };
+    expectClosedForm(pushed(0, { a: 0.7 }, { outputs }), ({ a }) => ({ area: 0.4 * (2 - a) ** 2.5 }), 1e-7);
+  });
+});
+
+describe('a switch in a force', () => {
+  const slot = ['if(x > a and x < a + w, F, 0)', { a: 0.7, w: 1e-3, F: 300 }];
+  function through({ a, w, F }) {
+    const speed = Math.sqrt(1 + 2 * F * w);
+    return { end: a + w + speed * (2 - a - (speed - 1) / F) };
+  }
+
+  it.each([{ integrator: 'dop853' }, { integrator: 'dopri5' }, { integrator: 'radau' }, { integrator: 'rk4', step: 0.3 }, { integrator: 'rk2', step: 0.3 }, { memory: 1e-6 }])(
+    'is found though it is entered and left within a step, with %o',
+    (settings) => expectClosedForm(pushed(...slot, { analysis: { duration: 2, ...settings } }), through),
+  );
+
+  it('costs a few steps', () => {
+    const steps = (force) => compile(pushed(force, slot[1])).simulate().stats.steps;
+    expect(steps(slot[0]) - steps(0)).toBeLessThanOrEqual(4);
+  });
+
+  it.each(['-sign(der(x))', '-der(x) / abs(der(x))'])('that pushes back from both sides is reported: %s', (law) => {
+    const failure = { kind: 'chatter', time: expect.closeTo(2 / 3, 6), message: expect.stringMatching(/forces.push.value.*friction/) };
+    expect(() => compile(pushed(`${law} - 0.5`, {})).simulate()).toThrow(expect.objectContaining(failure));
+  });
+});
+
+describe('a narrow smooth load is not passed over', () => {
+  it.each([1e-2, 1e-4])('in time, at a width of %f', (w) => {
+    expectClosedForm(pushed(`exp(-((t - T) / ${w})^2) / ${w}`, { T: 0.7137 }), ({ T }) => ({ end: 2 + Math.sqrt(Math.PI) * (2 - T) }), 1e-6);
+  });
+
+  it('in position', () => {
+    const force = 'F * (tanh((x - 0.7) / 1e-4) - tanh((x - 0.701) / 1e-4))';
+    expectClosedForm(pushed(force, { F: 100 }, { outputs: { speed: 'final(der(x))' } }), ({ F }) => ({ speed: Math.sqrt(1 + 4e-3 * F) }), 1e-7);
+  });
+});
+
+describe.each(['dynamics', 'kinematics'])('in %s', (type) => {
+  it('the time of a kink in a driver has its derivative', () => {
+    const outputs = { area: 'integral(x)', swift: 'integral(der(x)^2)' };
+    expectClosedForm(driven(type, 'max(t - T, 0)', { T: 0.6 }, outputs), ({ T }) => ({ end: 2 - T, area: (2 - T) ** 2 / 2, swift: 2 - T }));
+  });
+
+  it("a jump in a driver's position is refused", () => {
+    expect(() => compile(driven(type, 'if(t > 1, 1, 0)', {})).simulate()).toThrow(/t = 1.*"ram" prescribes jumps/);
+  });
+
+  it('windows move with parameters and with the time of a condition', () => {
+    const outputs = {
+      there: 'when(x >= a)',
+      never: 'when(x > 9, 3 * a)',
+      area: 'integral(x, there, b)',
+      spread: 'std(t, there, b)',
+      top: 'peak(x, 0, b)',
+      before: 'at(x, there - 0.2)',
+    };
+    expectClosedForm(driven(type, 't^2', { a: 0.5, b: 1.6 }, outputs), ({ a, b }) => ({
+      there: Math.sqrt(a),
+      never: 3 * a,
+      area: (b ** 3 - a ** 1.5) / 3,
+      spread: (b - Math.sqrt(a)) / Math.sqrt(12),
+      top: b ** 2,
+      before: (Math.sqrt(a) - 0.2) ** 2,
+    }));
+  });
+
+  it('a condition ends the run, and reaching the duration draws a warning', () => {
+    const definition = driven(type, 't^2', { a: 0.5 }, { time: 'final(t)', average: 'mean(x)' });
+    definition.analysis.until = 'x >= a';
+    expectClosedForm(definition, ({ a }) => ({ end: a, time: Math.sqrt(a), average: a / 3 }));
+    expect(compile(definition).simulate({ parameters: { a: 9 } }).warnings.join()).toMatch(/until/);
+  });
+});
+
+it('std is not lost beside a large mean', () => {
+  const outputs = { spread: 'std(1e7 + slide.travel)' };
+  const { spread } = compile(oscillator({ outputs, analysis: { duration: Math.PI } })).simulate().outputs;
+  expect(spread).toBeCloseTo(0.5 / Math.SQRT2, 6);
+});
+
+it('a sharp summit has its gradient at a loose tolerance too', () => {
+  const definition = driven('kinematics', 't', { d: 1e-4 }, { least: 'trough(sqrt(d^2 + (x - 1.2345)^2))' });
+  expect(compile(definition).gradient({ of: ['least'], tolerance: 1e-4 }).gradients.least.d).toBeCloseTo(1, 3);
+});
