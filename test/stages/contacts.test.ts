@@ -227,9 +227,16 @@ describe('several contacts at once', () => {
 describe('a kink in a closed contact', () => {
   it('is an impact, with its restitution', () => {
     const contacts = { floor: { gap: 'slide.travel - h * max(t - 0.5, 0)', restitution: 'e' } };
-    const definition = ball({ contacts, initial: { 'slide.travel': 0 }, outputs: { speed: 'at(der(slide.travel), 0.55)' } });
+    const definition = ball({
+      contacts,
+      initial: { 'slide.travel': 0 },
+      outputs: { speed: 'at(der(slide.travel), 0.55)' },
+    });
     expectClosedForm(definition, ({ h, e }) => ({ speed: (1 + e) * h - 0.05 * G }));
-    expect(compile(definition).simulate().events[0]).toMatchObject({ kind: 'impact', impulse: expect.closeTo(3, 10) });
+    expect(compile(definition).simulate().events[0]).toMatchObject({
+      kind: 'impact',
+      impulse: expect.closeTo(3, 10),
+    });
   });
 });
 

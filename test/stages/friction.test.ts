@@ -162,10 +162,17 @@ describe('friction', () => {
     const { outputs } = compile({
       gravity: [0, -G],
       ground: ORIGIN,
-      bodies: { block: { mass: 3, inertia: 0.29, points: { l: [-0.2, -0.5], r: [0.2, -0.5] }, orientation: 0.15 } },
+      bodies: {
+        block: { mass: 3, inertia: 0.29, points: { l: [-0.2, -0.5], r: [0.2, -0.5] }, orientation: 0.15 },
+      },
       joints: { flat: { type: 'planar', between: ['ground.O', 'block.center'] } },
       contacts: Object.fromEntries(corners.map((corner) => [corner, { gap: `block.${corner}.y` }])),
-      forces: Object.fromEntries(corners.map((corner) => [`rub_${corner}`, rub(`0.9 * ${corner}.force`, { coordinate: `block.${corner}.x` })])),
+      forces: Object.fromEntries(
+        corners.map((corner) => [
+          `rub_${corner}`,
+          rub(`0.9 * ${corner}.force`, { coordinate: `block.${corner}.x` }),
+        ]),
+      ),
       initial: { 'block.l': [-0.2, 0, 0], 'block.angle': 0.15 },
       analysis: { duration: 4 },
       outputs: { left: 'final(l.force)', right: 'final(r.force)', energy: 'final(kineticEnergy)' },

@@ -3,7 +3,8 @@ import { compile } from '../../src/index.js';
 import { expectClosedForm } from './closed-form.js';
 import { ORIGIN, oscillator, rail } from './mechanisms.js';
 
-const variables = (values) => Object.fromEntries(Object.entries(values).map(([name, value]) => [name, { value }]));
+const variables = (values) =>
+  Object.fromEntries(Object.entries(values).map(([name, value]) => [name, { value }]));
 
 /** A unit mass at x = 0 with speed 1, pushed by `force`. */
 function pushed(force, values, more = {}) {
@@ -22,7 +23,12 @@ function pushed(force, values, more = {}) {
 
 /** The same mass, made to follow `motion`. */
 function driven(type, motion, values, outputs) {
-  return pushed(0, values, { drivers: { ram: { coordinate: 'x', motion } }, initial: {}, analysis: { type, duration: 2 }, outputs });
+  return pushed(0, values, {
+    drivers: { ram: { coordinate: 'x', motion } },
+    initial: {},
+    analysis: { type, duration: 2 },
+    outputs,
+  });
 }
 
 const valueOf = (text) => compile(pushed(0, {}, { outputs: { y: `final(${text})` } })).simulate().outputs.y;
@@ -60,9 +66,15 @@ describe('a switch in a force', () => {
     return { end: a + w + speed * (2 - a - (speed - 1) / F) };
   }
 
-  it.each([{ integrator: 'dop853' }, { integrator: 'dopri5' }, { integrator: 'radau' }, { integrator: 'rk4', step: 0.3 }, { integrator: 'rk2', step: 0.3 }, { memory: 1e-6 }])(
-    'is found though it is entered and left within a step, with %o',
-    (settings) => expectClosedForm(pushed(...slot, { analysis: { duration: 2, ...settings } }), through),
+  it.each([
+    { integrator: 'dop853' },
+    { integrator: 'dopri5' },
+    { integrator: 'radau' },
+    { integrator: 'rk4', step: 0.3 },
+    { integrator: 'rk2', step: 0.3 },
+    { memory: 1e-6 },
+  ])('is found though it is entered and left within a step, with %o', (settings) =>
+    expectClosedForm(pushed(...slot, { analysis: { duration: 2, ...settings } }), through),
   );
 
   it('costs a few steps', () => {
@@ -70,31 +82,52 @@ describe('a switch in a force', () => {
     expect(steps(slot[0]) - steps(0)).toBeLessThanOrEqual(4);
   });
 
-  it.each(['-sign(der(x))', '-der(x) / abs(der(x))'])('that pushes back from both sides is reported: %s', (law) => {
-    const failure = { kind: 'chatter', time: expect.closeTo(2 / 3, 6), message: expect.stringMatching(/forces.push.value.*friction/) };
-    expect(() => compile(pushed(`${law} - 0.5`, {})).simulate()).toThrow(expect.objectContaining(failure));
-  });
+  it.each(['-sign(der(x))', '-der(x) / abs(der(x))'])(
+    'that pushes back from both sides is reported: %s',
+    (law) => {
+      const failure = {
+        kind: 'chatter',
+        time: expect.closeTo(2 / 3, 6),
+        message: expect.stringMatching(/forces.push.value.*friction/),
+      };
+      expect(() => compile(pushed(`${law} - 0.5`, {})).simulate()).toThrow(expect.objectContaining(failure));
+    },
+  );
 });
 
 describe('a narrow smooth load is not passed over', () => {
   it.each([1e-2, 1e-4])('in time, at a width of %f', (w) => {
-    expectClosedForm(pushed(`exp(-((t - T) / ${w})^2) / ${w}`, { T: 0.7137 }), ({ T }) => ({ end: 2 + Math.sqrt(Math.PI) * (2 - T) }), 1e-6);
+    expectClosedForm(
+      pushed(`exp(-((t - T) / ${w})^2) / ${w}`, { T: 0.7137 }),
+      ({ T }) => ({ end: 2 + Math.sqrt(Math.PI) * (2 - T) }),
+      1e-6,
+    );
   });
 
   it('in position', () => {
     const force = 'F * (tanh((x - 0.7) / 1e-4) - tanh((x - 0.701) / 1e-4))';
-    expectClosedForm(pushed(force, { F: 100 }, { outputs: { speed: 'final(der(x))' } }), ({ F }) => ({ speed: Math.sqrt(1 + 4e-3 * F) }), 1e-7);
+    expectClosedForm(
+      pushed(force, { F: 100 }, { outputs: { speed: 'final(der(x))' } }),
+      ({ F }) => ({ speed: Math.sqrt(1 + 4e-3 * F) }),
+      1e-7,
+    );
   });
 });
 
 describe.each(['dynamics', 'kinematics'])('in %s', (type) => {
   it('the time of a kink in a driver has its derivative', () => {
     const outputs = { area: 'integral(x)', swift: 'integral(der(x)^2)' };
-    expectClosedForm(driven(type, 'max(t - T, 0)', { T: 0.6 }, outputs), ({ T }) => ({ end: 2 - T, area: (2 - T) ** 2 / 2, swift: 2 - T }));
+    expectClosedForm(driven(type, 'max(t - T, 0)', { T: 0.6 }, outputs), ({ T }) => ({
+      end: 2 - T,
+      area: (2 - T) ** 2 / 2,
+      swift: 2 - T,
+    }));
   });
 
   it("a jump in a driver's position is refused", () => {
-    expect(() => compile(driven(type, 'if(t > 1, 1, 0)', {})).simulate()).toThrow(/t = 1.*"ram" prescribes jumps/);
+    expect(() => compile(driven(type, 'if(t > 1, 1, 0)', {})).simulate()).toThrow(
+      /t = 1.*"ram" prescribes jumps/,
+    );
   });
 
   it('windows move with parameters and with the time of a condition', () => {
@@ -120,7 +153,11 @@ describe.each(['dynamics', 'kinematics'])('in %s', (type) => {
     const definition = driven(type, 't^2', { a: 0.5 }, { time: 'final(t)', average: 'mean(x)' });
     definition.analysis.until = 'x >= a';
     expectClosedForm(definition, ({ a }) => ({ end: a, time: Math.sqrt(a), average: a / 3 }));
-    expect(compile(definition).simulate({ parameters: { a: 9 } }).warnings.join()).toMatch(/until/);
+    expect(
+      compile(definition)
+        .simulate({ parameters: { a: 9 } })
+        .warnings.join(),
+    ).toMatch(/until/);
   });
 });
 
@@ -132,5 +169,8 @@ it('std is not lost beside a large mean', () => {
 
 it('a sharp summit has its gradient at a loose tolerance too', () => {
   const definition = driven('kinematics', 't', { d: 1e-4 }, { least: 'trough(sqrt(d^2 + (x - 1.2345)^2))' });
-  expect(compile(definition).gradient({ of: ['least'], tolerance: 1e-4 }).gradients.least.d).toBeCloseTo(1, 3);
+  expect(compile(definition).gradient({ of: ['least'], tolerance: 1e-4 }).gradients.least.d).toBeCloseTo(
+    1,
+    3,
+  );
 });

@@ -54,7 +54,14 @@ export class EventLog {
   }
 
   warnings(plan: StepPlan, events: readonly MotionEvent[]): string[] {
-    return [...this.hiddenImpulses(events), ...this.sharedLoads(plan)];
+    return [...this.unfinished(plan), ...this.hiddenImpulses(events), ...this.sharedLoads(plan)];
+  }
+
+  private unfinished({ times, events }: StepPlan): string[] {
+    const { until } = this.engine.model.reducers;
+    if (!until || events?.get(times.length - 1)?.some(({ endsRun }) => endsRun)) return [];
+    const cause = `analysis.until: The run ended at ${atTime(times[times.length - 1])}, before ${until.text} held.`;
+    return [`${cause} Lengthen analysis.duration if it should get there.`];
   }
 
   /** Someone who adds a contact expects impulses, but a kink in a driver may well be an oversight. */

@@ -43,8 +43,8 @@ export class FrictionDevice implements Device {
   ) {
     const { row, stuck, direction, holds, carried } = friction.constraint as FrictionConstraint;
     this.row = engine.rows.indexOf(row);
-    [this.stuck, this.direction, this.holds, this.carried] = [stuck, direction, holds, carried].map((control) =>
-      engine.branches.indexOf(control),
+    [this.stuck, this.direction, this.holds, this.carried] = [stuck, direction, holds, carried].map(
+      (control) => engine.branches.indexOf(control),
     );
     this.rate = list.addSpeed(friction.rate, this.row);
     this.reserves = [add, sub].map((combine) =>
@@ -103,7 +103,9 @@ export class FrictionDevice implements Device {
   }
 
   private allowedRate(branches: Float64Array): number {
-    return branches[this.carried] === 1 ? (CREEP * this.engine.rows.norms[this.row]) / (this.motion.automaton?.duration ?? NaN) : 0;
+    return branches[this.carried] === 1
+      ? (CREEP * this.engine.rows.norms[this.row]) / (this.motion.automaton?.duration ?? NaN)
+      : 0;
   }
 
   /** What else keeps its coordinate still, if anything. */

@@ -64,7 +64,9 @@ export class MotionRegimes<Own extends MotionRegime = MotionRegime> implements R
       ? rows.permanent(this.current.mask)
       : rows.independent(t, y, permanent);
     const further = ['contact', 'friction'].flatMap((role) =>
-      [...holding.keys()].filter((row) => holding[row] && rows.all[row].role === role).sort((a, b) => this.current.mask[b] - this.current.mask[a]),
+      [...holding.keys()]
+        .filter((row) => holding[row] && rows.all[row].role === role)
+        .sort((a, b) => this.current.mask[b] - this.current.mask[a]),
     );
     const isRedundant = countKept(kept) < countKept(permanent);
     return { holding, mask: rows.extended(t, y, kept, further), isRedundant, projectsStages: false };
