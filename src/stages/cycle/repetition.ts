@@ -9,6 +9,7 @@ import type { Bundle } from '../../kernel/bundle.js';
 import type { DifferentiableMap } from '../../kernel/map-definition.js';
 import { irregular } from '../../linalg/row-space.js';
 import type { Vectors } from '../../linalg/span.js';
+import { maxNorm } from '../../linalg/vectors.js';
 import type { Engine } from '../../mechanics/engine.js';
 import { isCurve } from '../../model/names/curve.js';
 import { ACCELERATION, MULTIPLIER, SIGNAL, TIME } from '../../model/tags.js';
@@ -18,6 +19,8 @@ import type { Place } from './trace.js';
 
 /** The middle of a step shorter than this share of the cycle is too near a switch to compare its two sides. */
 const SHORTEST_STEP = 1e-4;
+/** How many places serve to fit a shift, and how far beside them, as a share of the state, a law's size is taken. */
+const [FEW, BESIDE] = [6, 1e-4];
 /** In place of reactions and accelerations, which are the same in both cycles if all else is. */
 const ARBITRARY = 0.7;
 
@@ -81,6 +84,10 @@ function lastTimeOf(values: readonly Scalar[]): number {
   );
 }
 
+function clearOfSwitches(places: readonly Place[], period: number): Place[] {
+  return places.filter(({ stepSize }) => stepSize >= SHORTEST_STEP * period);
+}
+
 export class Repetition {
   readonly readsTime: boolean;
   private readonly laws: (Law & { first: number; lastTime: number })[];
@@ -105,9 +112,9 @@ export class Repetition {
   difference(comparison: Comparison): Difference | undefined {
     const { period, tolerance } = comparison;
     const { stride } = this.output;
-    const pairs = comparison.places
-      .filter(({ stepSize }) => stepSize >= SHORTEST_STEP * period[0])
-      .map((place) => this.compare(place, comparison));
+    const pairs = clearOfSwitches(comparison.places, period[0]).map((place) =>
+      this.compare(place, comparison),
+    );
     for (let k = 0; k < period.length; k++) {
       for (const { element, values, first, row, lastTime } of this.laws) {
         let [scale, change, noise] = [row === undefined ? 0 : this.engine.rows.norms[row], 0, 0];
@@ -127,6 +134,29 @@ export class Repetition {
     return undefined;
   }
 
+  /** For a shift, the difference in each law at a few of the places, as a share of the law's size. */
+  mismatches(places: readonly Place[], period: number): (shift: Shift) => Float64Array {
+    const few = clearOfSwitches(places, period).filter(
+      (_, i, { length }) => i % Math.ceil(length / FEW) === 0,
+    );
+    const now = few.map(({ time, state }) => this.evaluate([time], [state]));
+    // A law whose terms cancel along the cycle shows its size only beside it.
+    const beside = few.map(({ time, state }) => this.evaluate([time], [this.perturbed(state, BESIDE)]));
+    const scales = this.laws.flatMap(({ values, first, row }) => {
+      const sizes = [...now, ...beside].map(
+        (all) => maxNorm(all.subarray(first, first + values.length)) || 0,
+      );
+      return values.map(() => (row === undefined ? Math.max(...sizes) : this.engine.rows.norms[row]) || 1);
+    });
+    return (shift) =>
+      Float64Array.from(
+        few.flatMap(({ time, state }, k) => {
+          const next = this.evaluate([time + period], [shift.forward(state)]);
+          return scales.map((scale, i) => (next[i] - now[k][i]) / scale || 0);
+        }),
+      );
+  }
+
   /** The laws at a place, at its counterpart in the next cycle, and there again with an error of rounding. */
   private compare(
     { time, state }: Place,
@@ -135,19 +165,20 @@ export class Repetition {
     const times = Float64Array.from(period, (_, k) => (k === 0 ? time : 0));
     const later = times.map((value, k) => value + period[k]);
     const shifted = shift.forward(state);
-    const { scales } = this.engine;
-    const rounded = shifted.map(
-      (x, i) => x + ROUNDING * irregular(i) * Math.max(Math.abs(x), scales[i] ?? 0),
-    );
     return {
       time: later[0],
       now: this.evaluate(times, [state]),
       next: this.evaluate(later, [shifted, ...(offsetRates ?? [])]),
-      rounded: this.evaluate(later, [rounded, ...(offsetRates ?? [])]),
+      rounded: this.evaluate(later, [this.perturbed(shifted, ROUNDING), ...(offsetRates ?? [])]),
     };
   }
 
-  private evaluate(times: Float64Array, states: Vectors): Float64Array {
+  private perturbed(state: Float64Array, share: number): Float64Array {
+    const { scales } = this.engine;
+    return state.map((x, i) => x + share * irregular(i) * Math.max(Math.abs(x), scales[i] ?? 0));
+  }
+
+  private evaluate(times: Float64Array | number[], states: Vectors): Float64Array {
     const { input, output } = this;
     const { heap, stateCount } = this.engine;
     const directions = times.length - 1;

@@ -1,13 +1,19 @@
 /**
  * How the state at the end of a cycle may differ from that at its start, and still stand for the same motion: by whole
- * turns of angles, by the sign of Euler parameters, and by any drift of a coordinate that has no freedom of its own,
- * such as the angle of a geared wheel.
+ * turns of angles, by the sign of Euler parameters, by any drift of a coordinate that has no freedom of its own, such as
+ * the angle of a geared wheel, and by what a spring asks of an angle that it ties to another.
  */
+import { RealLu } from '../../linalg/dense-lu.js';
+import type { Vectors } from '../../linalg/span.js';
+import { dot, maxNorm } from '../../linalg/vectors.js';
 import type { Workspace } from '../../mechanics/workspace.js';
 
 const TURN = 2 * Math.PI;
 /** A coordinate that misses its start by less than this share of its scale has come back. */
 const CLOSED = 1e-6;
+/** Laws that differ by less than this share may be the same, since a trial cycle is only roughly integrated. */
+export const ROUGHLY = 1e-3;
+const MOST_FITS = 8;
 
 /** end = signs · start + offsets. */
 export class Shift {
@@ -36,36 +42,68 @@ export interface ShiftQuestion {
   start: Float64Array;
   end: Float64Array;
   isFree(index: number): boolean;
-  /** Whether the laws of the motion are the same after this shift, and after the cycle's time too if asked. */
-  keepsLaws(shift: Shift, isLater: boolean): boolean;
+  /** How the laws of the next cycle differ from those of this one after a shift, each as a share of its size. */
+  mismatches(shift: Shift): Float64Array;
 }
 
-/** An angle that winds up a spring has not come back after a whole turn, so the laws have the last word on turns. */
-export function shiftOf(workspace: Workspace, { start, end, isFree, keepsLaws }: ShiftQuestion): Shift {
+export function shiftOf(workspace: Workspace, { start, end, isFree, mismatches }: ShiftQuestion): Shift {
   const { coordinates, n, scales } = workspace;
   const kindOf = (i: number): string => (i < n ? coordinates[i].kind : i < 2 * n ? 'velocity' : 'own');
   const drifting = [...start.keys()].filter((i) => !['euler', 'velocity'].includes(kindOf(i)) && !isFree(i));
-  const offsets = start.map((value, i) => {
+  const seen = start.map((value, i) => {
     const change = end[i] - value;
-    const turns = kindOf(i) === 'angle' ? TURN * Math.round(change / TURN) : 0;
+    const turns = kindOf(i) === 'angle' ? wholeTurns(change) : 0;
     return drifting.includes(i) && Math.abs(change - turns) > CLOSED * (scales[i] ?? 1) ? change : turns;
   });
   const signs = signsOf(workspace, start, end);
-  const turning = [...offsets.keys()].filter((i) => offsets[i] !== 0 && !drifting.includes(i));
-  const shift = new Shift(signs, offsets, drifting);
-  if (turning.length === 0 || keepsLaws(shift, true)) return shift;
-  const alone = (index: number): Shift =>
-    new Shift(
-      signs.map(Math.abs),
-      offsets.map((offset, i) => (i === index ? offset : 0)),
-      [],
+  const shiftBy = (offsets: Float64Array): Shift => new Shift(signs, offsets, drifting);
+  const angles = [...start.keys()].filter((i) => kindOf(i) === 'angle' && isFree(i));
+  return shiftBy(angles.length > 0 ? fitted(seen, angles, (offsets) => mismatches(shiftBy(offsets))) : seen);
+}
+
+function wholeTurns(angle: number): number {
+  return TURN * Math.round(angle / TURN);
+}
+
+/**
+ * A transient misleads about the turns of an angle that winds up a spring, so the laws decide these, by Gauss-Newton
+ * steps on their mismatches. The slopes are taken over a whole turn, which leaves alone an angle that the laws repeat with.
+ */
+function fitted(
+  seen: Float64Array,
+  angles: number[],
+  mismatches: (offsets: Float64Array) => Float64Array,
+): Float64Array {
+  const offsets = seen.slice();
+  let residual = mismatches(offsets);
+  if (maxNorm(residual) <= CLOSED) return seen;
+  for (let i = 0; i < MOST_FITS && maxNorm(residual) > Number.EPSILON; i++) {
+    const slopes = angles.map((angle) =>
+      mismatches(offsets.with(angle, offsets[angle] + TURN)).map((value, j) => value - residual[j]),
     );
-  const wound = turning.filter((i) => !keepsLaws(alone(i), false));
-  return new Shift(
-    signs,
-    offsets.map((offset, i) => (wound.includes(i) ? 0 : offset)),
-    drifting,
+    leastSquares(slopes, residual).forEach((turns, k) => (offsets[angles[k]] -= TURN * turns));
+    residual = mismatches(offsets);
+  }
+  const keepsLaws = maxNorm(residual) <= ROUGHLY;
+  for (const angle of angles) {
+    const whole = wholeTurns(offsets[angle]);
+    if (!keepsLaws || Math.abs(offsets[angle] - whole) <= CLOSED) offsets[angle] = whole;
+  }
+  return offsets;
+}
+
+/** The weights of the columns that come nearest to the target. A column of mere rounding gets none. */
+function leastSquares(columns: Vectors, target: Float64Array): Float64Array {
+  const lu = new RealLu(columns.length);
+  columns.forEach((a, i) =>
+    columns.forEach(
+      (b, j) => (lu.matrix[i * lu.size + j] = dot(a, b) + (i === j ? CLOSED * (1 + dot(a, a)) : 0)),
+    ),
   );
+  const weights = Float64Array.from(columns, (column) => dot(column, target));
+  lu.factor();
+  lu.solve(weights);
+  return weights;
 }
 
 /** A whole turn of a body reverses its four Euler parameters and their rates. */

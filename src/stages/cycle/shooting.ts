@@ -13,9 +13,6 @@ import { Section, type SectionPoint } from './section.js';
 import { shiftOf, type Shift } from './shift.js';
 import { Trace, type Place } from './trace.js';
 
-/** Laws that differ by less than this share may be the same, since a trial cycle is only roughly integrated. */
-export const ROUGHLY = 1e-3;
-
 /** A state, with the rows that hold there and an independent set of them. */
 export interface Origin {
   state: Float64Array;
@@ -108,8 +105,7 @@ export class Shooting {
       start: point.state,
       end: lap.end[0],
       isFree: (i) => !endsAsItStarts || point.isFree[i],
-      keepsLaws: (shift, isLater) =>
-        !this.repetition.difference({ places, shift, period: [isLater ? period : 0], tolerance: ROUGHLY }),
+      mismatches: this.repetition.mismatches(places, period),
     });
     const end = section.restarted(
       lap.end.map((x, k) => (k === 0 ? shift.back(x) : shift.flipped(x))),

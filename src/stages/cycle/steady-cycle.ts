@@ -18,7 +18,8 @@ import { cycleWarnings, losesPeriod, notRepeating, ONLY_EQUILIBRIUM, timeless } 
 import type { LapResult } from './lap.js';
 import { LEAD, Seam } from './seam.js';
 import { CycleSearch, LEAST_TOLERANCE, ROUGH_TOLERANCE } from './search.js';
-import { ROUGHLY, Shooting, type Shot } from './shooting.js';
+import { ROUGHLY } from './shift.js';
+import { Shooting, type Shot } from './shooting.js';
 
 /** The times allowed for the first turn, one after another, as multiples of what the guessed speed would take. */
 const PATIENCE = [4, 64, 1024];

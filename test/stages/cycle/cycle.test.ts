@@ -232,6 +232,41 @@ describe('a cycle of one turn', () => {
     expectClose(compile(engine).simulate().outputs.s0 ** 2, squared({ ...nominal, J: 1 }, 0), 1e-7);
   });
 
+  test.each([
+    [1, 0.3],
+    [3.7, 50],
+  ])('takes a load along at the ratio %d, through a coupling of stiffness %d', (ratio, k) => {
+    const twist = `axle.angle - ${ratio} * shaft.angle`;
+    const definition = rotor(
+      'M + 5 * cos(a) - s',
+      { M: 10, k },
+      {
+        bodies: { load: { mass: 1, inertia: 0.1 } },
+        joints: { axle: pin('ground.O', 'load.center') },
+        forces: {
+          coupling: { type: 'effort', coordinate: twist, value: `-k * (${twist}) - 0.1 * der(${twist})` },
+          drag: { type: 'torsion', joint: 'axle', damping: 0.03 },
+        },
+        outputs: { twist: `final(${twist})` },
+      },
+    );
+    expectTruth(
+      compile(definition),
+      ({ M, k }) => {
+        const byAngle = (a, [s, x, u]) => {
+          const torque = k * x + 0.1 * (u - ratio * s);
+          return [M + 5 * Math.cos(a) - s + ratio * torque, u - ratio * s, (-torque - 0.03 * u) / 0.1, 1].map(
+            (rate) => rate / s,
+          );
+        };
+        const turn = (y) => march(byAngle, [...y.slice(0, 3), 0], 0, TURN, ratio > 1 ? 800 : 80);
+        const [, twist, , period] = settled(turn, [8, 0, 8 * ratio], ratio > 1 ? 42 : 70);
+        return { twist, period };
+      },
+      { by: ['k'] },
+    );
+  });
+
   test('lets a geared wheel end at any angle, unless it is out of balance', () => {
     const geared = (center) => ({
       ...dragged({
