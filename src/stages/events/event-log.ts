@@ -58,9 +58,9 @@ export class EventLog {
   }
 
   private unfinished({ times, events }: StepPlan): string[] {
-    const { until } = this.engine.model.reducers;
+    const { until } = this.engine.model.spec.analysis;
     if (!until || events?.get(times.length - 1)?.some(({ endsRun }) => endsRun)) return [];
-    const cause = `analysis.until: The run ended at ${atTime(times[times.length - 1])}, before ${until.text} held.`;
+    const cause = `analysis.until: The run ended at ${atTime(times[times.length - 1])}, before ${until} held.`;
     return [`${cause} Lengthen analysis.duration if it should get there.`];
   }
 
