@@ -144,10 +144,11 @@ export class ExitSearch {
     const noise = this.noise[edge.guard];
     const timeAt = (share: number): number => (share === 1 ? to : from + share * (to - from));
     let inside = NaN;
-    for (const share of [0, ...fit.turningPoints(), 1]) {
+    const shares = [0, ...fit.turningPoints(), 1];
+    for (const [i, share] of shares.entries()) {
       const clearance = fit.at(share);
       const hasFallen = clearance < fit.at(inside);
-      if (hasFallen && share < 1 && Math.abs(clearance) < NEAR * fit.radius)
+      if (hasFallen && fit.at(shares[i + 1]) > clearance && Math.abs(clearance) < NEAR * fit.radius)
         this.approaches.push({ guard: edge.guard, time: timeAt(share), clearance });
       if (clearance > noise) inside = share;
       else if (clearance >= -noise && hasFallen)
