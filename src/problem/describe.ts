@@ -1,4 +1,6 @@
 /** The state of the bodies and joints, as users read it. */
+import type { Address } from '../kernel/heap.js';
+import { brokenContact } from '../stages/events/contact-device.js';
 import type { Simulator } from '../stages/simulator.js';
 import { countKept } from '../linalg/row-space.js';
 import { AXIS_NAMES, ZERO, type Vector } from '../expr/vector.js';
@@ -57,10 +59,19 @@ export function assembledState(simulator: Simulator): Snapshot<AssembledState> {
   });
 }
 
+/** Statics pushes the bodies out of a contact by itself, but a run cannot start inside one. */
+function brokenAtStart({ engine, model }: Simulator, y: Address): string[] {
+  const contacts = model.mechanism.allContacts;
+  if (contacts.length === 0 || !engine.analysis.hasTime) return [];
+  const evaluate = engine.evaluatorAt(0, engine.heap.read(y, 2 * engine.n));
+  return contacts.flatMap(({ name, gap }) => {
+    const depth = -evaluate(gap);
+    return depth > 1e-7 * engine.scaling.length ? [brokenContact(name, 0, depth).message] : [];
+  });
+}
+
 /** Assembles, and counts the freedoms. */
-export function checker(
-  simulator: Simulator,
-): (parameters: Float64Array) => Omit<CheckResult, 'parameters' | 'warnings'> {
+export function checker(simulator: Simulator): (parameters: Float64Array) => Omit<CheckResult, 'parameters'> {
   const { engine, model } = simulator;
   const { mechanism } = model;
   const { rows } = engine;
@@ -88,6 +99,7 @@ export function checker(
       coordinates: engine.coordinates.map(({ name }) => name),
       constraintError: errors.reduce((most, error) => Math.max(most, Math.abs(error)), 0),
       ...assembled,
+      warnings: brokenAtStart(simulator, y),
     };
   };
 }

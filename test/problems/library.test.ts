@@ -74,7 +74,9 @@ describe('the example problems', () => {
     const { start, best } = await solved('breaker');
     expect(start.outputs.strike).toBeGreaterThan(4);
     // Without the dashpot the last bounces are as low as the tolerance, and their tops are no grazes.
-    expect(compile(await readProblem(example('breaker'))).gradient({ parameters: { c: 0 } }).warnings).toEqual([]);
+    expect(
+      compile(await readProblem(example('breaker'))).gradient({ parameters: { c: 0 } }).warnings,
+    ).toEqual([]);
     expect(best.events[0]).toMatchObject({ kind: 'impact', time: expect.closeTo(best.objective, 12) });
     expectNear(best.outputs.strike, 1.5, 1e-6);
     expect(best.objective).toBeLessThan(start.objective);

@@ -295,6 +295,11 @@ describe('what has no answer gets a message', () => {
     expect.objectContaining({ kind, message: expect.stringMatching(message), ...more });
 
   it('a start inside a contact', () => {
+    expect(
+      compile(ball())
+        .check({ parameters: { h: -0.01 } })
+        .warnings.join(),
+    ).toMatch(/starts inside "floor"/);
     expect(() => compile(ball()).simulate({ parameters: { h: -0.01 } })).toThrow(
       failure('contact', /starts inside "floor", by 0.01/),
     );
@@ -312,6 +317,17 @@ describe('what has no answer gets a message', () => {
     expect(() => compile(ball({ minimize: 'when(slide.travel > 2)' })).simulate()).toThrow(
       failure('condition', /never/),
     );
+  });
+
+  it('a peak of a force through an impact', () => {
+    const warningsOf = (load) =>
+      compile(ball({ outputs: { load } }))
+        .simulate()
+        .warnings.join();
+    for (const load of ['peak(floor.force)', 'rms(der(der(slide.travel)))'])
+      expect(warningsOf(load)).toMatch(/"floor" jumps.*leave that out/);
+    for (const load of ['trough(floor.force)', 'mean(floor.force, 1.5, 2)'])
+      expect(warningsOf(load)).toBe('');
   });
 
   it('a graze', () => {

@@ -1,5 +1,8 @@
 /** The events of a finished run, in the terms of its problem. */
 import { variablesIn, type Node } from '../../expr/graph.js';
+import { neg } from '../../expr/scalar.js';
+import type { Model } from '../../model/model.js';
+import { BEGINNING, END } from '../../model/objective/times.js';
 import type { Engine } from '../../mechanics/engine.js';
 import { atTime, listed } from '../../mechanics/messages.js';
 import { ACCELERATION, MULTIPLIER } from '../../model/tags.js';
@@ -24,11 +27,40 @@ function flagsOf({ model, branches }: Engine): Flag[] {
   ];
 }
 
+/**
+ * Whether a reducer over the whole run reads something that has an impulse at an impact. Friction has none, and the
+ * trough of a contact's force is not changed by one.
+ */
+function readsLoadsThroughout({ reducers, mechanism }: Model): boolean {
+  const { list, signals, integrands } = reducers;
+  const spared = new Set(
+    mechanism.frictions.flatMap(({ slip, constraint }) => [slip, constraint?.row.multiplier]),
+  );
+  const troughs = new Set(mechanism.allContacts.map(({ force }) => neg(force)));
+  const windowed = new Set(
+    list.flatMap((reducer) =>
+      reducer.kind === 'integral' && reducer.time !== END ? [reducer.integrand] : [],
+    ),
+  );
+  const peaks = list.flatMap((reducer) =>
+    reducer.kind === 'peak' && reducer.from === BEGINNING && reducer.to === END
+      ? [signals.items[reducer.signal]]
+      : [],
+  );
+  const read = [
+    ...integrands.items.filter((_, i) => !windowed.has(i)),
+    ...peaks.filter((signal) => !troughs.has(signal)),
+  ];
+  return variablesIn(read, ACCELERATION | MULTIPLIER).some((variable) => !spared.has(variable));
+}
+
 export class EventLog {
   private readonly flags: Flag[];
+  private readonly readsLoads: boolean;
 
   constructor(private readonly engine: Engine) {
     this.flags = flagsOf(engine);
+    this.readsLoads = readsLoadsThroughout(engine.model);
   }
 
   /** The state in which contacts and frictions begin is no event. */
@@ -54,7 +86,7 @@ export class EventLog {
   }
 
   warnings(plan: StepPlan, events: readonly MotionEvent[]): string[] {
-    return [...this.unfinished(plan), ...this.hiddenImpulses(events), ...this.sharedLoads(plan)];
+    return [...this.unfinished(plan), ...this.hiddenImpulses(plan, events), ...this.sharedLoads(plan)];
   }
 
   private unfinished({ times, events }: StepPlan): string[] {
@@ -64,20 +96,15 @@ export class EventLog {
     return [`${cause} Lengthen analysis.duration if it should get there.`];
   }
 
-  /** Someone who adds a contact expects impulses, but a kink in a driver may well be an oversight. */
-  private hiddenImpulses(events: readonly MotionEvent[]): string[] {
-    const { reducers, spec } = this.engine.model;
-    const jump = events.find(({ kind, element }) => kind === 'impact' && spec.drivers.has(element));
-    const peaks = reducers.list.flatMap((reducer) =>
-      reducer.kind === 'peak' ? [reducers.signals.items[reducer.signal]] : [],
-    );
-    if (
-      !jump ||
-      variablesIn([...reducers.integrands.items, ...peaks], ACCELERATION | MULTIPLIER).length === 0
-    )
-      return [];
+  /** An impact is a force without bound, for no time. One that ends the run lies outside it. */
+  private hiddenImpulses({ times }: StepPlan, events: readonly MotionEvent[]): string[] {
+    const jump =
+      this.readsLoads && events.find(({ kind, time }) => kind === 'impact' && time < times[times.length - 1]);
+    if (!jump) return [];
     const cause = `The speed of "${jump.element}" jumps at ${atTime(jump.time)}, which takes an impulse. Peaks and integrals of forces and accelerations leave that out.`;
-    return [`${cause} Smooth the motion if they should count it.`];
+    return [
+      `${cause} If they should count it, smooth the motion or use a stiff spring; if not, give them a window.`,
+    ];
   }
 
   /** How rigid bodies share a load among several things that could each hold it is not determined. */
