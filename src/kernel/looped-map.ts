@@ -38,7 +38,7 @@ export class LoopedMap implements DifferentiableMap {
   readonly inputCount: number;
   readonly outputCount: number;
   readonly memoSize: number;
-  private readonly inversePivots: Int32Array;
+  private readonly pivots: Int32Array;
   private readonly heap: Heap;
   private readonly invariants: Invariants;
   private readonly size: number;
@@ -82,7 +82,7 @@ export class LoopedMap implements DifferentiableMap {
     );
     this.matrix = heap.allocate(this.ldl.slotCount);
     this.factorization = compileLdl(heap, this.ldl, this.matrix, this.at.residuals);
-    this.inversePivots = Int32Array.from(unknowns, (_, i) => {
+    this.pivots = Int32Array.from(unknowns, (_, i) => {
       const unknown = (i + firstMultiplier) % this.size;
       return this.entry(unknown, unknown);
     });
@@ -102,8 +102,10 @@ export class LoopedMap implements DifferentiableMap {
     };
   }
 
-  inversePivot(index: number): number {
-    return this.heap.values[this.inversePivots[index]];
+  inversePivots(out: Float64Array): Float64Array {
+    const { values } = this.heap;
+    for (let i = 0; i < out.length; i++) out[i] = values[this.pivots[i]];
+    return out;
   }
 
   value(t: number, x: Address, out: Address, memo?: Address): void {

@@ -62,8 +62,8 @@ export interface DifferentiableMap {
   ): void;
   /** Sets xBar to (∂out/∂x)ᵀ outBar and adds to the constants' adjoints. Without a memo it evaluates again. */
   adjoint(t: number, x: Address, outBar: Address, xBar: Address, memo?: Address): void;
-  /** 1 / a pivot of the last evaluation, given its memo if it had one. The multipliers' come first. */
-  inversePivot(index: number, memo?: Address): number;
+  /** Fills `out` with 1 / the first pivots of the last evaluation, given its memo if it had one. The multipliers' come first. */
+  inversePivots(out: Float64Array, memo?: Address): Float64Array;
 }
 
 /** The tags of the variables in a map's own copy of its expressions. */

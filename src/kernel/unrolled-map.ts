@@ -33,8 +33,10 @@ export class UnrolledMap implements DifferentiableMap {
     this.ownOutput = this.heap.allocate(this.outputCount);
   }
 
-  inversePivot(index: number, memo: Address = this.ownMemo): number {
-    return this.heap.values[memo + index];
+  inversePivots(out: Float64Array, memo: Address = this.ownMemo): Float64Array {
+    const { values } = this.heap;
+    for (let i = 0; i < out.length; i++) out[i] = values[memo + i];
+    return out;
   }
 
   value(t: number, x: Address, out: Address, memo: Address = this.ownMemo): void {

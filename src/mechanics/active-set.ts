@@ -43,7 +43,7 @@ export class ActiveSet {
         this.load();
         map.adjoint(t, x, outBar, xBar, memo);
       },
-      inversePivot: (index, memo) => map.inversePivot(index, memo),
+      inversePivots: (out, memo) => map.inversePivots(out, memo),
     };
   }
 }

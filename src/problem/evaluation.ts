@@ -55,23 +55,27 @@ export function weightsOf({ resultIndex }: Variant, weights: Record<string, numb
   return list;
 }
 
-const MAKE_SERIES = Symbol('makeSeries');
-
-/** All results share this getter. V8 keeps one of their own, and with it the whole run, until a full collection. */
-const SERIES = {
-  get(this: { [MAKE_SERIES]: () => Series }): Series {
-    return this[MAKE_SERIES]();
-  },
-};
-
-/** Adds a `series` that is built when first read, and that JSON leaves out. */
-export function withLazySeries<T extends object>(
-  fields: T,
-  make: () => Series,
-): T & { readonly series: Series } {
-  Object.defineProperty(fields, MAKE_SERIES, { value: lazy(make) });
-  return Object.defineProperty(fields, 'series', SERIES) as T & { series: Series };
+/**
+ * Gives a function that adds a field which is built when first read, and which JSON leaves out. All objects share its
+ * getter, since V8 keeps a getter of their own, and with it the whole run, until a full collection.
+ */
+function lazyField<Key extends string, Value>(
+  key: Key,
+): <T extends object>(fields: T, make: () => Value) => T & Readonly<Record<Key, Value>> {
+  const maker = Symbol(key);
+  const descriptor = {
+    get(this: Record<symbol, () => Value>): Value {
+      return this[maker]();
+    },
+  };
+  return <T extends object>(fields: T, make: () => Value): T & Readonly<Record<Key, Value>> => {
+    Object.defineProperty(fields, maker, { value: lazy(make) });
+    return Object.defineProperty(fields, key, descriptor) as T & Record<Key, Value>;
+  };
 }
+
+export const withLazySeries = lazyField<'series', Series>('series');
+const withLazyEnd = lazyField<'end', SimulateResult['end']>('end');
 
 /** The objective and the outputs as users get them. */
 export function resultsOf(variant: Variant, values: Values): Pick<SimulateResult, 'objective' | 'outputs'> {
@@ -111,7 +115,7 @@ export class RunEvaluation implements Evaluation {
     fields.warnings = warnings;
     if (simulation.run.cycle) fields.cycle = simulation.run.cycle;
     const { end } = simulation.run;
-    if (end) Object.defineProperty(fields, 'end', { get: lazy(() => endState(variant.model, end)) });
+    if (end) withLazyEnd(fields, () => endState(variant.model, end));
     this.result = withLazySeries(fields, source.series);
     this.plan = simulation.run.plan;
   }

@@ -37,6 +37,7 @@ export class SingularityMonitor {
   readonly crossing = new CrossingEstimate();
   /** The largest that each pivot has been at an accepted point, with the rows of `recordsFor`. */
   private readonly records: Float64Array;
+  private readonly inverses: Float64Array;
   private recordsFor?: Mask;
   /** The conditioning that the records stand for, and that at the latest accepted point. */
   private recordLevel = 1;
@@ -55,7 +56,7 @@ export class SingularityMonitor {
   ) {
     // Where the other branch would move only bodies without mass, it is a coordinate's pivot that falls.
     const count = engine.rows.motionCount + (engine.equations.masses.light.size > 0 ? engine.n : 0);
-    this.records = new Float64Array(count);
+    [this.records, this.inverses] = [new Float64Array(count), new Float64Array(count)];
     this.positions = engine.vector();
   }
 
@@ -144,8 +145,9 @@ export class SingularityMonitor {
       heap.copy(y, this.positions, 2 * n);
       this.projector.apply(t, this.positions, 0);
     }
+    const inverses = velocities.inversePivots(this.inverses);
     for (let row = 0; row < this.records.length; row++) {
-      const pivot = (row < rows.motionCount ? mask[row] : 1) / Math.abs(velocities.inversePivot(row));
+      const pivot = (row < rows.motionCount ? mask[row] : 1) / Math.abs(inverses[row]);
       if (pivot > this.records[row]) this.records[row] = pivot;
     }
     return this.byPivots(velocities);
@@ -153,9 +155,10 @@ export class SingularityMonitor {
 
   private byPivots(map: DifferentiableMap, memo?: Address): number {
     const { records } = this;
+    const inverses = map.inversePivots(this.inverses, memo);
     let worst = 1;
     for (let row = 0; row < records.length; row++) {
-      const ratio = records[row] * Math.abs(map.inversePivot(row, memo));
+      const ratio = records[row] * Math.abs(inverses[row]);
       if (ratio > worst) worst = ratio;
     }
     return this.recordLevel / worst;

@@ -127,9 +127,8 @@ export class Assembly {
     this.velocityRows.set(motion);
     this.velocities.value(0, y, this.start.for(0));
     const first = countKept(rows.candidates.velocities);
-    return coordinates.every(({ scale }, i) =>
-      equations.masses.isSizable(scale ** 2 / this.velocities.inversePivot(first + i)),
-    );
+    const inverses = this.velocities.inversePivots(new Float64Array(first + coordinates.length));
+    return coordinates.every(({ scale }, i) => equations.masses.isSizable(scale ** 2 / inverses[first + i]));
   }
 
   /** Each row's error in the positions, then in the velocities. */
