@@ -81,6 +81,17 @@ describe('the reaction of a joint in the tree', () => {
     expect(outputs.hinge).toEqual(near([0, 0, 10.5]));
   });
 
+  test('is named as indeterminate where a planar loop is loaded across its plane', () => {
+    const definition = chain(3, () => ({ type: 'revolute' }), {
+      outputs: { force: 'initial(joint0.force)' },
+    });
+    definition.ground = { points: { end: [1.8, 1] } };
+    definition.joints.last = { type: 'revolute', between: ['bar2.b', 'ground.end'] };
+    definition.bodies.bar2.orientation = 1.5;
+    expect(compile(definition).check().warnings).toEqual([expect.stringMatching(/"joint0".* indeterminate/)]);
+    expect(compile({ ...definition, gravity: [0, -3] }).check().warnings).toEqual([]);
+  });
+
   test("leaves out the inertia of the joint's own rotor", () => {
     const definition = chain(1, () => ({ ...crossedHinges(0), armature: 0.65 }), {
       outputs: { force: 'initial(joint0.force)', torque: 'initial(joint0.torque)' },

@@ -88,10 +88,18 @@ export function indeterminateReactions(engine: Engine, y: Address, mask: Mask): 
   const multipliers = rows.all.map(({ multiplier }) => multiplier);
   const [before, after] = [0, 1].map((amount) => {
     const loads = selfStress.map((weight, row) => (1 + 0.1 * (row % 7) + amount * weight) / rows.norms[row]);
-    return read.map(engine.evaluatorAt(0, engine.heap.read(y, 2 * engine.n), bind(multipliers, loads)));
+    return engine.evaluatorAt(0, engine.heap.read(y, 2 * engine.n), bind(multipliers, loads));
   });
-  if (!before.some((value, i) => Math.abs(after[i] - value) > 1e-7 * (Math.abs(value) + 1e-6))) return [];
-  const elements = rows.elements(selfStress, 1e-6);
+  const changes = (x: Scalar): boolean =>
+    Math.abs(after(x) - before(x)) > 1e-7 * (Math.abs(before(x)) + 1e-6);
+  if (!read.some(changes)) return [];
+  // A joint in the tree has no rows of its own to be named by.
+  const { mechanism } = model;
+  const inTree = [...mechanism.linkage.layout.builtIn.keys()].filter(
+    (joint) =>
+      mechanism.loaded.has(joint.name) && Object.values(mechanism.reaction(joint)).flat().some(changes),
+  );
+  const elements = [...inTree.map(({ name }) => name), ...rows.elements(selfStress, 1e-6)];
   const cause = `The reactions in ${listed(elements)} are indeterminate, as their constraints are redundant: the values given are one solution of many.`;
   const remedy = 'Relax a joint, say from revolute to spherical or cylindrical, until none is redundant.';
   return [{ path: [model.spec.joints.has(elements[0]) ? 'joints' : 'drivers', elements[0]], cause, remedy }];
