@@ -108,7 +108,7 @@ describe('the animation', () => {
   it('falls back to the drawing without WebGL', async () => {
     const beforeScripts = () => void (HTMLCanvasElement.prototype.getContext = () => null);
     await open(['simulate', caseFile('spatial-slider-crank')], { beforeScripts });
-    expect(await page.locator('#view svg').count()).toBe(1);
+    expect(await page.locator('#view > svg').count()).toBe(1);
     await expectAnimation();
   });
 });

@@ -5,7 +5,7 @@ export const MECHANISM_STYLE = `
 .stage:has(#live) { grid-template-columns: minmax(0, 1fr) 370px; }
 .viewer { display: flex; flex-direction: column; gap: 8px; }
 #view { position: relative; flex: auto; overflow: hidden; }
-#view svg { display: block; max-width: 100%; height: auto; margin: 0 auto; }
+#view > svg { display: block; max-width: 100%; height: auto; margin: 0 auto; }
 #view.scripted > :is(svg, canvas) { position: absolute; inset: 0; }
 #view canvas { cursor: grab; }
 #view .note { position: absolute; right: 0; bottom: 0; margin: 0; pointer-events: none; }
