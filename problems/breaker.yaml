@@ -47,3 +47,5 @@ minimize: closing
 
 constraints:
   gently: strike <= 1.5
+
+units: { k: N m/rad, c: N s/m, reach: m, gap: m, der(guide.travel): m/s, t: s }

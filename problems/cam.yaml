@@ -44,3 +44,6 @@ minimize: peak(force)
 
 constraints:
   touching: trough(force) >= 20
+
+units: { k: N m/rad, preload: N m, force: N, lift: deg, shaft.angle: deg, t: s }
+plots: [{ x: shaft.angle, y: force }]

@@ -59,6 +59,7 @@ drivers:
 analysis: { type: kinematics, duration: 1 }
 
 outputs:
+  travel: upright.center.z - wheelCenter.z
   spindle: "rotate(upright, [0, 1, 0])" # the wheel's axis, pointing outward
   toe: atan2(spindle.x, spindle.y) / deg # in degrees; positive is toe-in
   camber: -asin(spindle.z) / deg # in degrees; negative is the top leaning in
@@ -67,3 +68,8 @@ outputs:
 
 # A degree of toe upsets the car far more than a degree of camber.
 minimize: (10 * bumpSteer)^2 + camberChange^2
+
+units: { rackY: mm, rackZ: mm, upperY: mm, upperZ: mm, stroke: mm, travel: mm }
+plots:
+  - { x: travel, y: toe, title: Bump steer in degrees }
+  - { x: travel, y: camber, title: Camber change in degrees }

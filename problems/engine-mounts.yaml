@@ -73,3 +73,7 @@ constraints:
   belowIdle: highest <= idle / sqrt(2)
   clearance: rollAtFullTorque <= 4 deg
   calm: shake <= 5
+
+units:
+  { kFront: N/m, kRear: N/m, track: m, drop: m, sag: m, lowest: Hz, highest: Hz, idle: Hz, t: s,
+    roll: deg, rollAtFullTorque: deg }

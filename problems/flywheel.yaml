@@ -47,3 +47,6 @@ minimize: J
 
 constraints:
   steady: ripple <= 0.05
+
+units: { J: kg m², speed: rpm, shaft.angle: deg, t: s }
+plots: [{ x: shaft.angle, y: speed }]

@@ -43,3 +43,6 @@ outputs:
   hotEffort: hot.effort
 
 minimize: max(cold.effort, hot.effort)
+
+units: { F: N, b: m, T: K, torque: N m, hinge.angle: deg, t: s }
+plots: [{ x: hinge.angle, y: torque }]

@@ -42,3 +42,5 @@ outputs:
   range: final(stone.center.x)
 
 maximize: range
+
+units: { short: m, slingLength: m, long: m, letGo: deg, cocked: deg, stone.center: m, t: s }

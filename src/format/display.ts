@@ -1,5 +1,5 @@
 /** `units` and `plots`: how results are shown. Neither changes a run. */
-import type { Path } from '../errors.js';
+import type { Diagnostic, Path } from '../errors.js';
 import { isName } from '../expr/lex.js';
 import { formatCount } from '../limits.js';
 import { quote } from '../suggest.js';
@@ -7,6 +7,7 @@ import { type Checker, describeValue, type Mapping } from './checker.js';
 import { Namespace } from './names.js';
 import * as schema from './schema.js';
 import type { PlacedExpression, PlotSpec, Spec } from './spec.js';
+import { factorOf } from './unit-factor.js';
 import * as values from './values.js';
 
 const MOST_PLOTS = 60;
@@ -59,6 +60,20 @@ function readUnits(checker: Checker, given: unknown, named: Named): Spec['units'
 
 export function readDisplay(checker: Checker, given: Mapping, named: Named): Pick<Spec, 'units' | 'plots'> {
   return { units: readUnits(checker, given.units, named), plots: readPlots(checker, given.plots) };
+}
+
+/** An output that converts itself to degrees would be converted twice. */
+export function displayDoubts({ units, outputs }: Spec): Diagnostic[] {
+  return [...units]
+    .filter(
+      ([name, unit]) =>
+        factorOf(unit) !== 1 && /(\/ *deg|180 *\/ *(pi|π)) *$/.test(String(outputs.get(name))),
+    )
+    .map(([name, unit]) => ({
+      path: ['units', name],
+      cause: `"${name}" seems to be in degrees already, and the unit ${unit} converts it from radians again.`,
+      remedy: 'Leave the output in radians, or remove its unit.',
+    }));
 }
 
 /** The expressions under `plots` and `units` that the rest of the problem does not vouch for. */

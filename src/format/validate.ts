@@ -7,7 +7,7 @@ import { readCase } from './cases.js';
 import { Checker, describeValue, isMapping, type Mapping } from './checker.js';
 import { readContact, readDriver, readForce, readGuess, readJoint, readState } from './elements.js';
 import { readCurve, type AddParameters } from './curves.js';
-import { readDisplay } from './display.js';
+import { displayDoubts, readDisplay } from './display.js';
 import { Namespace, RESERVED_NAMES } from './names.js';
 import { checkPeriodic } from './periodic.js';
 import * as schema from './schema.js';
@@ -44,7 +44,7 @@ export function validate(definition: unknown): Validation {
   // Where the reader has named a mistake, what it left behind needs no second message.
   const named = new Set(reading.flatMap(({ path, line }) => [`${path}`, `${path}:${line}`]));
   const errors = checker.errors.filter(({ path, line }) => !named.has(line ? `${path}:${line}` : `${path}`));
-  return { spec, errors: [...reading, ...errors], warnings: [...warnings] };
+  return { spec, errors: [...reading, ...errors], warnings: [...warnings, ...displayDoubts(spec)] };
 }
 
 function readSpec(checker: Checker, given: Mapping): Spec {

@@ -1,4 +1,5 @@
 /** Numbers and names as people read them. */
+import { factorOf } from '../format/unit-factor.js';
 
 /** A number to so many significant digits, without trailing zeros and with a true minus sign. */
 export function formatNumber(value: number | null | undefined, digits: number = 6): string {
@@ -28,19 +29,13 @@ export function shorten(text: string, length: number): string {
   return characters.length <= length ? text : `${characters.slice(0, Math.max(1, length - 1)).join('')}…`;
 }
 
-/** The units that convert, each with its factor on radians or on radians per second. Any other is only a label. */
-const FACTORS = new Map([
-  ...['deg', '°', 'deg/s', '°/s'].map((unit) => [unit, 180 / Math.PI] as const),
-  ['rpm', 30 / Math.PI],
-]);
-
 /** A plain number or list of numbers as it is shown in a unit. */
 export function inUnit<Value extends number | readonly number[] | null | undefined>(
   value: Value,
   unit: string = '',
 ): Value {
-  const factor = FACTORS.get(unit);
-  if (factor === undefined || value === null || value === undefined) return value;
+  const factor = factorOf(unit);
+  if (factor === 1 || value === null || value === undefined) return value;
   return (typeof value === 'number' ? value * factor : value.map((each) => each * factor)) as Value;
 }
 

@@ -1,6 +1,7 @@
 /** The units in which tables and plots show values. Files for programs keep plain values. */
 import { ExpressionError, type Syntax } from '../expr/syntax.js';
 import type { Spec } from '../format/spec.js';
+import { factorOf } from '../format/unit-factor.js';
 import { inOrderOfUse } from '../model/names/definitions.js';
 import { expressionText, memberOf, read, readComparison, source, type Part } from './expressions.js';
 import { inUnit, withUnit } from './format.js';
@@ -80,7 +81,7 @@ export class Units {
 
   /** What to say beside derivatives, if any unit converts. */
   derivativeNote(): string | undefined {
-    const converts = [...this.declared.values()].some((unit) => inUnit<number>(1, unit) !== 1);
+    const converts = [...this.declared.values()].some((unit) => factorOf(unit) !== 1);
     return converts ? 'Derivatives and multipliers take angles in radians.' : undefined;
   }
 

@@ -24,6 +24,13 @@ it('a plot may name what only one case has', () => {
   expect(compile(arm(more)).simulate().objective).toBeCloseTo(Math.PI / 2, 7);
 });
 
+it('warns of an angle that would be converted twice', () => {
+  const problem = arm({ outputs: { angle: 'final(hinge.angle) / deg' }, units: { angle: 'degrees' } });
+  expect(compile(problem).check().warnings).toEqual([
+    expect.stringMatching(/units\.angle: .*in degrees already/),
+  ]);
+});
+
 it.each([
   [{ units: { swng: 'deg' } }, /units\.swng: There is no parameter or output "swng"\. Did you mean "swing"/],
   [{ units: { swing: ['deg'] } }, /units\.swing: Expected a unit/],

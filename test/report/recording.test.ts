@@ -38,6 +38,11 @@ describe('signals', () => {
     });
   });
 
+  it('take a limit on the negative of a trough as a lower one', () => {
+    const [run] = record(arm({ constraints: { deep: '-trough(arm.tip.y) <= 2' } })).runs;
+    expect(run.signals[0].limits).toMatchObject([{ value: -2, isLower: true, label: '≥ −2 (deep)' }]);
+  });
+
   it('take the limit on the worst of several cases, in each of those cases', () => {
     const { runs } = record(
       arm({

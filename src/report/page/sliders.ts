@@ -1,6 +1,7 @@
 /** A slider, a number field and a derivative for each design variable. */
+import { factorOf } from '../../format/unit-factor.js';
 import type { ParameterValues } from '../../problem/types.js';
-import { fieldText, formatNumber, inUnit } from '../format.js';
+import { fieldText, formatNumber } from '../format.js';
 import { find } from './dom.js';
 
 interface Row {
@@ -18,7 +19,7 @@ export class Sliders {
   constructor(panel: HTMLElement, onChange: (name: string, value: number) => void) {
     this.rows = [...panel.querySelectorAll<HTMLElement>('[data-name]')].map((row) => ({
       name: row.dataset.name ?? '',
-      factor: inUnit<number>(1, row.dataset.unit),
+      factor: factorOf(row.dataset.unit ?? ''),
       range: find('[type=range]', row),
       field: find('[type=number]', row),
       slope: find('output', row),

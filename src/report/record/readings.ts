@@ -18,8 +18,8 @@ export interface Reading {
   /** The texts of its time, or of the ends of its window. */
   times: string[];
   isGoal: boolean;
-  /** The constraints of which it is one side. */
-  limits: { constraint: string; side: 'left' | 'right' }[];
+  /** The constraints of which it is one side, or with the sign −1 the negative of one. */
+  limits: { constraint: string; side: 'left' | 'right'; sign: number }[];
 }
 
 /** An expression, and the load case in which it is read. */
@@ -42,8 +42,8 @@ export class Readings {
       const { left, relation, right } = readComparison(text);
       goals.push(left, right);
       const [ofLeft, ofRight] = { '<=': ['max', 'min'], '>=': ['min', 'max'], '==': [] }[relation];
-      this.noteLimit({ ...left, owner: '' }, { constraint, side: 'left' }, ofLeft);
-      this.noteLimit({ ...right, owner: '' }, { constraint, side: 'right' }, ofRight);
+      this.noteLimit({ ...left, owner: '' }, { constraint, side: 'left', sign: 1 }, ofLeft);
+      this.noteLimit({ ...right, owner: '' }, { constraint, side: 'right', sign: 1 }, ofRight);
     }
     this.followGoals(goals.map((part) => ({ ...part, owner: '' })));
   }
@@ -77,6 +77,8 @@ export class Readings {
     const { node } = part;
     const inCase = this.caseOutput(node);
     if (inCase) this.noteLimit({ ...read(inCase[1]), owner: inCase[0] }, limit, spread);
+    else if (node.kind === 'negate')
+      this.noteLimit({ ...part, node: node.operand }, { ...limit, sign: -limit.sign });
     else if (node.kind === 'call' && node.name === spread)
       for (const argument of node.args) this.noteLimit({ ...part, node: argument }, limit, spread);
     else this.readingOf(part)?.limits.push(limit);

@@ -45,11 +45,11 @@ export function limitsOf(
   range: [number, number],
   component = '',
 ): Limit[] {
-  return limits.flatMap(({ constraint: name, side }) => {
+  return limits.flatMap(({ constraint: name, side, sign }) => {
     const constraint = constraints.find((each) => each.name === name + component);
     if (!constraint) return [];
-    const value = side === 'left' ? constraint.limit : constraint.value;
-    const relation = side === 'left' ? constraint.relation : MIRRORED[constraint.relation];
+    const value = sign * (side === 'left' ? constraint.limit : constraint.value);
+    const relation = (side === 'left') === sign > 0 ? constraint.relation : MIRRORED[constraint.relation];
     const subject = reducer === 'mean' || reducer === 'rms' ? `${reducer} ` : '';
     const label = `${subject}${RELATIONS[relation]} ${formatQuantity(value, constraint.unit, 4)} (${name})`;
     const limit = { label, value, range, isMet: holds(constraint), isLower: relation === '>=' };
