@@ -1,5 +1,5 @@
 /** The exact penalty function ρ₀ f + Σⱼ ρⱼ max(0, cⱼ), which weighs the objective against the constraints. */
-import { largestOf, mapPlanes, raised, valueAt, type Piecewise } from './piecewise.js';
+import { largestOf, mapPlanes, raised, valueAt, withoutSamples, type Piecewise } from './piecewise.js';
 import type { Iterate } from './scaled-program.js';
 import { dot, scaled, subtract, type Vector } from './vectors.js';
 
@@ -34,11 +34,14 @@ export function magnitude({ value, sizes }: Iterate, weights: Vector): number {
  * The models of `other` as cutting planes at `center`. They show a kink that lies between the two points. Each is
  * kept below the centre's value by its error of linearization, as in Mifflin's bundle method (1982), so that it
  * cuts off no gain where the function is concave. The slopes bound that error where the values are noisy.
+ *
+ * An equality gets no cuts. With one on each side, large multipliers could cancel any slope of the objective.
  */
 export function cutsFrom(other: Iterate, center: Iterate, isSamePoint = false): Piecewise[] {
   const back = subtract(center.x, other.x);
   return other.models.map((model, j) => {
-    const cut = mapPlanes(model, ({ value, gradient }) => ({ value: value + dot(gradient, back), gradient }));
+    if (center.isEquality[j]) return center.models[j];
+    const cut = mapPlanes(withoutSamples(model), ({ value, gradient }) => ({ value: value + dot(gradient, back), gradient }));
     const error = valueAt(center.models[j]) - valueAt(cut);
     const errorThere = valueAt(model) - valueAt(center.models[j], scaled(-1, back));
     const depth = isSamePoint ? 0 : Math.min(Math.abs(error), Math.abs(error + errorThere));

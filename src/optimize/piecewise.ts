@@ -83,6 +83,14 @@ export function mapPlanes(model: Piecewise, change: (plane: Plane) => Plane): Pi
   return { ...model, max: model.max.map((piece) => ({ ...piece, model: mapPlanes(piece.model, change) })) };
 }
 
+/** The model without the samples that stand beside its local peaks. */
+export function withoutSamples(model: Piecewise): Piecewise {
+  if ('sum' in model) return { sum: model.sum.map(withoutSamples) };
+  if (!('max' in model)) return model;
+  const peaks = model.max.filter(({ moves }) => moves);
+  return { max: peaks.length > 0 ? peaks : model.max.map((piece) => ({ ...piece, model: withoutSamples(piece.model) })) };
+}
+
 /** The model plus a constant. */
 export function raised(model: Piecewise, offset: number): Piecewise {
   if ('sum' in model) return { sum: model.sum.with(0, raised(model.sum[0], offset)) };

@@ -14,6 +14,8 @@ export interface Iterate<S extends Sample = Sample> extends Point {
   sample: S;
   /** The objective, then the constraints, the negatives of the equalities, and the barriers. */
   models: Piecewise[];
+  /** For each model, whether it is one side of an equality. */
+  isEquality: readonly boolean[];
   /** The sample's, in scaled variables. */
   jacobian?: Vector[];
   /** For each constraint, what its violation is measured against. */
@@ -134,6 +136,7 @@ export class ScaledProgram<S extends Sample = Sample> {
       gradient,
       sample,
       models: [objective, ...rows, ...barriers],
+      isEquality: [false, ...this.rows.map(({ constraint }) => equalities[constraint])],
       jacobian: sample.jacobian?.map((row) => this.scales.scaleGradient(row)),
       sizes,
       violation,

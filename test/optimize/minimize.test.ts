@@ -160,6 +160,13 @@ describe('minimize', () => {
     expect(result.evaluations).toBeLessThan(70);
   });
 
+  it('finds a minimum on kinks along a curved equality', () => {
+    const f = 'abs(x1 - 1) + 2*abs(x2 - x1) + 3*abs(x3 - x2) + abs(x4 - 2)';
+    const result = run({ f, zero: ['x1^2 + x4^2 - 1'], start: [3, 2, -1, 5] });
+    expect(result.reason).toBe('converged');
+    expectNear(result.value, 3 - Math.SQRT2, 1e-6);
+  });
+
   it('slides along a border of failing points, and says where it ends', () => {
     const result = run({ f: 'x1^2 + x2^2 + 0*sqrt(x1 + 2*x2 - 1)', start: [3, 0.2] });
     expect(result).toMatchObject({ reason: 'border', converged: false });

@@ -6,7 +6,7 @@ import type { Box, Vector } from '../../optimize/vectors.js';
 import type { ConstraintInfo, Evaluation, Evaluator, Residuals, Values } from '../evaluator.js';
 import type { SimulateResult } from '../types.js';
 import type { DesignSpace } from './design-space.js';
-import type { Strategy } from './strategy.js';
+import { hasPlateau, tangentRequest, type Strategy } from './strategy.js';
 import { TIGHTEST_TOLERANCE } from './trial-runs.js';
 
 export interface DesignSample extends Sample {
@@ -24,7 +24,7 @@ export class DesignProgram implements Program<DesignSample> {
   tolerance: number;
   failures = 0;
   lastFailure?: RunError;
-  private method: 'adjoint' | 'tangent';
+  private request: Strategy['request'];
 
   constructor(
     private readonly evaluator: Evaluator,
@@ -32,7 +32,7 @@ export class DesignProgram implements Program<DesignSample> {
     readonly start: Vector,
     private readonly strategy: Strategy,
   ) {
-    this.method = strategy.request.method;
+    this.request = strategy.request;
     this.box = space.box;
     this.equalities = evaluator.constraints.map(({ relation }) => relation === '==');
     this.tolerance = evaluator.tolerance(space.runOptions);
@@ -51,19 +51,20 @@ export class DesignProgram implements Program<DesignSample> {
       const jacobian = this.strategy.isLeastSquares
         ? evaluation.gaussNewton('objective', evaluator.sense)
         : undefined;
-      const isTangentFit = evaluator.isFit && this.method === 'tangent';
+      const isTangentFit = evaluator.isFit && this.request.method === 'tangent';
       const residuals = isTangentFit ? evaluation.residuals({ objective: evaluator.sense }) : undefined;
+      if (models.some(hasPlateau)) this.useTangents();
       return { x, objective, ...sample, models, jacobian, residuals, result: evaluation.result, tolerance };
     });
   }
 
   /** An integrator that has no adjoint refuses the first run, and the tangent method takes over. */
-  run(x: Vector, tolerance: number, method = this.method): Evaluation {
+  run(x: Vector, tolerance: number, method = this.request.method): Evaluation {
     const { runOptions, names } = this.space;
     try {
       return this.evaluator.evaluate({
         ...runOptions,
-        ...this.strategy.request,
+        ...this.request,
         parameters: this.space.overrides(x),
         tolerance,
         method,
@@ -71,7 +72,7 @@ export class DesignProgram implements Program<DesignSample> {
       });
     } catch (error) {
       if (!(error instanceof InputError) || method === 'tangent') throw error;
-      this.method = 'tangent';
+      this.useTangents();
       return this.run(x, tolerance);
     }
   }
@@ -96,6 +97,10 @@ export class DesignProgram implements Program<DesignSample> {
       this.lastFailure = error;
       return undefined;
     }
+  }
+
+  private useTangents(): void {
+    this.request = tangentRequest(this.start.length, this.request.localPeaks);
   }
 }
 

@@ -1,7 +1,8 @@
 /** Chooses the optimizer and the way to differentiate, from the structure of the objective and the constraints. */
 import { chooseOptimizer } from '../../optimize/arguments.js';
+import { valueAt, type Piecewise } from '../../optimize/piecewise.js';
 import type { Optimizer } from '../../optimize/program.js';
-import type { EvaluationRequest, Evaluator } from '../evaluator.js';
+import type { Evaluator } from '../evaluator.js';
 
 export interface Strategy {
   optimizer: Optimizer;
@@ -9,7 +10,7 @@ export interface Strategy {
   maySwitch: boolean;
   /** Whether the search gets Gauss-Newton curvature. */
   isLeastSquares: boolean;
-  request: Required<Pick<EvaluationRequest, 'method' | 'localPeaks' | 'peakSamples'>>;
+  request: { method: 'adjoint' | 'tangent'; localPeaks: boolean; peakSamples?: number };
 }
 
 /**
@@ -19,8 +20,10 @@ export interface Strategy {
 const MOST_TANGENTS = 40;
 /** A backward sweep costs about as much as this many tangent directions. */
 const TANGENTS_PER_SWEEP = 2;
-/** The intervals of the grid on which a peak's signal is sampled. */
-const PEAK_SAMPLES = 64;
+/** The intervals of the grid on which a peak's signal is sampled: at least so many, and so many for each variable. */
+const [LEAST_SAMPLES, SAMPLES_PER_VARIABLE] = [64, 4];
+/** So many local peaks within this share of the highest show a signal that is flattening out against its limit. */
+const [PLATEAU_PEAKS, PLATEAU_DEPTH] = [4, 0.05];
 
 export function chooseStrategy(
   evaluator: Evaluator,
@@ -47,10 +50,19 @@ export function chooseStrategy(
   );
   const isTangent =
     isLeastSquares || (localPeaks && isFew) || (isSqp && variables <= TANGENTS_PER_SWEEP * sweeps);
-  const peakSamples = isTangent && localPeaks ? PEAK_SAMPLES : 0;
-  return {
-    ...choice,
-    isLeastSquares,
-    request: { method: isTangent ? 'tangent' : 'adjoint', localPeaks, peakSamples },
-  };
+  return { ...choice, isLeastSquares, request: isTangent ? tangentRequest(variables, localPeaks) : { method: 'adjoint', localPeaks } };
+}
+
+export function tangentRequest(variables: number, localPeaks: boolean): Strategy['request'] {
+  const peakSamples = localPeaks ? Math.max(LEAST_SAMPLES, SAMPLES_PER_VARIABLE * variables) : 0;
+  return { method: 'tangent', localPeaks, peakSamples };
+}
+
+/** A peak with a plateau stands for as many constraints as there are variables, which is too many for adjoints. */
+export function hasPlateau(model: Piecewise): boolean {
+  if ('sum' in model) return model.sum.some(hasPlateau);
+  if (!('max' in model)) return false;
+  const top = valueAt(model);
+  const level = model.max.filter((piece) => piece.moves && top - valueAt(piece.model) <= PLATEAU_DEPTH * Math.abs(top));
+  return level.length >= PLATEAU_PEAKS || model.max.some((piece) => hasPlateau(piece.model));
 }
