@@ -41,7 +41,10 @@ export function cutsFrom(other: Iterate, center: Iterate, isSamePoint = false): 
   const back = subtract(center.x, other.x);
   return other.models.map((model, j) => {
     if (center.isEquality[j]) return center.models[j];
-    const cut = mapPlanes(withoutSamples(model), ({ value, gradient }) => ({ value: value + dot(gradient, back), gradient }));
+    const cut = mapPlanes(withoutSamples(model), ({ value, gradient }) => ({
+      value: value + dot(gradient, back),
+      gradient,
+    }));
     const error = valueAt(center.models[j]) - valueAt(cut);
     const errorThere = valueAt(model) - valueAt(center.models[j], scaled(-1, back));
     const depth = isSamePoint ? 0 : Math.min(Math.abs(error), Math.abs(error + errorThere));

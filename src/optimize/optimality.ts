@@ -103,15 +103,13 @@ function measure(
     lower: x.map((z, i) => (z === box.lower[i] ? 0 : -Infinity)),
     upper: x.map((z, i) => (z === box.upper[i] ? 0 : Infinity)),
   };
-  let best: Omit<Optimality, 'weights'> | undefined;
   for (let theta = guess / RADIUS; ;) {
     const step = solveSubproblem({ models, weights, hessian: { theta, terms: [] }, box: cone });
     const { gap, reference } = termsOf(step);
     const size = norm(freeGradient(x, step.gradient, box)) + Math.max(0, gap) / RADIUS;
     const residual = size === 0 ? 0 : size / Math.max(reference, size * Number.EPSILON);
-    if (!best || residual < best.residual) best = { residual, reference, step };
     const next = Math.max(size, OPTIMAL * reference) / RADIUS;
-    if (residual <= OPTIMAL || !(next < theta / 3)) return best;
+    if (residual <= OPTIMAL || !(next < theta / 3)) return { residual, reference, step };
     theta = next;
   }
 }

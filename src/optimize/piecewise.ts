@@ -88,7 +88,10 @@ export function withoutSamples(model: Piecewise): Piecewise {
   if ('sum' in model) return { sum: model.sum.map(withoutSamples) };
   if (!('max' in model)) return model;
   const peaks = model.max.filter(({ moves }) => moves);
-  return { max: peaks.length > 0 ? peaks : model.max.map((piece) => ({ ...piece, model: withoutSamples(piece.model) })) };
+  return {
+    max:
+      peaks.length > 0 ? peaks : model.max.map((piece) => ({ ...piece, model: withoutSamples(piece.model) })),
+  };
 }
 
 /** The model plus a constant. */

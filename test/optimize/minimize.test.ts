@@ -73,6 +73,17 @@ describe('minimize', () => {
     expect(result.evaluations).toBeLessThan(20);
   });
 
+  it('proves a minimum on a concave constraint', () => {
+    const bounds = { lower: [-10, 1, -10], upper: [10, 10, 1] };
+    const result = run({
+      f: '9*x1^2 + x2^2 + 9*x3^2',
+      atLeast: ['x1*x2 - 1'],
+      start: [0.12, 1.97, 4.05],
+      ...bounds,
+    });
+    expect([result.reason, result.value]).toEqual(['converged', expect.closeTo(6, 6)]);
+  });
+
   it('solves a problem of 1000 variables, most of which end on a bound', () => {
     // The nearest point to t with a given sum is t + μ, cut off at the bounds.
     const target = Array.from({ length: 1000 }, (_, i) => 2 * Math.sin(i));

@@ -50,7 +50,11 @@ export function chooseStrategy(
   );
   const isTangent =
     isLeastSquares || (localPeaks && isFew) || (isSqp && variables <= TANGENTS_PER_SWEEP * sweeps);
-  return { ...choice, isLeastSquares, request: isTangent ? tangentRequest(variables, localPeaks) : { method: 'adjoint', localPeaks } };
+  return {
+    ...choice,
+    isLeastSquares,
+    request: isTangent ? tangentRequest(variables, localPeaks) : { method: 'adjoint', localPeaks },
+  };
 }
 
 export function tangentRequest(variables: number, localPeaks: boolean): Strategy['request'] {
@@ -63,6 +67,8 @@ export function hasPlateau(model: Piecewise): boolean {
   if ('sum' in model) return model.sum.some(hasPlateau);
   if (!('max' in model)) return false;
   const top = valueAt(model);
-  const level = model.max.filter((piece) => piece.moves && top - valueAt(piece.model) <= PLATEAU_DEPTH * Math.abs(top));
+  const level = model.max.filter(
+    (piece) => piece.moves && top - valueAt(piece.model) <= PLATEAU_DEPTH * Math.abs(top),
+  );
   return level.length >= PLATEAU_PEAKS || model.max.some((piece) => hasPlateau(piece.model));
 }
