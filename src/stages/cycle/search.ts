@@ -14,6 +14,7 @@ import type { Aim, Origin, Shooting, Shot } from './shooting.js';
 const MOST_STEPS = 80;
 /** Where no step helps, plain cycles are run, in bursts that grow up to this length. */
 const LONGEST_BURST = 100;
+const HASTY_STEPS = 8;
 const MOST_REFINEMENTS = 10;
 export const ROUGH_TOLERANCE = 1e-6;
 export const LEAST_TOLERANCE = 1e-12;
@@ -40,15 +41,30 @@ export class CycleSearch {
   /** The h of the next step, and the length of the next burst of plain cycles. */
   private cycles = Infinity;
   private burst = 1;
+  /** Whether trials may take longer steps than a run with loads in time does. */
+  private isHasty: boolean;
 
   constructor(
     private readonly shooting: Shooting,
     private readonly context: RunContext,
     private readonly first: Shot,
-  ) {}
+  ) {
+    this.isHasty = shooting.repetition.readsTime;
+  }
 
   /** A shot whose start is the steady state but for a negligible step, with the derivatives by the parameters. */
   find(from: Shot): Shot {
+    try {
+      return this.iterate(from);
+    } catch (error) {
+      if (!(error instanceof RunError) || !this.isHasty) throw error;
+      // Long steps may have passed over a brief load.
+      [this.isHasty, this.cycles, this.burst] = [false, Infinity, 1];
+      return this.iterate(from);
+    }
+  }
+
+  private iterate(from: Shot): Shot {
     let shot = from;
     for (let i = 0; i < MOST_STEPS && this.burst < LONGEST_BURST; i++) {
       const { monodromy, residual } = shot;
@@ -165,8 +181,10 @@ export class CycleSearch {
   private attempt(origin: Origin, from: Shot): Shot | RunError {
     // A wild trial may move far faster than the guess, and is not worth following to its end.
     const maxSteps = 10_000 + 100 * this.first.plan.methods.length;
+    const aim = this.aimNear(from, ROUGH_TOLERANCE, 8);
+    const maxStep = this.isHasty ? aim.duration / HASTY_STEPS : undefined;
     try {
-      return this.shooting.shoot(origin, { ...this.aimNear(from, ROUGH_TOLERANCE, 8), maxSteps });
+      return this.shooting.shoot(origin, { ...aim, maxStep, maxSteps });
     } catch (error) {
       if (!(error instanceof RunError)) throw error;
       return error;

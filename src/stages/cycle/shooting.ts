@@ -24,6 +24,8 @@ export interface Aim {
   tolerance: number;
   /** The period, or the time within which the angle must make its turn. */
   duration: number;
+  /** These count unless the problem sets its own. */
+  maxStep?: number;
   maxSteps?: number;
   replay?: StepPlan;
   /** The typical size of each state, as far as it is known. */
@@ -136,7 +138,7 @@ export class Shooting {
       ...context,
       directions: bundle.length - 1,
       duration,
-      settings: { ...context.settings, tolerance, maxSteps: context.settings.maxSteps ?? aim.maxSteps },
+      settings: { maxStep: aim.maxStep, maxSteps: aim.maxSteps, ...context.settings, tolerance },
       forAdjoint: false,
       replay,
       onSpan: (span) => trace.add(span.to, heap.read(span.sketch(this.states, span.to), stateCount)),

@@ -1,6 +1,7 @@
 import { describe, expect, test } from 'vitest';
+import { cycleView } from '../../../src/cli/views/cycle.js';
 import { compile } from '../../../src/index.js';
-import { failureOf, ORIGIN, pin, rail } from '../mechanisms.js';
+import { failureOf, fourBar, kneeSine, ORIGIN, pin, rail } from '../mechanisms.js';
 import { expectClose, expectTruth, march, rotor, settled, slider, variables } from './support.js';
 
 const TURN = 2 * Math.PI;
@@ -67,7 +68,7 @@ describe('a cycle of given period', () => {
         [x, v].map((value) => expect.closeTo(value, 9)),
       );
       const plain = duffing(w, { analysis: { duration: '2 * pi / w' }, initial: { x, v } });
-      expect(stats.evaluations).toBeLessThan(30 * compile(plain).simulate().stats.evaluations);
+    expect(stats.evaluations).toBeLessThan(30 * compile(plain).simulate().stats.evaluations);
       expect(warnings).toEqual([]);
     },
   );
@@ -91,6 +92,7 @@ describe('a cycle of given period', () => {
     const problem = compile(slider('cos(w * t) + 4 * x', { w: 3 }, { outputs: { x0: 'final(x)' } }));
     const { outputs, cycle, warnings } = problem.simulate();
     expect(outputs.x0).toBeCloseTo(-1 / 13, 7);
+    expect(cycleView({ cycle }).join('\n')).toMatch(/Floquet multiplier[^]* 1 +65\.94[^]*period 2\.094395\./);
     expectClose(cycle.multipliers[0].re, Math.exp((2 * TURN) / 3), 1e-6);
     expect(warnings).toEqual([expect.stringMatching(/unstable: a disturbance grows by a factor of 65.9/)]);
   });
@@ -153,6 +155,13 @@ describe('a cycle of given period', () => {
       expect.closeTo(0.5, 10),
       [expect.stringMatching(/steady state for any period/)],
     ]);
+  });
+
+  test('finds a pulse that long steps pass over', () => {
+    const pulse = { value: (t) => Math.exp(-(((t % 1) - 0.4712) ** 2) / 0.002 ** 2), partials: () => [0] };
+    const more = { functions: { pulse }, analysis: { type: 'periodic', duration: 1 }, outputs: { level: 'mean(x + 40 * x^3)' } };
+    const { level } = compile(slider('300 * pulse(t) - x - 40 * x^3 - v', {}, more)).simulate().outputs;
+    expectClose(level, 300 * 0.002 * Math.sqrt(Math.PI), 1e-7);
   });
 
   test('takes data over one period as repeating', () => {
@@ -336,6 +345,19 @@ describe('a closed loop', () => {
   ])('that is driven responds to each harmonic, in %s coordinates with %o', (coordinates, length) => {
     const problem = compile(shaker({ analysis: { type: 'periodic', coordinates, ...length } }));
     expect(expectTruth(problem, byHarmonics, { by: ['r', 'w'] }).cycle.multipliers).toHaveLength(2);
+  });
+
+  test('stays on its branch when Newton’s step is long', () => {
+    const rods = { crank: [2, 1], coupler: [3.1, 0.4], rocker: [3, 1.6] };
+    const { bodies, ...linkage } = fourBar([4, 2, 3.1, 3], {
+      drivers: {},
+      forces: { motor: { type: 'torsion', joint: 'shaft', actuator: '6 * cos(1.2 * t) + 10 * (1.5 - shaft.angle)', damping: 0.2 } },
+      initial: { 'shaft.angle': 0.5 },
+      analysis: { type: 'periodic', duration: '2 * pi / 1.2' },
+    });
+    for (const [name, [rod, orientation]] of Object.entries(rods)) bodies[name] = { rod, orientation, mass: 1 };
+    const { outputs, end } = compile({ ...linkage, bodies }).simulate();
+    expectClose(outputs.bend, kneeSine({ r1: 4, r2: 2, r3: 3.1, r4: 3 }, end.q[end.coordinates.indexOf('crank.angle')]), 1e-8);
   });
 
   test('passes the gradient check, and gives the same by differences', () => {
