@@ -68,7 +68,7 @@ describe('a cycle of given period', () => {
         [x, v].map((value) => expect.closeTo(value, 9)),
       );
       const plain = duffing(w, { analysis: { duration: '2 * pi / w' }, initial: { x, v } });
-    expect(stats.evaluations).toBeLessThan(30 * compile(plain).simulate().stats.evaluations);
+      expect(stats.evaluations).toBeLessThan(30 * compile(plain).simulate().stats.evaluations);
       expect(warnings).toEqual([]);
     },
   );
@@ -159,7 +159,11 @@ describe('a cycle of given period', () => {
 
   test('finds a pulse that long steps pass over', () => {
     const pulse = { value: (t) => Math.exp(-(((t % 1) - 0.4712) ** 2) / 0.002 ** 2), partials: () => [0] };
-    const more = { functions: { pulse }, analysis: { type: 'periodic', duration: 1 }, outputs: { level: 'mean(x + 40 * x^3)' } };
+    const more = {
+      functions: { pulse },
+      analysis: { type: 'periodic', duration: 1 },
+      outputs: { level: 'mean(x + 40 * x^3)' },
+    };
     const { level } = compile(slider('300 * pulse(t) - x - 40 * x^3 - v', {}, more)).simulate().outputs;
     expectClose(level, 300 * 0.002 * Math.sqrt(Math.PI), 1e-7);
   });
@@ -351,13 +355,25 @@ describe('a closed loop', () => {
     const rods = { crank: [2, 1], coupler: [3.1, 0.4], rocker: [3, 1.6] };
     const { bodies, ...linkage } = fourBar([4, 2, 3.1, 3], {
       drivers: {},
-      forces: { motor: { type: 'torsion', joint: 'shaft', actuator: '6 * cos(1.2 * t) + 10 * (1.5 - shaft.angle)', damping: 0.2 } },
+      forces: {
+        motor: {
+          type: 'torsion',
+          joint: 'shaft',
+          actuator: '6 * cos(1.2 * t) + 10 * (1.5 - shaft.angle)',
+          damping: 0.2,
+        },
+      },
       initial: { 'shaft.angle': 0.5 },
       analysis: { type: 'periodic', duration: '2 * pi / 1.2' },
     });
-    for (const [name, [rod, orientation]] of Object.entries(rods)) bodies[name] = { rod, orientation, mass: 1 };
+    for (const [name, [rod, orientation]] of Object.entries(rods))
+      bodies[name] = { rod, orientation, mass: 1 };
     const { outputs, end } = compile({ ...linkage, bodies }).simulate();
-    expectClose(outputs.bend, kneeSine({ r1: 4, r2: 2, r3: 3.1, r4: 3 }, end.q[end.coordinates.indexOf('crank.angle')]), 1e-8);
+    expectClose(
+      outputs.bend,
+      kneeSine({ r1: 4, r2: 2, r3: 3.1, r4: 3 }, end.q[end.coordinates.indexOf('crank.angle')]),
+      1e-8,
+    );
   });
 
   test('passes the gradient check, and gives the same by differences', () => {
