@@ -108,7 +108,7 @@ const libraryCalls = {
     { ...new RunError('locked', 'Locked.', 1.5, ['pin']) },
   ],
   MatlabError: ({ node }) =>
-    thrown(() => node.openMatlab({ program: stored('absent'), timeout: 5 }), node.MatlabError),
+    thrown(() => node.openMatlab({ program: './absent', timeout: 5 }), node.MatlabError),
   'startWorker without an address': ({ main, node }) =>
     thrown(() => node.startWorker({ queue: 'nowhere', workers: 1 }), main.InputError),
   'optimize a fit': async ({ main, node }) =>

@@ -1,7 +1,7 @@
 /**
  * The state of one friction: sliding while its rate keeps its sign, and stuck while the effort needed is within the
  * static limit. Several frictions on one freedom take up a load one after another: while one holds, each of the
- * others gives either nothing or its whole static limit.
+ * others gives either nothing, or *leans* with its whole static limit.
  */
 import { RunError } from '../../errors.js';
 import { dependsOn } from '../../expr/graph.js';
@@ -77,27 +77,35 @@ export class FrictionDevice implements Device {
   }
 
   settle(instant: Instant): boolean {
-    const { branches, arrival } = instant;
+    const { branches } = instant;
     const [isStuck, direction] = [branches[this.stuck] === 1, branches[this.direction]];
     const carried = Number(isStuck && branches[this.holds] === 0 && this.heldBy(instant) === 'friction');
     if (carried !== branches[this.carried]) {
       instant.set([this.carried, carried]);
       return true;
     }
-    const { value, noise, rate } = instant.read(this.rate);
-    if (Math.abs(value) > noise + this.allowedRate(branches) && !instant.isLocated(this.rate))
-      return (isStuck || direction !== Math.sign(value)) && this.slide(instant, Math.sign(value));
+    const { value, noise } = instant.read(this.rate);
+    const moves = Math.abs(value) > noise + this.allowedRate(branches) && !instant.isLocated(this.rate);
+    if (moves) return (isStuck || direction !== Math.sign(value)) && this.slide(instant, Math.sign(value));
     if (!isStuck && direction === 0) return this.hold(instant);
-    if (branches[this.holds] === 1) {
-      const spent = this.reserves.find((reserve) => instant.isBeyond(reserve));
-      return spent !== undefined && this.slide(instant, spent === this.reserves[0] ? -1 : 1);
-    }
+    if (branches[this.holds] === 1) return this.giveWayIfSpent(instant);
     if (instant.isAtRest(this.rate)) return !isStuck && this.restAgainstOthers(instant);
-    if (carried) return false;
-    // A rate that is passing through zero has a time of its own, and so a transition of its own.
+    return !carried && this.followAcceleration(instant);
+  }
+
+  private giveWayIfSpent(instant: Instant): boolean {
+    const guard = this.reserves.find((reserve) => instant.isBeyond(reserve));
+    if (guard !== undefined) this.exit(instant, { guard, side: -1 });
+    return guard !== undefined;
+  }
+
+  /** Its rate is zero, and is about to leave it. One that was sliding does so in a transition with a time of its own. */
+  private followAcceleration(instant: Instant): boolean {
+    const { branches, arrival } = instant;
+    const side = Math.sign(instant.read(this.rate).rate);
     const wasSliding = arrival.branches[this.stuck] === 0 && arrival.branches[this.direction] !== 0;
-    const side = Math.sign(rate);
-    if (Number.isNaN(side) || (!isStuck && (wasSliding || side === direction))) return false;
+    const fits = branches[this.stuck] === 0 && (wasSliding || side === branches[this.direction]);
+    if (fits || Number.isNaN(side)) return false;
     this.exit(instant, { guard: this.rate, side });
     return true;
   }
