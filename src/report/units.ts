@@ -79,9 +79,9 @@ export class Units {
     return [this.heading(name), ...values.map((value) => this.value(name, value))];
   }
 
-  /** What to say beside derivatives, if any unit converts. */
-  derivativeNote(): string | undefined {
-    const converts = [...this.declared.values()].some((unit) => factorOf(unit) !== 1);
+  /** What to say beside derivatives, if the unit of one of these names converts. */
+  derivativeNote(names: readonly string[] = [...this.declared.keys()]): string | undefined {
+    const converts = names.some((name) => factorOf(this.of(name)) !== 1);
     return converts ? 'Derivatives and multipliers take angles in radians.' : undefined;
   }
 

@@ -73,6 +73,11 @@ it('units pass from a signal to what is reduced from it, and no further', () => 
   expect(units.row('top', Math.PI)).toEqual(['top (deg)', 180]);
 });
 
+it('a spatial mechanism with parallel hinges is not drawn flat at one instant', async () => {
+  const [run] = record(await readProblem('problems/double-wishbone.yaml'), 'assembly').runs;
+  expect(run.scene.plane).toBeUndefined();
+});
+
 describe('a design that fails', () => {
   it('is recorded up to its lock', async () => {
     const { failure, objective, runs } = record(await readProblem('test/cases/locks-up.yaml'));

@@ -159,9 +159,11 @@ export class Recorder {
 
   private recordRuns(options: RunOptions, samples: number, blamed?: RunError): Results & { runs: Run[] } {
     const results = this.results(options);
+    // A run that fails marks its own faults, and the other cases have none.
+    const unmet = results.failure ? undefined : blamed;
     return {
       ...results,
-      runs: this.eachCase((each) => each.run(options, samples, results.constraints, blamed)),
+      runs: this.eachCase((each) => each.run(options, samples, results.constraints, unmet)),
     };
   }
 

@@ -67,7 +67,9 @@ export function findPlane(scene: Scene, declared: 'x' | 'y' | 'z' | undefined): 
   const stated = declared && AXES['xyz'.indexOf(declared)];
   const candidates = [...(stated ? [stated] : []), Z, Y, X, ...hinges.slice(0, 1)];
   const possible = candidates.filter((normal) => movesAcross(scene, normal, size));
-  const normal = possible.find(holdsAll) ?? stated ?? possible.find(turnsAbout);
+  // A single pose shows nothing of how the bodies turn.
+  const turning = scene.t.length > 1 ? possible.find(turnsAbout) : undefined;
+  const normal = possible.find(holdsAll) ?? stated ?? turning;
   return normal && squareOn(normal, scene.gravity);
 }
 

@@ -3,10 +3,12 @@ import type { ModesResult } from '../../problem/types.js';
 import { formatNumber, inUnit, withUnit } from '../format.js';
 import { card, note, notice, section, table, wideCard } from '../layout.js';
 import { tag, type Content } from '../markup.js';
+import { largestMovements } from '../movements.js';
 import type { Recording } from '../record/recording.js';
-import { runLabel, type Showing } from './showing.js';
+import { isToBlame, runLabel, type Showing } from './showing.js';
 
 const MOST_EVENTS = 40;
+const MOST_MULTIPLIERS = 8;
 
 export function runSwitch({ design, run }: Showing): Content {
   const { runs } = design.recording;
@@ -22,7 +24,7 @@ export function runSwitch({ design, run }: Showing): Content {
 export function runCaption({ design, run }: Showing): Content {
   return [
     run.caption && note(run.caption),
-    run.failure && !design.recording.failure && notice('warning', run.failure),
+    run.failure && !isToBlame(design.recording, run) && notice('warning', run.failure),
   ];
 }
 
@@ -65,22 +67,14 @@ export function casesCard({ runs, units }: Recording): Content {
 }
 
 export function modesCard({ modes }: ModesResult, animated: number): Content {
-  const rows = modes.map(({ frequency, omega, dampingRatio, shape }, i) => {
-    const movements = Object.entries(shape).flatMap(([body, { translation, rotation }]) => [
-      ...translation.map((size, axis) => ({ name: `${body} along ${'xyz'[axis]}`, size: Math.abs(size) })),
-      ...rotation.map((size, axis) => ({ name: `${body} about ${'xyz'[axis]}`, size: Math.abs(size) })),
-    ]);
-    const largest = movements.filter(({ size }) => size > 0.3).sort((a, b) => b.size - a.size);
+  const rows = modes.map((mode, i) => {
     const name = `Mode ${i + 1}`;
     return [
       i < animated ? tag('button', { type: 'button', class: 'link', 'data-run': name }, name) : name,
-      frequency,
-      omega,
-      formatNumber(dampingRatio, 4),
-      largest
-        .slice(0, 3)
-        .map((each) => each.name)
-        .join(', '),
+      mode.frequency,
+      mode.omega,
+      formatNumber(mode.dampingRatio, 4),
+      largestMovements(mode).map((each) => `${each.name} ${formatNumber(each.size, 2)}`).join(', '),
     ];
   });
   return wideCard(
@@ -90,8 +84,6 @@ export function modesCard({ modes }: ModesResult, animated: number): Content {
     modes.length > animated && note(`The first ${animated} modes are animated.`),
   );
 }
-
-const MOST_MULTIPLIERS = 8;
 
 export function cycleCard({ runs }: Recording): Content {
   return runs.map((run) => {

@@ -11,9 +11,15 @@ export interface Showing {
   earlier?: Run;
 }
 
-/** A run that fails comes first, and then one that the goals read. */
-function firstRun({ runs, failure }: Recording): Run | undefined {
-  return runs.find((run) => failure && run.failure) ?? runs.find(({ isRead }) => isRead) ?? runs[0];
+/** Whether the design fails because this run does. */
+export function isToBlame({ failure }: Recording, run: Run): boolean {
+  return run.failure !== undefined && failure?.includes(run.failure) === true;
+}
+
+/** The run that makes the design fail comes first, and then one that the goals read. */
+function firstRun(recording: Recording): Run | undefined {
+  const { runs } = recording;
+  return runs.find((run) => isToBlame(recording, run)) ?? runs.find(({ isRead }) => isRead) ?? runs[0];
 }
 
 /** Undefined if the design has nothing to draw. */
