@@ -1,5 +1,6 @@
 /** The files that `--out` writes for one run: the report, and its numbers for other programs. */
 import { readFileSync } from 'node:fs';
+import { unlessFailed } from '../problem/search/trial-runs.js';
 import type { Series, SimulateResult } from '../problem/types.js';
 import { csvTable } from '../report/csv.js';
 import type { ReportInput } from '../report/input.js';
@@ -60,7 +61,13 @@ export async function reportFiles(input: ReportInput): Promise<Record<string, st
     ),
   };
   if ('error' in input || input.command === 'check' || input.command === 'modes') return page;
-  const run =
-    'series' in input.result ? input.result : report.recorder.simulate(report.design, input.options?.samples);
+  const { result } = input;
+  // A search can end at a design in which an output that it does not read fails. Its result has a warning for that.
+  const run = unlessFailed(() => {
+    const whole =
+      'series' in result ? result : report.recorder.simulate(report.design, input.options?.samples);
+    return { ...whole, series: whole.series };
+  });
+  if (!run) return page;
   return { ...page, 'results.csv': resultsCsv(run), 'results.mat': resultsMat(run) };
 }

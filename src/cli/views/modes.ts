@@ -9,7 +9,9 @@ export function modesView({ modes }: ModesResult): string[] {
     mode.frequency,
     mode.omega,
     numberText(mode.dampingRatio, 4),
-    largestMovements(mode).map(({ name, size }) => `${name} ${numberText(size, 3)}`).join(', '),
+    largestMovements(mode)
+      .map(({ name, size }) => `${name} ${numberText(size, 3)}`)
+      .join(', '),
   ]);
   return [
     table(['mode', 'frequency', 'omega', 'damping ratio', 'largest movements'], rows),

@@ -2,7 +2,8 @@
 import type { Vector3 } from '../../problem/types.js';
 import { extent, type Range } from '../plot/scale.js';
 import { dot } from '../../linalg/geometry.js';
-import { reach, type Scene, type View } from '../scene/scene.js';
+import { reach } from '../scene/places.js';
+import type { Scene, View } from '../scene/scene.js';
 import { cornerView } from '../scene/views.js';
 import type { Pixel } from '../svg.js';
 import { linkRadius } from './look.js';

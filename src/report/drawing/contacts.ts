@@ -3,10 +3,10 @@ import { dot, rotate } from '../../linalg/geometry.js';
 import { shorten } from '../format.js';
 import { tag, type Content } from '../markup.js';
 import { extent } from '../plot/scale.js';
+import { ropePath } from '../scene/places.js';
 import {
   GROUND,
   HALF_SIZE,
-  ropePath,
   type Scene,
   type SceneCam,
   type SceneStop,

@@ -1,6 +1,7 @@
 /** The drawing of a mechanism as SVG. A spatial one is drawn in parallel projection. */
 import { tag, type Content } from '../markup.js';
-import { ghostTime, type Scene } from '../scene/scene.js';
+import { ghostTime } from '../scene/places.js';
+import type { Scene } from '../scene/scene.js';
 import { FAINT, stroke, svg } from '../svg.js';
 import { bearings, groundPoints, targets, traces } from './backdrop.js';
 import { fullHeight, type Camera } from './camera.js';

@@ -1,7 +1,8 @@
 /** What the painters of one instant share: where things are in the picture, and their colours. */
 import type { Pose } from '../../problem/types.js';
 import { tag, type Content } from '../markup.js';
-import { configurationAt, position, type Anchor, type Scene } from '../scene/scene.js';
+import { configurationAt, position } from '../scene/places.js';
+import type { Anchor, Scene } from '../scene/scene.js';
 import type { Pixel } from '../svg.js';
 import type { Camera } from './camera.js';
 import { bodyColor, GHOST } from './look.js';

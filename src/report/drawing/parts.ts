@@ -2,12 +2,12 @@
 import { shorten } from '../format.js';
 import { tag, type Content } from '../markup.js';
 import { boundingBox, cross, distance, dot, norm, rotate } from '../../linalg/geometry.js';
+import { position } from '../scene/places.js';
 import {
   GROUND,
   HALF_SIZE,
   holdsAt,
   isBlock,
-  position,
   type Scene,
   type SceneBody,
   type SceneJoint,

@@ -1,6 +1,7 @@
 /** Play, pause and the time slider. */
 import { boundingBox, distance } from '../../linalg/geometry.js';
-import { outlineAnchors, pathOf, reach, type Scene } from '../scene/scene.js';
+import { outlineAnchors, pathOf, reach } from '../scene/places.js';
+import type { Scene } from '../scene/scene.js';
 import { find } from './dom.js';
 
 const CYCLE_SECONDS = 1.6;

@@ -114,24 +114,23 @@ export class Recorder {
       ...[...spec.cases.keys()].map((name) => [name, evaluator.inCase(name)] as const),
     ]);
     const readings = lazy(() => new Readings((name) => (evaluators.get(name) as CompiledEvaluator).spec));
-    return [...evaluators]
-      .slice(0, MOST_RUNS)
-      .map(
-        ([name, own]) =>
-          new CaseRecorder({
-            name,
-            evaluator: own,
-            readings,
-            plots: spec.plots,
-            units: new Units(own.spec, spec.units),
-          }),
-      );
+    return [...evaluators].slice(0, MOST_RUNS).map(
+      ([name, own]) =>
+        new CaseRecorder({
+          name,
+          evaluator: own,
+          readings,
+          plots: spec.plots,
+          units: new Units(own.spec, spec.units),
+        }),
+    );
   }
 
   /** A design whose goals can be computed has them shown, even if another output fails. */
   private results(options: RunOptions): Results {
     const whole = attempt(() => this.evaluator.evaluate(options));
-    const hasGoals = whole instanceof RunError && whole.kind === 'condition' && this.spec.objective;
+    const hasGoals =
+      whole instanceof RunError && ['condition', 'not-finite'].includes(whole.kind) && this.spec.objective;
     const evaluation = hasGoals ? attempt(() => this.evaluator.evaluate({ ...options, only: GOALS })) : whole;
     if (evaluation instanceof RunError) return failed(evaluation);
     const { objective, outputs, stats } = evaluation.result;

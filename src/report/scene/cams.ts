@@ -6,7 +6,8 @@ import type { PairJointSpec, Quantity } from '../../format/spec.js';
 import { add, subtract, times, toLocal, unit } from '../../linalg/geometry.js';
 import { GapFormula, linearZero } from './gap-formula.js';
 import type { Placement } from './placement.js';
-import { everyNth, GROUND, position, type Anchor, type SceneCam } from './scene.js';
+import { position } from './places.js';
+import { everyNth, GROUND, type Anchor, type SceneCam } from './scene.js';
 
 const MOST_POINTS = 360;
 

@@ -1,7 +1,8 @@
 /** A machine that throws something is a speck beside the flight, so it gets a view of its own. */
 import { boundingBox, distance } from '../../linalg/geometry.js';
 import type { Vector3 } from '../../problem/types.js';
-import { cornersOf, GROUND, holdsAt, outlineAnchors, position, reach, type Scene } from './scene.js';
+import { outlineAnchors, position, reach } from './places.js';
+import { cornersOf, GROUND, holdsAt, type Scene } from './scene.js';
 
 const LEAST_RATIO = 2.5;
 

@@ -20,17 +20,8 @@ import type { Pose, Vector3 } from '../../problem/types.js';
 import { extent } from '../plot/scale.js';
 import { GapFormula, linearZero, type Moving } from './gap-formula.js';
 import type { Placement } from './placement.js';
-import {
-  GROUND,
-  HALF_SIZE,
-  isBlock,
-  outlineAnchors,
-  pathOf,
-  position,
-  type Anchor,
-  type Scene,
-  type SceneContacts,
-} from './scene.js';
+import { outlineAnchors, pathOf, position } from './places.js';
+import { GROUND, HALF_SIZE, isBlock, type Anchor, type Scene, type SceneContacts } from './scene.js';
 import { jointStop } from './stops.js';
 
 type Parts = Pick<Scene, 'bodies' | 'configurations' | 'joints'>;

@@ -18,7 +18,8 @@ import {
   unit,
 } from '../../linalg/geometry.js';
 import type { Placement } from './placement.js';
-import { GROUND, isHinge, position, type Scene, type SceneBody, type SceneJoint } from './scene.js';
+import { position } from './places.js';
+import { GROUND, isHinge, type Scene, type SceneBody, type SceneJoint } from './scene.js';
 
 type Motion = Pick<Scene, 'configurations' | 'bodies'>;
 type Ends = Pick<SceneJoint, 'first' | 'second' | 'axis'>;

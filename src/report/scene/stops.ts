@@ -15,16 +15,8 @@ import {
 } from '../../linalg/geometry.js';
 import type { Vector3 } from '../../problem/types.js';
 import type { Placement } from './placement.js';
-import {
-  GROUND,
-  HALF_SIZE,
-  outlineAnchors,
-  pathOf,
-  position,
-  type Scene,
-  type SceneBody,
-  type SceneStop,
-} from './scene.js';
+import { outlineAnchors, pathOf, position } from './places.js';
+import { GROUND, HALF_SIZE, type Scene, type SceneBody, type SceneStop } from './scene.js';
 
 /** How far along a link its stop stands. */
 const ALONG_LINK = 0.55;

@@ -14,7 +14,8 @@ import {
   times,
   unit,
 } from '../../linalg/geometry.js';
-import { isHinge, outlineAnchors, pathOf, type Scene, type View } from './scene.js';
+import { outlineAnchors, pathOf } from './places.js';
+import { isHinge, type Scene, type View } from './scene.js';
 
 const [X, Y, Z] = AXES;
 const FLAT = 1e-6;

@@ -93,7 +93,8 @@ export function livePanel(
   goal?: Pick<Recording, 'objective'> & { isMaximized: boolean },
 ): Content {
   const hasObjective = goal !== undefined;
-  const derivativeNote = hasObjective && units.derivativeNote(['objective', ...variables.map(({ name }) => name)]);
+  const derivativeNote =
+    hasObjective && units.derivativeNote(['objective', ...variables.map(({ name }) => name)]);
   const button = (id: string, label: string): Content => tag('button', { id, type: 'button' }, label);
   const columns = ['Variable', 'Value', hasObjective && 'Gradient'].map((name) => tag('span', {}, name));
   const readout = tag(

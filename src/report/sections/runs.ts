@@ -74,7 +74,9 @@ export function modesCard({ modes }: ModesResult, animated: number): Content {
       mode.frequency,
       mode.omega,
       formatNumber(mode.dampingRatio, 4),
-      largestMovements(mode).map((each) => `${each.name} ${formatNumber(each.size, 2)}`).join(', '),
+      largestMovements(mode)
+        .map((each) => `${each.name} ${formatNumber(each.size, 2)}`)
+        .join(', '),
     ];
   });
   return wideCard(

@@ -4,7 +4,7 @@ import type { Annotations } from '../plot/annotations.js';
 import { annotatedPlot, type Curve } from '../plot/lines.js';
 import { extent } from '../plot/scale.js';
 import type { Run, Signal, SignalPlot } from '../record/recording.js';
-import { locateTime } from '../scene/scene.js';
+import { locateTime } from '../scene/places.js';
 import { FAINT, paletteColor } from '../svg.js';
 import { runLabel, type Showing } from './showing.js';
 

@@ -65,7 +65,7 @@ it('draws any numbers, and any names as text', () => {
     const labels = { title: name, xLabel: name, yLabel: name };
     const plots = [
       linePlot({ ...labels, xScale: scale, yScale: scale, curves: [{ label: name, x: values, y: values }] }),
-      barPlot({ ...labels, names: values.map(() => name), bars: [{ label: name, values }] }),
+      barPlot({ title: name, xLabel: name, names: values.map(() => name), bars: [{ label: name, values }] }),
       contourPlot({ ...labels, valueScale: scale, grid: { x, y: [0, 1], values: [values, values] } }),
       contourPlot({ ...labels, samples: { x, y: x, values }, marks: [{ x: 0, y: 0, label: name }] }),
     ];

@@ -2,7 +2,7 @@ import { describe, expect, it } from 'vitest';
 import { readProblem } from '../../../src/node/read/problem.js';
 import { drawMechanism } from '../../../src/report/index.js';
 import { Recorder } from '../../../src/report/record/recorder.js';
-import { configurationAt, position } from '../../../src/report/scene/scene.js';
+import { configurationAt, position } from '../../../src/report/scene/places.js';
 
 const load = (name) => readProblem(`test/cases/${name}.yaml`);
 const sceneOf = (definition, design = {}) => new Recorder(definition, {}).record(design, 201).runs[0].scene;

@@ -3,14 +3,8 @@ import * as three from 'three';
 import { distance, mean, subtract } from '../../../linalg/geometry.js';
 import type { Pose, Vector3 } from '../../../problem/types.js';
 import { GHOST } from '../../drawing/look.js';
-import {
-  configurationAt,
-  holdsAt,
-  position,
-  type Anchor,
-  type Scene,
-  type SceneJoint,
-} from '../../scene/scene.js';
+import { configurationAt, position } from '../../scene/places.js';
+import { holdsAt, type Anchor, type Scene, type SceneJoint } from '../../scene/scene.js';
 import { aim } from './solids.js';
 
 export const STEEL = '#c9d1d9';

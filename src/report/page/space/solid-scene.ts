@@ -14,13 +14,12 @@ import {
   times,
   unit,
 } from '../../../linalg/geometry.js';
+import { pathOf, position } from '../../scene/places.js';
 import {
   GROUND,
   isBlock,
   isHinge,
   ORIGIN,
-  pathOf,
-  position,
   type Scene,
   type SceneBody,
   type SceneJoint,

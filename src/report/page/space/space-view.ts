@@ -18,7 +18,7 @@ import {
   subtract,
   times,
 } from '../../../linalg/geometry.js';
-import { ghostTime, reach } from '../../scene/scene.js';
+import { ghostTime, reach } from '../../scene/places.js';
 import { cornerView, skyward } from '../../scene/views.js';
 import { FAINT, MUTED } from '../../svg.js';
 import { fill, find } from '../dom.js';
