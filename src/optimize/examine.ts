@@ -13,7 +13,7 @@ import { valueAt, type Piecewise } from './piecewise.js';
 import type { Sample } from './program.js';
 import { GAIN, type Iterate } from './scaled-program.js';
 import type { Task } from './task.js';
-import { advance, clamp, longestStep, maxNorm, norm, scaled, subtract, type Vector } from './vectors.js';
+import { advance, clamp, longestStep, maxNorm, norm, scaled, subtract, type Vector  } from './vectors.js';
 
 type Outcome<S extends Sample> =
   | { kind: 'minimum'; isKink: boolean }
@@ -81,7 +81,7 @@ function* probe<S extends Sample>(
         predictedChange(center, weights, s),
         -predictedChange(point, weights, scaled(-1, s)),
       ];
-      if (change < -gain && before < -gain) return yield* pressOn(iterates, weights, s, point);
+      if (change < -gain && before < -gain) return { kind: 'better', point };
       const models = cutsFrom(point, center, step <= resolution);
       if (cutsOff(models, iterates.current, optimality)) {
         const isKink = step <= 100 * RESOLUTION && (after - before) / step > 0.01 * program.variation;
@@ -97,22 +97,6 @@ function* probe<S extends Sample>(
     else step = short > 0 ? Math.sqrt(short * long) : Math.max(step / 10, Math.min(resolution, step / 2));
   }
   return undefined;
-}
-
-/** Lengthens a step that gained, for as long as it gains more. */
-function* pressOn<S extends Sample>(
-  { program, current }: Iterates<S>,
-  weights: Vector,
-  s: Vector,
-  first: Iterate<S>,
-): Task<Outcome<S>> {
-  let point = first;
-  for (let factor = 4; factor * norm(s) < 1; factor *= 4) {
-    const next = yield* program.evaluate(advance(current.x, factor, s, program.box));
-    if (!next || merit(next, weights) >= merit(point, weights)) break;
-    point = next;
-  }
-  return { kind: 'better', point };
 }
 
 /** Whether the cut, with the multipliers as they are, leaves the step less than half of its gain. */

@@ -4,7 +4,7 @@ import { quadraticForm } from '../low-rank.js';
 import type { Sample } from '../program.js';
 import { OUTGROWN } from '../scales.js';
 import type { Task } from '../task.js';
-import { clamp, freeGradient, maxNorm, type Vector } from '../vectors.js';
+import { freeGradient, maxNorm, type Vector } from '../vectors.js';
 import { Curvature } from './curvature.js';
 import { Descent, type DescentRules } from './descent.js';
 
@@ -20,8 +20,6 @@ const OBJECTIVE_ALONE = Float64Array.of(1);
 
 export class ScaledLbfgsb<S extends Sample> implements Method {
   private readonly curvature = new Curvature(MEMORY, 'least');
-  /** The longest first trial. Beside a kink, the model aims much farther than any step succeeds. */
-  private trusted = LONGEST_FIRST_TRIAL;
   private readonly rules: DescentRules;
 
   constructor(private readonly iterates: Iterates<S>) {
@@ -29,7 +27,7 @@ export class ScaledLbfgsb<S extends Sample> implements Method {
     this.rules = {
       firstTheta: ({ x, gradient }) => maxNorm(freeGradient(x, gradient, program.box)) / FIRST_STEP,
       steps: (direction, toBounds) => ({
-        firstStep: Math.min(1, this.trusted / maxNorm(direction)),
+        firstStep: Math.min(1, LONGEST_FIRST_TRIAL / maxNorm(direction)),
         maxStep: Math.min(toBounds, OUTGROWN / maxNorm(direction)),
       }),
       noise: () => iterates.noise(OBJECTIVE_ALONE),
@@ -48,7 +46,6 @@ export class ScaledLbfgsb<S extends Sample> implements Method {
       this.curvature,
       this.rules,
     );
-    this.trusted = LONGEST_FIRST_TRIAL;
     // Gains within the noise are taken on the word of the slopes, until they add up and the values lack them.
     let unseenGain = 0;
     for (let slowMoves = 0; slowMoves < 2;) {
@@ -61,9 +58,8 @@ export class ScaledLbfgsb<S extends Sample> implements Method {
       if (move.kind === 'stuck') break;
       unseenGain += move.gain - (before.value - descent.point.value);
       if (unseenGain > 4 * iterates.noise(OBJECTIVE_ALONE)) break;
-      this.trusted = clamp(10 * move.length, this.trusted / 3, LONGEST_FIRST_TRIAL);
       const isSlow = move.gain <= SLOW * program.reference(before) || move.length <= SHORTEST_STEP;
-      if (!descent.isHeldBack) slowMoves = isSlow ? slowMoves + 1 : 0;
+      slowMoves = isSlow ? slowMoves + 1 : 0;
     }
     return { kind: 'rest' };
   }

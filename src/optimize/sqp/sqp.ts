@@ -21,18 +21,13 @@ import type { Step } from './subproblem.js';
 /** Lengths in scaled variables. */
 const FIRST_STEP = 0.3;
 const FIRST_RADIUS = 1;
-const LEAST_FIRST_RADIUS = 1e-3;
 const SHORTEST_STEP = 1e-12;
 /** Shares of the predicted gain: for a step to be accepted, for the region to stay, and for it to grow. */
 const [SUFFICIENT, POOR, GOOD] = [1e-3, 0.1, 0.6];
-/** A step that loses this many times its predicted gain went too far to tell of the curvature at its start. */
-const WILD = 100;
 /** The share of the predicted gain that a second step has to promise, after a first one that raised the merit. */
 const PROMISING = 0.3;
 /** The factors by which the region grows after a good step, and shrinks after a point that fails. */
 const [GROWTH, STEP_BACK] = [3, 0.3];
-/** The residual that is enough beside a barrier, which will be taken away. */
-const ROUGHLY_OPTIMAL = 1e-2;
 /** The search gives up on the constraints when, over this many steps, their least violation is this share of their largest. */
 const [PATIENCE, LEVEL] = [15, 0.9];
 /** Values at neighbouring points have nearly the same error. This share of it is taken to differ between them. */
@@ -73,7 +68,7 @@ export class Sqp<S extends Sample> implements Method {
   *descend(): Task<Halt> {
     const { iterates } = this;
     const { program, budget } = iterates;
-    this.radius = Math.max(this.radius, LEAST_FIRST_RADIUS);
+    this.radius = FIRST_RADIUS;
     this.bundle = new Bundle();
     const violations: number[] = [];
     let [futile, leastResidual] = [0, Infinity];
@@ -107,8 +102,7 @@ export class Sqp<S extends Sample> implements Method {
   }
 
   private get isSolved(): boolean {
-    const { isOptimal, optimality, current, program } = this.iterates;
-    if (program.barriers.length > 0 && optimality.residual <= ROUGHLY_OPTIMAL) return true;
+    const { isOptimal, current, program } = this.iterates;
     return isOptimal && current.sample.constraints.every((c, j) => c <= 0 || program.equalities[j]);
   }
 
@@ -138,10 +132,9 @@ export class Sqp<S extends Sample> implements Method {
    * squares: the large residuals at such a point would spoil the Gauss-Newton matrix of the points with small ones.
    */
   private *evaluate(proposal: Proposal<S>, noise: number): Task<Iterate<S> | undefined> {
-    const { from, step, gain } = proposal;
+    const { from, step } = proposal;
     const trial = yield* this.iterates.program.evaluate(this.target(proposal));
-    const mostLoss = from.jacobian ? noise : WILD * (gain + noise);
-    if (!trial || fall(proposal, trial) < -mostLoss) return trial;
+    if (!trial || (from.jacobian && fall(proposal, trial) < -noise)) return trial;
     const y = new Float64Array(from.x.length);
     for (const { index, branch, multiplier } of step.active) {
       const [before, after] = [from, trial].map(({ models }) => planeOf(continuation(branch, models[index])));
