@@ -13,7 +13,7 @@ import { valueAt, type Piecewise } from './piecewise.js';
 import type { Sample } from './program.js';
 import { GAIN, type Iterate } from './scaled-program.js';
 import type { Task } from './task.js';
-import { advance, clamp, longestStep, maxNorm, norm, scaled, subtract, type Vector  } from './vectors.js';
+import { advance, clamp, longestStep, maxNorm, norm, scaled, subtract, type Vector } from './vectors.js';
 
 type Outcome<S extends Sample> =
   | { kind: 'minimum'; isKink: boolean }

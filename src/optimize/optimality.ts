@@ -118,13 +118,20 @@ function measure(
  * The largest slope of the objective in a free variable, which the constraints' multipliers have to cancel. What its
  * own branches cancel counts only as far as rounding needs: beside a steep, curved kink it would hide a real slope.
  */
-function objectiveTerms({ active, gradient: total }: Step, x: Vector, local: Vector, { lower, upper }: Box): number {
+function objectiveTerms(
+  { active, gradient: total }: Step,
+  x: Vector,
+  local: Vector,
+  { lower, upper }: Box,
+): number {
   const branches = active.filter(({ index }) => index === 0);
   return maxNorm(
     x.map((z, i) => {
       if (z === (total[i] > 0 ? lower[i] : upper[i])) return 0;
       const terms = branches.map(({ multiplier, gradient }) => multiplier * gradient[i]);
-      return local[i] * Math.max(Math.abs(terms.reduce((sum, term) => sum + term, 0)), OPTIMAL * maxNorm(terms));
+      return (
+        local[i] * Math.max(Math.abs(terms.reduce((sum, term) => sum + term, 0)), OPTIMAL * maxNorm(terms))
+      );
     }),
   );
 }

@@ -11,7 +11,12 @@ const HS78 = {
 it.each([
   ['the watchdog', { ...HS78, start: [-9.2, 4.3, 2.9, -0.4, -4.1] }, 'converged', 40],
   ['penalties that fall slowly', { ...HS11, start: [31.3, -1.9] }, 'converged', 27],
-  ['giving up on a level violation', { f: 'x1', zero: ['1 + 100*(x2 - x1^2)^2 + (1 - x1)^2/100'], start: [-1.2, 1] }, 'infeasible', 60],
+  [
+    'giving up on a level violation',
+    { f: 'x1', zero: ['1 + 100*(x2 - x1^2)^2 + (1 - x1)^2/100'], start: [-1.2, 1] },
+    'infeasible',
+    60,
+  ],
   ['shrinking a size', { f: `1 + ${ROSENBROCK}`, start: [1.5, 1e9] }, 'converged', 60],
   ['the last approach to a border', { f: '1 + x1 - 0.02*sqrt(x1 - 1)', start: [3] }, 'converged', 60],
   ['the slope as a reference', { f: 'x2', atLeast: ['x2 - x1^2'], start: [1, 3] }, 'converged', 13],

@@ -21,16 +21,16 @@ const CONVERGED = {
 
 const STALLED: Record<StallCause, string> = {
   noise:
-    'The line search failed, most likely on integration noise that a tighter tolerance did not remove. ' +
+    'No step gains, most likely on integration noise that a tighter tolerance did not remove. ' +
     'Smooth any force that switches abruptly, or shorten a run that is chaotic.',
   jump:
-    'The line search failed at a jump in the objective or a constraint, as when the mechanism assembles on ' +
+    'The search ended at a jump in the objective or a constraint, as when the mechanism assembles on ' +
     'another branch or an event falls outside the run. Bounds or other starts may avoid it.',
   kink:
-    'The line search failed, most likely at a kink in the objective or a constraint. ' +
-    'A smooth form (rms for peak, a square for abs) may get further.',
+    'No step gains, most likely at a kink in the objective or a constraint. ' +
+    'Write it as a max, min or abs of results, or smooth it.',
   gradient:
-    'The line search failed because the gradient disagrees with finite differences. ' +
+    'No step gains, because the gradient disagrees with finite differences. ' +
     'A gradient check at this design shows for which parameter.',
 };
 

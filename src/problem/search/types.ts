@@ -49,7 +49,7 @@ export type OptimizeStatus =
   | 'border'
   /** No design was found that meets the constraints. */
   | 'infeasible'
-  /** The line search failed short of an optimum; see `cause`. */
+  /** No step gains, although the gradient promises it; see `cause`. */
   | 'stalled'
   /** The objective keeps improving as a variable grows without a bound. */
   | 'unbounded'
