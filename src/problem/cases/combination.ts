@@ -4,7 +4,7 @@
  */
 import { InputError } from '../../errors.js';
 import { pullBack } from '../../expr/derivative.js';
-import { Graph, variablesIn, type Node, type Scalar } from '../../expr/graph.js';
+import { Graph, postorder, variablesIn, type Node, type Scalar } from '../../expr/graph.js';
 import { Substitution } from '../../expr/substitute.js';
 import type { Operand } from '../../model/objective/operands.js';
 import { CONSTANT, REDUCED } from '../../model/tags.js';
@@ -27,6 +27,12 @@ export interface RunParameter {
 }
 
 const TAGS = CONSTANT | REDUCED;
+const PARTIAL = new Set<unknown>(['div', 'sqrt', 'pow', 'log', 'exp', 'asin', 'acos']);
+
+/** How many operations in these expressions may have no finite value. */
+function countPartial(expressions: readonly Scalar[]): number {
+  return postorder(expressions).filter(({ op }) => typeof op === 'object' || PARTIAL.has(op)).length;
+}
 
 export class Combination {
   /** The results of the root, which is the case whose results are reported. */
@@ -84,15 +90,25 @@ export class Combination {
     return this.sigmas.has(variable) ? SMOOTH : undefined;
   }
 
-  /** A count of what the runs compute. A selection of the results saves work only if it lowers this. */
+  /** A count of what the runs compute, and of what could fail in them. A selection gains only if it lowers this. */
   size(): number {
     const sizes = this.running.map((loadCase) => {
       const { results, reducers, mechanism } = this.variantOf(loadCase).model;
       const { list, constraints } = mechanism.coordinates;
       const reduced = variablesIn([...results.scalars.values()], REDUCED);
-      return 1 + reduced.length + reducers.starts.size + list.length + constraints.length;
+      return (
+        1 +
+        reduced.length +
+        countPartial([...results.scalars.values()]) +
+        reducers.starts.size +
+        list.length +
+        constraints.length
+      );
     });
-    return sizes.reduce((total, size) => total + size, this.sigmas.size);
+    return sizes.reduce(
+      (total, size) => total + size,
+      this.sigmas.size + countPartial([...this.expressions.values()]),
+    );
   }
 
   private resultsIn(expressions: readonly Scalar[]): RunResult[] {

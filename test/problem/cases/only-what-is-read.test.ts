@@ -54,3 +54,9 @@ test('an output that fails at the best design is left out with a warning', () =>
   expect(Object.keys(result.start.outputs)).toEqual(['end', 'root', 'top']);
   expect(result.warnings).toEqual([expect.stringMatching(/no value for "root".*square root of a negative/)]);
 });
+
+test('nor does it stop the search where it only combines what the search reads', () => {
+  const result = compile(aiming({ outputs: { root: 'sqrt(abs(end) - 0.01)' } })).optimize();
+  expect(result).toMatchObject({ status: 'converged', failedEvaluations: 0 });
+  expect(result.parameters.k).toBeCloseTo(best.k, 4);
+});
