@@ -107,6 +107,14 @@ describe('optimize', () => {
     }
   });
 
+  it('ends no worse than a start that noise favours', () => {
+    for (let k = 1; k <= 6; k++) {
+      const variables = { a: [1 + k * 1e-6, -3, 3] };
+      const result = optimize(fakeEvaluator({ variables, objective: '1 + (a - 1)^2', noise: () => 1e-9 }));
+      expect(result.objective).toBeLessThanOrEqual(result.start.objective);
+    }
+  });
+
   it('names the constraint that no design meets', () => {
     const result = optimize(fakeEvaluator({ ...DISC, constraints: { far: ['a + b', '>=', '7'] } }));
     expect(result).toMatchObject({ status: 'infeasible', feasible: false });
