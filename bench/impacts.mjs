@@ -4,7 +4,7 @@ import { duration, figure, printHeading, printTable } from './support/markdown.m
 import { bestTime, interleave } from './support/timing.mjs';
 
 const IMPACTS = 1000;
-const ROUNDS = 5;
+const ROUNDS = 3;
 const SECONDS_PER_TURN = 0.1;
 
 const ball = {

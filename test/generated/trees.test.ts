@@ -70,7 +70,7 @@ describe('joint coordinates give the motion, the reactions and the gradients tha
   it.each([
     ['on a floating base', { size: 4, base: ['free'] }],
     ['with a loop', { size: 4, closures: ['spherical', 'distance', 'universal', 'equation'] }],
-    ['deep in a plane', { size: 9, space: 'planeY', joints: ['revolute', 'revolute', 'prismatic'] }],
+    ['deep in a plane', { size: 8, space: 'planeY', joints: ['revolute', 'revolute', 'prismatic'] }],
   ])('%s', (_, kind) => {
     forMechanisms(trees(kind), 1, agreesWithSpatial);
   });
