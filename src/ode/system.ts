@@ -70,6 +70,8 @@ export interface StepSupervisor {
   begin(trial: Trial): void;
   /** The length to try. */
   aim(trial: Trial): number;
+  /** Whether the last trial should be made again with another aim, whatever its error. */
+  objects(trial: Trial): boolean;
   /** The relative error that the last trial is allowed, whatever the tolerance. */
   toleranceFloor(trial: Trial): number;
   /** True if a failed trial should be made again without shrinking. The error is a multiple of what was allowed. */

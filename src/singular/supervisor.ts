@@ -15,6 +15,10 @@ const MARGIN = 10;
 /** An error that passes by the relaxed tolerance alone is reported if it is above this. */
 const DOUBTFUL = 5e-7;
 
+/** A trial that has missed the crossing by this share of itself is aimed again, this many times at most. */
+const MISSED = 0.05;
+const MOST_AIMS = 4;
+
 export class CrossingSupervisor implements StepSupervisor {
   /** The first step whose error was left well above the tolerance. */
   doubtfulAt?: number;
@@ -27,6 +31,9 @@ export class CrossingSupervisor implements StepSupervisor {
   private startNoise = 0;
   private floor = 0;
   private crossing = NaN;
+  /** The time of the crossing as the latest trial knew it, and how often the present step has been aimed again. */
+  private aimedAt = NaN;
+  private aims = 0;
 
   constructor(
     private readonly monitor: SingularityMonitor,
@@ -44,7 +51,7 @@ export class CrossingSupervisor implements StepSupervisor {
     // The start is evaluated once for all trials, and no change of step avoids its noise.
     this.startNoise = this.noise();
     this.planned = trial.size;
-    this.failures = 0;
+    this.failures = this.aims = 0;
     this.updateCrossing();
     this.isApproaching &&= this.crossing > trial.from;
   }
@@ -53,6 +60,7 @@ export class CrossingSupervisor implements StepSupervisor {
     const { widestGap } = trial;
     const distance = this.crossing - trial.from;
     this.monitor.worstStage = 1;
+    this.aimedAt = this.crossing;
     if (!(distance > 0)) return trial.size;
     // Steps shrink toward a crossing, but the longer the one across it, the better, so that one is tried first.
     if (!this.isApproaching) trial.size = trial.bounded(Math.max(trial.size, distance / widestGap));
@@ -64,8 +72,15 @@ export class CrossingSupervisor implements StepSupervisor {
     return Math.min(size, distance - 0.8 * widestGap * size);
   }
 
-  toleranceFloor(): number {
+  /** Often only the stages of a trial show where the crossing is, and one of them may lie right beside it. */
+  objects({ from, to }: Trial): boolean {
     this.updateCrossing();
+    const isWithin = this.crossing > from && this.crossing < to + MISSED * (to - from);
+    const wasKnown = Math.abs(this.crossing - this.aimedAt) < MISSED * (to - from);
+    return isWithin && !wasKnown && this.aims++ < MOST_AIMS;
+  }
+
+  toleranceFloor(): number {
     return (this.floor = this.share * Math.max(this.noise(), this.startNoise));
   }
 

@@ -1,4 +1,5 @@
-/** A fixed step cannot keep its stages away from a singular position. */
+/** An adaptive step keeps its stages away from a singular position, and a fixed one cannot. */
+import { readProblem } from '../../src/node/read/problem.js';
 import { expect, it } from 'vitest';
 import { compile } from '../../src/index.js';
 import { isoscelesSliderCrank, problemOf, START_ANGLE } from '../generated/singular-linkages.js';
@@ -19,6 +20,12 @@ const problem = compile(
 /** A step size whose 20th step ends this far before the crossing. */
 const missingBy = (angle) => ({
   step: (isoscelesSliderCrank.singularAngle - START_ANGLE - angle) / speed / 20,
+});
+
+it('aims a step again whose own stages have shown the crossing', async () => {
+  const linkage = compile(await readProblem(new URL('../cases/double-four-bar.yaml', import.meta.url)));
+  const tolerances = Array.from({ length: 40 }, (_, k) => 10 ** (-7 - k / 10));
+  expect(tolerances.flatMap((tolerance) => linkage.gradient({ tolerance }).warnings)).toEqual([]);
 });
 
 it('warns of a value that was evaluated almost on it', () => {

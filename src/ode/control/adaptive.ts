@@ -111,6 +111,7 @@ export class AdaptiveSchedule implements Schedule, Trial {
       supervisor?.begin(this);
       return this.attempt(stepper);
     }
+    if (supervisor?.objects(this)) return this.attempt(stepper);
     const floor = supervisor?.toleranceFloor(this) ?? 0;
     const error = finished ? norm.judge(stepper.hasCoarseError, floor) : NaN;
     if (!(error <= 1)) return error;
