@@ -17,7 +17,7 @@ interface Iterate {
 export class Projector {
   /** The iteration ends with a step below this. What is left is about its square. */
   lastStep = 1e-6;
-  /** Where the directions are far from the constraints, the second step corrects what the first leaves of them. */
+  /** Near a singular position one solve loses digits, also of the directions, and a second step mends that. */
   leastSteps = 1;
   private readonly positions: DifferentiableMap;
   /** The last solve of `apply`, whose pivots are those of the projected state. */

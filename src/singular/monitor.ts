@@ -17,7 +17,7 @@ const NEAR_SINGULAR = 0.04;
 /** Rows are chosen afresh within this range of the conditioning. Below it, rounding would decide which look best. */
 const RECHOOSE = { below: 0.2, above: 1e-8 };
 /** An upper bound on the rounding error of a constraint, measured in units in the last place of the coordinates. */
-const ULPS = 10;
+const ULPS = 100;
 const MAX_NOISE = 1e-4;
 
 /** The part of a regime that the monitor chooses. */

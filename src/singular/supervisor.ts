@@ -9,7 +9,7 @@ import type { StepSupervisor, Trial } from '../ode/system.js';
 import type { SingularityMonitor } from './monitor.js';
 
 /** The noise is only an upper bound, and a sharp turn needs the full accuracy, so at first this share of it counts. */
-const LEAST_SHARE = 1e-4;
+const LEAST_SHARE = 1e-5;
 /** An error that is put down to noise relaxes the tolerance to this multiple of itself. */
 const MARGIN = 10;
 /** An error that passes by the relaxed tolerance alone is reported if it is above this. */

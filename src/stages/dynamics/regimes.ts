@@ -26,7 +26,9 @@ export class DynamicRegimes extends MotionRegimes {
   override use(regime: MotionRegime): void {
     if (regime.mask !== this.current?.mask) this.monitor?.noteProjection(NaN);
     super.use(regime);
-    if (this.projector) this.projector.lastStep = regime.projectsStages ? 1e-9 : 1e-6;
+    if (!this.projector) return;
+    this.projector.lastStep = regime.projectsStages ? 1e-9 : 1e-6;
+    this.projector.leastSteps = regime.projectsStages ? 2 : 1;
   }
 
   override choose(t: number, y: Address): MotionRegime {
