@@ -56,10 +56,10 @@ async function robotRow(robot, mujoco) {
   const imported = await robotProblem(robot);
   const peer = mujoco && peerOf(mujoco, robot);
   if (peer && robot in ROBOTS) requireAgreement(robot, imported, peer);
-  const [first, bare] = interleave(FRESH_ROUNDS, [
-    () => Number(node(fromRoot('bench/support/robot-probe.mjs'), robot)),
-    () => bestTime(SECONDS_PER_TURN, () => node('-e', '0')),
-  ]);
+  const probes = Array.from({ length: FRESH_ROUNDS }, () =>
+    JSON.parse(node(fromRoot('bench/support/robot-probe.mjs'), robot)),
+  );
+  const [first, bare] = ['first', 'bare'].map((key) => Math.min(...probes.map((probe) => probe[key])));
   const problem = compile(imported.definition);
   const [simulation, gradient, forward] = interleave(ROUNDS, [
     timer(() => problem.simulate()),
