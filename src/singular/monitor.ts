@@ -140,8 +140,8 @@ export class SingularityMonitor {
   private measure(t: number, y: Address, mask: Mask): number {
     const { heap, n, rows } = this.engine;
     const { velocities } = this.projector;
-    if (!mask.includes(1)) return 1;
     if (this.projectedAt !== t) {
+      if (!mask.includes(1)) return 1;
       heap.copy(y, this.positions, 2 * n);
       this.projector.apply(t, this.positions, 0);
     }

@@ -4,14 +4,12 @@ import { expect, test } from 'vitest';
 import { Schur } from '../../src/linalg/schur.js';
 
 // Small whole numbers give repeated, defective and symmetrically placed eigenvalues, on which QR iterations stall.
-const matrices = fc
-  .integer({ min: 1, max: 6 })
-  .chain((n) =>
-    fc.array(fc.array(fc.constantFrom(-2, -1, 0, 0, 0, 1, 2), { minLength: n, maxLength: n }), {
-      minLength: n,
-      maxLength: n,
-    }),
-  );
+const matrices = fc.integer({ min: 1, max: 6 }).chain((n) =>
+  fc.array(fc.array(fc.constantFrom(-2, -1, 0, 0, 0, 1, 2), { minLength: n, maxLength: n }), {
+    minLength: n,
+    maxLength: n,
+  }),
+);
 
 test('each eigenvector has its eigenvalue, and the eigenvalues add up to the trace', () => {
   const property = fc.property(matrices, (rows) => {

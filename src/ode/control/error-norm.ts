@@ -67,16 +67,19 @@ export class ErrorNorm {
     return Math.max(states, this.othersBeyondNoise(others, noise));
   }
 
-  /** What the projection has just corrected, as a multiple of the allowed error: the step was at least that far off. */
+  /** What the projection has just corrected, as a multiple of the allowed error, if it is more: the step was that far off. */
   ofProjection(): number {
     const { heap, end, record, scales, system } = this.workspace;
+    if (!system.projection) return 0;
+    const { values } = heap;
+    const { allowed, magnitude, tolerances } = scales;
     let worst = 0;
-    for (let i = 0; system.projection && i < system.stateCount; i++)
-      worst = Math.max(
-        worst,
-        Math.abs(heap.values[end + i] - heap.values[record + i]) /
-          Math.max(scales.allowed[i], scales.tolerances.relative[i] * scales.magnitude[i]),
-      );
+    for (let i = 0; i < system.stateCount; i++) {
+      const correction = Math.abs(values[end + i] - values[record + i]);
+      // A solve mixes the members of a group, so it is the group's size that counts here.
+      if (correction > allowed[i])
+        worst = Math.max(worst, correction / Math.max(allowed[i], tolerances.relative[i] * magnitude[i]));
+    }
     return worst;
   }
 

@@ -51,14 +51,16 @@ export class Scales {
     const { stateCount, size } = this.system;
     const { absolute, relative, directionAbsolute, directionRelative, directionFloor = 0 } = this.tolerances;
     const { magnitude, allowed } = this;
-    const ownSize = this.tolerances.groups?.ownSize;
+    const { own, trialOwn } = this;
+    const ownSize = this.tolerances.groups?.ownSize ?? 0;
     for (let d = 0; d <= directions; d++) this.findMagnitudes(start, end, d);
     for (let i = 0; i < stateCount; i++) {
-      const ownShare = ownSize
-        ? (ownSize * relative[i] * this.trialOwn[i]) / (magnitude[i] + TINY)
-        : Infinity;
-      const share = Math.max(noise, Math.min(relative[i], ownShare + ROUNDING));
-      allowed[i] = absolute[i] + share * magnitude[i] + TINY;
+      const largest = magnitude[i];
+      if (own[i] > trialOwn[i]) trialOwn[i] = own[i];
+      const byGroup = relative[i] * largest;
+      const byItself = ownSize * relative[i] * trialOwn[i] + ROUNDING * largest;
+      const least = ownSize > 0 && byItself < byGroup ? byItself : byGroup;
+      allowed[i] = absolute[i] + (least > noise * largest ? least : noise * largest) + TINY;
     }
     const share = Math.max(directionRelative, noise);
     for (let k = 1, first = size; k <= directions; k++, first += size) {
@@ -73,7 +75,7 @@ export class Scales {
   accept(directions: number): void {
     const { peaks, trialPeaks } = this;
     for (let g = 0; g < this.groupCount * (directions + 1); g++) peaks[g] = trialPeaks[g];
-    this.own.set(this.trialOwn);
+    for (let i = 0; i < this.system.stateCount; i++) this.own[i] = this.trialOwn[i];
   }
 
   private findMagnitudes(start: Address, end: Address, vector: number): void {
@@ -87,13 +89,13 @@ export class Scales {
       magnitude[i] = before > after ? before : after;
     }
     if (!this.tolerances.groups) return;
+    for (let i = 0; vector === 0 && i < stateCount; i++) this.trialOwn[i] = magnitude[i];
 
     const { index, units } = this.tolerances.groups;
     const row = vector * groupCount;
     for (let g = row; g < row + groupCount; g++) trialPeaks[g] = peaks[g];
     for (let i = 0; i < stateCount; i++) {
       const g = row + index[i];
-      if (vector === 0) this.trialOwn[i] = Math.max(this.own[i], magnitude[i]);
       if (magnitude[first + i] > trialPeaks[g] * units[i]) trialPeaks[g] = magnitude[first + i] / units[i];
     }
     for (let i = 0; i < stateCount; i++) magnitude[first + i] = units[i] * trialPeaks[row + index[i]];

@@ -63,15 +63,14 @@ export class Dynamics implements Plant {
     if (projector) {
       this.projection = {
         apply: (t, y, directions) => {
-          if (!motion.current.mask.includes(1)) return true;
+          if (!motion.hasRows) return true;
           const hasConverged = projector.apply(t, y, directions);
           if (motion.current.projectsStages && hasConverged)
             monitor?.noteProjectedStage(t, y, motion.current);
           monitor?.noteProjection(hasConverged ? t : NaN);
           return hasConverged;
         },
-        adjoint: (t, y, yBar) =>
-          motion.current.mask.includes(1) ? projector.adjoint(t, y, yBar) : undefined,
+        adjoint: (t, y, yBar) => (motion.hasRows ? projector.adjoint(t, y, yBar) : undefined),
       };
     }
     this.watch = new Watch(engine);

@@ -19,6 +19,8 @@ export class MotionRegimes<Own extends MotionRegime = MotionRegime> implements R
   /** Absent if the problem has no switches and no events. */
   automaton?: Automaton;
   current!: Own;
+  /** False while no row is active, as in free flight. */
+  hasRows = false;
 
   constructor(protected readonly engine: Engine) {
     this.active = new ActiveSet(engine.rows);
@@ -32,6 +34,7 @@ export class MotionRegimes<Own extends MotionRegime = MotionRegime> implements R
   }
 
   use(regime: Own): void {
+    if (regime.mask !== this.current?.mask) this.hasRows = regime.mask.includes(1);
     this.current = regime;
     this.active.set(regime.mask);
     this.active.load();
