@@ -89,6 +89,14 @@ describe('a bouncing ball', () => {
     expect(tight.gradients).toEqual(roomy.gradients);
   });
 
+  it('does not bisect for an impact late in a long run, where times are coarse', () => {
+    const perImpact = (duration) => {
+      const { stats, events } = compile(ball({ analysis: { duration } })).simulate({ parameters: { e: 1 } });
+      return stats.evaluations / events.length;
+    };
+    expect(perImpact(4000) / perImpact(400)).toBeLessThan(1.6);
+  });
+
   it('has both sides of each jump in its series and in results.csv', async () => {
     const definition = ball({ outputs: { v: 'der(slide.travel)' }, analysis: { duration: 0.6 } });
     const result = compile(definition).simulate({ samples: 3 });

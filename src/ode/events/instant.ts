@@ -78,6 +78,7 @@ export class Instant {
 
   /** Changes some controls, given as pairs of an index and a value. */
   set(...changes: (readonly [number, number])[]): void {
+    if (changes.every(([index, value]) => this.branches[index] === value)) return;
     const branches = this.branches.slice();
     for (const [index, value] of changes) branches[index] = value;
     this.host.regimes.use(this.host.regimeWith(branches, this.t, this.y));

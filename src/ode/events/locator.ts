@@ -87,7 +87,12 @@ export class EventLocator {
       if (clearance < 0) beyond = t;
       else inside = t;
       const newton = t + (found.side * clearance) / workspace.heap.values[out + guards.count + found.guard];
-      const next = newton > inside && newton < beyond ? newton : (inside + beyond) / 2;
+      // Late in a long run, no time that can be written lies nearer to the root than this.
+      const resolution = Number.EPSILON * Math.abs(t);
+      const isResolved = Math.abs(newton - t) <= resolution;
+      if (isResolved && clearance < 0) return;
+      const aim = isResolved ? t + resolution : newton;
+      const next = aim > inside && aim < beyond ? aim : (inside + beyond) / 2;
       if (next === t || beyond - inside <= 2 * Number.EPSILON * Math.abs(t)) break;
       t = next;
     }

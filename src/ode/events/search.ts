@@ -153,7 +153,7 @@ export class ExitSearch {
       if (clearance > noise) inside = share;
       else if (clearance >= -noise && hasFallen)
         return { ...edge, time: timeAt(share), beyond: NaN, depth: 0 };
-      else if (clearance < -noise) {
+      else if (clearance < -noise && !(share === 0 && isAboutToEnter(samples, fit))) {
         const found = { ...edge, time: from, beyond: timeAt(share), depth: -clearance };
         if (hasFallen) return { ...found, time: timeAt(fit.solve(0, inside, share)) };
         return share > 0 && mayHalve
@@ -170,6 +170,12 @@ export class ExitSearch {
     const nearer = this.within(found.time, to, [{ guard: found.guard, side: found.side }]);
     return { ...found, time: nearer?.time ?? found.time };
   }
+}
+
+/** An event ends up to one representable time beyond its root, and a guard that it turns round starts that far outside. */
+function isAboutToEnter({ from, to }: Samples, fit: Polynomial): boolean {
+  const slope = fit.derivative().at(0) / (to - from);
+  return -fit.at(0) <= 4 * Number.EPSILON * Math.abs(from) * slope;
 }
 
 function earlier(a: Candidate | undefined, b: Candidate | undefined): Candidate | undefined {

@@ -16,7 +16,7 @@ import type { Row } from '../../model/coordinates/coordinates.js';
 import { AUXILIARY } from '../../model/tags.js';
 import { MapReset } from '../../ode/events/map-reset.js';
 import type { Reset } from '../../ode/events/types.js';
-import type { MotionRegimes } from '../integrate/regimes.js';
+import type { MotionRegime, MotionRegimes } from '../integrate/regimes.js';
 
 /** By row: the impulse along it, its rate afterward, and its value. */
 export interface Outcome {
@@ -41,6 +41,8 @@ export class ImpactLaw {
   private readonly bounces: Address;
   private readonly velocities: () => MapReset;
   private readonly positions: () => MapReset;
+  /** A run keeps all its impacts, so those that repeat the one before share it. */
+  private latest?: { regime: MotionRegime; key: string; impact: Impact };
 
   constructor(
     private readonly engine: Engine,
@@ -65,6 +67,13 @@ export class ImpactLaw {
 
   /** The impact on these rows, with the branches now in use. */
   impact(mask: Mask, bouncing: readonly number[] = []): Impact {
+    const [regime, key] = [this.motion.current, `${mask.join('')} ${bouncing.join()}`];
+    if (this.latest?.regime !== regime || this.latest.key !== key)
+      this.latest = { regime, key, impact: this.newImpact(mask, bouncing) };
+    return this.latest.impact;
+  }
+
+  private newImpact(mask: Mask, bouncing: readonly number[]): Impact {
     const { heap, n, rows } = this.engine;
     const prepared = this.preparing(this.velocities, mask, bouncing);
     const count = rows.motionCount;
