@@ -115,6 +115,11 @@ function justAfter(x: Scalar): Scalar {
   return add(x, gate(sub(1, apply('abs', apply('sign', x))), slope));
 }
 
+/** The value of a control that events set. It is 0 outside a run. */
+export function controlValue(control: Node): Scalar {
+  return apply('branch', control, 0);
+}
+
 /** −1, 0 or 1. */
 export function sign(x: Scalar): Scalar {
   return signOf(x, true);

@@ -1,6 +1,6 @@
 /** The state of the bodies and joints, as users read it. */
 import type { Address } from '../kernel/heap.js';
-import { brokenContact } from '../stages/events/contact-device.js';
+import { BROKEN, brokenContact } from '../stages/events/contact-device.js';
 import type { Simulator } from '../stages/simulator.js';
 import { countKept } from '../linalg/row-space.js';
 import { AXIS_NAMES, ZERO, type Vector } from '../expr/vector.js';
@@ -66,7 +66,7 @@ function brokenAtStart({ engine, model }: Simulator, y: Address): string[] {
   const evaluate = engine.evaluatorAt(0, engine.heap.read(y, 2 * engine.n));
   return contacts.flatMap(({ name, gap }) => {
     const depth = -evaluate(gap);
-    return depth > 1e-7 * engine.scaling.length ? [brokenContact(name, 0, depth).message] : [];
+    return depth > BROKEN * engine.scaling.length ? [brokenContact(name, 0, depth).message] : [];
   });
 }
 

@@ -1,10 +1,11 @@
 /** The equations of motion and everything in them, at one instant. */
+import { controlValue } from '../expr/switches.js';
 import type { Engine } from '../mechanics/engine.js';
 import type { Row } from '../model/coordinates/coordinates.js';
 import type { Span } from '../stages/span.js';
 import { pullBack } from '../expr/derivative.js';
 import type { Node } from '../expr/graph.js';
-import { apply, neg, sum } from '../expr/scalar.js';
+import { neg, sum } from '../expr/scalar.js';
 import { replacing } from '../expr/substitute.js';
 import type { Term } from '../kernel/map-definition.js';
 import { ACCELERATION, POSITION, VELOCITY } from '../model/tags.js';
@@ -49,7 +50,7 @@ function symbolicParts(engine: Engine): Symbolic<Parts> {
     q: engine.q,
     rates: engine.v,
     states: Object.fromEntries(mechanism.states.variables),
-    released: [...mechanism.releases.values()].map(({ control }) => apply('branch', control, 0)),
+    released: [...mechanism.releases.values()].map(({ control }) => controlValue(control)),
     accelerations: engine.u,
     multipliers: rows.map(({ multiplier }) => multiplier),
     bodies: byBody(mechanism, (body) => stateOf(mechanism, body)),

@@ -8,7 +8,8 @@
 import type { Path } from '../../errors.js';
 import type { Node, Scalar } from '../../expr/graph.js';
 import { exceeds } from '../../expr/piecewise.js';
-import { apply, gate, neg, sub } from '../../expr/scalar.js';
+import { gate, neg, sub } from '../../expr/scalar.js';
+import { controlValue } from '../../expr/switches.js';
 import { hasAngle } from '../../format/joint-types.js';
 import type { ContactSpec, PairJointSpec, Quantity } from '../../format/spec.js';
 import type { Row } from '../coordinates/coordinates.js';
@@ -31,7 +32,7 @@ function contact(context: ForceContext, name: string, gap: Scalar, restitution: 
   const { coordinates, switches, isDriven } = context;
   if (isDriven) return { name, gap, restitution, closed: sub(1, exceeds(gap, 0)), force: 0 };
   const control = switches.newControl();
-  const row = { ...coordinates.row(name, 'contact', gap), holdsWhile: apply('branch', control, 0) };
+  const row = { ...coordinates.row(name, 'contact', gap), holdsWhile: controlValue(control) };
   coordinates.constraints.push([row]);
   const closed = row.holdsWhile;
   return {

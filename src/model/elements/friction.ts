@@ -5,10 +5,10 @@
  *
  * Both limits have the units of an effort along x, and must not be negative.
  */
-import type { Node, Scalar } from '../../expr/graph.js';
+import type { Scalar } from '../../expr/graph.js';
 import { choose } from '../../expr/piecewise.js';
-import { add, apply, gate, mul, neg, square, sub } from '../../expr/scalar.js';
-import { sign } from '../../expr/switches.js';
+import { add, gate, mul, neg, square, sub } from '../../expr/scalar.js';
+import { controlValue, sign } from '../../expr/switches.js';
 import type { Row } from '../coordinates/coordinates.js';
 import type { Allowance } from '../names/reader.js';
 import { MULTIPLIER, POSITION, SIGNAL, SLIP, VELOCITY } from '../tags.js';
@@ -20,15 +20,13 @@ const OF_LOADS: Allowance = {
   remedy: 'Use only the state, reactions and the forces of contacts here.',
 };
 
-const valueOf = (control: Node): Scalar => apply('branch', control, 0);
-
 function addConstraint(
   { coordinates, switches }: ForceContext,
   name: string,
   rate: Scalar,
 ): FrictionConstraint {
   const [stuck, direction, holds, carried] = [0, 1, 2, 3].map(() => switches.newControl());
-  const holdsWhile = mul(valueOf(stuck), sub(1, square(valueOf(direction))));
+  const holdsWhile = mul(controlValue(stuck), sub(1, square(controlValue(direction))));
   const row: Row = { ...coordinates.row(name, 'friction', rate), level: 'velocity', holdsWhile };
   coordinates.constraints.push([row]);
   return { row, stuck, direction, holds, carried };
@@ -42,8 +40,8 @@ export const friction: ForceLaw<'friction'> = {
     const name = String(at('type')[1]);
     const rate = coordinates.der(readCoordinate(context, at('coordinate'), spec.coordinate));
     const constraint = context.isDriven ? undefined : addConstraint(context, name, rate);
-    const direction = constraint ? valueOf(constraint.direction) : sign(rate);
-    const stuck = constraint ? valueOf(constraint.stuck) : sub(1, square(direction));
+    const direction = constraint ? controlValue(constraint.direction) : sign(rate);
+    const stuck = constraint ? controlValue(constraint.stuck) : sub(1, square(direction));
     const slip = coordinates.graph.variable(MULTIPLIER | SLIP);
 
     const readLaw = (): FrictionLaw => {
@@ -66,7 +64,7 @@ export const friction: ForceLaw<'friction'> = {
     };
     context.frictions.push({ name, rate, slip, constraint, readLaw });
     const effort = constraint
-      ? add(slip, gate(valueOf(constraint.holds), neg(constraint.row.multiplier)))
+      ? add(slip, gate(controlValue(constraint.holds), neg(constraint.row.multiplier)))
       : slip;
     return { quantities: { effort, stuck }, complete: () => ({ loads: [{ effort: slip, rate }] }) };
   },

@@ -1,5 +1,6 @@
 /** `until` on joints and drivers: their rows hold until a condition first does. */
-import { apply, sub } from '../../expr/scalar.js';
+import { sub } from '../../expr/scalar.js';
+import { controlValue } from '../../expr/switches.js';
 import type { Spec } from '../../format/spec.js';
 import type { Trigger } from '../objective/latch.js';
 import { REDUCIBLE } from '../objective/reducers.js';
@@ -21,7 +22,7 @@ export function readReleases(
       });
       for (const row of coordinates.constraints.flat()) {
         if (row.element === name && (row.role === 'joint' || row.role === 'driver'))
-          row.holdsWhile = sub(1, apply('branch', control, 0));
+          row.holdsWhile = sub(1, controlValue(control));
       }
     }
   }

@@ -3,6 +3,7 @@ import type { Path } from '../../errors.js';
 import { dependsOn, variablesIn, type Scalar } from '../../expr/graph.js';
 import { exceeds } from '../../expr/piecewise.js';
 import { add, apply, gate, mul, sub } from '../../expr/scalar.js';
+import { controlValue } from '../../expr/switches.js';
 import { ExpressionError, type Syntax } from '../../expr/syntax.js';
 import { asScalar } from '../../expr/value.js';
 import type { Allowance, Field, Reader } from '../names/reader.js';
@@ -87,7 +88,7 @@ export class Times extends Distinct {
     const isPast = (index: number, side: number): Scalar | undefined => {
       const time = this.items[index];
       const latch = this.latches.find((candidate) => candidate.time === time);
-      if (latch) return apply('branch', latch.control, 0);
+      if (latch) return controlValue(latch.control);
       const margin = mul(
         MARGIN,
         apply('hold', this.duration === Infinity ? time : sub(this.duration, this.start)),

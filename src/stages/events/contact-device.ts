@@ -75,7 +75,7 @@ export class ContactDevice implements Device {
     return this.isClosed(instant) || value <= Math.max(noise, instant.isStart ? TOUCHING * this.norm : 0);
   }
 
-  /** A closed contact approaches only where its gap has a kink, and else has what the projection left of its rate. */
+  /** A closed contact approaches only at a kink in its gap. Its margin is wider, since the projection leaves a small rate. */
   isApproaching(instant: Instant): boolean {
     const { rate, rateNoise } = instant.read(this.gap);
     return rate < -(this.isClosed(instant) ? 1e4 : 1) * rateNoise;
@@ -96,7 +96,7 @@ export class ContactDevice implements Device {
     const gap = instant.read(this.gap);
     if (gap.value < -BROKEN * this.norm - gap.noise)
       throw brokenContact(this.contact.name, instant.t, instant.isStart ? -gap.value : 0);
-    // An impact has a time of its own, and a force that has just fallen to zero gives an acceleration of mere rounding.
+    // An approach is left to its own impact. Just after lift-off the acceleration is rounding, and must not close it again.
     if (!this.isTouching(instant) || this.isApproaching(instant) || instant.leaving.has(this.force))
       return false;
     if (!instant.isMoving({ guard: this.speed, side: -1 }) || this.fliesOff(instant)) return false;

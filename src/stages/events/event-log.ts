@@ -54,13 +54,29 @@ function readsLoadsThroughout({ reducers, mechanism }: Model): boolean {
   return variablesIn(read, ACCELERATION | MULTIPLIER).some((variable) => !spared.has(variable));
 }
 
+/** Whether a result reads the effort of a friction, a driver or an equation, or the force of a contact. */
+function readsEfforts({ reducers, results, mechanism }: Model): boolean {
+  const signals = [...results.signals.values()].flatMap((parts) => [...parts.values()]);
+  const read = new Set(
+    variablesIn([...signals, ...reducers.signals.items, ...reducers.integrands.items], MULTIPLIER),
+  );
+  const efforts = [
+    ...mechanism.frictions.map(({ slip }) => slip),
+    ...mechanism.multipliers.values(),
+    ...mechanism.allContacts.flatMap(({ constraint }) => constraint?.row.multiplier ?? []),
+  ];
+  return efforts.some((effort) => read.has(effort));
+}
+
 export class EventLog {
   private readonly flags: Flag[];
   private readonly readsLoads: boolean;
+  private readonly readsEfforts: boolean;
 
   constructor(private readonly engine: Engine) {
     this.flags = flagsOf(engine);
     this.readsLoads = readsLoadsThroughout(engine.model);
+    this.readsEfforts = readsEfforts(engine.model);
   }
 
   /** The state in which contacts and frictions begin is no event. */
@@ -109,18 +125,10 @@ export class EventLog {
 
   /** How rigid bodies share a load among several things that could each hold it is not determined. */
   private sharedLoads({ times, events }: StepPlan): string[] {
-    const { model, branches } = this.engine;
-    const { reducers, results, mechanism } = model;
-    const signals = [...results.signals.values()].flatMap((parts) => [...parts.values()]);
-    const read = new Set(
-      variablesIn([...signals, ...reducers.signals.items, ...reducers.integrands.items], MULTIPLIER),
-    );
-    const loads = [...mechanism.frictions.map(({ slip }) => slip), ...mechanism.multipliers.values()];
-    const isRead = [
-      ...loads,
-      ...mechanism.allContacts.map(({ constraint }) => constraint?.row.multiplier),
-    ].some((x) => x && read.has(x));
-    for (const [position, transitions] of isRead ? (events ?? []) : []) {
+    if (!this.readsEfforts) return [];
+    const { branches } = this.engine;
+    const { mechanism } = this.engine.model;
+    for (const [position, transitions] of events ?? []) {
       const now = transitions.at(-1)?.after.branches ?? [];
       const idle = mechanism.frictions.filter(
         ({ constraint }) =>

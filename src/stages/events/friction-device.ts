@@ -125,7 +125,7 @@ export class FrictionDevice implements Device {
     return rows.combinationFor(t, y, withoutFriction, this.row) ? 'constraints' : 'friction';
   }
 
-  /** It would slide, but other rows keep its coordinate still. If only other frictions do, it gives them all it has. */
+  /** It would slide, but other rows keep its coordinate still. If only other frictions do, it sticks at its static limit. */
   private restAgainstOthers(instant: Instant): boolean {
     const holder = this.heldBy(instant);
     if (holder === 'friction') instant.set([this.stuck, 1]);

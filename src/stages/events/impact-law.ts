@@ -41,7 +41,7 @@ export class ImpactLaw {
   private readonly bounces: Address;
   private readonly velocities: () => MapReset;
   private readonly positions: () => MapReset;
-  /** A run keeps all its impacts, so those that repeat the one before share it. */
+  /** A run records every impact, so consecutive impacts on the same rows share one object. */
   private latest?: { regime: MotionRegime; key: string; impact: Impact };
 
   constructor(
