@@ -144,17 +144,25 @@ it('resumes after its command is killed, and outlasts a server that restarts emp
 
 it('sends its jobs again when the server restarts from an older snapshot', async () => {
   const { queue, server, client, port, dir } = await startRedis();
-  await workerProcess(queue);
+  // With no worker, the study's two jobs stay on the server, so it is certain which ones each snapshot holds.
+  const bothWait = () =>
+    vi.waitUntil(async () => (await client.llen(`linkgrad:runs-${version}:wait`)) === 2, SOON);
   const study = longSweep(queue);
   const command = study.begin();
-  await study.underWay();
+  await bothWait();
   await client.save();
-  const saved = recordedRuns(study.out).length;
-  await vi.waitUntil(() => recordedRuns(study.out).length > saved + 400, SOON);
+
+  const worker = await workerProcess(queue);
+  await vi.waitUntil(() => recordedRuns(study.out).length > 2, SOON);
+  worker.child.kill('SIGTERM');
+  await worker.ended;
+  await bothWait();
   server.child.kill('SIGKILL');
   await server.ended;
+
   const restarted = await startRedis({ port, dir });
   expect(await restarted.client.keys('linkgrad:study:*')).toHaveLength(1);
+  await workerProcess(queue);
   expect(await command.ended).toMatchObject({ status: 0, stderr: expect.stringMatching(/is sent again/) });
   await study.expectLocalResults();
 });
