@@ -1,8 +1,9 @@
 /** Studies over a redis-server that each test starts on loopback. */
 import { once } from 'node:events';
 import { readdirSync, readFileSync } from 'node:fs';
-import { createServer } from 'node:net';
+import { connect, createServer } from 'node:net';
 import { join } from 'node:path';
+import { pipeline } from 'node:stream';
 import { Redis } from 'ioredis';
 import { expect, it, onTestFinished, vi } from 'vitest';
 import { readProblem } from '../../src/node/read/problem.js';
@@ -50,8 +51,25 @@ async function workerProcess(queue, options) {
   return worker;
 }
 
-/** A sweep of some seconds through the queue, and a check of it against the same sweep on this machine. */
-function longSweep(queue) {
+/** Another address for the server, whose traffic passes through this process. */
+async function relayTo(queue) {
+  const address = new URL(queue);
+  const target = { host: '127.0.0.1', port: Number(address.port), noDelay: true };
+  const relay = createServer({ noDelay: true }, (socket) =>
+    pipeline(socket, connect(target), socket, () => {}),
+  );
+  onTestFinished(() => void relay.close());
+  await once(relay.listen(0, '127.0.0.1'), 'listening');
+  address.port = relay.address().port;
+  return address.href;
+}
+
+/**
+ * A sweep of many batches through the queue, and a check of it against the same sweep on this machine. It goes through a
+ * relay, so it advances only while the test does, and cannot finish before the test has disturbed it.
+ */
+async function longSweep(server) {
+  const queue = await relayTo(server);
   const folder = temporaryFolder();
   const [out, local] = [join(folder, 'queued'), join(folder, 'local')];
   const study = ['sweep', problemFile(folder, slow), '--samples', '2000'];
@@ -85,7 +103,7 @@ it('gives the local results of every kind of study, on two worker processes', as
 it('gives the local results when one of two workers is killed in the middle of a batch', async () => {
   const { queue, client } = await startRedis();
   const workers = await Promise.all([workerProcess(queue), workerProcess(queue)]);
-  const study = longSweep(queue);
+  const study = await longSweep(queue);
   const command = study.begin();
   await study.underWay();
   await vi.waitUntil(async () => {
@@ -107,7 +125,7 @@ it('gives the local results when one of two workers is killed in the middle of a
 
 it('waits for a worker, and outlasts broken connections and a worker that is stopped', async () => {
   const { queue, client } = await startRedis();
-  const study = longSweep(queue);
+  const study = await longSweep(queue);
   const command = study.begin();
   await vi.waitUntil(() => command.output.stderr.includes('Waiting for a worker'), SOON);
   const first = await workerProcess(queue);
@@ -126,7 +144,7 @@ it('waits for a worker, and outlasts broken connections and a worker that is sto
 it('resumes after its command is killed, and outlasts a server that restarts empty', async () => {
   const { queue, server, port } = await startRedis();
   await workerProcess(queue);
-  const study = longSweep(queue);
+  const study = await longSweep(queue);
   const first = study.begin();
   await study.underWay();
   first.child.kill('SIGKILL');
@@ -147,7 +165,7 @@ it('sends its jobs again when the server restarts from an older snapshot', async
   // With no worker, the study's two jobs stay on the server, so it is certain which ones each snapshot holds.
   const bothWait = () =>
     vi.waitUntil(async () => (await client.llen(`linkgrad:runs-${version}:wait`)) === 2, SOON);
-  const study = longSweep(queue);
+  const study = await longSweep(queue);
   const command = study.begin();
   await bothWait();
   await client.save();
@@ -177,7 +195,7 @@ it('gives up on a server that keeps losing the study', async () => {
 it("stops at a worker's lack of memory, records no result for it, and resumes on another", async () => {
   const { queue } = await startRedis();
   const starved = await workerProcess(queue, { addressSpace: 8_000_000 });
-  const study = longSweep(queue);
+  const study = await longSweep(queue);
   const { status, stderr } = await study.begin().ended;
   expect(status).toBe(1);
   expect(stderr).toMatch(/error: The worker on .* failed: .*memory for WebAssembly.*resumes/);
@@ -195,7 +213,8 @@ it('gives no runs to a worker of another version, and says so on both sides', as
   const stranger = await workerProcess(queue, { root: installation({ version: '99.0.0' }) });
   const mismatch = `has linkgrad 99.0.0, and this study needs ${version}`;
   await expect(sweep(oscillator, { samples: 20, queue })).rejects.toThrow(mismatch);
-  expect(stranger.output.stderr).toContain(`needs linkgrad ${version}, and this worker has 99.0.0`);
+  const complaint = `needs linkgrad ${version}, and this worker has 99.0.0`;
+  await vi.waitUntil(() => stranger.output.stderr.includes(complaint), SOON);
 
   const worker = await startWorker({ queue, workers: 1 });
   onTestFinished(() => worker.close());

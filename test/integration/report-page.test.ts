@@ -55,15 +55,18 @@ async function slide(name, value) {
 async function expectAnimation() {
   await page.locator('#time').fill('0');
   const still = await picture();
-  await page.click('#play');
-  await page.waitForFunction(() => {
-    const { valueAsNumber, max } = document.querySelector('#time');
-    return valueAsNumber > 0.05 * max;
+  // The page pauses itself in the first frame past a twentieth of the run. Any later, it might be back at the start.
+  await page.evaluate(async () => {
+    const [play, time] = ['#play', '#time'].map((id) => document.querySelector(id));
+    play.click();
+    while (time.valueAsNumber <= 0.05 * time.max) await new Promise(requestAnimationFrame);
+    play.click();
   });
-  await page.click('#play');
   const paused = await picture();
   expect(paused === still).toBe(false);
-  await page.waitForTimeout(150);
+  await page.evaluate(async () => {
+    for (let frame = 0; frame < 3; frame++) await new Promise(requestAnimationFrame);
+  });
   expect((await picture()) === paused).toBe(true);
 }
 
@@ -158,11 +161,21 @@ describe('the live part', () => {
     writeFileSync(slow, readFileSync(caseFile('five-bar'), 'utf8').replace('duration: 5', 'duration: 40'));
     await open(['simulate', slow, '--tolerance', '1e-11']);
     const start = await numberIn('#objective');
-    await page.evaluate(async () => {
-      for (const id of ['#optimize', '#play']) document.querySelector(id).click();
-      while (document.querySelector('#time').valueAsNumber === 0) await new Promise(requestAnimationFrame);
-      document.querySelector('#optimize').click();
+    // The test draws the frame itself, so that the search cannot end while the browser gets round to one.
+    const { time, label } = await page.evaluate(() => {
+      const [optimize, play, slider] = ['#optimize', '#play', '#time'].map((id) =>
+        document.querySelector(id),
+      );
+      let drawFrame;
+      window.requestAnimationFrame = (callback) => (drawFrame = callback) && 1;
+      optimize.click();
+      play.click();
+      drawFrame(performance.now() + 100);
+      const seen = { time: slider.valueAsNumber, label: optimize.textContent };
+      optimize.click();
+      return seen;
     });
+    expect([time > 0, label]).toEqual([true, 'Stop']);
     await settled();
     expect(await page.textContent('#status')).toMatch(/interrupt/i);
     expect(await numberIn('#objective')).toBeLessThanOrEqual(start);

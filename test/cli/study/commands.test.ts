@@ -26,7 +26,7 @@ function setUp(problem = oscillator) {
 const run = (...args) => linkgrad(args).ended;
 const csvOf = (out) => readFileSync(join(out, 'sweep.csv'), 'utf8');
 
-/** Long enough to be stopped on its way. */
+/** Slow enough that few runs are made before a signal arrives. */
 const slow = { ...oscillator, analysis: { duration: 100, tolerance: 1e-10 } };
 
 describe('sweep', () => {
@@ -68,10 +68,20 @@ describe('sweep', () => {
 
   it('resumes after Ctrl-C, SIGKILL and half a line, with nothing lost or doubled', async () => {
     const { folder, file, out } = setUp(slow);
-    const study = ['sweep', file, '--samples', '1200', '--workers', '2', '--json', '--out'];
+    const study = (samples) => [
+      'sweep',
+      file,
+      '--samples',
+      `${samples}`,
+      '--workers',
+      '2',
+      '--json',
+      '--out',
+    ];
     let recorded = [];
     async function stopWith(signal) {
-      const { child, ended } = linkgrad([...study, out]);
+      // No machine ends this sample before the signal. The smaller one below shares its record.
+      const { child, ended } = linkgrad([...study(1e6), out]);
       await vi.waitUntil(() => recordedRuns(out).length > recorded.length, SOON);
       child.kill(signal);
       const end = await ended;
@@ -87,10 +97,11 @@ describe('sweep', () => {
     expect(JSON.parse(interrupted.stdout).finished).toBe(recorded.length);
     expect((await stopWith('SIGKILL')).signal).toBe('SIGKILL');
 
-    const last = await run(...study, out);
-    expect(JSON.parse(last.stdout)).toMatchObject({ finished: 1200, resumed: recorded.length });
-    expect(sorted(recordedRuns(out))).toEqual(upTo(1200));
-    await run(...study, join(folder, 'unbroken'));
+    const samples = Math.max(...recorded) + 50;
+    const last = await run(...study(samples), out);
+    expect(JSON.parse(last.stdout)).toMatchObject({ finished: samples, resumed: recorded.length });
+    expect(sorted(recordedRuns(out))).toEqual(upTo(samples));
+    await run(...study(samples), join(folder, 'unbroken'));
     expect(csvOf(out)).toBe(csvOf(join(folder, 'unbroken')));
   });
 });
