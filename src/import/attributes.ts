@@ -1,9 +1,11 @@
 /** Reads the attributes of an element, and refuses with its place what they cannot mean. */
-import { norm, unit, type Vector3 } from '../linalg/geometry.js';
+import { type EulerParameters, norm, unit, type Vector3 } from '../linalg/geometry.js';
 import { quote, suggest } from '../suggest.js';
+import { normalized } from './rotation.js';
 import { type Element, type Place, refuse } from './xml.js';
 
 const NUMBER = /^[-+]?(\d+(\.\d*)?|\.\d+)(e[-+]?\d+)?$/i;
+const OPEN_END = 1e15;
 
 export function required({ tag, attributes, place }: Element, key: string): string {
   return attributes[key] ?? refuse(place, `This <${tag}> has no "${key}".`, 'Add it.');
@@ -26,6 +28,13 @@ export function numbers(
   return refuse(element.place, cause, 'Write finite numbers with decimal points, and spaces between them.');
 }
 
+/** The ends of a range. Files write `inf` for an open end, or else a huge number. */
+export function bounds(element: Element | undefined, key: string, count: number): number[] | undefined {
+  const text = element?.attributes[key]?.replace(/inf(inity)?|[\d.]{1,30}e\+?[1-9]\d\d/gi, String(OPEN_END));
+  const ends = numbers(element && { ...element, attributes: { [key]: text } }, key, count);
+  return ends?.map((end) => (Math.abs(end) < OPEN_END ? end : end * Infinity));
+}
+
 export function number(element: Element | undefined, key: string): number | undefined {
   return numbers(element, key, 1)?.[0];
 }
@@ -37,6 +46,14 @@ export function vector(element: Element | undefined, key: string): Vector3 | und
 export function nonZero(values: Vector3, { tag, place }: Element, key: string): Vector3 {
   if (norm(values) > 0) return unit(values);
   return refuse(place, `The "${key}" of <${tag}> gives no direction.`, 'Give a vector that is not zero.');
+}
+
+/** `scalarAt` is the index of w among the four numbers. */
+export function quaternion(element: Element | undefined, key: string, scalarAt: number): EulerParameters | undefined {
+  const values = numbers(element, key, 4);
+  if (element === undefined || values === undefined) return undefined;
+  if (values.some(Boolean)) return normalized([values[scalarAt], ...values.toSpliced(scalarAt, 1)]);
+  return refuse(element.place, `All four numbers of "${key}" are zero.`, 'For no rotation, leave it out.');
 }
 
 export function keyword<Word extends string>(

@@ -11,7 +11,7 @@ import { buildProblem } from './problem/build.js';
 import type { Draft } from './problem/draft.js';
 import { checkSize, plainData } from './problem/size.js';
 import { oneLine, printProblem } from './problem/yaml.js';
-import { readUrdf } from './urdf.js';
+import { readUrdf } from './urdf/urdf.js';
 import { Budget, descendants, type Element, parseXml, refuse } from './xml.js';
 
 export interface ImportOptions {

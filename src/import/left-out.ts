@@ -24,17 +24,31 @@ export function itemOf({ attributes, place }: Element): Item {
   return { name: attributes.name ?? attributes.joint, place };
 }
 
-/** An element that the importer does not know may well change the motion. */
-export function warnOfUnknown(elements: readonly Element[], known: readonly string[]): Diagnostic[] {
-  const unknown = new Map(
-    elements.filter(({ tag }) => !known.includes(tag)).map(({ tag, place }) => [tag, place]),
+/** For each tag, the attributes that are read or that have no part in the motion, with spaces between. */
+export type KnownAttributes = Record<string, string>;
+
+/** An element or an attribute that the importer does not know may be misspelt, and may well change the motion. */
+export function warnOfUnknown(
+  unread: readonly Element[],
+  read: readonly Element[],
+  known: KnownAttributes,
+): Diagnostic[] {
+  const sets = new Map(Object.entries(known).map(([tag, keys]) => [tag, new Set(keys.split(/\s+/))]));
+  const attributes = read.flatMap(({ tag, attributes, place }) =>
+    Object.keys(attributes)
+      .filter((key) => sets.get(tag)?.has(key) === false && !key.includes(':'))
+      .map((name) => ({ name, place })),
   );
-  const items = [...unknown].map(([name, place]) => ({ name, place }));
-  return warnOf(
-    items,
-    'These elements are left out',
-    'If they change the motion, add their effect to the problem.',
-  );
+  const elements = unread.map(({ tag, place }) => ({ name: tag, place }));
+  const firstOfEach = (items: Item[]): Item[] => {
+    const seen = new Set<Item['name']>();
+    return items.filter(({ name }) => !seen.has(name) && seen.add(name));
+  };
+  const remedy = 'Check their spelling. If they change the motion, add their effect to the problem.';
+  return [
+    ...warnOf(firstOfEach(elements), 'These elements are left out', remedy),
+    ...warnOf(firstOfEach(attributes), 'These attributes are left out', remedy),
+  ];
 }
 
 export const CONTACT_REMEDY =

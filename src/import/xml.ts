@@ -107,6 +107,11 @@ export function childrenOf({ children }: Element, tag: string): Element[] {
   return children.filter((child) => child.tag === tag);
 }
 
+/** The children of every section with this tag. */
+export function entriesOf(root: Element, section: string): Element[] {
+  return childrenOf(root, section).flatMap(({ children }) => children);
+}
+
 export function childOf(element: Element | undefined, tag: string): Element | undefined {
   return element?.children.find((child) => child.tag === tag);
 }

@@ -22,6 +22,12 @@ const urdf = (inside = '', more = '', mass = inertial()) =>
   `<robot name="r">\n<link name="base">${inertial()}</link>\n<link name="arm">${mass}</link>\n${joint('hinge', 'base', 'arm', inside)}\n${more}</robot>`;
 const mjcf = (inside = '<joint name="j"/>', more = '') =>
   `<mujoco><option><flag contact="disable"/></option>\n<worldbody><body name="b">${inside}<geom size="0.1" pos="1 0 0"/></body></worldbody>\n${more}</mujoco>`;
+const bar = (name, pos, inside = '') =>
+  `<body name="${name}" pos="${pos}"><joint axis="0 1 0"/><geom size="0.1" pos="0.2 0 0"/>${inside}</body>`;
+const FOUR_BAR = mjcf(
+  bar('crank', '0 0 0', bar('coupler', '1 0 0')) + bar('rocker', '0 0 1'),
+  '<equality><connect body1="rocker" body2="coupler" anchor="1 0 0"/></equality>',
+);
 
 describe('the problem', () => {
   test('has limits and dry friction, unless they are left out', () => {
@@ -80,7 +86,7 @@ describe('the problem', () => {
     expect(compile(problem).check().freedoms).toBe(freedoms);
   });
 
-  test.each([urdf('<dynamics damping="1"/>'), mjcf('<freejoint/>')])(
+  test.each([urdf('<dynamics damping="1"/>'), mjcf('<freejoint/>'), FOUR_BAR])(
     'becomes a design problem without its comment marks (%#)',
     (text) => {
       const design = contentOf(importModel(text).yaml.replace(/^#> /gm, ''));
@@ -117,8 +123,49 @@ describe('the problem', () => {
     expect(warnings.join()).not.toMatch(/loops are open/);
   });
 
-  test('holds a joint that moves no mass', () => {
-    expect(compile(importModel(urdf('', '', '')).problem).simulate().outputs.arm_end).toEqual([0, 0, 0]);
+  test.each([
+    ['a link without mass', urdf('', '', '')],
+    ['a wheel without inertia', urdf('', '', '<inertial><mass value="1"/></inertial>')],
+    ['a floating link without mass', urdf('', '', '').replace('revolute', 'floating')],
+    ['two fingers without mass', urdf('', `<link name="f"/>${joint('k', 'base', 'f', '<mimic joint="hinge"/>')}`, '')],
+  ])('holds the joint of %s', (_, text) => {
+    const { problem, warnings } = importModel(text);
+    expect(Object.values(compile(problem).simulate().outputs)).toEqual([[0, 0, 0]]);
+    expect(warnings).toEqual([expect.stringMatching(/move no mass.*: "hinge"\./)]);
+  });
+
+  test.each([
+    [urdf('<limit lower="-inf" upper="1"/>'), ['-inf', 1]],
+    [urdf('<limit lower="-1e16" upper="1.79769e+308"/>'), undefined],
+    [mjcf('<joint name="hinge" range="-30 inf"/>'), ['-30 deg', 'inf']],
+  ])('takes an open end of a range (%#)', (text, limits) => {
+    const { problem } = importModel(text);
+    expect(problem.joints.hinge.limits).toEqual(limits);
+    expect(validate(problem).errors).toEqual([]);
+  });
+
+  test('takes a quaternion with its w last, and a world that is not declared', () => {
+    const text = (origin) =>
+      `<robot><link name="arm">${inertial()}</link>${joint('j', 'world', 'arm', `<origin ${origin}/>`)}</robot>`;
+    const { problem } = importModel(text('quat_xyzw="0 0 1 1"'));
+    expect(problem).toEqual(importModel(text(`rpy="0 0 ${Math.PI / 2}"`)).problem);
+    expect(problem.joints.j.between[0]).toBe('ground.origin');
+  });
+
+  // The next two hold what MuJoCo 4.1.0 does.
+  test("gives a frame's class to its children, and boundmass its place", () => {
+    const heavy = '<compiler boundmass="0.5"/><default><default class="k"><geom mass="7"/></default></default>';
+    const inside = '<body name="c"><frame class="k"><geom size="1"/></frame></body><body name="d" pos="2 0 0"/>';
+    const { c, d } = importModel(mjcf(inside, heavy)).problem.bodies;
+    expect([c.mass, d.mass, d.center]).toEqual([7, 0.5, [2, 0, 0]]);
+  });
+
+  test('compensates no gravity where springs and dampers are both off', () => {
+    const forcesWith = (flags) =>
+      importModel(mjcf(undefined, `<option><flag ${flags}/></option>`).replace('<body', '<body gravcomp="1"'))
+        .problem.forces;
+    expect(forcesWith('spring="disable"')).toHaveProperty('b_lift');
+    expect(forcesWith('spring="disable" damper="disable"')).toBeUndefined();
   });
 
   test('keeps any name as text', () => {
@@ -171,7 +218,10 @@ test.each([
   [mjcf('<joint name="j" type="ball" frictionloss="1"/>'), /dry friction.*"j"/],
   [urdf('<limit lower="0" upper="0"/>'), /range is empty.*"hinge"/],
   [urdf('', '<transmission name="gear"><joint name="hinge"/></transmission>'), /Transmissions.*"gear"/],
-  [urdf('', '', ''), /move no mass.*"hinge"/],
+  [mjcf('<joint name="j" dampng="1"/>'), /attributes are left out: "dampng"/],
+  [mjcf('<joint actuatorgravcomp="true"/>').replace('<body', '<body gravcomp="1"'), /gravcomp.*"b"/],
+  [urdf('<dynamics spring_stiffness="9"/>'), /attributes are left out: "spring_stiffness"/],
+  [urdf('', '', inertial().replace('origin', 'pose')), /elements are left out: "pose"/],
 ])('warns of what it leaves out (%#)', (text, warning) => {
   const { warnings, yaml } = importModel(text);
   expect(warnings).toEqual([expect.stringMatching(warning)]);
@@ -229,6 +279,9 @@ test.each([
   [mjcf('<inertial mass="1" diaginertia="1 1 3"/>'), /"b" has an impossible inertia/],
   [urdf('<origin xyz="0,5 0 0"/>'), /Expected 3 numbers in "xyz"/],
   [urdf('<axis xyz="0 0 0"/>'), /no direction/],
+  [urdf('', '', '<inertial><mass>2</mass></inertial>'), /<mass> has no "value"/],
+  [mjcf('<joint range="30 -30"/>'), /range ends below its start/],
+  [mjcf('<body quat="1 1 0 0" euler="0 0 9"/>'), /both "quat" and "euler"/],
   [mjcf('<joint class="gone"/>'), /no default class "gone"/],
   [mjcf('<attach model="hand"/>'), /<attach>.*save it/],
   [mjcf('<replicate count="1e9"><body/></replicate>'), /limit of 5,000 bodies/],

@@ -3,7 +3,7 @@ import { type Pose, rotate, toGlobal } from '../../linalg/geometry.js';
 import { MASSLESS } from '../inertia.js';
 import { type Joint, type Link, type LoopEnd, plainJoint } from '../model.js';
 import { compose, fromEuler, IDENTITY, ORIGIN } from '../rotation.js';
-import { keyword, Named, nonZero, number, numbers, vector } from '../attributes.js';
+import { bounds, keyword, Named, nonZero, number, numbers, vector } from '../attributes.js';
 import { type Budget, checkCount, childrenOf, type Element, refuse } from '../xml.js';
 import type { DefaultClass, Defaults } from './defaults.js';
 import type { Body } from './masses.js';
@@ -26,7 +26,7 @@ export class Tree {
   readonly joints = new Named<Joint>('joint');
   readonly sites = new Named<LoopEnd>('site');
   /** Each joint's element, with its defaults. */
-  readonly jointElements: Element[] = [];
+  readonly jointElements = new Map<Joint, Element>();
   /** The elements that are not read here. */
   readonly others: Element[] = [];
   private readonly suffixes = new Set<string>();
@@ -64,20 +64,16 @@ export class Tree {
   }
 
   private addBody(element: Element, given: Pick<Link, 'name' | 'parent' | 'pose'>): Body {
-    const link = {
-      ...given,
-      inertial: MASSLESS,
-      joints: [],
-      points: [],
-      buoyancy: number(element, 'gravcomp'),
-    };
+    const link = { ...given, inertial: MASSLESS, joints: [], points: [] };
     const body = { link: this.links.add(link.name, link, element.place), element, geoms: [] };
     checkCount(this.bodies.push(body) - 1, 'bodies', element.place);
     return body;
   }
 
   private readChildren(owner: Element, outer: Context): void {
-    const context = { ...outer, defaults: this.defaults.classOf(owner, 'childclass', outer.defaults) };
+    // MuJoCo also takes "class" on a frame as the class of its children.
+    const key = owner.tag === 'frame' && owner.attributes.class ? 'class' : 'childclass';
+    const context = { ...outer, defaults: this.defaults.classOf(owner, key, outer.defaults) };
     for (const child of owner.children) {
       if (context.suffix) this.budget.addElement(child.place);
       this.read(child, context);
@@ -156,7 +152,7 @@ export class Tree {
     const joint = { ...readJoint(element, frame, this.settings), name };
     link.joints.push(this.joints.add(name, joint, element.place));
     const named = { ...element, attributes: { ...element.attributes, name } };
-    checkCount(this.jointElements.push(named), 'joints', element.place);
+    checkCount(this.jointElements.set(joint, named).size, 'joints', element.place);
     if (link.parent === undefined)
       refuse(element.place, 'The world cannot have a joint.', 'Move it into a <body>.');
     if (link.joints.length > 1 && link.joints.some(({ type }) => type === 'free')) {
@@ -169,8 +165,10 @@ function readJoint(element: Element, frame: Pose, settings: Settings): Joint {
   if (element.tag === 'freejoint') return plainJoint('free', element.place);
   const type = keyword(element, 'type', ['hinge', 'slide', 'ball', 'free']) ?? 'hinge';
   const unit = type === 'slide' ? 1 : settings.angleUnit;
-  const [low = 0, high = 0] = numbers(element, 'range', 2) ?? [];
-  const isLimited = type !== 'free' && element.attributes.limited !== 'false' && low < high;
+  const [low = 0, high = 0] = bounds(element, 'range', 2) ?? [];
+  const mayBeLimited = type !== 'free' && element.attributes.limited !== 'false';
+  if (mayBeLimited && low > high) refuse(element.place, 'The range ends below its start.', 'Swap its numbers.');
+  const isLimited = mayBeLimited && low < high;
   const law = (key: string, feature: string): number[] =>
     settings.disables(feature, 'passive') ? [] : (numbers(element, key, 1, 3) ?? []);
   const axis = type === 'hinge' || type === 'slide' ? vector(element, 'axis') : undefined;

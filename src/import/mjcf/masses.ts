@@ -61,9 +61,11 @@ export function weigh(bodies: readonly Body[], settings: Settings): void {
     for (const { link } of bodies) link.inertial = scaled(link.inertial, wanted / total);
 }
 
-function statedInertial({ inertial, geoms }: Body, settings: Settings): Inertial | undefined {
+function statedInertial({ link, inertial, geoms }: Body, settings: Settings): Inertial | undefined {
   const source = keyword(settings.compiler, 'inertiafromgeom', ['false', 'true', 'auto']) ?? 'auto';
-  const own = inertial ? readInertial(inertial, settings) : MASSLESS;
+  // Where nothing gives a body a mass but `boundmass`, MuJoCo puts that at the body's own `pos`, taken once more.
+  const center = number(settings.compiler, 'boundmass') ? link.pose.position : ORIGIN;
+  const own = inertial ? readInertial(inertial, settings) : { ...MASSLESS, center };
   if (source === 'false' || (source === 'auto' && inertial)) return own;
   const [first, last] = numbers(settings.compiler, 'inertiagrouprange', 2) ?? [0, 5];
   const parts: Inertial[] = [];

@@ -1,8 +1,8 @@
 /** The settings under `compiler` and `option`, which hold for the whole model wherever they stand. */
 import { cross, type EulerParameters, type Pose, type Vector3 } from '../../linalg/geometry.js';
 import { quote } from '../../suggest.js';
-import { about, fromAxes, fromEuler, normalized, ORIGIN, towards, UNTURNED } from '../rotation.js';
-import { keyword, nonZero, numbers, vector } from '../attributes.js';
+import { about, fromAxes, fromEuler, ORIGIN, towards, UNTURNED } from '../rotation.js';
+import { keyword, nonZero, numbers, quaternion, vector } from '../attributes.js';
 import { childrenOf, type Element, refuse } from '../xml.js';
 
 export const ORIENTATIONS = ['quat', 'euler', 'axisangle', 'xyaxes', 'zaxis'] as const;
@@ -55,14 +55,15 @@ export class Settings {
   }
 
   private orientation(element: Element): EulerParameters {
-    const key = ORIENTATIONS.find((key) => element.attributes[key]?.trim());
+    const [key, second] = ORIENTATIONS.filter((key) => element.attributes[key]?.trim());
     if (key === undefined) return UNTURNED;
+    if (second) refuse(element.place, `This <${element.tag}> has both "${key}" and "${second}".`, 'Keep one.');
     const values = numbers(element, key, { quat: 4, euler: 3, axisangle: 4, xyaxes: 6, zaxis: 3 }[key]) ?? [];
     const direction = (from: number): Vector3 =>
       nonZero(values.slice(from, from + 3) as Vector3, element, key);
     switch (key) {
       case 'quat':
-        return quaternion(values, element);
+        return quaternion(element, key, 0) ?? UNTURNED;
       case 'euler':
         return fromEuler(
           this.eulerSequence,
@@ -77,9 +78,4 @@ export class Settings {
         return towards(direction(0));
     }
   }
-}
-
-function quaternion(values: number[], { place }: Element): EulerParameters {
-  if (values.some((value) => value !== 0)) return normalized(values);
-  return refuse(place, 'All four numbers of "quat" are zero.', 'No rotation is 1 0 0 0.');
 }

@@ -2,7 +2,7 @@
 import { AXES, type EulerParameters, times } from '../../linalg/geometry.js';
 import { MASSLESS } from '../inertia.js';
 import { warnOf } from '../left-out.js';
-import { hasOneValue, type Link, type Robot } from '../model.js';
+import { hasOneValue, type Joint, type Link, type Robot } from '../model.js';
 import { addCoupling, addLoops } from './constraints.js';
 import {
   angleText,
@@ -17,7 +17,8 @@ import {
 } from './draft.js';
 import { designExample } from './example.js';
 import { addJointForces, addLift } from './forces.js';
-import { idleJoints, type Start, startOf } from './start.js';
+import { idleJoints, weldIdleJoints } from './idle.js';
+import { type Start, startOf } from './start.js';
 import { addLink, claimNames } from './tree.js';
 
 export interface Built {
@@ -32,6 +33,10 @@ const FALL_TIME = 0.4;
 
 export function buildProblem(robot: Robot): Built {
   const draft = new Draft();
+  const idle = idleJoints(robot);
+  draft.warnings.push(
+    ...warnOf(weldIdleJoints(robot, idle), 'These joints move no mass, and are welded', 'Give their bodies a mass.'),
+  );
   const start = startOf(robot);
   const links = robot.links.slice(1);
   claimNames(draft, links);
@@ -44,7 +49,7 @@ export function buildProblem(robot: Robot): Built {
   for (const link of links) {
     addLift(draft, draft.body(link), times(robot.gravity, -(link.buoyancy ?? 0) * link.inertial.mass));
   }
-  const free = addStart(draft, robot, start);
+  const free = addStart(draft, start, idle);
 
   // Where the values of the joints settle the whole start, the poses are only a guess and need few digits.
   const isSettled = robot.loops.length === 0 && joints.every(({ joint }) => hasOneValue(joint));
@@ -68,8 +73,7 @@ export function buildProblem(robot: Robot): Built {
 }
 
 /** Gives the joints that are left free to move. */
-function addStart(draft: Draft, robot: Robot, { values, moved, independent }: Start): Start['independent'] {
-  const idle = idleJoints(robot);
+function addStart(draft: Draft, { values, moved, independent }: Start, idle: ReadonlySet<Joint>): Joint[] {
   for (const joint of independent) {
     const [coordinate, motion] = [draft.coordinate(joint), valueText(joint, values.get(joint) ?? 0)];
     if (!idle.has(joint)) draft.initial[coordinate] = motion;
@@ -83,9 +87,9 @@ function addStart(draft: Draft, robot: Robot, { values, moved, independent }: St
       'Choose their start under "initial".',
     ),
     ...warnOf(
-      [...idle],
+      independent.filter((joint) => idle.has(joint)),
       'These joints move no mass, so drivers hold them',
-      'Give their bodies a mass, or the drivers a motion.',
+      'Give their bodies a mass and an inertia, or the drivers a motion.',
     ),
   );
   return independent.filter((joint) => !idle.has(joint));

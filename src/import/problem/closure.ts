@@ -17,7 +17,7 @@ const MOST_JOINTS = 100;
 export function innerRange({ drawnAt, limits }: Joint): [number, number] {
   if (limits === undefined) return [-Infinity, Infinity];
   const [low, high] = limits;
-  const margin = (high - low) / 10;
+  const margin = Number.isFinite(high - low) ? (high - low) / 10 : 0.01;
   return drawnAt < low || drawnAt > high ? [low + margin, high - margin] : limits;
 }
 

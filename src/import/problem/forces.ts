@@ -66,7 +66,7 @@ function addSpatialLaws(draft: Draft, mounted: Mounted, gravity: Vector3): boole
       value: `${k} * atan2(${sine}, ${cosine}) / ${sine}`,
     });
   }
-  if (joint.limits) {
+  if (joint.limits && joint.limits[1] < Math.PI) {
     draft.contacts[draft.names.claim(`${name}_limit`, 'contact')] = {
       gap: `${cosine} - cos(${angleText(joint.limits[1])})`,
     };

@@ -8,6 +8,8 @@ export interface Start {
   moved: Joint[];
   /** The hinges and slides that no loop or coupling determines. */
   independent: Joint[];
+  /** Those that only a loop determines. */
+  inLoops: Joint[];
 }
 
 export function startOf({ links, loops, couplings }: Robot): Start {
@@ -32,15 +34,9 @@ export function startOf({ links, loops, couplings }: Robot): Start {
   };
   settle();
   const leading = joints.filter((joint) => !followers.has(joint));
-  if (moved.some((joint) => inLoops.has(joint))) {
-    closeLoops(
-      loops,
-      leading.filter((joint) => inLoops.has(joint)),
-      values,
-      settle,
-    );
-  }
-  return { values, moved, independent: leading.filter((joint) => !inLoops.has(joint)) };
+  const looped = leading.filter((joint) => inLoops.has(joint));
+  if (moved.some((joint) => inLoops.has(joint))) closeLoops(loops, looped, values, settle);
+  return { values, moved, independent: leading.filter((joint) => !inLoops.has(joint)), inLoops: looped };
 }
 
 function clamp(value: number, limits: readonly number[] = [-Infinity, Infinity]): number {
@@ -67,19 +63,4 @@ function follow({ follower, leader, coefficients }: Coupling, values: Values): b
 function between(first: Link, second: Link): Link[] {
   const [a, b] = [first, second].map((link) => new Set(ancestry(link)));
   return [...a, ...b].filter((link) => a.has(link) !== b.has(link));
-}
-
-/** The joints beyond which there is no mass, no loop and no coupling. Nothing determines how they move. */
-export function idleJoints({ links, loops, couplings }: Robot): Set<Joint> {
-  const coupled = new Set(couplings.flatMap(({ follower, leader }) => [follower, leader]));
-  const loaded = new Set(loops.flatMap(({ ends }) => ends.map(({ link }) => link)));
-  for (const link of links.toReversed()) {
-    const { mass, tensor } = link.inertial;
-    if (mass > 0 || tensor.flat().some(Boolean)) loaded.add(link);
-    if (link.parent && loaded.has(link)) loaded.add(link.parent);
-  }
-  const unloaded = links.filter((link) => !loaded.has(link)).flatMap((link) => link.joints);
-  return new Set(
-    unloaded.filter((joint) => hasOneValue(joint) && joint.armature === 0 && !coupled.has(joint)),
-  );
 }

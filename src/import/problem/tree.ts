@@ -2,7 +2,7 @@
 import { AXES, type Pose, rotate, toGlobal } from '../../linalg/geometry.js';
 import { displacement, hasOneValue, type Joint, type Link } from '../model.js';
 import { compose, IDENTITY, invert } from '../rotation.js';
-import { type Draft, DraftBody, type Entry, frameKeys, round, valueText } from './draft.js';
+import { type Draft, DraftBody, type Entry, frameKeys, round, type Value, valueText } from './draft.js';
 import type { Start } from './start.js';
 
 /** A joint between two bodies of the problem. `drawn` is the pose of the second in the first. */
@@ -75,6 +75,7 @@ function jointEntry({ joint, name, first, second, drawn }: Mounted): Entry {
   if (joint.type === 'ball') return entry;
   const axis = rotate(atZero.orientation, joint.axis);
   const frames = frameKeys(axis, invert(atZero).orientation, hasOneValue(joint));
-  const limits = joint.limits?.map((limit) => valueText(joint, limit));
+  const limitText = (limit: number): Value => (Number.isFinite(limit) ? valueText(joint, limit) : limit < 0 ? '-inf' : 'inf');
+  const limits = joint.limits?.some(Number.isFinite) ? joint.limits.map(limitText) : undefined;
   return { ...entry, ...frames, armature: round(joint.armature) || undefined, limits };
 }

@@ -1,13 +1,14 @@
 /** Reads URDF, where a joint's origin places the child link in its parent, and the joint sits at the child's origin. */
-import { type Diagnostic, InputError } from '../errors.js';
-import type { Pose } from '../linalg/geometry.js';
-import { quote } from '../suggest.js';
-import { impossibility, type Inertial, MASSLESS, placed, tensorOf } from './inertia.js';
-import { ACTUATOR_REMEDY, CONTACT_REMEDY, itemOf, warnOf, warnOfUnknown } from './left-out.js';
-import { type Coupling, hasOneValue, type Joint, type Link, plainJoint, type Robot } from './model.js';
-import { fromEuler, IDENTITY, ORIGIN } from './rotation.js';
-import { keyword, Named, nonZero, number, required, vector } from './attributes.js';
-import { at, checkCount, childOf, childrenOf, type Element, refuse } from './xml.js';
+import { type Diagnostic, InputError } from '../../errors.js';
+import type { Pose } from '../../linalg/geometry.js';
+import { quote } from '../../suggest.js';
+import { impossibility, type Inertial, MASSLESS, placed, tensorOf } from '../inertia.js';
+import { itemOf, warnOf } from '../left-out.js';
+import { type Coupling, hasOneValue, type Joint, type Link, plainJoint, type Robot } from '../model.js';
+import { fromEuler, IDENTITY, ORIGIN } from '../rotation.js';
+import { bounds, keyword, Named, nonZero, number, quaternion, required, vector } from '../attributes.js';
+import { at, checkCount, childOf, childrenOf, type Element, refuse } from '../xml.js';
+import { leftOut } from './warnings.js';
 
 const JOINT_TYPES = {
   revolute: 'hinge',
@@ -31,6 +32,8 @@ export function readUrdf(robot: Element): Robot {
   });
   const mistakes = all.flatMap((link, i) => inertiaMistake(link, linkElements[i]));
   if (mistakes.length > 0) throw new InputError(mistakes);
+  // Drake and Gazebo let a joint hang on a link "world" that the file does not declare.
+  if (!links.has('world')) links.add('world', world, robot.place);
 
   const joints = new Named<Joint | undefined>('joint');
   for (const element of jointElements)
@@ -41,7 +44,10 @@ export function readUrdf(robot: Element): Robot {
     links: treeOrder(world, all, linkElements),
     loops: [],
     couplings: jointElements.flatMap((element) => readMimic(element, joints)),
-    warnings: leftOut(robot, linkElements, jointElements),
+    warnings: [
+      ...leftOut(robot),
+      ...warnOf(jointElements.filter(hasEmptyRange).map(itemOf), 'Joints whose range is empty get no limits', 'Add "limits" if they have stops.'),
+    ],
   };
 }
 
@@ -49,19 +55,16 @@ function readOrigin(owner: Element | undefined): Pose {
   const origin = childOf(owner, 'origin');
   return {
     position: vector(origin, 'xyz') ?? ORIGIN,
-    orientation: fromEuler('XYZ', vector(origin, 'rpy') ?? ORIGIN),
+    orientation: quaternion(origin, 'quat_xyzw', 3) ?? fromEuler('XYZ', vector(origin, 'rpy') ?? ORIGIN),
   };
 }
 
 function readInertial(link: Element): Inertial {
   const inertial = childOf(link, 'inertial');
-  const inertia = childOf(inertial, 'inertia');
+  const [mass, inertia] = [childOf(inertial, 'mass'), childOf(inertial, 'inertia')];
+  if (mass) required(mass, 'value');
   const tensor = tensorOf(['ixx', 'iyy', 'izz', 'ixy', 'ixz', 'iyz'].map((key) => number(inertia, key) ?? 0));
-  return placed(readOrigin(inertial), {
-    mass: number(childOf(inertial, 'mass'), 'value') ?? 0,
-    center: ORIGIN,
-    tensor,
-  });
+  return placed(readOrigin(inertial), { mass: number(mass, 'value') ?? 0, center: ORIGIN, tensor });
 }
 
 function inertiaMistake({ name = '', inertial }: Link, element: Element): Diagnostic[] {
@@ -81,10 +84,11 @@ function attach(element: Element, links: Named<Link>): Joint | undefined {
       childOf(element, tag) ?? refuse(element.place, `The joint ${quote(name)} has no <${tag}>.`, 'Add it.');
     return links.get(required(end, 'link'), end.place);
   });
+  if (child.name === undefined) refuse(element.place, 'The world cannot be a child.', 'Swap the two links.');
   if (child.parent !== undefined) {
-    const parents = [child.parent, parent].map((link) => quote(link.name ?? '')).join(' and ');
+    const parents = [child.parent, parent].map((link) => quote(link.name ?? 'world')).join(' and ');
     const remedy = 'URDF has no loops. Remove this joint, and add it to the imported problem.';
-    refuse(element.place, `The link ${quote(child.name ?? '')} has two parents, ${parents}.`, remedy);
+    refuse(element.place, `The link ${quote(child.name)} has two parents, ${parents}.`, remedy);
   }
   required(element, 'type');
   const type = JOINT_TYPES[keyword(element, 'type', Object.keys(JOINT_TYPES)) as keyof typeof JOINT_TYPES];
@@ -113,8 +117,13 @@ function readJoint(element: Element, type: Joint['type']): Joint {
 
 function rangeOf(joint: Element): [number, number] | undefined {
   if (!/revolute|prismatic/.test(joint.attributes.type ?? '')) return undefined;
-  const [lower, upper] = ['lower', 'upper'].map((key) => number(childOf(joint, 'limit'), key));
+  const [lower, upper] = ['lower', 'upper'].map((key) => bounds(childOf(joint, 'limit'), key, 1)?.[0]);
   return lower === undefined && upper === undefined ? undefined : [lower ?? 0, upper ?? 0];
+}
+
+function hasEmptyRange(joint: Element): boolean {
+  const [lower, upper] = rangeOf(joint) ?? [0, 1];
+  return lower >= upper;
 }
 
 function readMimic(element: Element, joints: Named<Joint | undefined>): Coupling[] {
@@ -151,48 +160,4 @@ function treeOrder(world: Link, links: Link[], elements: Element[]): Link[] {
     cause,
     'URDF has no loops. Remove one joint, and add it to the imported problem.',
   );
-}
-
-function leftOut(robot: Element, links: Element[], joints: Element[]): Diagnostic[] {
-  const shaped = links.filter((link) => childOf(link, 'collision'));
-  const weightless = shaped.filter((link) => !childOf(link, 'inertial'));
-  const unlimited = joints.filter((joint) => {
-    const [lower, upper] = rangeOf(joint) ?? [0, 1];
-    return lower >= upper;
-  });
-  const children = new Set(joints.map((joint) => childOf(joint, 'child')?.attributes.link));
-  const roots = links.filter((link) => !children.has(link.attributes.name));
-  const parts = [...links, ...joints].flatMap(({ children }) => children);
-  const known = [
-    ...['link', 'joint', 'material', 'transmission', 'sensor', 'inertial', 'visual', 'collision', 'contact'],
-    ...['origin', 'parent', 'child', 'axis', 'limit', 'dynamics', 'mimic', 'calibration'],
-  ];
-  return [
-    ...warnOf(
-      shaped.slice(0, 1).map(({ place }) => ({ place })),
-      'Contacts between collision shapes are left out',
-      CONTACT_REMEDY,
-    ),
-    ...warnOf(
-      childrenOf(robot, 'transmission').map(itemOf),
-      'Transmissions and their actuators are left out',
-      ACTUATOR_REMEDY,
-    ),
-    ...warnOf(
-      weightless.map(itemOf),
-      'Links with a shape and no <inertial> have no mass',
-      'Give them one if it matters.',
-    ),
-    ...warnOf(
-      unlimited.map(itemOf),
-      'Joints whose range is empty get no limits',
-      'Add "limits" if they have stops.',
-    ),
-    ...warnOf(
-      roots.length > 1 ? roots.map(itemOf) : [],
-      'Several links have no parent, and each is a base',
-      'Check that no joint is missing.',
-    ),
-    ...warnOfUnknown([...robot.children, ...parts], known),
-  ];
 }
