@@ -13,11 +13,11 @@ export interface TimeUnit {
   seconds: number;
 }
 
-const SECOND = 's|se[ckg]s?|se[ckg][ou]nd[eo]?[ns]?';
+const SECOND = 's|se[ckg]s?|se[ckg][ou]nd[eo]?[ns]?|с|秒';
 const UNITS: [spellings: string, unit: TimeUnit][] = [
   [SECOND, { symbol: 's', word: 'seconds', seconds: 1 }],
-  [`(?:m|mill?i)(?:${SECOND})`, { symbol: 'ms', word: 'milliseconds', seconds: 1e-3 }],
-  [`(?:[uµμ]|mi[ck]ro)(?:${SECOND})`, { symbol: 'µs', word: 'microseconds', seconds: 1e-6 }],
+  [`(?:m|mill?i|м|毫|ミリ)(?:${SECOND})`, { symbol: 'ms', word: 'milliseconds', seconds: 1e-3 }],
+  [`(?:[uµμ]|mi[ck]ro|мк|微)(?:${SECOND})`, { symbol: 'µs', word: 'microseconds', seconds: 1e-6 }],
   [`(?:n|nano)(?:${SECOND})`, { symbol: 'ns', word: 'nanoseconds', seconds: 1e-9 }],
   ['mins?|minut[eo][ns]?', { symbol: 'min', word: 'minutes', seconds: 60 }],
   ['h|hrs?|hours?', { symbol: 'h', word: 'hours', seconds: 3600 }],
@@ -59,14 +59,22 @@ export function timeColumn(names: readonly string[]): string {
   return namedTime(names.map((name) => ({ name })))?.name ?? (names.includes('T') ? 'T' : names[0]);
 }
 
-/** The unit of time that a heading states: set apart, joined to a word for time, or as its last word. */
+function wordsOf(name: string): string[] {
+  return name.split(/_|(?<=\p{Ll})(?=\p{Lu})/u);
+}
+
+/** Whether a word for time is part of the name, as in `Time_Plot_0`. */
+export function mentionsTime(name: string): boolean {
+  return isTimeName(name) || wordsOf(name).some((word) => isTimeName(word.replace(/\d+$/, '')));
+}
+
+/** The unit of time that a heading states: set apart, joined to a word for time, or as one of its words. */
 export function timeUnitOf({ name, unit }: ColumnName): TimeUnit | undefined {
   const joined = [WORD_FOR_TIME, TIMESTAMP, LETTER_T].map((pattern) => pattern.exec(fold(name))?.[1]);
-  // As a last word, "min" is more often a minimum.
-  const lastWord = name
-    .split(/_|(?<=\p{Ll})(?=\p{Lu})/u)
-    .at(-1)
-    ?.replace(/^(min|h)$/i, '');
-  const stated = fold(unit || (joined.find(Boolean) ?? lastWord ?? ''));
-  return UNITS.find((_, i) => UNIT_PATTERNS[i].test(stated))?.[1];
+  // As a word of its own, "min" is more often a minimum.
+  const words = wordsOf(name).filter((word) => !/^(min|h)$/i.test(word));
+  const spellings = unit ? [unit] : [...joined, ...words.toReversed()];
+  const unitOf = (text = ''): TimeUnit | undefined =>
+    UNITS.find((_, i) => UNIT_PATTERNS[i].test(fold(text)))?.[1];
+  return spellings.map(unitOf).find(Boolean);
 }

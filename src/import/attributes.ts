@@ -49,7 +49,11 @@ export function nonZero(values: Vector3, { tag, place }: Element, key: string): 
 }
 
 /** `scalarAt` is the index of w among the four numbers. */
-export function quaternion(element: Element | undefined, key: string, scalarAt: number): EulerParameters | undefined {
+export function quaternion(
+  element: Element | undefined,
+  key: string,
+  scalarAt: number,
+): EulerParameters | undefined {
   const values = numbers(element, key, 4);
   if (element === undefined || values === undefined) return undefined;
   if (values.some(Boolean)) return normalized([values[scalarAt], ...values.toSpliced(scalarAt, 1)]);

@@ -127,7 +127,10 @@ describe('the problem', () => {
     ['a link without mass', urdf('', '', '')],
     ['a wheel without inertia', urdf('', '', '<inertial><mass value="1"/></inertial>')],
     ['a floating link without mass', urdf('', '', '').replace('revolute', 'floating')],
-    ['two fingers without mass', urdf('', `<link name="f"/>${joint('k', 'base', 'f', '<mimic joint="hinge"/>')}`, '')],
+    [
+      'two fingers without mass',
+      urdf('', `<link name="f"/>${joint('k', 'base', 'f', '<mimic joint="hinge"/>')}`, ''),
+    ],
   ])('holds the joint of %s', (_, text) => {
     const { problem, warnings } = importModel(text);
     expect(Object.values(compile(problem).simulate().outputs)).toEqual([[0, 0, 0]]);
@@ -154,8 +157,10 @@ describe('the problem', () => {
 
   // The next two hold what MuJoCo 4.1.0 does.
   test("gives a frame's class to its children, and boundmass its place", () => {
-    const heavy = '<compiler boundmass="0.5"/><default><default class="k"><geom mass="7"/></default></default>';
-    const inside = '<body name="c"><frame class="k"><geom size="1"/></frame></body><body name="d" pos="2 0 0"/>';
+    const heavy =
+      '<compiler boundmass="0.5"/><default><default class="k"><geom mass="7"/></default></default>';
+    const inside =
+      '<body name="c"><frame class="k"><geom size="1"/></frame></body><body name="d" pos="2 0 0"/>';
     const { c, d } = importModel(mjcf(inside, heavy)).problem.bodies;
     expect([c.mass, d.mass, d.center]).toEqual([7, 0.5, [2, 0, 0]]);
   });

@@ -167,7 +167,8 @@ function readJoint(element: Element, frame: Pose, settings: Settings): Joint {
   const unit = type === 'slide' ? 1 : settings.angleUnit;
   const [low = 0, high = 0] = bounds(element, 'range', 2) ?? [];
   const mayBeLimited = type !== 'free' && element.attributes.limited !== 'false';
-  if (mayBeLimited && low > high) refuse(element.place, 'The range ends below its start.', 'Swap its numbers.');
+  if (mayBeLimited && low > high)
+    refuse(element.place, 'The range ends below its start.', 'Swap its numbers.');
   const isLimited = mayBeLimited && low < high;
   const law = (key: string, feature: string): number[] =>
     settings.disables(feature, 'passive') ? [] : (numbers(element, key, 1, 3) ?? []);

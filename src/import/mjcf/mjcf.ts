@@ -72,11 +72,16 @@ function addRotor(actuator: Element, tree: Tree, settings: Settings): void {
 /** Sets the links' `buoyancy`. Where actuators supply it, it is left out with them. */
 function compensateGravity({ bodies, jointElements }: Tree, settings: Settings): Diagnostic[] {
   if (settings.disables('passive') || (settings.disables('spring') && settings.disables('damper'))) return [];
-  const isActuated = (joint: Joint): boolean => jointElements.get(joint)?.attributes.actuatorgravcomp === 'true';
+  const isActuated = (joint: Joint): boolean =>
+    jointElements.get(joint)?.attributes.actuatorgravcomp === 'true';
   const lost: Element[] = [];
   for (const { link, element } of bodies.filter(({ element }) => number(element, 'gravcomp'))) {
     if (ancestry(link).some(({ joints }) => joints.some(isActuated))) lost.push(element);
     else link.buoyancy = number(element, 'gravcomp');
   }
-  return warnOf(lost.map(itemOf), 'The gravcomp that actuators supply to these bodies is left out', 'To keep it, remove actuatorgravcomp from the joints.');
+  return warnOf(
+    lost.map(itemOf),
+    'The gravcomp that actuators supply to these bodies is left out',
+    'To keep it, remove actuatorgravcomp from the joints.',
+  );
 }

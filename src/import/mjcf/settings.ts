@@ -57,7 +57,8 @@ export class Settings {
   private orientation(element: Element): EulerParameters {
     const [key, second] = ORIENTATIONS.filter((key) => element.attributes[key]?.trim());
     if (key === undefined) return UNTURNED;
-    if (second) refuse(element.place, `This <${element.tag}> has both "${key}" and "${second}".`, 'Keep one.');
+    if (second)
+      refuse(element.place, `This <${element.tag}> has both "${key}" and "${second}".`, 'Keep one.');
     const values = numbers(element, key, { quat: 4, euler: 3, axisangle: 4, xyaxes: 6, zaxis: 3 }[key]) ?? [];
     const direction = (from: number): Vector3 =>
       nonZero(values.slice(from, from + 3) as Vector3, element, key);

@@ -26,7 +26,11 @@ const ATTRIBUTES = {
     contype conaffinity condim priority friction solmix solref solimp margin gap fluidshape fluidcoef`,
 };
 
-export function leftOut(root: Element, { bodies, jointElements, others }: Tree, settings: Settings): Diagnostic[] {
+export function leftOut(
+  root: Element,
+  { bodies, jointElements, others }: Tree,
+  settings: Settings,
+): Diagnostic[] {
   const geoms = bodies.flatMap((body) => body.geoms.map(({ element }) => element));
   const colliding = geoms.filter(
     (geom) => number(geom, 'contype') !== 0 || number(geom, 'conaffinity') !== 0,
@@ -69,7 +73,11 @@ export function leftOut(root: Element, { bodies, jointElements, others }: Tree, 
       'Mocap bodies are fixed to the ground',
       'Replace their fixed joints with drivers.',
     ),
-    ...warnOfUnknown([...root.children, ...others].filter(({ tag }) => !KNOWN.includes(tag)), descendants(root), ATTRIBUTES),
+    ...warnOfUnknown(
+      [...root.children, ...others].filter(({ tag }) => !KNOWN.includes(tag)),
+      descendants(root),
+      ATTRIBUTES,
+    ),
   ];
 }
 

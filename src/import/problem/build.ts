@@ -35,7 +35,11 @@ export function buildProblem(robot: Robot): Built {
   const draft = new Draft();
   const idle = idleJoints(robot);
   draft.warnings.push(
-    ...warnOf(weldIdleJoints(robot, idle), 'These joints move no mass, and are welded', 'Give their bodies a mass.'),
+    ...warnOf(
+      weldIdleJoints(robot, idle),
+      'These joints move no mass, and are welded',
+      'Give their bodies a mass.',
+    ),
   );
   const start = startOf(robot);
   const links = robot.links.slice(1);

@@ -15,11 +15,16 @@ interface Load {
 export function idleJoints({ links, loops, couplings }: Robot): Set<Joint> {
   const ends = new Set(loops.flatMap(({ ends }) => ends.map(({ link }) => link)));
   const loads = new Map(
-    links.map((link): [Link, Load] => [link, { parts: [link.inertial], isRigid: true, isInLoop: ends.has(link) }]),
+    links.map((link): [Link, Load] => [
+      link,
+      { parts: [link.inertial], isRigid: true, isInLoop: ends.has(link) },
+    ]),
   );
   const idle = new Set<Joint>();
   for (const link of links.slice(1).toReversed()) {
-    const [{ parts, isRigid, isInLoop }, outer] = [link, link.parent as Link].map((each) => loads.get(each) as Load);
+    const [{ parts, isRigid, isInLoop }, outer] = [link, link.parent as Link].map(
+      (each) => loads.get(each) as Load,
+    );
     const whole = combined(parts);
     const isEmpty = whole.mass === 0 && trace(whole.tensor) === 0;
     for (const joint of isInLoop ? [] : link.joints.filter(({ armature }) => armature === 0)) {
@@ -30,7 +35,7 @@ export function idleJoints({ links, loops, couplings }: Robot): Set<Joint> {
     outer.isInLoop ||= isInLoop;
   }
   // A joint that is coupled to one that moves a mass, or that is locked, has its motion.
-  for (let count = Infinity; idle.size < count; ) {
+  for (let count = Infinity; idle.size < count;) {
     count = idle.size;
     for (const { follower, leader } of couplings) {
       if (leader && idle.has(leader) && idle.has(follower)) continue;

@@ -75,7 +75,8 @@ function jointEntry({ joint, name, first, second, drawn }: Mounted): Entry {
   if (joint.type === 'ball') return entry;
   const axis = rotate(atZero.orientation, joint.axis);
   const frames = frameKeys(axis, invert(atZero).orientation, hasOneValue(joint));
-  const limitText = (limit: number): Value => (Number.isFinite(limit) ? valueText(joint, limit) : limit < 0 ? '-inf' : 'inf');
+  const limitText = (limit: number): Value =>
+    Number.isFinite(limit) ? valueText(joint, limit) : limit < 0 ? '-inf' : 'inf';
   const limits = joint.limits?.some(Number.isFinite) ? joint.limits.map(limitText) : undefined;
   return { ...entry, ...frames, armature: round(joint.armature) || undefined, limits };
 }

@@ -46,7 +46,11 @@ export function readUrdf(robot: Element): Robot {
     couplings: jointElements.flatMap((element) => readMimic(element, joints)),
     warnings: [
       ...leftOut(robot),
-      ...warnOf(jointElements.filter(hasEmptyRange).map(itemOf), 'Joints whose range is empty get no limits', 'Add "limits" if they have stops.'),
+      ...warnOf(
+        jointElements.filter(hasEmptyRange).map(itemOf),
+        'Joints whose range is empty get no limits',
+        'Add "limits" if they have stops.',
+      ),
     ],
   };
 }

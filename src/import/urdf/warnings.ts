@@ -24,13 +24,31 @@ const ATTRIBUTES = {
 export function leftOut(robot: Element): Diagnostic[] {
   const links = childrenOf(robot, 'link');
   const shaped = links.filter((link) => childOf(link, 'collision'));
-  const children = new Set(childrenOf(robot, 'joint').map((joint) => childOf(joint, 'child')?.attributes.link));
+  const children = new Set(
+    childrenOf(robot, 'joint').map((joint) => childOf(joint, 'child')?.attributes.link),
+  );
   const roots = links.filter((link) => !children.has(link.attributes.name));
   return [
-    ...warnOf(shaped.slice(0, 1).map(({ place }) => ({ place })), 'Contacts between collision shapes are left out', CONTACT_REMEDY),
-    ...warnOf(childrenOf(robot, 'transmission').map(itemOf), 'Transmissions and their actuators are left out', ACTUATOR_REMEDY),
-    ...warnOf(shaped.filter((link) => !childOf(link, 'inertial')).map(itemOf), 'Links with a shape and no <inertial> have no mass', 'Give them one if it matters.'),
-    ...warnOf(roots.length > 1 ? roots.map(itemOf) : [], 'Several links have no parent, and each is a base', 'Check that no joint is missing.'),
+    ...warnOf(
+      shaped.slice(0, 1).map(({ place }) => ({ place })),
+      'Contacts between collision shapes are left out',
+      CONTACT_REMEDY,
+    ),
+    ...warnOf(
+      childrenOf(robot, 'transmission').map(itemOf),
+      'Transmissions and their actuators are left out',
+      ACTUATOR_REMEDY,
+    ),
+    ...warnOf(
+      shaped.filter((link) => !childOf(link, 'inertial')).map(itemOf),
+      'Links with a shape and no <inertial> have no mass',
+      'Give them one if it matters.',
+    ),
+    ...warnOf(
+      roots.length > 1 ? roots.map(itemOf) : [],
+      'Several links have no parent, and each is a base',
+      'Check that no joint is missing.',
+    ),
     ...unknownParts(robot),
   ];
 }

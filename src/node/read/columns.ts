@@ -4,7 +4,7 @@ import { formatCount, LIMITS } from '../../limits.js';
 import { RowMistakes } from '../../format/listing.js';
 import { quote } from '../../suggest.js';
 import { DecimalMarks, type Grid, isNumber, type Row, toNumber } from './cells.js';
-import { findHeader, type Header, type Heading, repeatedNames, topRows } from './header.js';
+import { findHeader, type Header, type Heading, repeatedNames, topRows, withRowNumbers } from './header.js';
 import { fileError } from './text.js';
 
 export interface Column extends Heading {
@@ -28,9 +28,20 @@ export interface Sheet {
   warnings: Diagnostic[];
 }
 
+/** What numerical programs, R and pandas write for a value that they lack. */
+const MISSING = /^(?:[-+]?nan|NA|<NA>)$/i;
+
+interface Missing {
+  line: number;
+  cell: string;
+}
+
 export function collectColumns(file: string, grid: Grid, keepsCells = false): Sheet {
   checkSize(file, grid.length ?? 0, 1);
-  const header = readHeader(file, grid);
+  const top = topRows(grid.rows());
+  const written = readHeader(file, grid, top);
+  // Between commas, a cell too many is more likely half of a number with a decimal comma.
+  const header = (grid.separator && grid.separator !== ',' && withRowNumbers(written, top)) || written;
   checkSize(file, grid.length ?? 0, header.headings.length);
   const collector = new Collector(file, header, grid.separator, keepsCells);
   // A lone remark is held back: below the last row it is a footer, and above it a mistake.
@@ -46,6 +57,16 @@ export function collectColumns(file: string, grid: Grid, keepsCells = false): Sh
     }
   }
   const sheet = collector.finish();
+  if (header !== written) {
+    const cause = 'Each row has one cell more than the header, so the first is taken as a row number.';
+    sheet.warnings.push({
+      path: [],
+      file,
+      line: header.line,
+      cause,
+      remedy: 'If it is not, name every column.',
+    });
+  }
   for (const { line, cells } of remarks) {
     const cause = `Row ${line} holds only the text ${quote(String(cells[0]))}, and was skipped.`;
     sheet.warnings.push({ path: [], file, line, cause, remedy: 'Start the line with # if it is a comment.' });
@@ -63,8 +84,7 @@ function checkSize(file: string, rows: number, columns: number): void {
   }
 }
 
-function readHeader(file: string, grid: Grid): Header {
-  const top = topRows(grid.rows());
+function readHeader(file: string, grid: Grid, top: Row[]): Header {
   const wide = top.find(({ cells }) => cells.length > LIMITS.dataColumns);
   if (wide !== undefined) {
     const cause = `Row ${wide.line} passes the limit of ${formatCount(LIMITS.dataColumns)} columns.`;
@@ -89,7 +109,12 @@ function readHeader(file: string, grid: Grid): Header {
 
 class Collector {
   private readonly rows: number[] = [];
-  private readonly columns: { values: number[]; texts: RowMistakes; cells?: string[]; firstNaN?: number }[];
+  private readonly columns: {
+    values: number[];
+    texts: RowMistakes;
+    cells?: string[];
+    firstMissing?: Missing;
+  }[];
   private readonly layout = new RowMistakes();
   private readonly marks = new DecimalMarks();
 
@@ -117,7 +142,7 @@ class Collector {
       column.cells?.push(String(cell));
       if (typeof cell === 'number' || cell === '') continue;
       if (!Number.isNaN(value)) this.marks.see(cell, line);
-      else if (/^[-+]?nan$/i.test(cell)) column.firstNaN ??= line;
+      else if (MISSING.test(cell)) column.firstMissing ??= { line, cell };
       else column.texts.add(() => this.textMistake(line, i, cell));
     }
   }
@@ -129,7 +154,9 @@ class Collector {
       return { ...this.header.headings[i], values, mistakes, isText, cells };
     });
     const errors = [...this.duplicates(), ...this.layout.list(), ...this.ambiguity()];
-    const warnings = columns.flatMap(({ name }, i) => this.nanWarning(name, this.columns[i].firstNaN));
+    const warnings = columns.flatMap(({ name }, i) =>
+      this.missingWarning(name, this.columns[i].firstMissing),
+    );
     return { headerLine: this.header.line, rows: this.rows, columns, errors, warnings };
   }
 
@@ -177,9 +204,9 @@ class Collector {
     ];
   }
 
-  private nanWarning(name: string, firstNaN?: number): Diagnostic[] {
-    if (firstNaN === undefined) return [];
-    const cause = `The column "${name}" has NaN, first in row ${firstNaN}. Such cells count as empty.`;
-    return [this.at(firstNaN, cause, 'Fill them in if they should count.')];
+  private missingWarning(name: string, first?: Missing): Diagnostic[] {
+    if (first === undefined) return [];
+    const cause = `The column "${name}" has ${first.cell}, first in row ${first.line}. Such cells count as empty.`;
+    return [this.at(first.line, cause, 'Fill them in if they should count.')];
   }
 }

@@ -59,12 +59,13 @@ async function readDataFile(
 
   const { time, isTimeStated } = choice;
   const used = sheet.columns.filter((column) => !column.isText || column === time);
-  const layout = [...sheet.errors, ...(isTimeStated ? [] : disagreeingTimes(file, sheet, time))];
+  const otherTimes = isTimeStated ? { errors: [], warnings: [] } : disagreeingTimes(file, sheet, time);
+  const layout = [...sheet.errors, ...otherTimes.errors];
   checker.errors.push(...[...layout, ...used.flatMap((column) => column.mistakes)].map(own));
   const notes = unitWarnings(used, choice, entry.file).map((note) =>
     onSheet(sheet.name, { ...note, path, file, line: sheet.headerLine || undefined }),
   );
-  source.warnings.push(...sheet.warnings.map(own), ...notes);
+  source.warnings.push(...[...sheet.warnings, ...otherTimes.warnings].map(own), ...notes);
   if (time.isText || layout.length > 0) return undefined;
 
   const texts = sheet.columns.filter((column) => column.isText);

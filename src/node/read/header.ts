@@ -29,9 +29,11 @@ const UNIT =
 const WHOLE_UNIT = new RegExp(`^${UNIT}$`, 'i');
 const BRACKETED = /^(.*?)[([{]([^()[\]{}]*)[)\]}]$/s;
 /** `t/s`, `t in s`, `t, s` and `theta°`. */
-const APPENDED = new RegExp(`^(.+?)(?:/ ?| in |, ?|(?=°))(${UNIT})$`, 'is');
+const APPENDED = new RegExp(`^(.+?)(?:/ ?| in |, ?|(?<!^N)(?=°))(${UNIT})$`, 'is');
 const LONGEST_HEADING = 200;
 const TOP_ROWS = 1000;
+/** How far above the header the names of groups are sought. */
+const GROUP_ROWS = 4;
 
 /** The rows among which the header is sought. */
 export function topRows(rows: Iterable<Row>): Row[] {
@@ -44,7 +46,24 @@ export function topRows(rows: Iterable<Row>): Row[] {
   return top;
 }
 
+/** Settings or results may stand in a table of their own, above the one with the times. */
 export function findHeader(top: readonly Row[]): Header | undefined {
+  const first = firstHeader(top);
+  if (first?.headings.some(({ name }) => isTimeName(name))) return first;
+  const isName = (cell: Cell): boolean => !isNumber(cell) && !/\d:\d/.test(String(cell));
+  const later = top.findIndex(
+    ({ line, cells, isComment }) =>
+      line > (first?.lastLine ?? 0) &&
+      !isComment &&
+      cells.length > 1 &&
+      cells.every(isName) &&
+      namesTime(cells),
+  );
+  return (later > 0 ? firstHeader(top.slice(later)) : undefined) ?? first;
+}
+
+/** The header above the first row of numbers. */
+function firstHeader(top: readonly Row[]): Header | undefined {
   const rows = top.filter((row) => !row.isComment);
   const counts = rows.map(({ cells }) => cells.filter(isNumber).length);
   const enough = Math.min(2, Math.max(1, ...counts));
@@ -66,16 +85,42 @@ export function findHeader(top: readonly Row[]): Header | undefined {
 }
 
 function toHeader({ names, units }: HeaderRows, top: readonly Row[]): Header {
-  const headings = headingsOf(names.cells, units?.cells);
-  const header = { line: names.line, lastLine: (units ?? names).line, headings };
-  const above = top[top.indexOf(names) - 1];
+  const index = top.indexOf(names);
+  const [above, below] = [top[index - 1], top[index + 1]];
+  // Under a header of several rows, pandas names its index in a row of its own. Motion capture names the time above.
+  const indexRow =
+    names.cells[0] === '' && below?.cells.length === 1 && isWords(below) && !below.isComment
+      ? below
+      : undefined;
+  const others = (indexRow ?? (above && isWords(above) && namesTime(above.cells) ? above : undefined))?.cells;
+  const headings = headingsOf(
+    names.cells.map((cell, i) => (cell === '' ? (others?.[i] ?? '') : cell)),
+    units?.cells,
+  );
+  const header = { line: names.line, lastLine: (units ?? indexRow ?? names).line, headings };
   if (repeatedNames(headings).length === 0 || above === undefined) return header;
   // Oscilloscopes name their channels 1, 2 and so on, so only the units below them look like a header.
   if (isUnits(names) && !isWords(above) && above.cells.length === names.cells.length) {
     return { ...header, line: above.line, headings: headingsOf(above.cells, names.cells) };
   }
-  const grouped = withGroups(headings, above.cells);
-  return repeatedNames(grouped).length === 0 ? { ...header, headings: grouped } : header;
+  const groups = top
+    .slice(Math.max(0, index - GROUP_ROWS), index)
+    .filter(({ cells }) => !cells.includes('ID'));
+  const grouped = groups.map(({ cells }) => withGroups(headings, cells));
+  return { ...header, headings: grouped.findLast((each) => repeatedNames(each).length === 0) ?? headings };
+}
+
+/** R's `write.table` and pandas' `to_string` write a number before each row, and no name above those numbers. */
+export function withRowNumbers(header: Header, top: readonly Row[]): Header | undefined {
+  const rows = top.filter(({ line, isComment }) => line > header.lastLine && !isComment);
+  const isNumbered = rows.every(
+    ({ cells }, i) =>
+      cells.length === header.headings.length + 1 &&
+      /^\d+$/.test(String(cells[0])) &&
+      (i === 0 || Number(cells[0]) > Number(rows[i - 1].cells[0])),
+  );
+  if (!isNumbered || rows.length < 2) return undefined;
+  return { ...header, headings: [{ name: 'column0', label: '', written: '' }, ...header.headings] };
 }
 
 export function repeatedNames(headings: readonly Heading[]): string[] {
@@ -83,7 +128,7 @@ export function repeatedNames(headings: readonly Heading[]): string[] {
   return [...new Set(names.filter((name, i) => names.indexOf(name) < i))];
 }
 
-/** Trackers repeat `x` and `y` for each marker, and name the marker in the row above, over its first column. */
+/** Trackers repeat `x` and `y` for each marker, and name the marker in a row above, over its first column. */
 function withGroups(headings: readonly Heading[], groups: readonly Cell[]): Heading[] {
   const repeated = repeatedNames(headings);
   let group: Cell = '';

@@ -14,6 +14,7 @@ type Rewrite = (lines: Lines, file: string) => Iterable<Row>;
 const LAYOUTS: [firstLine: RegExp, rewrite: Rewrite][] = [
   [/^LabVIEW Measurement[^]{0,200}?\nWriter_Version([\t,])/, labView],
   [/^X(,)(?:[^,\n]+,){1,20}Start,Increment\b/, rigol],
+  [/^(?:CH\w+(,)){1,20} ?t0 ?=/, rigolWithoutIndex],
   [/^"?Record Length"?(,)[^,\n]*,[^,\n]*, *[-+\d.]/, tektronix],
 ];
 
@@ -53,6 +54,9 @@ function* labView({ rows }: Lines, file: string): Generator<Row> {
     else if (names !== undefined) {
       const time = key === '' && settings.get('X_Columns')?.[0] === 'No' ? impliedTime(line) : key;
       yield { line, cells: [time, ...values].map(asNumber) };
+    } else if (isNumber(values[0])) {
+      const remedy = 'Write it with segment headers, or add a row of names that starts with X_Value.';
+      throw fileError(file, 'The LabVIEW file does not name its channels.', remedy, line);
     }
   }
 
@@ -99,9 +103,28 @@ function* rigol({ rows }: Lines): Generator<Row> {
   }
 }
 
-/** Tektronix TDS and TBS oscilloscopes write settings in three columns, and beside them the time and one channel. */
+/** Rigol's DHO series ends its header with `t0 = …, tInc = …`, and its rows hold only the channels. */
+function* rigolWithoutIndex({ rows }: Lines): Generator<Row> {
+  let clock: number[] | undefined;
+  let index = 0;
+  for (const { line, cells } of rows()) {
+    yield {
+      line,
+      cells: clock ? [timeOf(clock[0], clock[1], index++), ...cells] : ['time', ...cells.slice(0, -2)],
+    };
+    clock ??= cells.slice(-2).map((cell) => toNumber(String(cell).replace(/.*= */, '')));
+  }
+}
+
+/** Tektronix TDS and TBS oscilloscopes write six columns for each channel: three of settings, the time and the value. */
 function* tektronix({ rows }: Lines): Generator<Row> {
-  const source = topRows(rows()).find(({ cells }) => cells[0] === 'Source')?.cells[1];
-  yield { line: 0, cells: ['time', source || 'value'] };
-  for (const { line, cells } of rows()) if (cells.length > 3) yield { line, cells: cells.slice(3) };
+  const sources = topRows(rows()).find(({ cells }) => cells[0] === 'Source')?.cells ?? ['Source', 'value'];
+  const channels = sources.filter((_, i) => i % 6 === 1);
+  yield {
+    line: 0,
+    cells: channels.flatMap((name, i) => [i === 0 ? 'time' : `time (${i + 1})`, name || 'value']),
+  };
+  for (const { line, cells } of rows()) {
+    if (cells.length > 3) yield { line, cells: cells.filter((_, i) => i % 6 === 3 || i % 6 === 4) };
+  }
 }

@@ -6,9 +6,11 @@ import type { Column } from './columns.js';
 const IN_DEGREES = /°|(?<![a-z])(deg|degs|degrees?)(?![a-z])|^grad$/i;
 const TEMPERATURE = /(°|deg) ?[CF]\b/i;
 const COUNTER_WORD =
-  /^(frames?|samples?|index|idx|rows?|scans?|count(er)?|no|nr|num(ber)?|seq(uence)?|id|unnamed)$/i;
+  /^(frames?|samples?|index|idx|rows?|scans?|count(er)?|no|nr|num(ber)?|seq(uence)?|id|unnamed|steps?|iter(ation)?|ticks?|points?|records?|bild)$/i;
 
 export function degreesNote({ unit = '', written }: Column): string | undefined {
+  // This is the French for "number".
+  if (/^n°/i.test(written)) return undefined;
   const words = written.replace(/(?<=[a-z])(?=Deg)/, ' ');
   if (!(IN_DEGREES.test(unit) || IN_DEGREES.test(words)) || TEMPERATURE.test(`${written} ${unit}`)) return;
   return `The column ${quote(written)} is in degrees, but angles are radians and nothing is converted.`;

@@ -18,7 +18,7 @@ async function read(content, entry = 'd.csv') {
   const { spec, errors, warnings } = validate(definition);
   if (errors.length > 0) throw new InputError(errors);
   const { times, columns } = spec.data.get('d');
-  expect(validate(structuredClone(definition)).spec.data.get('d').times).toEqual(times);
+  if (columns.size > 0) expect(validate(structuredClone(definition)).spec.data.get('d').times).toEqual(times);
   return { times, ...Object.fromEntries(columns), warnings: warnings.map(formatDiagnostic) };
 }
 
@@ -37,6 +37,7 @@ describe('the column of times', () => {
     'T,time_s,x',
     't (°C),Temps (s),x',
     'Timestamp,SimTime,x',
+    'N°,Time (s) Run #1,x',
   ])('is the second of %s', async (header) => {
     expect(await read(`${header}\n0,0,1.2\n1,0.02,1.1\n`)).toMatchObject({
       times: [0, 0.02],
@@ -63,6 +64,7 @@ describe('the column of times', () => {
   test.each([
     ',x\n0,1\n1,2',
     'Frame,x\n40,1\n42,2',
+    'step,x\n0,1\n10,2',
     'Messpunkt,x\n7,1\n8,2',
     'Sample [-],x\n0,1\n5,2',
     'Time (frames),x\n0,1\n5,2',
@@ -81,6 +83,9 @@ describe('the column of times', () => {
       't/ms',
       'Zeit (in ms)',
       'Time (msec)',
+      'Time (ms) Run #1',
+      'ms_since_start',
+      'Время (мс)',
     ].map((name) => [name, 0.001]),
     ...['time_us', 'Time [µs]', 'micros', 'timestamp_microseconds'].map((name) => [name, 0.000001]),
     ['Time_min', 60],
@@ -173,6 +178,20 @@ const EXPORTS = [
     'Record Length,Analog:2\nSample Interval,0.5\nSource,CH1,CH2\nSecond,Volt,Volt\n0,7,1.5\n0.5,7,2.5\n',
     'CH2',
   ],
+  ['Rigol DHO', 'CH1V,CH2V,t0 =0.0e+00, tInc = 5.0e-01,\n7,1.5,,\n7,2.5,,\n', 'CH2V'],
+  [
+    'Tektronix TBS',
+    'Record Length,2,,0,7,,Record Length,2,,0,1.5\nSource,CH1,,0.5,7,,Source,CH2,,0.5,2.5\n',
+    'CH2',
+  ],
+  ['pandas with two header rows', ',hip,hip,knee\n,x,y,x\ntime,,,\n0,7,7,1.5\n0.5,7,7,2.5\n', 'knee_x'],
+  ['a testing machine', 'Results\n,Load,Modulus\n1,12.5,200\n\nTime,Load\n(s),(N)\n0,1.5\n0.5,2.5\n', 'Load'],
+  ['TRC', 'Rate\tFrames\n2\t2\nFrame#\tTime\tknee\n\t\tX1\tY1\n1\t0\t7\t1.5\n2\t0.5\t7\t2.5\n', 'Y1'],
+  [
+    'OptiTrack',
+    ',Name,hip,knee\n,ID,A1,B2\n,,Position,Position\nFrame,Time (Seconds),X,X\n0,0,7,1.5\n1,0.5,7,2.5\n',
+    'knee_X',
+  ],
   ['PicoScope', 'Time;Channel A\n(s);(V)\n\n0,0;1,5\n0,5;2,5\n', 'Channel_A'],
   [
     'Tracker',
@@ -195,6 +214,23 @@ describe('exports', () => {
     const text = labView('Multi', segment(0, `${REPEATED}\n0\t1\t0\t7\n0,5\t2\t0,25\t8`));
     expect(await messageOf(text)).toMatch(/"X_Value" and "X_Value_2" hold different times/);
     expect((await read(text, '{ file: d.csv, time: X_Value_2 }')).times).toEqual([0, 0.25]);
+  });
+
+  test('numbered columns of times draw a warning where they differ', async () => {
+    const { warnings } = await read('Time - Plot 0,a,Time - Plot 1,b\n0,1,0,2\n0.5,1,0.25,2\n');
+    expect(warnings).toEqual([expect.stringMatching(/"Time_Plot_0" and "Time_Plot_1" hold different times/)]);
+  });
+
+  test("R's write.table has row numbers without a name, and NA", async () => {
+    expect(await read('"time" "x"\n"1" 0 1.5\n"2" 0.5 NA\n')).toMatchObject({
+      times: [0, 0.5],
+      x: [1.5, NaN],
+      warnings: [expect.stringMatching(/has NA, first in row 3/), expect.stringMatching(/a row number/)],
+    });
+  });
+
+  test('a LabVIEW file without names is refused for that', async () => {
+    expect(await messageOf(labView('One', '0\t1\n'))).toMatch(/does not name its channels/);
   });
 
   test('a damaged export or entry gives a table or an InputError', async () => {
