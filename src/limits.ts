@@ -1,4 +1,5 @@
 /** Limits on input. Each is well above real use, and low enough that a refusal is quick. */
+import { inputError, type Path } from './errors.js';
 export const MEGABYTE = 2 ** 20;
 
 export const LIMITS = {
@@ -37,6 +38,8 @@ export const LIMITS = {
   seriesValues: 20_000_000,
   /** Samples times bodies. */
   seriesPoses: 5_000_000,
+  /** The runs of one study. Their record would fill some tens of gigabytes. */
+  runs: 100_000_000,
   /** The starts of one search, whose results are all kept. */
   starts: 100_000,
   /** Mistakes that are listed for a problem. The rest are counted. */
@@ -49,6 +52,18 @@ export function formatCount(count: number): string {
   return String(count).replace(/\B(?=(\d{3})+$)/g, ',');
 }
 
+/** A count and its noun: `1 step`, `2 steps`. */
+export function counted(count: number, noun: string, plural: string = `${noun}s`): string {
+  return `${formatCount(count)} ${count === 1 ? noun : plural}`;
+}
+
 export function formatBytes(bytes: number): string {
   return `${Number((bytes / MEGABYTE).toFixed(1))} MB`;
+}
+
+/** Returns the value of the option at `path`, if it is a whole number within its range. */
+export function checkWhole(value: number, least: number, path: Path, most: number = Infinity): number {
+  if (Number.isSafeInteger(value) && value >= least && value <= most) return value;
+  const range = most === Infinity ? `, at least ${least}` : ` from ${least} to ${formatCount(most)}`;
+  throw inputError(path, `It is ${String(value)}.`, `Give a whole number${range}.`);
 }

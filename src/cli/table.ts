@@ -1,5 +1,4 @@
 /** Tables and numbers for a terminal. */
-import { formatCount } from '../limits.js';
 import { formatNumber } from '../report/format.js';
 
 /** A missing number is shown as a dash. */
@@ -8,11 +7,6 @@ export type Cell = string | number | readonly number[] | null | undefined;
 /** A number to so many significant digits, with a plain minus so that it can be pasted anywhere. */
 export function numberText(value: number | null | undefined, digits: number = 7): string {
   return formatNumber(value, digits).replace(/[−–]/g, '-');
-}
-
-/** A count and its noun: `1 step`, `2 steps`. */
-export function counted(count: number, noun: string, plural: string = `${noun}s`): string {
-  return `${formatCount(count)} ${count === 1 ? noun : plural}`;
 }
 
 export function durationText(seconds: number): string {

@@ -1,4 +1,5 @@
 /** From a syntax tree to the graph. */
+import { counted } from '../limits.js';
 import { suggest } from '../suggest.js';
 import { buildCondition, notANumber } from './condition.js';
 import type { Scalar } from './graph.js';
@@ -132,7 +133,7 @@ function evaluateVector({ items, start }: SyntaxOf<'vector'>, scope: Scope): Val
 
 export function checkArity({ name, args, start }: SyntaxOf<'call'>, least: number, most = least): void {
   if (args.length >= least && args.length <= most) return;
-  const count = `${most > least ? 'at least ' : ''}${least} argument${least === 1 ? '' : 's'}`;
+  const count = `${most > least ? 'at least ' : ''}${counted(least, 'argument')}`;
   const remedy = args.length < least ? 'Add what is missing.' : 'Remove the rest; decimals take a point.';
   throw new ExpressionError(`${name}(…) takes ${count}, not ${args.length}.`, remedy, start);
 }

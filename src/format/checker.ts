@@ -2,6 +2,7 @@
  * Applies the schema one field at a time. A wrong field is reported and dropped while its neighbours are kept,
  * so that one pass finds every mistake.
  */
+import { counted } from '../limits.js';
 import type * as z from 'zod/mini';
 import type { Diagnostic, Path } from '../errors.js';
 import { didYouMean, quote, suggest } from '../suggest.js';
@@ -28,7 +29,7 @@ export function describeValue(value: unknown): string {
   if (typeof value === 'string') return `the text ${quote(value)}`;
   if (typeof value === 'number' && Number.isFinite(value)) return `the number ${value}`;
   if (typeof value === 'number' || typeof value === 'boolean') return String(value);
-  if (Array.isArray(value)) return `a list of ${value.length} ${value.length === 1 ? 'value' : 'values'}`;
+  if (Array.isArray(value)) return `a list of ${counted(value.length, 'value')}`;
   return isMapping(value) ? 'a mapping of keys to values' : `a value of type ${typeof value}`;
 }
 

@@ -1,5 +1,6 @@
 /** What the public drivers take from their caller, and the checks on it. */
 import { inputError } from '../errors.js';
+import { checkWhole } from '../limits.js';
 import { suggest } from '../suggest.js';
 import type { Limits } from './budget.js';
 import { OPTIMIZERS, type Optimizer } from './program.js';
@@ -39,19 +40,14 @@ export function readBox(start: ArrayLike<number>, bounds: Bounds): { box: Box; x
   return { box, x: project(x, box) };
 }
 
-export function checkWhole(name: string, value: number | undefined, least: number): void {
-  if (value === undefined || (Number.isSafeInteger(value) && value >= least)) return;
-  throw inputError([name], `It is ${value}.`, `Give a whole number, at least ${least}.`);
-}
-
 export function checkNotNegative(name: string, value: number | undefined): void {
   if (value === undefined || (typeof value === 'number' && value >= 0)) return;
   throw inputError([name], `It is ${value}.`, 'Give a number that is not negative.');
 }
 
-export function checkLimits({ maxIterations, maxEvaluations, maxTime }: Limits): void {
-  if (maxIterations !== Infinity) checkWhole('maxIterations', maxIterations, 0);
-  if (maxEvaluations !== Infinity) checkWhole('maxEvaluations', maxEvaluations, 1);
+export function checkLimits({ maxIterations = Infinity, maxEvaluations = Infinity, maxTime }: Limits): void {
+  if (maxIterations !== Infinity) checkWhole(maxIterations, 0, ['maxIterations']);
+  if (maxEvaluations !== Infinity) checkWhole(maxEvaluations, 1, ['maxEvaluations']);
   checkNotNegative('maxTime', maxTime);
 }
 

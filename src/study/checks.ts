@@ -1,18 +1,9 @@
 /** Checks of a study's settings, made before its first run. */
 import { inputError, type Path } from '../errors.js';
-import { formatCount } from '../limits.js';
+import { checkWhole } from '../limits.js';
 import { quote, suggest } from '../suggest.js';
 import type { Evaluator } from '../problem/evaluator.js';
 import type { Parameter } from '../problem/types.js';
-
-/** The most runs in one study. Their record would fill some tens of gigabytes. */
-export const MOST_RUNS = 100_000_000;
-
-export function checkWhole(value: number, least: number, path: Path, most: number = MOST_RUNS): number {
-  if (Number.isInteger(value) && value >= least && value <= most) return value;
-  const remedy = `Give a whole number from ${least} to ${formatCount(most)}.`;
-  throw inputError(path, `${String(value)} cannot be used here.`, remedy);
-}
 
 export function checkFinite(value: unknown, path: Path): number {
   if (typeof value === 'number' && Number.isFinite(value)) return value;
@@ -21,7 +12,7 @@ export function checkFinite(value: unknown, path: Path): number {
 }
 
 export function checkSeed(seed: number = 1): number {
-  return checkWhole(seed, 0, ['seed'], Number.MAX_SAFE_INTEGER);
+  return checkWhole(seed, 0, ['seed']);
 }
 
 export function findParameter(parameters: readonly Parameter[], name: string, path: Path): Parameter {

@@ -1,9 +1,10 @@
 /** Turns the settings of a scatter study into a plan for its Monte Carlo samples, or refuses them. */
 import { inputError } from '../errors.js';
+import { checkWhole, LIMITS } from '../limits.js';
 import type { Evaluator } from '../problem/evaluator.js';
 import { runOptionsOf } from '../problem/search/trial-runs.js';
 import type { Parameter } from '../problem/types.js';
-import { checkFinite, checkSeed, checkWhole, chosenResults, findParameter } from './checks.js';
+import { checkFinite, checkSeed, chosenResults, findParameter } from './checks.js';
 import { type DesignPlan, withValues } from './design-run.js';
 import type { Points, Variation } from './points.js';
 import type { ScatterSettings } from './types.js';
@@ -58,5 +59,5 @@ export function planScatter(
     options: withValues(options, Object.fromEntries(design)),
     results: chosenResults(evaluator, settings.of),
   };
-  return { plan, count: checkWhole(settings.samples ?? DEFAULT_SAMPLES, 0, ['samples']) };
+  return { plan, count: checkWhole(settings.samples ?? DEFAULT_SAMPLES, 0, ['samples'], LIMITS.runs) };
 }

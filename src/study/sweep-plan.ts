@@ -1,11 +1,11 @@
 /** Turns the settings of a sweep into a plan, or refuses them. */
 import { inputError, type Path } from '../errors.js';
-import { formatCount, LIMITS } from '../limits.js';
+import { checkWhole, formatCount, LIMITS } from '../limits.js';
 import { suggest } from '../suggest.js';
 import type { Evaluator } from '../problem/evaluator.js';
 import { runOptionsOf } from '../problem/search/trial-runs.js';
 import type { Parameter, ParameterValues } from '../problem/types.js';
-import { checkFinite, checkSeed, checkWhole, chosenResults, findParameter, MOST_RUNS } from './checks.js';
+import { checkFinite, checkSeed, chosenResults, findParameter } from './checks.js';
 import type { DesignPlan } from './design-run.js';
 import { type Axis, axisLength, type Points, variedNames } from './points.js';
 import type { SweepRange, SweepSettings } from './types.js';
@@ -30,7 +30,13 @@ function rangeAxis({ name, min, max }: Parameter, range: SweepRange, path: Path)
   if (log && !(from > 0 && to > 0)) {
     throw inputError(path, `A log range cannot go from ${from} to ${to}.`, 'Give two ends above 0.');
   }
-  return { name, from, to, log, count: checkWhole(count, from === to ? 1 : 2, [...path, 'count']) };
+  return {
+    name,
+    from,
+    to,
+    log,
+    count: checkWhole(count, from === to ? 1 : 2, [...path, 'count'], LIMITS.runs),
+  };
 }
 
 function axisOf(parameter: Parameter, given: SweepRange | readonly number[], isSample: boolean): Axis {
@@ -67,11 +73,11 @@ function overAxes(parameters: readonly Parameter[], { vary = {}, samples, seed }
   }
   if (isSample) {
     const points: Points = { kind: 'sample', axes, seed: checkSeed(seed) };
-    return { points, count: checkWhole(samples, 1, ['samples']) };
+    return { points, count: checkWhole(samples, 1, ['samples'], LIMITS.runs) };
   }
   const count = axes.reduce((product, axis) => product * axisLength(axis), 1);
-  if (count > MOST_RUNS) {
-    const cause = `The grid has more than ${formatCount(MOST_RUNS)} points.`;
+  if (count > LIMITS.runs) {
+    const cause = `The grid has more than ${formatCount(LIMITS.runs)} points.`;
     throw inputError(['vary'], cause, 'Use fewer values, or "samples" instead of a grid.');
   }
   return { points: { kind: 'grid', axes }, count };

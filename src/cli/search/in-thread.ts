@@ -2,12 +2,13 @@
  * Runs a search in a thread of its own. A signal reaches only an idle main thread, so this is what lets
  * Ctrl-C stop the search in the middle of an evaluation.
  */
+import { counted } from '../../limits.js';
 import { Worker } from 'node:worker_threads';
 import type { Iteration } from '../../problem/search/types.js';
 import type { ProblemInput } from '../../node/output/optimized-file.js';
 import { packagePath } from '../../node/package-files.js';
 import { StatusLine } from '../progress.js';
-import { counted, numberText } from '../table.js';
+import { numberText } from '../table.js';
 import { type SearchJob, type SearchMessage, type SearchResult, unpackFailure } from './messages.js';
 
 export interface Search {

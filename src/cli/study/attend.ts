@@ -1,13 +1,12 @@
 /** What the commands do around a study: progress, notices, and the closing words. */
 import { join } from 'node:path';
 import type { Outcomes, StudyCounts } from '../../study/types.js';
-import { formatCount } from '../../limits.js';
+import { counted, formatCount } from '../../limits.js';
 import type { StudyOptions } from '../../node/study/options.js';
 import { percent } from '../../report/study/outcomes.js';
 import { EXIT_FAILED } from '../failure.js';
 import { printMessage } from '../print.js';
 import { ProgressBar } from '../progress.js';
-import { counted } from '../table.js';
 import { interruption } from './interruption.js';
 
 export type PlaceFlags = Pick<StudyOptions, 'workers' | 'queue' | 'out'>;

@@ -1,6 +1,7 @@
+import { counted } from '../../limits.js';
 import type { BodyState, CheckResult, Vector3 } from '../../problem/types.js';
 import type { Units } from '../../report/units.js';
-import { type Cell, counted, numberText, table } from '../table.js';
+import { type Cell, numberText, table } from '../table.js';
 import { withoutRounding } from './rounding.js';
 
 const PLANES = { x: 'y-z', y: 'x-z', z: 'x-y' };

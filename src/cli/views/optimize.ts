@@ -1,7 +1,8 @@
+import { counted } from '../../limits.js';
 import type { FitReport, OptimizeResult } from '../../problem/search/types.js';
 import { inUnit, withUnit } from '../../report/format.js';
 import type { Units } from '../../report/units.js';
-import { type Cell, counted, durationText, numberText, table } from '../table.js';
+import { type Cell, durationText, numberText, table } from '../table.js';
 import { resultEntries } from './simulate.js';
 
 type Result = Omit<OptimizeResult, 'series'>;

@@ -1,6 +1,7 @@
+import { counted } from '../../limits.js';
 import type { MotionEvent, SimulateResult, Stats } from '../../problem/types.js';
 import type { Units } from '../../report/units.js';
-import { type Cell, counted, numberText, table } from '../table.js';
+import { type Cell, numberText, table } from '../table.js';
 import { cycleView } from './cycle.js';
 
 const MOST_EVENTS = 20;

@@ -9,7 +9,7 @@ import type { Switches } from '../../expr/switches.js';
 import { ExpressionError, type Syntax } from '../../expr/syntax.js';
 import { asScalar, components, isVector, mapValue, type Value } from '../../expr/value.js';
 import { AXIS_NAMES } from '../../expr/vector.js';
-import { formatCount } from '../../limits.js';
+import { counted, formatCount } from '../../limits.js';
 import { analysisOf } from '../analysis.js';
 import type { Column, Data } from '../names/data.js';
 import { AlreadyReported, type Allowance, type Field, type Reader } from '../names/reader.js';
@@ -277,7 +277,7 @@ export class Reducers {
       this.times.requireWithinRun(times[0], field.path, early, 'Start the run sooner, or remove such rows.');
     }
     if (emptyCells === 0) return;
-    const cause = `misfit(…) skips ${formatCount(emptyCells)} empty cell${emptyCells === 1 ? '' : 's'} of ${name}.`;
+    const cause = `misfit(…) skips ${counted(emptyCells, 'empty cell')} of ${name}.`;
     this.reader.warnings.push({ path: ['data', table], cause, remedy: 'Fill them if they should count.' });
   }
 

@@ -1,6 +1,6 @@
 /** Gathers the rows of a data file into columns of numbers, and notes what is wrong with them. */
 import type { Diagnostic } from '../../errors.js';
-import { formatCount, LIMITS } from '../../limits.js';
+import { counted, formatCount, LIMITS } from '../../limits.js';
 import { RowMistakes } from '../../format/listing.js';
 import { quote } from '../../suggest.js';
 import { DecimalMarks, type Grid, isNumber, type Row, toNumber } from './cells.js';
@@ -174,7 +174,7 @@ class Collector {
       : this.separator === ','
         ? 'If the numbers have decimal commas, separate the cells with semicolons. Otherwise name every column.'
         : 'Name every column, or remove the extra cells.';
-    const cause = `Row ${line} has ${width} ${width === 1 ? 'cell' : 'cells'}, and the header has ${expected}.`;
+    const cause = `Row ${line} has ${counted(width, 'cell')}, and the header has ${expected}.`;
     this.layout.add(() => this.at(line, cause, remedy));
   }
 

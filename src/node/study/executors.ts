@@ -1,7 +1,7 @@
 /** Runs batches on this machine. */
 import { availableParallelism } from 'node:os';
 import { setImmediate } from 'node:timers/promises';
-import { checkWhole } from '../../study/checks.js';
+import { checkWhole } from '../../limits.js';
 import { hasCode, type Runner, runnerOf, type Study, studyText } from '../../study/study.js';
 import { asMachineError, MachineError } from '../../errors.js';
 import { packagePath } from '../package-files.js';

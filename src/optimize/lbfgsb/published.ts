@@ -2,11 +2,11 @@
  * L-BFGS-B as published, with its usual settings and stopping rules. The iteration is written here, and not
  * taken from a library, because searches have to pause between evaluations and step back from points that fail.
  */
+import { checkWhole } from '../../limits.js';
 import {
   call,
   checkLimits,
   checkNotNegative,
-  checkWhole,
   failedStart,
   readBox,
   type Bounds,
@@ -55,7 +55,7 @@ export function lbfgsb(
 ): LbfgsbResult {
   printUnknownOptions(options, OPTIONS);
   checkLimits(options);
-  checkWhole('memory', options.memory, 1);
+  checkWhole(options.memory ?? 1, 1, ['memory']);
   checkNotNegative('factr', options.factr);
   checkNotNegative('pgtol', options.pgtol);
   const { box, x } = readBox(start, options);

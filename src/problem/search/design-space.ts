@@ -1,8 +1,8 @@
 /** The variables of a search, read from a problem and checked options. */
 import { inputError } from '../../errors.js';
-import { formatCount, LIMITS } from '../../limits.js';
+import { checkWhole, formatCount, LIMITS } from '../../limits.js';
 import { GOALS } from '../../model/objective/results.js';
-import { checkLimits, checkWhole } from '../../optimize/arguments.js';
+import { checkLimits } from '../../optimize/arguments.js';
 import type { Box, Vector } from '../../optimize/vectors.js';
 import { quote, suggest } from '../../suggest.js';
 import type { EvaluationRequest, Evaluator } from '../evaluator.js';
@@ -26,7 +26,7 @@ export class DesignSpace {
   constructor(evaluator: Evaluator, options: OptimizeOptions) {
     checkLimits(options);
     checkStarts(options.starts);
-    checkWhole('seed', options.seed, 0);
+    checkWhole(options.seed ?? 0, 0, ['seed']);
     evaluator.labels();
     const design = evaluator.parameters(options.parameters).filter((parameter) => parameter.design);
     const fixed = options.fixed ?? [];
@@ -65,7 +65,7 @@ export class DesignSpace {
 }
 
 function checkStarts(starts = 1): void {
-  checkWhole('starts', starts, 1);
+  checkWhole(starts, 1, ['starts']);
   if (starts <= LIMITS.starts) return;
   const cause = `${formatCount(starts)} starts pass the limit of ${formatCount(LIMITS.starts)}.`;
   throw inputError(['starts'], cause, 'Ask for fewer, and repeat the search with other seeds.');

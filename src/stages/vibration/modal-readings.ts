@@ -1,5 +1,6 @@
 /** `frequency(n)` and `dampingRatio(n)`. */
 import { InputError } from '../../errors.js';
+import { counted } from '../../limits.js';
 import { Pencil } from '../../linalg/pencil.js';
 import { irregular } from '../../linalg/row-space.js';
 import { combine } from '../../linalg/span.js';
@@ -13,9 +14,6 @@ import { haveSameFrequency, type Spectrum, type Vibration } from './spectrum.js'
 
 /** A frequency's pieces are those of this many modes on either side of it. */
 const NEIGHBOURS = 5;
-
-const counted = (count: number, noun: string): string =>
-  `${count === 0 ? 'no' : count} ${noun}${count === 1 ? '' : 's'}`;
 
 export class ModalReadings {
   private readonly spectrum: Spectrum;

@@ -317,7 +317,7 @@ describe('bad input gets its place, cause and remedy', () => {
   });
 
   test.each([
-    ['frequency(1)', { k: 0 }, 'no-mode', /no modes above zero frequency, and 1 free motion/],
+    ['frequency(1)', { k: 0 }, 'no-mode', /0 modes above zero frequency, and 1 free motion/],
     [
       'peakResponse(slide.travel, mount, 0, 3)',
       { c: 0 },

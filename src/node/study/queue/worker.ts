@@ -1,4 +1,5 @@
 /** A machine's worker: takes batches from the queue and runs them on threads. */
+import { counted } from '../../../limits.js';
 import { randomUUID } from 'node:crypto';
 import { hostname } from 'node:os';
 import type { Job, Worker } from 'bullmq';
@@ -59,8 +60,7 @@ export async function startWorker(options: WorkerOptions): Promise<QueueWorker> 
     threads,
   };
   const worker = new BatchWorker(await connect(address), address, member, onNotice);
-  const ready = `Ready for studies at ${address.shown}, with ${threads} thread${threads === 1 ? '' : 's'}.`;
-  onNotice?.(ready);
+  onNotice?.(`Ready for studies at ${address.shown}, with ${counted(threads, 'thread')}.`);
   return { close: () => worker.close() };
 }
 
