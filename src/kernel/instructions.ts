@@ -1,7 +1,7 @@
 /** The WebAssembly instructions for each operation of the graph. */
 import { OPERATIONS, type External, type Operation } from '../expr/operations.js';
 import { deposit, entry } from './table-instructions.js';
-import { OP, type Code, type WasmImport } from './wasm.js';
+import { F64, OP, type Code, type WasmImport } from './wasm.js';
 
 /** Emits an operation, given a way to push each of its arguments. */
 type Emit = (code: Code, push: (index: number) => Code) => void;
@@ -68,8 +68,8 @@ export class Instructions {
     const inline = typeof op === 'string' ? INLINE[op] : undefined;
     if (inline) return inline(code, push);
     const call = typeof op === 'string' ? OPERATIONS[op] : op.evaluate;
-    let index = this.imports.findIndex((known) => known.call === call && known.arity === arity);
-    if (index < 0) index = this.imports.push({ arity, call }) - 1;
+    let index = this.imports.findIndex((known) => known.call === call && known.parameters.length === arity);
+    if (index < 0) index = this.imports.push({ parameters: new Array(arity).fill(F64), results: [F64], call }) - 1;
     for (let i = 0; i < arity; i++) push(i);
     code.op(OP.call, index);
   }

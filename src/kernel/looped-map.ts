@@ -102,10 +102,8 @@ export class LoopedMap implements DifferentiableMap {
     };
   }
 
-  inversePivots(out: Float64Array): Float64Array {
-    const { values } = this.heap;
-    for (let i = 0; i < out.length; i++) out[i] = values[this.pivots[i]];
-    return out;
+  inversePivot(index: number): number {
+    return this.heap.values[this.pivots[index]];
   }
 
   value(t: number, x: Address, out: Address, memo?: Address): void {

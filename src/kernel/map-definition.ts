@@ -11,6 +11,7 @@ import { partialBy } from '../expr/derivative.js';
 import type { Node, Scalar } from '../expr/graph.js';
 import { bind, replacing, type Substitution } from '../expr/substitute.js';
 import type { Address } from './heap.js';
+import type { Routine } from './wasm.js';
 
 /**
  * One element's share of the residuals, keyed by the unknown of each row. Its own part of K must be symmetric.
@@ -62,8 +63,18 @@ export interface DifferentiableMap {
   ): void;
   /** Sets xBar to (∂out/∂x)ᵀ outBar and adds to the constants' adjoints. Without a memo it evaluates again. */
   adjoint(t: number, x: Address, outBar: Address, xBar: Address, memo?: Address): void;
-  /** Fills `out` with 1 / the first pivots of the last evaluation, given its memo if it had one. The multipliers' come first. */
-  inversePivots(out: Float64Array, memo?: Address): Float64Array;
+  /** 1 / a pivot of the last evaluation, given its memo if it had one. The multipliers' pivots come first. */
+  inversePivot(index: number, memo?: Address): number;
+  /** Present on a small map. */
+  readonly routines?: MapRoutines;
+}
+
+/** A map's work as routines that other WebAssembly can call. Each is valid until the constants change. */
+export interface MapRoutines {
+  /** Takes (t, x, out, memo). The directions of x and of out have the same stride. */
+  tangentRoutine(stride: number, directions: number): Routine;
+  /** Takes (t, x, outBar, memo, xBar). */
+  adjointRoutine(): Routine;
 }
 
 /** The tags of the variables in a map's own copy of its expressions. */

@@ -1,23 +1,31 @@
 /** A small map, whose value, tangent and adjoint are one call each. Each is compiled when first used. */
+import { compileCalls, type Call } from './calls.js';
 import type { Constants } from './constants.js';
 import type { Address, Heap } from './heap.js';
 import type { Invariants } from './invariants.js';
 import { compileBlock } from './kernel.js';
-import type { DifferentiableMap, MapDefinition } from './map-definition.js';
+import type { DifferentiableMap, MapDefinition, MapRoutines } from './map-definition.js';
 import type { UnrolledProgram } from './unrolled-program.js';
-import type { Routine } from './wasm.js';
+import { F64, I32, type Routine } from './wasm.js';
 
-export class UnrolledMap implements DifferentiableMap {
+const ARGUMENTS = { t: F64, x: I32, out: I32, memo: I32 } as const;
+
+export class UnrolledMap implements DifferentiableMap, MapRoutines {
+  readonly routines = this;
   readonly inputCount: number;
   readonly outputCount: number;
   readonly memoSize: number;
   private readonly heap: Heap;
   private readonly ownMemo: Address;
   private readonly ownOutput: Address;
-  private valueKernel: Routine | undefined = undefined;
-  private tangentKernel: Routine | undefined = undefined;
-  private directionKernel: Routine | undefined = undefined;
-  private adjointKernel: Routine | undefined = undefined;
+  private readonly kernels: Record<'value' | 'tangent' | 'direction' | 'adjoint', Routine | undefined> = {
+    value: undefined,
+    tangent: undefined,
+    direction: undefined,
+    adjoint: undefined,
+  };
+  /** By the number of directions, with the addresses that each has built in. */
+  private readonly tangentRoutines: ({ rates: Address; stride: number; routine: Routine } | undefined)[] = [];
 
   constructor(
     constants: Constants,
@@ -33,16 +41,13 @@ export class UnrolledMap implements DifferentiableMap {
     this.ownOutput = this.heap.allocate(this.outputCount);
   }
 
-  inversePivots(out: Float64Array, memo: Address = this.ownMemo): Float64Array {
-    const { values } = this.heap;
-    for (let i = 0; i < out.length; i++) out[i] = values[memo + i];
-    return out;
+  inversePivot(index: number, memo: Address = this.ownMemo): number {
+    return this.heap.values[memo + index];
   }
 
   value(t: number, x: Address, out: Address, memo: Address = this.ownMemo): void {
     this.invariants.prepare();
-    this.valueKernel ??= compileBlock(this.heap, this.program.valueBlock(), 3);
-    this.valueKernel(t, x, out, memo);
+    this.valueKernel()(t, x, out, memo);
   }
 
   tangent(
@@ -58,29 +63,48 @@ export class UnrolledMap implements DifferentiableMap {
     const { invariants } = this;
     invariants.prepare();
     const rates = invariants.prepareTangents(directions);
-    this.tangentKernel ??= compileBlock(this.heap, this.program.tangentBlock(), 6);
     for (let k = 1; k <= directions; k++) {
-      const kernel =
-        k === 1
-          ? this.tangentKernel
-          : (this.directionKernel ??= compileBlock(this.heap, this.program.directionBlock(), 6));
-      kernel(
-        t,
-        x,
-        out,
-        memo,
-        x + k * xStride,
-        out + k * outStride,
-        rates + (k - 1) * invariants.tangentStride,
-      );
+      const ownRates = rates + (k - 1) * invariants.tangentStride;
+      this.directionKernel(k)(t, x, out, memo, x + k * xStride, out + k * outStride, ownRates);
     }
   }
 
   adjoint(t: number, x: Address, outBar: Address, xBar: Address, memo?: Address): void {
     if (memo === undefined) this.value(t, x, this.ownOutput);
+    this.adjointRoutine()(t, x, outBar, memo ?? this.ownMemo, xBar);
+  }
+
+  tangentRoutine(stride: number, directions: number): Routine {
+    const { invariants } = this;
+    invariants.prepare();
+    if (directions === 0) return this.valueKernel();
+    const rates = invariants.prepareTangents(directions);
+    const known = this.tangentRoutines[directions];
+    if (known?.rates === rates && known.stride === stride) return known.routine;
+    const calls = Array.from({ length: directions }, (_, i): Call<keyof typeof ARGUMENTS> => {
+      const offset = (i + 1) * stride;
+      const ofDirection = [{ x: 1, one: offset }, { out: 1, one: offset }, { one: rates + i * invariants.tangentStride }];
+      return { routine: this.directionKernel(i + 1), args: ['t', 'x', 'out', 'memo', ...ofDirection] };
+    });
+    const routine = compileCalls(this.heap, ARGUMENTS, calls);
+    this.tangentRoutines[directions] = { rates, stride, routine };
+    return routine;
+  }
+
+  adjointRoutine(): Routine {
     this.invariants.prepare();
     this.invariants.expectAdjoints();
-    this.adjointKernel ??= compileBlock(this.heap, this.program.adjointBlock(), 4);
-    this.adjointKernel(t, x, outBar, memo ?? this.ownMemo, xBar);
+    return (this.kernels.adjoint ??= compileBlock(this.heap, this.program.adjointBlock(), 4));
+  }
+
+  private valueKernel(): Routine {
+    return (this.kernels.value ??= compileBlock(this.heap, this.program.valueBlock(), 3));
+  }
+
+  /** The kernel of the first direction gives the value too. */
+  private directionKernel(k: number): Routine {
+    const { kernels, heap, program } = this;
+    if (k === 1) return (kernels.tangent ??= compileBlock(heap, program.tangentBlock(), 6));
+    return (kernels.direction ??= compileBlock(heap, program.directionBlock(), 6));
   }
 }

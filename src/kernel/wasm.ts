@@ -27,6 +27,7 @@ export const OP = {
   f64Eq: 0x61,
   f64Gt: 0x64,
   i32Add: 0x6a,
+  i32Mul: 0x6c,
   i32Shl: 0x74,
   f64Abs: 0x99,
   f64Neg: 0x9a,
@@ -122,13 +123,13 @@ export interface WasmFunction {
   code: Code;
 }
 
-/** A JavaScript function of `arity` numbers. Imports take the first function indices. */
+/** A JavaScript function, or the routine of another module. Imports take the first function indices. */
 export interface WasmImport {
-  arity: number;
-  call: NumberFunction;
+  parameters: number[];
+  results: number[];
+  call: Routine;
 }
 
-export type NumberFunction = (...args: number[]) => number;
 export type Routine = (...args: number[]) => void;
 
 const HEADER = [0x00, 0x61, 0x73, 0x6d, 1, 0, 0, 0];
@@ -152,7 +153,7 @@ function encode(functions: WasmFunction[], imports: WasmImport[]): Uint8Array<Ar
   const signature = (parameters: number[], results: number[]): Code =>
     new Code().op(FUNCTION_TYPE).list(parameters).list(results);
   const types = [
-    ...imports.map(({ arity }) => signature(new Array<number>(arity).fill(F64), [F64])),
+    ...imports.map(({ parameters, results }) => signature(parameters, results)),
     ...functions.map(({ parameters }) => signature(parameters, [])),
   ];
   const imported = imports.map((_, i) => new Code().name('host').name(`f${i}`).op(KIND.function, i));

@@ -66,7 +66,8 @@ export class Projector {
       (step > this.lastStep || count < this.leastSteps) && count < MAX_ITERATIONS;
       count++
     ) {
-      const [from, to] = [this.iterate(count), this.iterate(count + 1)];
+      const from = this.iterate(count);
+      const to = this.iterate(count + 1);
       this.positions.value(t, from.y, to.y, from.memo);
       step = engine.distance(from.y, to.y);
     }

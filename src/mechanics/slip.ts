@@ -76,8 +76,8 @@ export class SlipMap implements DifferentiableMap {
     [this.byEffort, this.byDirection] = [bundles(), bundles()];
   }
 
-  inversePivots(out: Float64Array, memo?: Address): Float64Array {
-    return this.inner.inversePivots(out, memo);
+  inversePivot(index: number, memo?: Address): number {
+    return this.inner.inversePivot(index, memo);
   }
 
   value(t: number, x: Address, out: Address, memo?: Address): void {

@@ -89,10 +89,11 @@ export class Watch {
   private checkSpring(t: number, index: number, at: Address): void {
     const { values } = this.engine.heap;
     const { previous } = this;
-    let [alignment, squared] = [0, 0];
+    let alignment = 0;
+    let squared = 0;
     for (let i = 0; i < 3; i++) {
       alignment += previous[3 * index + i] * values[at + i];
-      squared += values[at + i] ** 2;
+      squared += values[at + i] * values[at + i];
     }
     if ((alignment <= 0 || squared === 0) && values[at + 3] !== 0) {
       const now = values.slice(at, at + 3);

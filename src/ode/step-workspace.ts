@@ -1,6 +1,7 @@
 /** The workspace of one step. A solver has one for the run itself and one for side steps. */
 import type { Address, Heap } from '../kernel/heap.js';
 import { Bundle } from '../kernel/bundle.js';
+import type { MapRoutines } from '../kernel/map-definition.js';
 import { even } from './arrays.js';
 import type { Scales } from './control/scales.js';
 import type { Regime } from './events/types.js';
@@ -40,6 +41,9 @@ export class StepWorkspace {
   rates: Address = 0;
   record: Address = 0;
   recordSize = 0;
+  /** Both are 0 where no record is kept. */
+  memoStride = 0;
+  stageStride = 0;
   /** The slot that holds f at the end before projection, or 0 if none does. */
   endSlope = 0;
   /** A method's own limit on the ratio of the next step to this one. */
@@ -52,8 +56,6 @@ export class StepWorkspace {
   private readonly steppers = new Map<Method, Stepper>();
   private spareMemo: Address = 0;
   private ownRecord: Address = 0;
-  private memoStride = 0;
-  private stageStride = 0;
   private stageOffset = 0;
   private inset = 0;
   private hasSlope = false;
@@ -151,6 +153,11 @@ export class StepWorkspace {
     if (this.watching && !this.failedAt && !this.isFinite(out)) {
       this.failedAt = { time: t, state: this.heap.read(y, this.system.size) };
     }
+  }
+
+  /** The system's routines, unless each evaluation must be looked at. */
+  routines(): MapRoutines | undefined {
+    return this.watching ? undefined : this.system.routines?.();
   }
 
   /** An evaluation that is no part of the step. */

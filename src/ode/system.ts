@@ -1,5 +1,6 @@
 /** What an integrator needs of a differential equation y′ = f(t, y; p), and what it gives back. */
 import type { Address, Heap } from '../kernel/heap.js';
+import type { MapRoutines } from '../kernel/map-definition.js';
 import type { Events, Regime, Transition } from './events/types.js';
 
 /**
@@ -18,6 +19,10 @@ export interface OdeSystem {
   rates(t: number, y: Address, out: Address, directions: number, memo: Address): void;
   /** Sets the states of `yBar` to (∂f/∂y)ᵀ outBar, and adds (∂f/∂p)ᵀ outBar to the parameter adjoints. */
   ratesAdjoint(t: number, y: Address, outBar: Address, yBar: Address, memo: Address): void;
+  /** The same two as routines, where the regime in use has them. Steps can then run without leaving WebAssembly. */
+  routines?(): MapRoutines | undefined;
+  /** Called for each evaluation that such a routine has made. */
+  noteRates?(t: number, memo: Address): void;
   /** ∂f/∂y by rows: `size` rows of `stateCount` columns. */
   jacobian(t: number, y: Address, out: Float64Array): void;
   readonly projection?: Projection;

@@ -14,6 +14,7 @@ import { Diagnosis, type NearestPose } from './diagnosis.js';
 import { select, weightsOf } from './evaluation.js';
 import type { ConstraintInfo, Evaluation, EvaluationRequest, Evaluator, Values } from './evaluator.js';
 import type { Structure } from './pieces/structure.js';
+import { amended } from './records.js';
 import { prepare, Runner, type Prepared } from './runner.js';
 import type { Parameter, ParameterValues, RunOptions, Vector3 } from './types.js';
 import type { Variant } from './variant.js';
@@ -120,7 +121,7 @@ export class CompiledEvaluator implements Evaluator {
       );
     }
     if (!combiner.isSingle) return this.shared.cases.located(() => combiner.evaluate(request));
-    const prepared = prepare(this.root, { ...request, only: combiner.selection });
+    const prepared = prepare(this.root, request, combiner.selection);
     return this.shared.runner.run(this.root, prepared, options);
   }
 
@@ -163,7 +164,7 @@ export class CompiledEvaluator implements Evaluator {
       const cause = `The parameter "${foreign}" belongs to another case, and has no effect on this run.`;
       throw inputError(['by'], cause, 'Leave it out, or choose that case.');
     }
-    return prepare(this.root, { ...request, only: this.combinerFor(options.only).selection });
+    return prepare(this.root, request, this.combinerFor(options.only).selection);
   }
 
   warningsOf(variant: Variant): string[] {
@@ -217,7 +218,7 @@ export class CompiledEvaluator implements Evaluator {
 
   private resolved(options: EvaluationRequest): EvaluationRequest & { by: string[] } {
     const by = options.by ?? [...this.designVariables];
-    return { ...this.shared.parameters.resolved(options, options.by), by };
+    return amended(this.shared.parameters.resolved(options, options.by), { by });
   }
 
   /** A selection that saves nothing gets all results, and so needs no code of its own. */

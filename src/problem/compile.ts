@@ -5,6 +5,7 @@ import { checkGradient } from './gradient-check/check-gradient.js';
 import type { CheckGradientOptions, CheckGradientResult } from './gradient-check/types.js';
 import { gradient, sensitivity } from './gradient.js';
 import { inspectRun } from './inspect.js';
+import { amended } from './records.js';
 import { optimize } from './search/optimize.js';
 import type { OptimizeOptions, OptimizeResult } from './search/types.js';
 import type {
@@ -107,7 +108,7 @@ export function createProblem(evaluator: CompiledEvaluator): Problem {
     parameters: evaluator.parameters(),
     check: guarded((options) => assembled(evaluator, 'check', options)),
     simulate: guarded(
-      (options: SimulateOptions) => evaluator.evaluate({ ...options, method: undefined }).result,
+      (options: SimulateOptions) => evaluator.evaluate(amended(options, { method: undefined })).result,
     ),
     gradient: guarded((options: GradientOptions) => gradient(evaluator, options)),
     checkGradient: guarded((options: CheckGradientOptions) => checkGradient(evaluator, options)),

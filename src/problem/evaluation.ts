@@ -1,5 +1,6 @@
 /** One run, with its results by name and their gradients. */
-import type { Direction, Simulation, SimulationRequest } from '../stages/simulator.js';
+import type { Simulation, SimulationRequest } from '../stages/simulator.js';
+import type { Direction } from '../stages/stage.js';
 import type { Scalar } from '../expr/graph.js';
 import { lazy } from '../mechanics/workspace.js';
 import { irregular } from '../linalg/row-space.js';

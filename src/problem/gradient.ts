@@ -3,7 +3,7 @@ import { inputError } from '../errors.js';
 import { suggest } from '../suggest.js';
 import type { CompiledEvaluator } from './compile-evaluator.js';
 import { centralDifferences } from './gradient-check/differences.js';
-import { keyed } from './records.js';
+import { amended, keyed } from './records.js';
 import { byParts } from './run-state.js';
 import { checkSamples, sampleRun, signalsOf } from './series.js';
 import type { GradientOptions, GradientResult, SensitivityOptions, SensitivityResult } from './types.js';
@@ -14,7 +14,7 @@ export function gradient(evaluator: CompiledEvaluator, options: GradientOptions)
   if (options.byState) requireState(options, method);
   const labels = evaluator.labels(options.of);
   const by = options.by ?? evaluator.designVariables;
-  const evaluation = evaluator.evaluate({ ...options, method: method === 'fd' ? undefined : method });
+  const evaluation = evaluator.evaluate(amended(options, { method: method === 'fd' ? undefined : method }));
   const differences =
     method === 'fd' ? centralDifferences(evaluator, labels, options, evaluation) : undefined;
   const slopes = differences?.gradients ?? keyed(labels, (label) => evaluation.gradient({ [label]: 1 }));

@@ -7,3 +7,8 @@ export function keyed<T>(
   for (let i = 0; i < keys.length; i++) record[keys[i]] = value(keys[i], i);
   return record;
 }
+
+/** `{ ...base, ...changes }`. V8 gives a spread object that gains a field a shape of its own, which slows each later use. */
+export function amended<Base extends object, Changes extends object>(base: Base, changes: Changes): Omit<Base, keyof Changes> & Changes {
+  return Object.assign({}, base, changes);
+}

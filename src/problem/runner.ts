@@ -19,8 +19,8 @@ export interface Prepared {
 }
 
 /** The options must be resolved for all cases. Of `by`, the parameters that do not affect the case are left out. */
-export function prepare(loadCase: LoadCase, options: EvaluationRequest & { by: string[] }): Prepared {
-  const { method, by, only, localPeaks, peakSamples } = options;
+export function prepare(loadCase: LoadCase, options: EvaluationRequest & { by: string[] }, only = options.only): Prepared {
+  const { method, by, localPeaks, peakSamples } = options;
   const { variant, free } = loadCase.choose(options, by, only);
   const settings = variant.settingsAt(free, options);
   const given = options.from && readState(variant.model, options.from, 'from');
@@ -69,7 +69,7 @@ export class Runner {
     const run = (asked: SimulationRequest): Simulation =>
       this.exclusively(loadCase, () => (twin ? twin.run(asked) : variant.simulator().run(asked)));
 
-    let simulation = run({ ...request, onSpan });
+    let simulation = run(onSpan ? { ...request, onSpan } : request);
     let use = this.uses;
     const current = (): Simulation => {
       if (twin ? !twin.resume(simulation) : use !== this.uses) simulation = run(request);

@@ -73,7 +73,7 @@ export class CrossingEstimate {
 
   /** Starts a step at t, and drops an estimate that lies behind it. */
   begin(t: number): void {
-    this.measurements.length = 0;
+    if (this.measurements.length > 0) this.measurements.length = 0;
     if (this.time > t) return;
     this.time = NaN;
     this.uncertainty = Infinity;

@@ -16,7 +16,6 @@ const FAR = 0.3;
 export class MassWatch {
   private lockedAt?: number;
   private readonly pivots: number[];
-  private readonly inverses: Float64Array;
   /** The least inverse of each pivot at an accepted point, and its inverse at the latest stage. */
   private readonly records: Float64Array;
   private readonly latest: Float64Array;
@@ -26,7 +25,6 @@ export class MassWatch {
   constructor({ coordinates, rows }: Engine) {
     // The pivots of Euler parameters rise and fall as a slender body turns, which is no lock.
     this.pivots = coordinates.flatMap(({ kind }, i) => (kind === 'euler' ? [] : [rows.motionCount + i]));
-    this.inverses = new Float64Array(rows.motionCount + coordinates.length);
     const count = this.pivots.length;
     [this.records, this.latest] = [new Float64Array(count), new Float64Array(count)];
   }
@@ -39,11 +37,10 @@ export class MassWatch {
 
   noteStage(t: number, map: DifferentiableMap, memo: Address): void {
     const { records, latest } = this;
-    const inverses = map.inversePivots(this.inverses, memo);
     let ratio = 1;
     for (let i = 0; i < records.length; i++) {
-      latest[i] = Math.abs(inverses[this.pivots[i]]);
-      ratio = Math.min(ratio, records[i] / latest[i]);
+      latest[i] = Math.abs(map.inversePivot(this.pivots[i], memo));
+      if (records[i] < ratio * latest[i]) ratio = records[i] / latest[i];
     }
     if (ratio < FAR && this.lockedAt === undefined) this.stages.push({ t, ratio });
   }

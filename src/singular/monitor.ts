@@ -37,7 +37,6 @@ export class SingularityMonitor {
   readonly crossing = new CrossingEstimate();
   /** The largest that each pivot has been at an accepted point, with the rows of `recordsFor`. */
   private readonly records: Float64Array;
-  private readonly inverses: Float64Array;
   private recordsFor?: Mask;
   /** The conditioning that the records stand for, and that at the latest accepted point. */
   private recordLevel = 1;
@@ -56,7 +55,7 @@ export class SingularityMonitor {
   ) {
     // Where the other branch would move only bodies without mass, it is a coordinate's pivot that falls.
     const count = engine.rows.motionCount + (engine.equations.masses.light.size > 0 ? engine.n : 0);
-    [this.records, this.inverses] = [new Float64Array(count), new Float64Array(count)];
+    this.records = new Float64Array(count);
     this.positions = engine.vector();
   }
 
@@ -76,8 +75,12 @@ export class SingularityMonitor {
   /** Call after each evaluation of the rates at a stage that was not projected. */
   noteStage(map: DifferentiableMap, memo: Address, { mask }: RowChoice): void {
     if (mask !== this.recordsFor) return;
-    const conditioning = this.byPivots(map, memo);
-    if (conditioning < this.worstStage) this.worstStage = conditioning;
+    const { records, recordLevel } = this;
+    for (let row = 0; row < records.length; row++) {
+      const ratio = records[row] * Math.abs(map.inversePivot(row, memo));
+      if (recordLevel < this.worstStage * ratio) this.worstStage = recordLevel / ratio;
+    }
+    if (recordLevel < this.worstStage) this.worstStage = recordLevel;
   }
 
   noteProjectedStage(t: number, y: Address, { mask }: RowChoice): void {
@@ -107,7 +110,8 @@ export class SingularityMonitor {
     if (projectsStages !== current.projectsStages) this.use({ projectsStages });
     this.crossing.begin(t);
     this.engine.heap.copy(y, this.positions, this.engine.n);
-    [this.largestPosition, this.worstStage] = [0, 1];
+    this.largestPosition = 0;
+    this.worstStage = 1;
   }
 
   /** Whether a trial came so near that it must be made again with projected stages, which are then in use. */
@@ -145,21 +149,13 @@ export class SingularityMonitor {
       heap.copy(y, this.positions, 2 * n);
       this.projector.apply(t, this.positions, 0);
     }
-    const inverses = velocities.inversePivots(this.inverses);
-    for (let row = 0; row < this.records.length; row++) {
-      const pivot = (row < rows.motionCount ? mask[row] : 1) / Math.abs(inverses[row]);
-      if (pivot > this.records[row]) this.records[row] = pivot;
-    }
-    return this.byPivots(velocities);
-  }
-
-  private byPivots(map: DifferentiableMap, memo?: Address): number {
     const { records } = this;
-    const inverses = map.inversePivots(this.inverses, memo);
     let worst = 1;
     for (let row = 0; row < records.length; row++) {
-      const ratio = records[row] * Math.abs(inverses[row]);
+      const inverse = Math.abs(velocities.inversePivot(row));
+      const ratio = records[row] * inverse;
       if (ratio > worst) worst = ratio;
+      else if (ratio < 1 && (row >= rows.motionCount || mask[row])) records[row] = 1 / inverse;
     }
     return this.recordLevel / worst;
   }

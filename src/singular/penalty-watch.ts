@@ -30,12 +30,11 @@ export class PenaltyWatch {
     const map = this.engine.rates();
     map.value(to, y, this.rates);
     const last = records.length - 1;
-    const inverses = map.inversePivots(new Float64Array(last));
     const fall = (index: number, size: number): number =>
       size - (records[index] = Math.max(records[index], size));
     let [total, deepest] = [0, 0];
     for (let row = 0; row < last; row++) {
-      const size = -Math.log(Math.abs(inverses[row]));
+      const size = -Math.log(Math.abs(map.inversePivot(row)));
       deepest = Math.min(deepest, fall(row, size));
       total += size;
     }

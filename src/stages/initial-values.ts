@@ -54,9 +54,7 @@ export class InitialValues implements Stage {
 
   private adjoint(t: number, start: State, yBar: Address, opening?: Opening): void {
     const { constants, heap } = this.engine;
-    const adjoints = constants.takeAdjoints();
-    heap.values.set(adjoints.subarray(0, this.first), constants.adjoints);
-    heap.values.set(adjoints.subarray(this.first), this.observer.seeds);
+    heap.values.set(constants.takeAdjoints(this.first), this.observer.seeds);
     this.within(opening, () => this.observer.adjoint(t, start.y, yBar));
   }
 

@@ -17,6 +17,7 @@ import { lazy, varies } from '../mechanics/workspace.js';
 import type { Span } from './span.js';
 import {
   emptyLog,
+  type Direction,
   type GivenState,
   type Pass,
   type RunContext,
@@ -25,9 +26,6 @@ import {
   type State,
 } from './stage.js';
 import { SuppliedMotions } from './supplied-motions.js';
-
-/** A change of the free parameters, as pairs of an index and a rate. The entries of a given state follow them. */
-export type Direction = readonly (readonly [number, number])[];
 
 export interface SimulationRequest extends PeakRequest {
   parameters: Float64Array;
@@ -103,13 +101,11 @@ export class Simulator {
     const [broken] = this.brokenRules(parameters);
     if (broken)
       throw new RunError('invalid-design', formatDiagnostic(broken), undefined, [String(broken.path[1])]);
-    const ofParameters = directions.map((direction) => direction.filter(([index]) => index < nominal.length));
-    const changing = directions.flatMap((direction) => direction.map(([index]) => index));
-    this.motions().check(changing, ...this.times());
+    this.motions().check(directions, ...this.times());
     constants.clearDirections(directions.length);
-    ofParameters.forEach((direction, k) =>
-      direction.forEach(([index, rate]) => constants.setDirection(k, index, rate)),
-    );
+    directions.forEach((direction, k) => {
+      for (const [index, rate] of direction) if (index < nominal.length) constants.setDirection(k, index, rate);
+    });
     // The times of a run have no bearing on the assembly, which would else follow them by continuation.
     const { free } = this.model.parameters;
     const design = parameters.map((value, i) => (free[i].isOption ? nominal[i] : value));
@@ -133,7 +129,7 @@ export class Simulator {
     reduction.finish(results.reducers.for(directions));
     for (const pass of passes) pass.reducers?.write(results.reducers.for(directions));
     const values = results.evaluate(directions);
-    if (!values.subarray(0, this.model.results.scalars.size).every(Number.isFinite))
+    if (values.some((value, i) => i < this.model.results.scalars.size && !Number.isFinite(value)))
       throw results.notFinite('A result');
     return {
       results: values,
@@ -221,7 +217,7 @@ export class Simulator {
     engine.heap.clear(yBar, engine.size);
     for (const pass of passes.toReversed()) pass.adjoint(yBar, seeds);
     this.assembly().adjoint(yBar);
-    const byParameters = engine.constants.takeAdjoints().subarray(0, engine.nominal.length);
+    const byParameters = engine.constants.takeAdjoints(0, engine.nominal.length);
     const byState = passes.find(({ stateBar }) => stateBar)?.stateBar;
     return byState ? Float64Array.from([...byParameters, ...byState]) : byParameters;
   }

@@ -112,3 +112,6 @@ export function emptyLog(): RunLog {
     warnings: [],
   };
 }
+
+/** A change of the free parameters, as pairs of an index and a rate. The entries of a given state follow them. */
+export type Direction = readonly (readonly [number, number])[];

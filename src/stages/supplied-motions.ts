@@ -5,6 +5,7 @@ import { isMotion, MOTION_ORDERS, type Motion } from '../expr/motion-function.js
 import type { Engine } from '../mechanics/engine.js';
 import { atTime } from '../mechanics/messages.js';
 import { ACCELERATION, BRANCH, CONSTANT, MULTIPLIER, REDUCED, SIGNAL, TIME } from '../model/tags.js';
+import type { Direction } from './stage.js';
 
 /** Where the derivatives are compared with differences, and with which steps, as shares of the run. */
 const PLACES = [0.13, 0.31, 0.53, 0.71, 0.89];
@@ -42,8 +43,10 @@ export class SuppliedMotions {
     ];
   }
 
-  /** `changing` holds the free parameters that a gradient is by. The constants must have the run's values. */
-  check(changing: readonly number[], from: number, to: number): void {
+  /** The constants must have the run's values. */
+  check(directions: readonly Direction[], from: number, to: number): void {
+    if (this.calls.length === 0) return;
+    const changing = directions.flatMap((direction) => direction.map(([index]) => index));
     const { free } = this.engine.model.parameters;
     const by = (values: readonly Scalar[]): string | undefined => {
       const variables = variablesIn(values, CONSTANT);

@@ -143,7 +143,7 @@ export class AdaptiveSchedule implements Schedule, Trial {
       this.lastIdeal = ideal;
     }
     if (taken > CRAWL.step * Math.abs(workspace.to)) this.crawlFailures = 0;
-    workspace.scales.accept(workspace.directions);
+    workspace.scales.accept();
   }
 
   /**

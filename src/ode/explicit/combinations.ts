@@ -20,7 +20,6 @@ export interface Combination {
   readsAll?: boolean;
 }
 
-const I32_MUL = 0x6c;
 const SIMD = { load: 0x00, loadSplat: 0x0a, store: 0x0b, splat: 0x14, add: 0xf0, mul: 0xf2 };
 const LOCAL = { out: 0, base: 1, blocks: 2, stride: 3, count: 4, h: 5, offset: 6, hPair: 7 };
 const ALIGNMENT = 3;
@@ -34,7 +33,7 @@ function pushSum(code: Code, { weights, readsAll }: Combination, table: Address)
   let terms = 0;
   weights.forEach((weight, j) => {
     if (weight === 0 && !readsAll) return;
-    pushPair(code, LOCAL.blocks).op(OP.localGet, LOCAL.stride).i32(j).op(I32_MUL).op(OP.i32Add);
+    pushPair(code, LOCAL.blocks).op(OP.localGet, LOCAL.stride).i32(j).op(OP.i32Mul).op(OP.i32Add);
     code.op(OP.simd, SIMD.load, ALIGNMENT, 0);
     code.i32(0).op(OP.simd, SIMD.loadSplat, ALIGNMENT, 8 * (table + j));
     code.op(OP.simd, SIMD.mul);

@@ -3,6 +3,7 @@ import type { Address } from '../../kernel/heap.js';
 import type { StepWorkspace } from '../step-workspace.js';
 import type { Stepper } from '../stepper.js';
 import { type Combination, type Combine, compileCombinations } from './combinations.js';
+import { CompiledStages } from './compiled-stages.js';
 import type { Tableau } from './tableau.js';
 
 /** Rows 1, 2, … of the tableau, up to but without row `end`. */
@@ -36,6 +37,7 @@ export class ExplicitStepper implements Stepper {
   readonly hasCoarseError: boolean;
   private readonly rows: Combine[];
   private readonly errors: Combine[];
+  private readonly compiled: CompiledStages;
   private dense?: { rows: Combine[]; terms: Combine[] };
   private backward?: { columns: Combine[]; bars: Address };
 
@@ -48,24 +50,32 @@ export class ExplicitStepper implements Stepper {
     const compiled = compileCombinations(workspace.heap, combinations);
     this.rows = compiled.slice(0, stages);
     this.errors = compiled.slice(stages);
+    this.compiled = new CompiledStages(workspace, tableau);
     this.errorPower = error?.power ?? 0;
     this.hasCoarseError = error?.coarseWeights !== undefined;
   }
 
   advance(estimate: boolean): boolean {
+    const { workspace } = this;
+    workspace.findSlope();
+    const routines = workspace.routines();
+    if (routines) this.compiled.forward(routines, this.rows);
+    else this.evaluateStages();
+    if (estimate) this.estimateError();
+    return true;
+  }
+
+  private evaluateStages(): void {
     const { workspace, rows } = this;
     const { stages, c } = this.tableau;
     const { start, rates, width } = workspace;
     const h = workspace.to - workspace.from;
-    workspace.findSlope();
     for (let i = 1; i < stages; i++) {
       const stage = workspace.stage(i);
       rows[i - 1](stage, start, rates, width, width, h);
       workspace.evaluate(workspace.time(c[i]), stage, rates + i * width, workspace.memo(i));
     }
     rows[stages - 1](workspace.end, start, rates, width, width, h);
-    if (estimate) this.estimateError();
-    return true;
   }
 
   private estimateError(): void {
@@ -101,26 +111,29 @@ export class ExplicitStepper implements Stepper {
   /** From the last stage to the first, uᵢ = (∂f/∂y)ᵀ h (bᵢ ȳ + Σⱼ aⱼᵢ uⱼ). Then ȳ += Σ uᵢ. */
   adjoint(yBar: Address): void {
     const { workspace, tableau } = this;
-    const { stages, c } = tableau;
+    const { stages } = tableau;
     const { heap, system, vectorWidth: width } = workspace;
     // `bars` holds u₀ … uₛ₋₁, whose integrals stay zero, then ȳ, then the adjoint of one rate.
     const { columns, bars } = (this.backward ??= {
       columns: compileCombinations(heap, adjointCombinations(tableau)),
       bars: heap.allocate((stages + 2) * width),
     });
+    heap.copy(yBar, bars + stages * width, system.size);
+    const routines = workspace.routines();
+    if (routines) this.compiled.backward(routines, columns, bars);
+    else this.pullBackStages(columns, bars);
+    columns[stages](yBar, yBar, bars, width, width, 1);
+  }
+
+  private pullBackStages(columns: Combine[], bars: Address): void {
+    const { workspace } = this;
+    const { stages, c } = this.tableau;
+    const { system, vectorWidth: width } = workspace;
     const rateBar = bars + (stages + 1) * width;
     const h = workspace.to - workspace.from;
-    heap.copy(yBar, bars + stages * width, system.size);
     for (let i = stages - 1; i >= 0; i--) {
       columns[i](rateBar, 0, bars, width, width, h);
-      system.ratesAdjoint(
-        workspace.time(c[i]),
-        workspace.stage(i),
-        rateBar,
-        bars + i * width,
-        workspace.memo(i),
-      );
+      system.ratesAdjoint(workspace.time(c[i]), workspace.stage(i), rateBar, bars + i * width, workspace.memo(i));
     }
-    columns[stages](yBar, yBar, bars, width, width, 1);
   }
 }

@@ -9,6 +9,7 @@ import type { CaseSpec } from '../../format/spec.js';
 import { brokenRequirements } from '../../model/names/reader.js';
 import type { Selection } from '../../model/objective/results.js';
 import { opaqueUseError } from '../opaque-use.js';
+import { amended } from '../records.js';
 import type { ParameterValues, RunOptions } from '../types.js';
 import type { Choice, Variants } from '../variants.js';
 
@@ -65,7 +66,7 @@ export class LoadCase {
       if (local !== undefined) parameters[local] = value;
     }
     return this.blaming(() =>
-      this.variants.choose({ ...options, parameters }, this.localNames(by), selection),
+      this.variants.choose(amended(options, { parameters }), this.localNames(by), selection),
     );
   }
 

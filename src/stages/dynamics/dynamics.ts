@@ -2,7 +2,7 @@
 import type { RunError } from '../../errors.js';
 import type { Bundle } from '../../kernel/bundle.js';
 import type { Address, Heap } from '../../kernel/heap.js';
-import type { DifferentiableMap } from '../../kernel/map-definition.js';
+import type { DifferentiableMap, MapRoutines } from '../../kernel/map-definition.js';
 import type { Engine } from '../../mechanics/engine.js';
 import type { Observer } from '../../mechanics/observer.js';
 import { locked, Watch } from '../../mechanics/watch.js';
@@ -110,7 +110,16 @@ export class Dynamics implements Plant {
     const at = motion.current.projectsStages ? this.projected(t, y, directions) : y;
     this.map.tangent(t, at, size, out, size, directions, memo);
     if (at !== y) motion.monitor?.noteProjectedStage(t, at, motion.current);
-    else if (motion.monitor) motion.monitor.noteStage(this.map, memo, motion.current);
+    else this.noteRates(t, memo);
+  }
+
+  routines(): MapRoutines | undefined {
+    return this.motion.current.projectsStages ? undefined : this.map.routines;
+  }
+
+  noteRates(t: number, memo: Address): void {
+    const { monitor, current } = this.motion;
+    if (monitor) monitor.noteStage(this.map, memo, current);
     else this.cautions.noteStage(t, this.map, memo);
   }
 

@@ -60,7 +60,7 @@ export class ResultMap {
     const adjoint = (weights: Float64Array): Float64Array => {
       prepare(1);
       this.pull(weights);
-      return constants.takeAdjoints().subarray(0, parameters.length);
+      return constants.takeAdjoints(0, parameters.length);
     };
     prepare(NaN);
     return { results: this.evaluate(0), adjoint };
