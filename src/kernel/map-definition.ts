@@ -75,6 +75,8 @@ export interface MapRoutines {
   tangentRoutine(stride: number, directions: number): Routine;
   /** Takes (t, x, outBar, memo, xBar). */
   adjointRoutine(): Routine;
+  /** Takes (t, x, out), and writes ∂out/∂x by rows. Only a map with few inputs has one. */
+  jacobianRoutine(): Routine | undefined;
 }
 
 /** The tags of the variables in a map's own copy of its expressions. */

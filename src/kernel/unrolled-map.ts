@@ -8,6 +8,9 @@ import type { DifferentiableMap, MapDefinition, MapRoutines } from './map-defini
 import type { UnrolledProgram } from './unrolled-program.js';
 import { F64, I32, type Routine } from './wasm.js';
 
+/** The code of a Jacobian grows with its columns, and with more it takes longer to compile than it saves. */
+const MAX_JACOBIAN_INPUTS = 12;
+
 const ARGUMENTS = { t: F64, x: I32, out: I32, memo: I32 } as const;
 
 export class UnrolledMap implements DifferentiableMap, MapRoutines {
@@ -18,11 +21,12 @@ export class UnrolledMap implements DifferentiableMap, MapRoutines {
   private readonly heap: Heap;
   private readonly ownMemo: Address;
   private readonly ownOutput: Address;
-  private readonly kernels: Record<'value' | 'tangent' | 'direction' | 'adjoint', Routine | undefined> = {
+  private readonly kernels: Record<'value' | 'tangent' | 'direction' | 'adjoint' | 'jacobian', Routine | undefined> = {
     value: undefined,
     tangent: undefined,
     direction: undefined,
     adjoint: undefined,
+    jacobian: undefined,
   };
   /** By the number of directions, with the addresses that each has built in. */
   private readonly tangentRoutines: ({ rates: Address; stride: number; routine: Routine } | undefined)[] = [];
@@ -95,6 +99,12 @@ export class UnrolledMap implements DifferentiableMap, MapRoutines {
     this.invariants.prepare();
     this.invariants.expectAdjoints();
     return (this.kernels.adjoint ??= compileBlock(this.heap, this.program.adjointBlock(), 4));
+  }
+
+  jacobianRoutine(): Routine | undefined {
+    if (this.inputCount > MAX_JACOBIAN_INPUTS) return undefined;
+    this.invariants.prepare();
+    return (this.kernels.jacobian ??= compileBlock(this.heap, this.program.jacobianBlock(), 2));
   }
 
   private valueKernel(): Routine {

@@ -128,21 +128,31 @@ export class UnrolledProgram {
     return { reads, writes };
   }
 
+  /** ∂out/∂x by rows. The seeds are zeros and ones, which fold away most of a direction's work. */
+  jacobianBlock(): Block {
+    const columns = this.inputs.map((input) => this.tangents(new Map([[input, 1]])));
+    const entries = this.outputs.flatMap((_, i) => columns.map((column) => column[i]));
+    return { reads: this.reads, writes: writesTo(OUT, entries) };
+  }
+
+  /** The rates of the outputs, given those of the active variables. */
+  private tangents(rates: Map<Node, Scalar>): Scalar[] {
+    const along = (tags: number): Derivative => new Derivative(tags, (variable) => rates.get(variable) ?? 0);
+    const unknownRates = this.solve(along(ACTIVE).all(this.residuals));
+    for (const [unknown, rate] of bind(this.unknowns, unknownRates)) rates.set(unknown, rate);
+    return this.solution().atSolution.all(along(ACTIVE | UNKNOWN).all(this.outputs));
+  }
+
   private direction(): Block {
     const active = [...this.inputs, ...this.invariantVariables];
     const seeds = this.graph.variables(active.length, PASSIVE);
-    const rates = new Map<Node, Scalar>(bind(active, seeds));
-    const residualRates = new Derivative(ACTIVE, (variable) => rates.get(variable) ?? 0).all(this.residuals);
-    for (const [unknown, rate] of bind(this.unknowns, this.solve(residualRates))) rates.set(unknown, rate);
-    const tangents = new Derivative(ACTIVE | UNKNOWN, (variable) => rates.get(variable) ?? 0).all(
-      this.outputs,
-    );
+    const tangents = this.tangents(new Map(bind(active, seeds)));
     const reads = new Map([
       ...this.reads,
       ...placed(seeds.slice(0, this.inputs.length), DX),
       ...placed(seeds.slice(this.inputs.length), DINVARIANTS),
     ]);
-    return { reads, writes: writesTo(DOUT, this.solution().atSolution.all(tangents)) };
+    return { reads, writes: writesTo(DOUT, tangents) };
   }
 
   private withMemo(reads: Block['reads']): Block['reads'] {

@@ -106,7 +106,8 @@ export class Solver {
     const { main } = this;
     const { directions, adjointBytes, replay } = request;
     main.configure(settings);
-    main.exact = directions > 0 || adjointBytes !== undefined || replay !== undefined;
+    if (request.isProbe) main.exactVectors = 1;
+    else if (directions === 0 && adjointBytes === undefined && !replay) main.exactVectors = 0;
     main.heap.copy(request.start, main.start, main.length);
     this.scales.reset(request.tolerances, directions);
     this.accepted.reset(settings);

@@ -48,8 +48,8 @@ export class StepWorkspace {
   endSlope = 0;
   /** A method's own limit on the ratio of the next step to this one. */
   maxGrowth = Infinity;
-  /** Whether implicit equations are solved to rounding level, as derivatives need. */
-  exact = true;
+  /** For how many vectors of the bundle implicit equations are solved to rounding level, as derivatives need. */
+  exactVectors = 0;
   evaluations = 0;
 
   private readonly block: Bundle;
@@ -93,7 +93,7 @@ export class StepWorkspace {
 
     this.inset = jumps ? 2 * Number.EPSILON : 0;
     this.endSlope = this.evaluations = 0;
-    this.exact = true;
+    this.exactVectors = directions + 1;
     this.watching = false;
     for (const stepper of this.steppers.values()) stepper.reset?.();
   }
@@ -147,10 +147,10 @@ export class StepWorkspace {
     this.hasSlope = true;
   }
 
-  evaluate(t: number, y: Address, out: Address, memo: Address): void {
+  evaluate(t: number, y: Address, out: Address, memo: Address, directions = this.directions): void {
     this.evaluations++;
-    this.system.rates(t, y, out, this.directions, memo);
-    if (this.watching && !this.failedAt && !this.isFinite(out)) {
+    this.system.rates(t, y, out, directions, memo);
+    if (this.watching && !this.failedAt && !this.isFinite(out, (directions + 1) * this.system.size)) {
       this.failedAt = { time: t, state: this.heap.read(y, this.system.size) };
     }
   }
@@ -226,9 +226,9 @@ export class StepWorkspace {
     return new IntegrationError('not-finite', message, from, state, failedAt);
   }
 
-  isFinite(bundle: Address): boolean {
+  isFinite(bundle: Address, count = this.length): boolean {
     const values = this.heap.values;
-    for (let i = bundle, end = bundle + this.length; i < end; i++) if (0 * values[i] !== 0) return false;
+    for (let i = bundle, end = bundle + count; i < end; i++) if (0 * values[i] !== 0) return false;
     return true;
   }
 }

@@ -144,6 +144,8 @@ export interface RunRequest {
   /** The bundle at `from`. */
   start: Address;
   directions: number;
+  /** Whether the directions serve only to steer the steps, so that they need not be exact. */
+  isProbe?: boolean;
   tolerances: Tolerances;
   /** The step size of `rk2` and `rk4`. */
   step?: number;

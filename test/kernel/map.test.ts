@@ -34,6 +34,13 @@ function checkMap(form, define, reference, x, p) {
     );
   });
 
+  const jacobian = heap.allocate(m * n);
+  map.routines?.jacobianRoutine()(t, input, jacobian);
+  for (let k = 0; map.routines && k < m * n; k++) {
+    const unit = x.map((_, j) => Number(j === k % n));
+    expect(heap.values[jacobian + k]).toBeCloseTo(slope((h) => reference(t, moved(x, unit, h), p)[Math.floor(k / n)]), 5);
+  }
+
   const weights = Array.from({ length: m }, (_, i) => 1 / (i + 1));
   heap.values.set(weights, outBar);
   const inner = (a, b) => a.reduce((total, value, i) => total + value * b[i], 0);

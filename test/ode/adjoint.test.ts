@@ -83,6 +83,13 @@ describe.each(INTEGRATORS)('%s', (integrator) => {
     expect(Math.hypot(...circle.read(circle.run(request).y, 2))).toBeCloseTo(1, 14);
   });
 
+  it('gives the same numbers whether or not its stages run in one call', () => {
+    const [compiled, called] = [{}, { routines: undefined }].map((hooks) =>
+      harness(PENDULUM, () => hooks).gradients({ ...request, times, breakpoints: [0.5] }),
+    );
+    expect(compiled).toEqual(called);
+  });
+
   it('keeps to the recorded regimes, and chooses once per step', () => {
     const chosenAt = [];
     const system = harness(PENDULUM, (plain) => unequalRegimes(plain, chosenAt));
@@ -150,6 +157,23 @@ describe('replay', () => {
   it('stretches the steps to a new end', () => {
     const { plan } = harness(PENDULUM).run({ to: 3, replay: evenPlan('rk4', 2, 4) });
     expect(plan.times).toEqual([0, 0.75, 1.5, 2.25, 3]);
+  });
+
+  it.each([3, 7])('differentiates radau steps of %d stiff masses, with and without the form q′ = v', (count) => {
+    const indices = Array.from({ length: count }, (_, i) => i);
+    const positions = indices.map((i) => [`q${i}`, `v${i}`]);
+    const velocities = indices.map((i) => [`v${i}`, `-k * sin(q${i} - q${(i + 1) % count} / 2) - 40 * (1 + q${i}^2) * v${i}`]);
+    const found = [[...positions, ...velocities], [...velocities, ...positions]].map((rates) => {
+      const chain = {
+        initial: Object.fromEntries(rates.map(([name]) => [name, name[0] === 'q' ? 0.1 * (1 + Number(name[1])) : 0])),
+        parameters: { k: 30 },
+        rates: Object.fromEntries(rates),
+        runningCost: 'q0 * q1',
+      };
+      return harness(chain).gradients({ to: 1, replay: evenPlan('radau', 1, 8) });
+    });
+    found.forEach(expectAgreement);
+    expect(found[0].adjoint[0] / found[1].adjoint[0]).toBeCloseTo(1, 11);
   });
 
   it('solves radau steps that are too long for one Jacobian', () => {

@@ -33,7 +33,9 @@ export function harness(definition, extend = () => ({})) {
   const { constants } = model;
   const { heap } = constants;
   const plain = systemOf(model);
-  const system = { ...plain, ...extend(plain) };
+  const hooks = extend(plain);
+  // The compiled routines would bypass rates that a test has wrapped.
+  const system = { ...plain, ...(hooks.rates && { routines: undefined }), ...hooks };
   const solver = new Solver(system);
   const { size, stateCount } = system;
   const inputs = [...model.parameters.values, ...model.initial.values];
@@ -95,7 +97,7 @@ export function harness(definition, extend = () => ({})) {
 
   /** The gradient of the same cost three ways, on the steps of the adjoint's run. */
   function gradients({ times = [], ...request }) {
-    const result = run({ directions: 1, adjointBytes: 1e8, ...request });
+    const result = run({ directions: 1, isProbe: true, adjointBytes: 1e8, ...request });
     const adjoint = sweep(result, times);
     const replay = { ...request, times, replay: result.plan };
     const differences = inputs.map((value, i) => {

@@ -52,13 +52,13 @@ export class RadauStepper implements Stepper {
   /** For the vector of the bundle that starts at `first`. The integrals' rows of γ/h − J are triangular. */
   private estimateError(first: number, discount: number): void {
     const { workspace, stateError } = this;
-    const { real, jacobian } = this.collocation.simplified;
+    const { shifted, jacobian } = this.collocation.simplified;
     const { stateCount: n, size } = workspace.system;
     const { values } = workspace.heap;
     const error = workspace.error + first;
     for (let i = 0; i < n; i++) stateError[i] = discount * this.defect(first + i);
-    real.solve(stateError);
-    values.set(stateError, error);
+    shifted.solveReal(stateError);
+    for (let i = 0; i < n; i++) values[error + i] = stateError[i];
     for (let i = n; i < size; i++) {
       let sum = discount * this.defect(first + i);
       for (let j = 0; j < n; j++) sum += jacobian[i * n + j] * stateError[j];
@@ -69,9 +69,8 @@ export class RadauStepper implements Stepper {
   /** By how much the polynomial's slope misses f at the start. */
   private defect(i: number): number {
     const { heap, rates, length, from, to } = this.workspace;
-    let sum = 0;
-    for (let stage = 0; stage < 3; stage++)
-      sum += ERROR_WEIGHTS[stage] * this.collocation.z[stage * length + i];
+    const { z } = this.collocation;
+    const sum = ERROR_WEIGHTS[0] * z[i] + ERROR_WEIGHTS[1] * z[length + i] + ERROR_WEIGHTS[2] * z[2 * length + i];
     return heap.values[rates + i] + sum / (to - from);
   }
 

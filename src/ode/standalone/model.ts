@@ -8,7 +8,7 @@ import type { Address } from '../../kernel/heap.js';
 import type { DifferentiableMap } from '../../kernel/map-definition.js';
 import type { OdeSystem } from '../system.js';
 
-export type StateMap = Pick<DifferentiableMap, 'memoSize' | 'outputCount' | 'tangent' | 'adjoint'>;
+export type StateMap = Pick<DifferentiableMap, 'memoSize' | 'outputCount' | 'tangent' | 'adjoint' | 'routines'>;
 
 /** Values with their defaults. Those of a definition by functions have no names. */
 export interface Variables {
@@ -62,6 +62,7 @@ export function systemOf({ constants, initial, rates, jacobian }: OdeModel): Ode
     rates: (t: number, y: Address, out: Address, directions: number, memo: Address) =>
       rates.tangent(t, y, size, out, size, directions, memo),
     ratesAdjoint: (t, y, outBar, yBar, memo) => rates.adjoint(t, y, outBar, yBar, memo),
+    routines: () => rates.routines,
     jacobian,
   };
 }

@@ -6,6 +6,7 @@ import type { DifferentiableMap, MapRoutines } from '../../kernel/map-definition
 import type { Engine } from '../../mechanics/engine.js';
 import type { Observer } from '../../mechanics/observer.js';
 import { locked, Watch } from '../../mechanics/watch.js';
+import { lazy } from '../../mechanics/workspace.js';
 import type { Events } from '../../ode/events/types.js';
 import type { IntegrationError, Projection, Regimes, Step, Tolerances } from '../../ode/system.js';
 import { Cautions } from '../../singular/cautions.js';
@@ -45,7 +46,13 @@ export class Dynamics implements Plant {
   private warnings: string[] = [];
   private readonly fewestSteps: number;
   private readonly stage: Bundle;
-  private readonly identity: Bundle;
+  /** A bundle whose directions are the states' unit vectors. */
+  private readonly identity = lazy((): Address => {
+    const { heap, size, stateCount } = this;
+    const identity = heap.allocate((stateCount + 1) * size);
+    for (let j = 0; j < stateCount; j++) heap.values[identity + (j + 1) * size + j] = 1;
+    return identity;
+  });
   private readonly columns: Bundle;
   private tolerances?: { key: string; value: Tolerances };
 
@@ -53,7 +60,7 @@ export class Dynamics implements Plant {
     ({ heap: this.heap, stateCount: this.stateCount, size: this.size } = engine);
     this.map = engine.rates();
     this.memoSize = this.map.memoSize;
-    [this.stage, this.identity, this.columns] = [engine.bundle(), engine.bundle(), engine.bundle()];
+    [this.stage, this.columns] = [engine.bundle(), engine.bundle()];
     const motion = (this.motion = new DynamicRegimes(engine));
     const { monitor, projector } = motion;
     this.devices = MotionEvents.of(engine, this);
@@ -130,11 +137,19 @@ export class Dynamics implements Plant {
   }
 
   jacobian(t: number, y: Address, out: Float64Array): void {
+    const routine = this.routines()?.jacobianRoutine();
+    if (!routine) return this.jacobianByColumns(t, y, out);
+    const entries = this.columns.for(this.stateCount);
+    routine(t, y, entries);
+    const { values } = this.heap;
+    for (let k = 0; k < out.length; k++) out[k] = values[entries + k];
+  }
+
+  private jacobianByColumns(t: number, y: Address, out: Float64Array): void {
     const { heap, size, stateCount, engine } = this;
-    const [identity, columns] = [this.identity.for(stateCount), this.columns.for(stateCount)];
-    heap.clear(identity, (stateCount + 1) * size);
+    const identity = this.identity();
+    const columns = this.columns.for(stateCount);
     heap.copy(y, identity, stateCount);
-    for (let j = 0; j < stateCount; j++) heap.values[identity + (j + 1) * size + j] = 1;
     engine.constants.withFixedValues(() => {
       const at = this.motion.current.projectsStages ? this.projected(t, identity, stateCount) : identity;
       this.map.tangent(t, at, size, columns, size, stateCount);

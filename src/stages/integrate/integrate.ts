@@ -93,6 +93,7 @@ export class Integrate implements Stage {
         from,
         to: duration,
         directions,
+        isProbe: context.forAdjoint,
         step: settings.step,
         maxSteps: settings.maxSteps ?? request.maxSteps + this.breakpoints.length,
         breakpoints: this.breakpoints,
