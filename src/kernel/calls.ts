@@ -40,7 +40,10 @@ export function compileCalls<Name extends string>(
   for (const { routine, args } of calls) {
     const pushed = args.map(push);
     const known = imports.findIndex(({ call }) => call === routine);
-    code.op(OP.call, known >= 0 ? known : imports.push({ parameters: pushed, results: [], call: routine }) - 1);
+    code.op(
+      OP.call,
+      known >= 0 ? known : imports.push({ parameters: pushed, results: [], call: routine }) - 1,
+    );
   }
   return instantiate(heap, [{ parameters, locals: [], code }], imports)[0];
 }

@@ -69,7 +69,7 @@ export class Constants {
 
   /** The adjoints that all maps have gathered for the constants `first` to `end`. All from `first` on start afresh. */
   takeAdjoints(first = 0, end = this.count): Float64Array {
-    for (let holder; (holder = this.pending.pop()); ) holder.flush();
+    for (let holder; (holder = this.pending.pop());) holder.flush();
     const adjoints = this.heap.read(this.adjoints + first, end - first);
     this.heap.clear(this.adjoints + first, this.count - first);
     return adjoints;

@@ -69,7 +69,8 @@ export class Instructions {
     if (inline) return inline(code, push);
     const call = typeof op === 'string' ? OPERATIONS[op] : op.evaluate;
     let index = this.imports.findIndex((known) => known.call === call && known.parameters.length === arity);
-    if (index < 0) index = this.imports.push({ parameters: new Array(arity).fill(F64), results: [F64], call }) - 1;
+    if (index < 0)
+      index = this.imports.push({ parameters: new Array(arity).fill(F64), results: [F64], call }) - 1;
     for (let i = 0; i < arity; i++) push(i);
     code.op(OP.call, index);
   }

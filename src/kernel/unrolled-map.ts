@@ -21,7 +21,10 @@ export class UnrolledMap implements DifferentiableMap, MapRoutines {
   private readonly heap: Heap;
   private readonly ownMemo: Address;
   private readonly ownOutput: Address;
-  private readonly kernels: Record<'value' | 'tangent' | 'direction' | 'adjoint' | 'jacobian', Routine | undefined> = {
+  private readonly kernels: Record<
+    'value' | 'tangent' | 'direction' | 'adjoint' | 'jacobian',
+    Routine | undefined
+  > = {
     value: undefined,
     tangent: undefined,
     direction: undefined,
@@ -87,7 +90,11 @@ export class UnrolledMap implements DifferentiableMap, MapRoutines {
     if (known?.rates === rates && known.stride === stride) return known.routine;
     const calls = Array.from({ length: directions }, (_, i): Call<keyof typeof ARGUMENTS> => {
       const offset = (i + 1) * stride;
-      const ofDirection = [{ x: 1, one: offset }, { out: 1, one: offset }, { one: rates + i * invariants.tangentStride }];
+      const ofDirection = [
+        { x: 1, one: offset },
+        { out: 1, one: offset },
+        { one: rates + i * invariants.tangentStride },
+      ];
       return { routine: this.directionKernel(i + 1), args: ['t', 'x', 'out', 'memo', ...ofDirection] };
     });
     const routine = compileCalls(this.heap, ARGUMENTS, calls);

@@ -49,7 +49,15 @@ class BoundMap implements DifferentiableMap {
     this.map.value(t, x, out, memo);
   }
 
-  tangent(t: number, x: Address, xStride: number, out: Address, outStride: number, directions: number, memo?: Address): void {
+  tangent(
+    t: number,
+    x: Address,
+    xStride: number,
+    out: Address,
+    outStride: number,
+    directions: number,
+    memo?: Address,
+  ): void {
     this.active.load();
     this.map.tangent(t, x, xStride, out, outStride, directions, memo);
   }

@@ -9,6 +9,9 @@ export function keyed<T>(
 }
 
 /** `{ ...base, ...changes }`. V8 gives a spread object that gains a field a shape of its own, which slows each later use. */
-export function amended<Base extends object, Changes extends object>(base: Base, changes: Changes): Omit<Base, keyof Changes> & Changes {
+export function amended<Base extends object, Changes extends object>(
+  base: Base,
+  changes: Changes,
+): Omit<Base, keyof Changes> & Changes {
   return Object.assign({}, base, changes);
 }

@@ -19,7 +19,11 @@ export interface Prepared {
 }
 
 /** The options must be resolved for all cases. Of `by`, the parameters that do not affect the case are left out. */
-export function prepare(loadCase: LoadCase, options: EvaluationRequest & { by: string[] }, only = options.only): Prepared {
+export function prepare(
+  loadCase: LoadCase,
+  options: EvaluationRequest & { by: string[] },
+  only = options.only,
+): Prepared {
   const { method, by, localPeaks, peakSamples } = options;
   const { variant, free } = loadCase.choose(options, by, only);
   const settings = variant.settingsAt(free, options);

@@ -104,7 +104,8 @@ export class Simulator {
     this.motions().check(directions, ...this.times());
     constants.clearDirections(directions.length);
     directions.forEach((direction, k) => {
-      for (const [index, rate] of direction) if (index < nominal.length) constants.setDirection(k, index, rate);
+      for (const [index, rate] of direction)
+        if (index < nominal.length) constants.setDirection(k, index, rate);
     });
     // The times of a run have no bearing on the assembly, which would else follow them by continuation.
     const { free } = this.model.parameters;

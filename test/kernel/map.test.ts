@@ -38,7 +38,10 @@ function checkMap(form, define, reference, x, p) {
   map.routines?.jacobianRoutine()(t, input, jacobian);
   for (let k = 0; map.routines && k < m * n; k++) {
     const unit = x.map((_, j) => Number(j === k % n));
-    expect(heap.values[jacobian + k]).toBeCloseTo(slope((h) => reference(t, moved(x, unit, h), p)[Math.floor(k / n)]), 5);
+    expect(heap.values[jacobian + k]).toBeCloseTo(
+      slope((h) => reference(t, moved(x, unit, h), p)[Math.floor(k / n)]),
+      5,
+    );
   }
 
   const weights = Array.from({ length: m }, (_, i) => 1 / (i + 1));

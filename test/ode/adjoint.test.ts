@@ -159,21 +159,38 @@ describe('replay', () => {
     expect(plan.times).toEqual([0, 0.75, 1.5, 2.25, 3]);
   });
 
-  it.each([3, 7])('differentiates radau steps of %d stiff masses, with and without the form q′ = v', (count) => {
-    const indices = Array.from({ length: count }, (_, i) => i);
-    const positions = indices.map((i) => [`q${i}`, `v${i}`]);
-    const velocities = indices.map((i) => [`v${i}`, `-k * sin(q${i} - q${(i + 1) % count} / 2) - 40 * (1 + q${i}^2) * v${i}`]);
-    const found = [[...positions, ...velocities], [...velocities, ...positions]].map((rates) => {
-      const chain = {
-        initial: Object.fromEntries(rates.map(([name]) => [name, name[0] === 'q' ? 0.1 * (1 + Number(name[1])) : 0])),
-        parameters: { k: 30 },
-        rates: Object.fromEntries(rates),
-        runningCost: 'q0 * q1',
-      };
-      return harness(chain).gradients({ to: 1, replay: evenPlan('radau', 1, 8) });
-    });
-    found.forEach(expectAgreement);
-    expect(found[0].adjoint[0] / found[1].adjoint[0]).toBeCloseTo(1, 11);
+  it.each([3, 7])(
+    'differentiates radau steps of %d stiff masses, with and without the form q′ = v',
+    (count) => {
+      const indices = Array.from({ length: count }, (_, i) => i);
+      const positions = indices.map((i) => [`q${i}`, `v${i}`]);
+      const velocities = indices.map((i) => [
+        `v${i}`,
+        `-k * sin(q${i} - q${(i + 1) % count} / 2) - 40 * (1 + q${i}^2) * v${i}`,
+      ]);
+      const found = [
+        [...positions, ...velocities],
+        [...velocities, ...positions],
+      ].map((rates) => {
+        const chain = {
+          initial: Object.fromEntries(
+            rates.map(([name]) => [name, name[0] === 'q' ? 0.1 * (1 + Number(name[1])) : 0]),
+          ),
+          parameters: { k: 30 },
+          rates: Object.fromEntries(rates),
+          runningCost: 'q0 * q1',
+        };
+        return harness(chain).gradients({ to: 1, replay: evenPlan('radau', 1, 8) });
+      });
+      found.forEach(expectAgreement);
+      expect(found[0].adjoint[0] / found[1].adjoint[0]).toBeCloseTo(1, 11);
+    },
+  );
+
+  it("takes radau's integrals from converged stages, also where the iteration ends early", () => {
+    const { run, read } = harness({ ...PENDULUM, runningCost: 'v' });
+    const [x, , distance] = read(run({ to: 3, replay: evenPlan('radau', 3, 15) }).y);
+    expect(Math.abs(distance - (x - PENDULUM.initial.x))).toBeLessThan(1e-12);
   });
 
   it('solves radau steps that are too long for one Jacobian', () => {

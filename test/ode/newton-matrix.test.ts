@@ -31,13 +31,21 @@ it('solves as the dense Newton matrix does, with any number of positions', () =>
     expect(matrix.prepare(0, 1)).toBe(true);
     expect(countPositions(jacobianOf(n, m, 0), n)).toBe(m);
 
-    const dense = newtonMatrix(n, [0, 1, 2].map((stage) => jacobianOf(n, m, isFull ? stage : 0)));
+    const dense = newtonMatrix(
+      n,
+      [0, 1, 2].map((stage) => jacobianOf(n, m, isFull ? stage : 0)),
+    );
     const right = Array.from({ length: 3 * n }, (_, i) => Math.cos(i));
-    for (const [method, reference] of [['solve', dense], ['solveTransposed', dense.transpose()]]) {
+    for (const [method, reference] of [
+      ['solve', dense],
+      ['solveTransposed', dense.transpose()],
+    ]) {
       const x = new StageVector(n);
       x.all.set(right);
       matrix[method](x);
-      expect(relativeError(x.all, solve(reference, Matrix.columnVector(right)).to1DArray())).toBeLessThan(1e-12);
+      expect(relativeError(x.all, solve(reference, Matrix.columnVector(right)).to1DArray())).toBeLessThan(
+        1e-12,
+      );
     }
   });
   fc.assert(property, { seed: 1, numRuns: 60 });

@@ -58,7 +58,10 @@ export class Scales {
     const tightest = relative.reduce((least, own) => (own > 0 ? Math.min(least, own) : least), Infinity);
     this.tolerances = tolerances;
     this.relative = tightest < Infinity ? tightest : integralRelative;
-    this.groups = groups ?? { index: new Int32Array(stateCount).map((_, i) => i), units: new Float64Array(stateCount).fill(1) };
+    this.groups = groups ?? {
+      index: new Int32Array(stateCount).map((_, i) => i),
+      units: new Float64Array(stateCount).fill(1),
+    };
     this.groupCount = this.groups.index.reduce((count, group) => Math.max(count, group + 1), 0);
   }
 

@@ -22,7 +22,10 @@ const STEP = {
 const FORWARD = { ...STEP, start: I32, rates: I32, end: I32 } as const;
 const BACKWARD = { ...STEP, bars: I32 } as const;
 
-function stageArguments({ c }: Tableau, i: number): Record<'t' | 'y' | 'memo', Call<keyof typeof STEP>['args'][0]> {
+function stageArguments(
+  { c }: Tableau,
+  i: number,
+): Record<'t' | 'y' | 'memo', Call<keyof typeof STEP>['args'][0]> {
   return {
     t: c[i] === 0 ? 'first' : c[i] === 1 ? 'last' : { from: 1, h: c[i] },
     y: { stages: 1, stageStride: i },
@@ -57,28 +60,50 @@ function compileBackward(heap: Heap, tableau: Tableau, columns: Combine[], adjoi
   return compileCalls(heap, BACKWARD, calls);
 }
 
+/** The loops of each tableau, by the routine that they call. They hold no state, so all steppers share them. */
+const compiled = new Map<Tableau, WeakMap<Routine, Routine>>();
+
 /** The same arithmetic as the two loops of `ExplicitStepper`. */
 export class CompiledStages {
-  /** By the routine of the system that each one calls. */
-  private readonly loops = new WeakMap<Routine, Routine>();
+  private readonly loops: WeakMap<Routine, Routine>;
   /** The system looks at the stages' memos afterward, so each needs a place even where no record is kept. */
   private ownMemos?: Address;
 
   constructor(
     private readonly workspace: StepWorkspace,
     private readonly tableau: Tableau,
-  ) {}
+  ) {
+    this.loops = compiled.get(tableau) ?? new WeakMap();
+    compiled.set(tableau, this.loops);
+  }
 
   forward(routines: MapRoutines, rows: Combine[]): void {
     const { workspace, tableau } = this;
     const { heap, system, from, to, stageStride, width, start, rates, end } = workspace;
     const f = routines.tangentRoutine(system.size, workspace.directions);
     const loop = this.loops.get(f) ?? this.keep(f, compileForward(heap, tableau, rows, f));
-    const memos = stageStride > 0 ? workspace.memo(0) : (this.ownMemos ??= heap.allocate(tableau.stages * system.memoSize));
+    const memos =
+      stageStride > 0
+        ? workspace.memo(0)
+        : (this.ownMemos ??= heap.allocate(tableau.stages * system.memoSize));
     const memoStride = workspace.memoStride || system.memoSize;
-    loop(from, to - from, workspace.time(0), workspace.time(1), workspace.stage(0), stageStride, memos, memoStride, width, start, rates, end);
+    loop(
+      from,
+      to - from,
+      workspace.time(0),
+      workspace.time(1),
+      workspace.stage(0),
+      stageStride,
+      memos,
+      memoStride,
+      width,
+      start,
+      rates,
+      end,
+    );
     workspace.evaluations += tableau.stages - 1;
-    for (let i = 1; i < tableau.stages; i++) system.noteRates?.(workspace.time(tableau.c[i]), memos + i * memoStride);
+    for (let i = 1; i < tableau.stages; i++)
+      system.noteRates?.(workspace.time(tableau.c[i]), memos + i * memoStride);
   }
 
   backward(routines: MapRoutines, columns: Combine[], bars: Address): void {
@@ -86,7 +111,18 @@ export class CompiledStages {
     const { heap, from, to, stageStride, memoStride, vectorWidth } = workspace;
     const f = routines.adjointRoutine();
     const loop = this.loops.get(f) ?? this.keep(f, compileBackward(heap, this.tableau, columns, f));
-    loop(from, to - from, workspace.time(0), workspace.time(1), workspace.stage(0), stageStride, workspace.memo(0), memoStride, vectorWidth, bars);
+    loop(
+      from,
+      to - from,
+      workspace.time(0),
+      workspace.time(1),
+      workspace.stage(0),
+      stageStride,
+      workspace.memo(0),
+      memoStride,
+      vectorWidth,
+      bars,
+    );
   }
 
   private keep(f: Routine, loop: Routine): Routine {

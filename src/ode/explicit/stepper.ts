@@ -133,7 +133,13 @@ export class ExplicitStepper implements Stepper {
     const h = workspace.to - workspace.from;
     for (let i = stages - 1; i >= 0; i--) {
       columns[i](rateBar, 0, bars, width, width, h);
-      system.ratesAdjoint(workspace.time(c[i]), workspace.stage(i), rateBar, bars + i * width, workspace.memo(i));
+      system.ratesAdjoint(
+        workspace.time(c[i]),
+        workspace.stage(i),
+        rateBar,
+        bars + i * width,
+        workspace.memo(i),
+      );
     }
   }
 }

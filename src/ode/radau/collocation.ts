@@ -207,7 +207,8 @@ export class Collocation {
       }
       this.change = Math.max(this.change, change);
       this.hasResized ||= change > RESIZING * size;
-      if (change !== 0 && (k === 0 || k < exactVectors)) this.relativeChange = Math.max(this.relativeChange, change / size);
+      if (change !== 0 && (k === 0 || k < exactVectors))
+        this.relativeChange = Math.max(this.relativeChange, change / size);
     }
   }
 

@@ -61,7 +61,8 @@ export class FullMatrix implements NewtonMatrix {
     for (let stage = 0, k = 0; stage < 3; stage++) {
       for (let j = 0; j < n - m; j++, k++) {
         w[k] = all[stage * n + m + j];
-        if (j < m) w[k] += h * (A[stage] * all[j] + A[3 + stage] * all[n + j] + A[6 + stage] * all[2 * n + j]);
+        if (j < m)
+          w[k] += h * (A[stage] * all[j] + A[3 + stage] * all[n + j] + A[6 + stage] * all[2 * n + j]);
       }
     }
     this.lu.solveTransposed(w);
@@ -117,7 +118,8 @@ export class FullMatrix implements NewtonMatrix {
         matrix[row + 2 * order + j] = third * byPosition;
         matrix[row + stage * order + j] -= jacobian[source + m + j];
       }
-      for (let other = 0; other < 3; other++) matrix[row + other * order + i] += A_INVERSE[3 * stage + other] / h;
+      for (let other = 0; other < 3; other++)
+        matrix[row + other * order + i] += A_INVERSE[3 * stage + other] / h;
     }
   }
 }

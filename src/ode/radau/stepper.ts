@@ -70,7 +70,8 @@ export class RadauStepper implements Stepper {
   private defect(i: number): number {
     const { heap, rates, length, from, to } = this.workspace;
     const { z } = this.collocation;
-    const sum = ERROR_WEIGHTS[0] * z[i] + ERROR_WEIGHTS[1] * z[length + i] + ERROR_WEIGHTS[2] * z[2 * length + i];
+    const sum =
+      ERROR_WEIGHTS[0] * z[i] + ERROR_WEIGHTS[1] * z[length + i] + ERROR_WEIGHTS[2] * z[2 * length + i];
     return heap.values[rates + i] + sum / (to - from);
   }
 

@@ -8,7 +8,10 @@ import type { Address } from '../../kernel/heap.js';
 import type { DifferentiableMap } from '../../kernel/map-definition.js';
 import type { OdeSystem } from '../system.js';
 
-export type StateMap = Pick<DifferentiableMap, 'memoSize' | 'outputCount' | 'tangent' | 'adjoint' | 'routines'>;
+export type StateMap = Pick<
+  DifferentiableMap,
+  'memoSize' | 'outputCount' | 'tangent' | 'adjoint' | 'routines'
+>;
 
 /** Values with their defaults. Those of a definition by functions have no names. */
 export interface Variables {

@@ -138,7 +138,11 @@ class CompiledOde implements Ode {
     const { heap, size, stateCount } = this;
     const { constants, terminalCost } = this.model;
     const { adjointBytes = DEFAULT_ADJOINT_BYTES } = options;
-    const run = this.solver.run({ ...this.prepare(settings, options, [probeOf(seeds)]), isProbe: true, adjointBytes });
+    const run = this.solver.run({
+      ...this.prepare(settings, options, [probeOf(seeds)]),
+      isProbe: true,
+      adjointBytes,
+    });
     const result = this.result(run);
 
     // A 1 follows the states: the weight of the terminal cost, and of the integral if there is one.

@@ -127,7 +127,9 @@ export class Assembly {
     this.velocityRows.set(motion);
     this.velocities.value(0, y, this.start.for(0));
     const first = countKept(rows.candidates.velocities);
-    return coordinates.every(({ scale }, i) => equations.masses.isSizable(scale ** 2 / this.velocities.inversePivot(first + i)));
+    return coordinates.every(({ scale }, i) =>
+      equations.masses.isSizable(scale ** 2 / this.velocities.inversePivot(first + i)),
+    );
   }
 
   /** Each row's error in the positions, then in the velocities. */
