@@ -26,6 +26,8 @@ export interface Method {
   curvatureAlong(d: Vector): number;
 }
 
+const STALE = 1e-3;
+
 export class Iterates<S extends Sample> {
   current!: Iterate<S>;
   optimality!: Optimality;
@@ -48,6 +50,20 @@ export class Iterates<S extends Sample> {
 
   get isOptimal(): boolean {
     return isFeasible(this.current) && (this.optimality.residual <= OPTIMAL || this.isAtZero);
+  }
+
+  /** If a variable's size is far too large for the current point, the factors that bring the sizes down. */
+  get shrinkage(): Vector | undefined {
+    const { scales, steepest } = this.program;
+    return scales.shrinkageAt(this.current.x, steepest, this.optimality.reference);
+  }
+
+  /** Whether a broken constraint has flattened so much that penalties by its earlier slope would cease to hold it. */
+  get hasStaleSlopes(): boolean {
+    return this.current.models.some((model, j) => {
+      const value = valueAt(model);
+      return j > 0 && value > 0 && Math.max(value, slopeOf(model)) < STALE * this.slopes[j];
+    });
   }
 
   /** The weights of a merit function that measures each violation as a distance, and ignores the objective. */
@@ -90,6 +106,13 @@ export class Iterates<S extends Sample> {
   /** Brings the point up to date with the program's scales, margins and barriers. */
   refresh(): void {
     this.replace(this.program.iterateOf(this.current.sample));
+  }
+
+  /** Multiplies the variables' sizes by the factors. */
+  rescale(factors: Vector): void {
+    this.program.rescale(factors);
+    this.slopes = [];
+    this.refresh();
   }
 
   report(): void {

@@ -147,9 +147,10 @@ export class ScaledProgram<S extends Sample = Sample> {
     return (this.program.equalities[j] ? Math.abs(constraints[j]) : Math.max(0, constraints[j])) / sizes[j];
   }
 
-  /** What gains are measured against: the value's size, unless that is mostly a constant, or mere noise. */
+  /** What gains are measured against: the value's size, unless that is mostly a constant, or mere noise or rounding. */
   reference({ value }: Point): number {
-    return Math.max(Math.min(Math.abs(value), this.variation), this.noiseFloor / GAIN);
+    const noise = Math.max(this.noiseFloor, Number.EPSILON * Math.abs(value));
+    return Math.max(Math.min(Math.abs(value), this.variation), noise / GAIN);
   }
 
   /** Feasible points rank by their objective, ahead of the others, which rank by their violation. */

@@ -5,8 +5,13 @@ import { clamp, type Box, type Vector } from './vectors.js';
 const NO_BOUND = 1e20;
 /** The gradient at the start can enlarge a size by this factor at most. */
 const MOST_ENLARGEMENT = 1e3;
-/** A variable may end this much smaller than it started and still be resolved against its own value. */
+/**
+ * A variable that tends to zero cannot be resolved against its own value for ever. That ends at this share of its
+ * start, or of 1 if that is less: a start far too large must not blur an optimum that is not zero.
+ */
 const LEAST_SHARE = 1e-6;
+/** A start below this share of every other measure of the variable is the rounding of a zero, such as sin π. */
+const ROUNDED_ZERO = 1e-12;
 /** A variable has outgrown its size at this multiple. */
 export const OUTGROWN = 30;
 /** A variable that has grown this much, from its start and from 1, is running away. */
@@ -48,7 +53,7 @@ export class Scales {
    */
   localSizes(z: Vector): Vector {
     return z.map((value, i) => {
-      const least = (LEAST_SHARE * Math.abs(this.start[i])) / this.sizes[i];
+      const least = (LEAST_SHARE * Math.min(Math.abs(this.start[i]), 1)) / this.sizes[i];
       return least === 0 ? 1 : Math.min(1, Math.max(Math.abs(value), least));
     });
   }
@@ -100,15 +105,19 @@ export function effectiveBound(bound: number): number {
  * wide range; between the two, the size is the change that would move the objective by its own value.
  */
 export function chooseScales(x: Vector, objective: number, gradient: Vector, bounds: Box): Scales {
-  const sizes = x.map((value, i) => {
-    const size = Math.abs(value);
-    const range = effectiveBound(bounds.upper[i]) - effectiveBound(bounds.lower[i]);
-    const telling = Math.abs(objective / gradient[i]);
-    if (range === 0) return 1;
-    if (!(range < 1e9 * (size || 1)))
-      return size || (telling > 0 && telling < MOST_ENLARGEMENT ? telling : 1);
-    if (size >= range / 4) return Math.min(size, range);
-    return clamp(telling >= 0 ? telling : range, size || 1e-3 * range, range / 4);
+  const ranges = x.map((_, i) => effectiveBound(bounds.upper[i]) - effectiveBound(bounds.lower[i]));
+  const tellingChanges = gradient.map((slope) => Math.abs(objective / slope));
+  const start = x.map((value, i) => {
+    const span = Math.min(ranges[i], tellingChanges[i] || Infinity);
+    return span < Infinity && Math.abs(value) < ROUNDED_ZERO * Math.min(span, 1) ? 0 : value;
   });
-  return new Scales(sizes, x, bounds);
+  const sizes = start.map((value, i) => sizeOf(Math.abs(value), ranges[i], tellingChanges[i]));
+  return new Scales(sizes, start, bounds);
+}
+
+function sizeOf(size: number, range: number, telling: number): number {
+  if (range === 0) return 1;
+  if (!(range < 1e9 * (size || 1))) return size || (telling > 0 && telling < MOST_ENLARGEMENT ? telling : 1);
+  if (size >= range / 4) return Math.min(size, range);
+  return clamp(telling >= 0 ? telling : range, size || 1e-3 * range, range / 4);
 }

@@ -6,7 +6,7 @@ import { Border } from './border.js';
 import { LimitReached, type Budget } from './budget.js';
 import { diagnose } from './diagnose.js';
 import { examine } from './examine.js';
-import { tryFlatVariables } from './flat-variables.js';
+import { FlatVariables } from './flat-variables.js';
 import { Iterates, type Method } from './iterates.js';
 import { ScaledLbfgsb } from './lbfgsb/scaled.js';
 import { magnitude, merit } from './merit.js';
@@ -33,8 +33,8 @@ export class Search<S extends Sample> {
   private readonly program: ScaledProgram<S>;
   private readonly iterates: Iterates<S>;
   private readonly border: Border<S>;
+  private readonly flatVariables: FlatVariables<S>;
   private method: Method;
-  private idle: number[] = [];
   /** The last points at which the method came to rest although a probe could still gain. */
   private rests: Iterate<S>[] = [];
 
@@ -53,6 +53,7 @@ export class Search<S extends Sample> {
     this.program = new ScaledProgram(program, settings.budget, start);
     this.iterates = new Iterates(this.program, settings.budget, settings.observer);
     this.border = new Border(this.iterates);
+    this.flatVariables = new FlatVariables(this.iterates);
     this.method = settings.optimizer === 'sqp' ? new Sqp(this.iterates) : new ScaledLbfgsb(this.iterates);
   }
 
@@ -85,7 +86,7 @@ export class Search<S extends Sample> {
         best,
         isConverged ? iterates.optimality : optimalityAt(program, best),
       ),
-      idle: this.idle,
+      idle: this.flatVariables.idle,
     };
   }
 
@@ -96,15 +97,13 @@ export class Search<S extends Sample> {
     if (halt.kind === 'blocked') return yield* this.divert(halt.beyond);
     if (halt.kind === 'infeasible') return yield* this.confirm(iterates.conditions(), 'minimum');
     if (this.border.relax()) return void iterates.refresh();
-    const { scales, steepest } = program;
+    const { scales } = program;
     const variable = scales.runawayAt(iterates.current.sample.x);
     if (variable >= 0) return { status: 'unbounded', variable };
     const growth = scales.growthAt(iterates.current.x);
     if (growth) return this.rescale(growth);
     if (iterates.isAtZero) return yield* this.confirm(iterates.optimality, 'zero');
-    const shrinkage =
-      !iterates.isOptimal && scales.shrinkageAt(iterates.current.x, steepest, iterates.optimality.reference);
-    if (shrinkage) return this.rescale(shrinkage);
+    if (!iterates.isOptimal && this.shrink()) return undefined;
 
     const finding = yield* examine(iterates, this.method);
     switch (finding.kind) {
@@ -129,9 +128,8 @@ export class Search<S extends Sample> {
   /** The ending at a minimum of the objective or of the violation, unless there is a better point. */
   private *confirm(optimality: Optimality, at: 'minimum' | 'zero' | 'kink'): Task<Ending | undefined> {
     const { program, iterates } = this;
-    const { better, idle } = yield* tryFlatVariables(iterates, optimality);
+    const better = yield* this.flatVariables.explore(optimality);
     if (better) return this.resume(better);
-    this.idle = idle;
     if (!isFeasible(program.best)) return { status: 'infeasible' };
     const { current } = iterates;
     const slack =
@@ -168,6 +166,8 @@ export class Search<S extends Sample> {
 
   private *divert(beyond: Vector): Task<Ending | undefined> {
     const { iterates, border } = this;
+    // A size that is far too large makes a border look near, as that of a stiffness which fails only at zero.
+    if (this.program.barriers.length === 0 && this.shrink()) return undefined;
     const canSlide = this.method instanceof Sqp || this.settings.maySwitch;
     if (canSlide && (yield* border.divert(beyond))) this.switchToSqp();
     else if (!(isFeasible(this.program.best) && border.approach())) return { status: 'border' };
@@ -176,10 +176,12 @@ export class Search<S extends Sample> {
     return undefined;
   }
 
-  /** More precise values may cure a stall. Failing that, noise that is negligible is accepted as a floor. */
+  /** A larger step in a flat variable may cure a stall, or more precise values. Failing that, noise that is negligible is accepted as a floor. */
   private *treatStall(optimality: Optimality): Task<Ending | undefined> {
     const { program, iterates } = this;
     this.rests = [];
+    const better = yield* this.flatVariables.explore(optimality);
+    if (better) return this.resume(better);
     const tighter = yield* program.tighten(iterates.current);
     if (tighter) {
       iterates.replace(tighter);
@@ -195,9 +197,15 @@ export class Search<S extends Sample> {
     return undefined;
   }
 
+  /** False if no size is far too large. */
+  private shrink(): boolean {
+    const factors = this.iterates.shrinkage;
+    if (factors) this.rescale(factors);
+    return factors !== undefined;
+  }
+
   private rescale(factors: Vector): undefined {
-    this.program.rescale(factors);
-    this.iterates.refresh();
+    this.iterates.rescale(factors);
     this.method.reset();
     return undefined;
   }

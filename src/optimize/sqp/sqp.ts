@@ -7,16 +7,16 @@ import type { Halt, Iterates, Method } from '../iterates.js';
 import { quadraticForm } from '../low-rank.js';
 import { cutsFrom, merit, predictedChange, withCuts, type Cuts } from '../merit.js';
 import { OPTIMAL } from '../optimality.js';
-import { continuation, planeOf, valueAt, type Piecewise } from '../piecewise.js';
+import { valueAt, type Piecewise } from '../piecewise.js';
 import type { Sample } from '../program.js';
 import { isFeasible, type Iterate } from '../scaled-program.js';
 import { OUTGROWN } from '../scales.js';
 import type { Task } from '../task.js';
-import { addScaled, clamp, maxNorm, subtract, type Vector } from '../vectors.js';
+import { clamp, maxNorm, subtract, type Vector } from '../vectors.js';
 import { Bundle } from './bundle.js';
 import { Hessian } from './hessian.js';
 import { Penalties } from './penalties.js';
-import type { Step } from './subproblem.js';
+import { lagrangianAt, type Step } from './subproblem.js';
 
 /** Lengths in scaled variables. */
 const FIRST_STEP = 0.3;
@@ -72,7 +72,7 @@ export class Sqp<S extends Sample> implements Method {
     this.bundle = new Bundle();
     const violations: number[] = [];
     let [futile, leastResidual] = [0, Infinity];
-    while (futile < MAX_FUTILE_STEPS && !this.isSolved && !program.scales.growthAt(iterates.current.x)) {
+    while (futile < MAX_FUTILE_STEPS && !this.isSolved && !this.needsNewScales) {
       budget.allowIteration();
       const proposal = this.propose(iterates.current, this.bundle.cutsAt(iterates.current));
       const { from, length, weights, gain } = proposal;
@@ -106,6 +106,12 @@ export class Sqp<S extends Sample> implements Method {
     return isOptimal && current.sample.constraints.every((c, j) => c <= 0 || program.equalities[j]);
   }
 
+  private get needsNewScales(): boolean {
+    const { iterates } = this;
+    const growth = iterates.program.scales.growthAt(iterates.current.x);
+    return !!growth || (iterates.hasStaleSlopes && !!iterates.shrinkage);
+  }
+
   private propose(from: Iterate<S>, cuts: Cuts): Proposal<S> {
     const { lower, upper } = this.iterates.program.box;
     const box = {
@@ -135,12 +141,8 @@ export class Sqp<S extends Sample> implements Method {
     const { from, step } = proposal;
     const trial = yield* this.iterates.program.evaluate(this.target(proposal));
     if (!trial || (from.jacobian && fall(proposal, trial) < -noise)) return trial;
-    const y = new Float64Array(from.x.length);
-    for (const { index, branch, multiplier } of step.active) {
-      const [before, after] = [from, trial].map(({ models }) => planeOf(continuation(branch, models[index])));
-      addScaled(y, multiplier, subtract(after.gradient, before.gradient));
-    }
-    this.hessian.update(subtract(trial.x, from.x), y, trial.jacobian);
+    const [before, after] = [from, trial].map(({ models }) => lagrangianAt(step, models).gradient);
+    this.hessian.update(subtract(trial.x, from.x), subtract(after, before), trial.jacobian);
     return trial;
   }
 

@@ -8,7 +8,7 @@
  * each combination of its local peaks.
  */
 import { InverseRoot, times, type LowRank } from '../low-rank.js';
-import { branchAt, leastBy, planeOf, slopeOf, valueAt, type Piecewise, type Plane } from '../piecewise.js';
+import { branchAt, continuation, leastBy, planeOf, slopeOf, valueAt, type Piecewise, type Plane } from '../piecewise.js';
 import { addScaled, axis, norm, pick, project, type Box, type Vector } from '../vectors.js';
 import { DualActiveSet, type Member } from './active-set.js';
 
@@ -36,6 +36,17 @@ export interface Step {
   multipliers: Vector;
   /** The gradient of the Lagrangian: Σ multiplier · gradient over the branches. */
   gradient: Vector;
+}
+
+/** Σ multiplier · branch over the step's active branches, as they continue in the models of any point. */
+export function lagrangianAt({ active, d }: Step, models: readonly Piecewise[]): Plane {
+  const total = { value: 0, gradient: new Float64Array(d.length) };
+  for (const { index, branch, multiplier } of active) {
+    const { value, gradient } = planeOf(continuation(branch, models[index]));
+    total.value += multiplier * value;
+    addScaled(total.gradient, multiplier, gradient);
+  }
+  return total;
 }
 
 /** A plane of a function, with its branch; the zero plane of an inequality; or a bound, with its variable. */
