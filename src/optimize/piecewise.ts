@@ -32,19 +32,33 @@ export function largestOf(models: readonly Piecewise[]): { max: Piece[] } {
 
 /** The model's value at the step d, or at its own point. */
 export function valueAt(model: Piecewise, d?: Vector): number {
+  if ('gradient' in model) return d ? model.value + dot(model.gradient, d) : model.value;
   if ('sum' in model) return model.sum.reduce((total, term) => total + valueAt(term, d), 0);
-  if ('max' in model)
-    return model.max.reduce((most, piece) => Math.max(most, valueAt(piece.model, d)), -Infinity);
-  return d ? model.value + dot(model.gradient, d) : model.value;
+  let most = -Infinity;
+  for (const piece of model.max) most = Math.max(most, valueAt(piece.model, d));
+  return most;
 }
 
-/** The branch that counts at the step d: the model with only the largest piece left in each maximum. */
-export function branchAt(model: Piecewise, d?: Vector): Piecewise {
-  if ('sum' in model) return { sum: model.sum.map((term) => branchAt(term, d)) };
-  if (!('max' in model)) return model;
-  const largest = leastBy(model.max, (piece) => -valueAt(piece.model, d));
-  if (model.isBundle) return branchAt(largest.model, d);
-  return { max: [{ ...largest, model: branchAt(largest.model, d) }] };
+/** The branch that counts at the step d, which is the model with only the largest piece left in each maximum. */
+export function branchAt(model: Piecewise, d: Vector): { branch: Piecewise; value: number } {
+  if ('gradient' in model) return { branch: model, value: valueAt(model, d) };
+  if ('sum' in model) {
+    const terms = model.sum.map((term) => branchAt(term, d));
+    const value = terms.reduce((total, term) => total + term.value, 0);
+    return { branch: { sum: terms.map(({ branch }) => branch) }, value };
+  }
+  let [piece, largest] = [model.max[0], branchAt(model.max[0].model, d)];
+  for (let k = 1; k < model.max.length; k++) {
+    const other = branchAt(model.max[k].model, d);
+    if (other.value > largest.value) [piece, largest] = [model.max[k], other];
+  }
+  return model.isBundle ? largest : { ...largest, branch: { max: [{ ...piece, model: largest.branch }] } };
+}
+
+export function planeCount(model: Piecewise): number {
+  if ('gradient' in model) return 1;
+  const parts = 'sum' in model ? model.sum : model.max.map((piece) => piece.model);
+  return parts.reduce((count, part) => count + planeCount(part), 0);
 }
 
 /** The plane of the branch that counts at the model's own point. */

@@ -1,7 +1,6 @@
 /** Dense vectors, and the box that bounds them. */
-import { dot } from '../linalg/vectors.js';
 
-export { dot, maxNorm } from '../linalg/vectors.js';
+export { maxNorm } from '../linalg/vectors.js';
 
 export type Vector = Float64Array;
 
@@ -16,6 +15,13 @@ export function axis(length: number, i: number, component = 1): Vector {
   const vector = new Float64Array(length);
   vector[i] = component;
   return vector;
+}
+
+/** That of linalg takes any list. This one sees one kind of array, which makes a large quadratic program much faster. */
+export function dot(a: Vector, b: Vector): number {
+  let sum = 0;
+  for (let i = 0; i < a.length; i++) sum += a[i] * b[i];
+  return sum;
 }
 
 export function norm(a: Vector): number {

@@ -7,7 +7,8 @@
  * the others are held level with it. A group with the zero plane and ρ = ∞ holds constraints. The caller adds the
  * plane that lies most above its group until none does, so planes that never matter are never formed.
  */
-import { addScaled, dot, subtract, type Vector } from '../vectors.js';
+import { dot } from '../../linalg/vectors.js';
+import { addScaled, subtract, type Vector } from '../vectors.js';
 import { ColumnQr } from './column-qr.js';
 
 export interface Member<Source> {

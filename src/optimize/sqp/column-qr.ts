@@ -48,7 +48,7 @@ export class ColumnQr {
     const w = scaled(-1, rest);
     const along: number[] = [];
     this.r.forEach((column, k) => {
-      along.push((c[k] - dot(along, column)) / column[k]);
+      along.push(along.reduce((rest, value, i) => rest - value * column[i], c[k]) / column[k]);
       addScaled(w, -along[k], this.q[k]);
     });
     return { w, multipliers: this.backSubstitute(along.map((value, k) => value - parts[k])) };

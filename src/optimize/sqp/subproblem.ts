@@ -8,7 +8,7 @@
  * each combination of its local peaks.
  */
 import { InverseRoot, times, type LowRank } from '../low-rank.js';
-import { branchAt, continuation, leastBy, planeOf, slopeOf, valueAt, type Piecewise, type Plane } from '../piecewise.js';
+import { branchAt, continuation, leastBy, planeCount, planeOf, slopeOf, valueAt, type Piecewise, type Plane } from '../piecewise.js';
 import { addScaled, axis, norm, pick, project, type Box, type Vector } from '../vectors.js';
 import { DualActiveSet, type Member } from './active-set.js';
 
@@ -55,7 +55,10 @@ type Source = Plane & { branch?: Piecewise; variable?: number };
 /** The share of a plane's terms by which rounding may put it above its group. */
 const ROUNDING = 1e-14;
 
-/** With more variables than this, the bounds that hold are first guessed in bulk, up to this many times. */
+/**
+ * With more variables than this, the bounds that hold are first guessed in bulk, up to this many times. Each guess
+ * takes in the planes anew, so it does not pay where they outnumber the variables.
+ */
 const [MANY_VARIABLES, MOST_GUESSES] = [30, 20];
 
 /**
@@ -67,7 +70,8 @@ const [MANY_VARIABLES, MOST_GUESSES] = [30, 20];
 export function solveSubproblem(problem: Subproblem): Step {
   const { lower, upper } = problem.box;
   const held = new Map([...lower.keys()].filter((i) => lower[i] === 0 || upper[i] === 0).map((i) => [i, 0]));
-  for (let guesses = lower.length > MANY_VARIABLES ? MOST_GUESSES : 0; ; guesses--) {
+  const planes = problem.models.reduce((count, model) => count + planeCount(model), 0);
+  for (let guesses = lower.length > Math.max(MANY_VARIABLES, planes) ? MOST_GUESSES : 0; ; guesses--) {
     const step = new ReducedProblem(problem, held, guesses <= 0).solve();
     const slope = times(problem.hessian, step.d);
     addScaled(slope, 1, step.gradient);
@@ -124,7 +128,7 @@ class ReducedProblem {
       source: this.zero,
       multiplier,
     }));
-    references[0] = this.member(0, this.highest(0, this.base));
+    references[0] = this.member(0, this.sourceOf(branchAt(models[0], this.base).branch));
     references[0].multiplier = weights[0];
     this.set = new DualActiveSet(references, this.reduce(times(hessian, this.base)));
   }
@@ -155,10 +159,13 @@ class ReducedProblem {
     models.forEach((model, group) => {
       if (weights[group] === 0 || this.rejected.has(group)) return;
       const reference = this.set.references[group].source;
-      const excess = Math.max(valueAt(model, d), group > 0 ? 0 : -Infinity) - valueAt(reference, d);
+      const { branch, value } = branchAt(model, d);
+      const isSlack = group > 0 && value <= 0;
+      const excess = (isSlack ? 0 : value) - valueAt(reference, d);
       const slope = Math.max(this.slopes[group], norm(reference.gradient));
       if (!(excess > ROUNDING * (Math.abs(reference.value) + slope * length))) return;
-      violations.push({ group, key: group, plane: () => this.highest(group, d), distance: excess / slope });
+      const plane = (): Source => (isSlack ? this.zero : this.sourceOf(branch));
+      violations.push({ group, key: group, plane, distance: excess / slope });
     });
     return violations;
   }
@@ -181,10 +188,7 @@ class ReducedProblem {
     return [{ group, key: group + variable, plane, distance }];
   }
 
-  private highest(group: number, d: Vector): Source {
-    const model = this.problem.models[group];
-    if (group > 0 && valueAt(model, d) <= 0) return this.zero;
-    const branch = branchAt(model, d);
+  private sourceOf(branch: Piecewise): Source {
     const { value, gradient } = planeOf(branch);
     return { value, gradient, branch };
   }
