@@ -17,11 +17,21 @@ export function axis(length: number, i: number, component = 1): Vector {
   return vector;
 }
 
-/** That of linalg takes any list. This one sees one kind of array, which makes a large quadratic program much faster. */
+/** A large quadratic program spends its time here. Four sums side by side keep the processor's pipeline full. */
 export function dot(a: Vector, b: Vector): number {
-  let sum = 0;
-  for (let i = 0; i < a.length; i++) sum += a[i] * b[i];
-  return sum;
+  let first = 0,
+    second = 0,
+    third = 0,
+    fourth = 0,
+    i = 0;
+  for (; i + 3 < a.length; i += 4) {
+    first += a[i] * b[i];
+    second += a[i + 1] * b[i + 1];
+    third += a[i + 2] * b[i + 2];
+    fourth += a[i + 3] * b[i + 3];
+  }
+  for (; i < a.length; i++) first += a[i] * b[i];
+  return first + second + (third + fourth);
 }
 
 export function norm(a: Vector): number {

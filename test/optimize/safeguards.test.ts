@@ -2,6 +2,8 @@
 import { expect, it } from 'vitest';
 import { ROSENBROCK, run } from './support.js';
 
+const DISC = { f: 'x1 + x2', atLeast: ['2 - x1^2 - x2^2'] };
+const HS8 = { f: '0*x1 - 1', zero: ['x1^2 + x2^2 - 25', 'x1*x2 - 9'] };
 const HS11 = { f: '(x1 - 5)^2 + x2^2 - 25', atLeast: ['x2 - x1^2'] };
 const HS78 = {
   f: 'x1*x2*x3*x4*x5',
@@ -17,6 +19,10 @@ it.each([
     'infeasible',
     60,
   ],
+  ['new scales on the way to a far constraint', { ...DISC, start: [-1e9, 1] }, 'converged', 80],
+  ['shrinking a size beside a border', { f: 'x1 + 1e-10/x1', start: [1], lower: [0] }, 'converged', 40],
+  ['flat variables at a stall', { ...HS8, start: [3e-10, 1e-11] }, 'converged', 120],
+  ['rounding as a reference', { f: 'x1^2 + x2^2', start: [2, 1e-8], lower: [2, null] }, 'converged', 30],
   ['shrinking a size', { f: `1 + ${ROSENBROCK}`, start: [1.5, 1e9] }, 'converged', 60],
   ['the last approach to a border', { f: '1 + x1 - 0.02*sqrt(x1 - 1)', start: [3] }, 'converged', 60],
   ['the slope as a reference', { f: 'x2', atLeast: ['x2 - x1^2'], start: [1, 3] }, 'converged', 13],
@@ -28,6 +34,12 @@ it.each([
 
 it('needs the return to a feasible point, after a step over a constraint that is flat on both sides', () => {
   const { reason, x } = run({ f: '-x1', atLeast: ['2*exp(-x1^16) - 1'], start: [0.4], upper: [5] });
+  expect([reason, x[0]]).toEqual(['converged', expect.closeTo(Math.LN2 ** (1 / 16), 6)]);
+});
+
+it('needs the return to a better point, after such a step has led to a worse minimum', () => {
+  const atLeast = ['2*exp(-x1^16) - 1 + max(0, x1 - 1)/2'];
+  const { reason, x } = run({ f: '10*max(0, x1 - 2)^2 - x1', atLeast, start: [0.4], upper: [5] });
   expect([reason, x[0]]).toEqual(['converged', expect.closeTo(Math.LN2 ** (1 / 16), 6)]);
 });
 

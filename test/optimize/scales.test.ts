@@ -9,6 +9,8 @@ const PROBLEMS = [
   ['in a valley', { f: ROSENBROCK }, 0],
   ['beyond a long slope', { f: 'sqrt(1 + (x1 - 3)^2) + (x2 - 2)^2' }, 1],
   ['on a constraint', { f: 'x1 + (x2 - 2)^2', atLeast: ['x1 - 1'] }, 1],
+  ['along an equality', { f: 'x1^2 + x2^2', zero: ['x1 + x2 - 2'] }, 2],
+  ['through an equality alone', { f: '1 + (x2 - 2)^2', zero: ['x1 - x2'] }, 1],
   [
     'on a far constraint',
     { f: '(x2 - 2)^2 + x2', atLeast: ['x1/1e10 - 1 + x2/100'], upper: [null, 3] },
@@ -16,7 +18,7 @@ const PROBLEMS = [
   ],
 ];
 
-describe.each([0, 1e-7, 1e5, -1e5])('an unbounded variable that starts at %s', (first) => {
+describe.each([0, 1e-17, 1e-7, 1e5, -1e5, 1e9])('an unbounded variable that starts at %s', (first) => {
   it.each(PROBLEMS)('reaches an optimum %s', (_, problem, least) => {
     const result = run({ ...problem, start: [first, 1] });
     expect(result.reason).toBe('converged');

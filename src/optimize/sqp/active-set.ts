@@ -107,7 +107,9 @@ export class DualActiveSet<Source> {
       return false;
     }
     const siblings = this.others.filter(({ group }) => group === leaving.group);
-    for (const sibling of siblings) this.detach(sibling);
+    for (const sibling of siblings.toReversed()) this.detach(sibling);
+    // A new reference costs a new factorization, so the one that is least likely to leave is chosen.
+    siblings.sort((a, b) => b.multiplier - a.multiplier);
     const heir = siblings.shift() ?? (entering as Member<Source>);
     this.references[leaving.group] = heir;
     for (const sibling of siblings) if (!this.append(sibling)) heir.multiplier += sibling.multiplier;

@@ -20,8 +20,8 @@ const KEPT = 0.5;
 const ROUNDING = 1e-12;
 
 export class Penalties<S extends Sample> {
-  /** The least penalty, as a multiple of the objective's slope. It guards the constraints that have no multiplier. */
-  private stiffness = 0.1;
+  /** The least penalty, as a multiple of the objective's slope. */
+  private stiffness = 0;
   private last: Vector = new Float64Array(0);
 
   constructor(private readonly iterates: Iterates<S>) {}
@@ -31,9 +31,9 @@ export class Penalties<S extends Sample> {
     this.last = weights;
   }
 
-  /** Holds the search closer to the constraints from here on. */
+  /** Holds the search closer to the constraints from here on, also to those that have no multiplier. */
   stiffen(): void {
-    this.stiffness *= 100;
+    this.stiffness = Math.max(10, 100 * this.stiffness);
   }
 
   steer(problem: Omit<Subproblem, 'weights'>): { step: Step; weights: Vector } {

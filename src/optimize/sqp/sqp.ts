@@ -13,7 +13,6 @@ import { isFeasible, type Iterate } from '../scaled-program.js';
 import { OUTGROWN } from '../scales.js';
 import type { Task } from '../task.js';
 import { clamp, maxNorm, subtract, type Vector } from '../vectors.js';
-import { Bundle } from './bundle.js';
 import { Hessian } from './hessian.js';
 import { Penalties } from './penalties.js';
 import { lagrangianAt, type Step } from './subproblem.js';
@@ -30,8 +29,6 @@ const PROMISING = 0.3;
 const [GROWTH, STEP_BACK] = [3, 0.3];
 /** The search gives up on the constraints when, over this many steps, their least violation is this share of their largest. */
 const [PATIENCE, LEVEL] = [15, 0.9];
-/** Values at neighbouring points have nearly the same error. This share of it is taken to differ between them. */
-const TYPICAL_NOISE = 0.01;
 /** Steps in a row whose gain is within the noise, and that leave the residual as it was. */
 const MAX_FUTILE_STEPS = 3;
 
@@ -49,7 +46,8 @@ export class Sqp<S extends Sample> implements Method {
   readonly penalties: Penalties<S>;
   private readonly hessian = new Hessian();
   private radius = FIRST_RADIUS;
-  private bundle = new Bundle();
+  /** The models at the trials that were rejected from the current point. They show kinks that no piece describes. */
+  private cuts: Cuts = [];
 
   constructor(private readonly iterates: Iterates<S>) {
     this.penalties = new Penalties(iterates);
@@ -69,15 +67,15 @@ export class Sqp<S extends Sample> implements Method {
     const { iterates } = this;
     const { program, budget } = iterates;
     this.radius = FIRST_RADIUS;
-    this.bundle = new Bundle();
+    this.cuts = [];
     const violations: number[] = [];
     let [futile, leastResidual] = [0, Infinity];
     while (futile < MAX_FUTILE_STEPS && !this.isSolved && !this.needsNewScales) {
       budget.allowIteration();
-      const proposal = this.propose(iterates.current, this.bundle.cutsAt(iterates.current));
+      const proposal = this.propose(iterates.current, this.cuts);
       const { from, length, weights, gain } = proposal;
       if (!(length > SHORTEST_STEP * maxNorm(program.scales.localSizes(from.x)))) break;
-      const noise = TYPICAL_NOISE * iterates.noise(weights);
+      const noise = iterates.noise(weights);
       const trial = yield* this.evaluate(proposal, noise);
       if (!trial) {
         if (length <= program.borderDistance) return { kind: 'blocked', beyond: this.target(proposal) };
@@ -156,8 +154,9 @@ export class Sqp<S extends Sample> implements Method {
       return trial;
     }
 
-    this.bundle.reject(trial);
-    if (!revealsKink(proposal, cutsFrom(trial, from))) {
+    const cut = cutsFrom(trial, from);
+    this.cuts = [...this.cuts, cut];
+    if (!revealsKink(proposal, cut)) {
       const linearGain = -predictedChange(from, weights, step.d);
       const toMinimum = linearGain / (2 * (linearGain - fall(proposal, trial)));
       this.radius = length * clamp(toMinimum || 0, 0.2, 0.5);
@@ -188,7 +187,7 @@ export class Sqp<S extends Sample> implements Method {
    */
   private accept({ from, weights }: Proposal<S>, point: Iterate<S>): void {
     this.penalties.keep(weights);
-    this.bundle.leave(from);
+    this.cuts = [];
     this.iterates.advanceTo(point);
     if (point.sample.jacobian && point.value < 0.8 * from.value) this.reset();
   }

@@ -8,7 +8,17 @@
  * each combination of its local peaks.
  */
 import { InverseRoot, times, type LowRank } from '../low-rank.js';
-import { branchAt, continuation, leastBy, planeCount, planeOf, slopeOf, valueAt, type Piecewise, type Plane } from '../piecewise.js';
+import {
+  branchAt,
+  continuation,
+  leastBy,
+  planeCount,
+  planeOf,
+  slopeOf,
+  valueAt,
+  type Piecewise,
+  type Plane,
+} from '../piecewise.js';
 import { addScaled, axis, norm, pick, project, type Box, type Vector } from '../vectors.js';
 import { DualActiveSet, type Member } from './active-set.js';
 

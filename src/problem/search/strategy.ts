@@ -21,7 +21,7 @@ const MOST_TANGENTS = 40;
 /** A backward sweep costs about as much as this many tangent directions. */
 const TANGENTS_PER_SWEEP = 2;
 /** The intervals of the grid on which a peak's signal is sampled: at least so many, and so many for each variable. */
-const [LEAST_SAMPLES, SAMPLES_PER_VARIABLE] = [64, 4];
+const [LEAST_SAMPLES, SAMPLES_PER_VARIABLE] = [64, 10];
 /** So many local peaks within this share of the highest show a signal that is flattening out against its limit. */
 const [PLATEAU_PEAKS, PLATEAU_DEPTH] = [4, 0.05];
 

@@ -121,6 +121,21 @@ describe('a sum of squares', () => {
   });
 });
 
+it('turns from adjoints to a tangent run when the peak of many variables flattens out', () => {
+  // The least force that moves a unit mass by 1 in unit time is 4, reversed halfway. One interval is lost to the ramp.
+  const count = 42;
+  const { status, objective } = compile({
+    ...driven({}, 't'),
+    drivers: {},
+    curves: { push: { x: { from: 0, to: 1, count }, y: { value: 0 }, shape: 'linear' } },
+    forces: { motor: { type: 'effort', coordinate: 'x', value: 'push(t)' } },
+    analysis: { duration: 1 },
+    minimize: 'peak(abs(push(t)))',
+    constraints: { there: 'final(x) == 1', still: 'final(der(x)) == 0' },
+  }).optimize({ maxEvaluations: 60 });
+  expect([status, objective]).toEqual(['converged', expect.closeTo(4 / (1 - 1 / (3 * (count - 1) ** 2)), 5)]);
+});
+
 describe('the choice of method', () => {
   const strategyOf = (goals, variables = 2, wanted) => {
     const { optimizer, request } = chooseStrategy(compileEvaluator(line(goals)), variables, wanted);
