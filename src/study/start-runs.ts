@@ -1,9 +1,9 @@
 /** The runs of a search from many starts: one that chooses the starts, and one for each of them. */
-import { type Task, yielding } from '../optimize/task.js';
+import { yielding } from '../optimize/task.js';
 import type { CompiledEvaluator } from '../problem/compile-evaluator.js';
 import { chooseStartsSteps, unscreenedStartsSteps } from '../problem/search/choose-starts.js';
 import { hasResult } from '../problem/search/merge-starts.js';
-import { StartSearch } from '../problem/search/one-start.js';
+import { asItStands, StartSearch } from '../problem/search/one-start.js';
 import type { OptimizeOptions, Start, StartOutcome } from '../problem/search/types.js';
 import { warningsOfRun } from './design-run.js';
 import type { Run, RunSteps } from './run.js';
@@ -51,22 +51,12 @@ export function* choiceRun(
   evaluator: CompiledEvaluator,
   { options, isUnscreened }: ChoicePlan,
 ): RunSteps<ChoiceRun> {
-  const steps = isUnscreened ? unscreenedStartsSteps : chooseStartsSteps;
-  const choose = (starts: number): Task<Start[]> =>
-    yielding(steps(evaluator, { ...options, starts }), () => undefined);
-  function* asItStands([first]: Start[]): Task<StartOutcome> {
-    const search = new StartSearch(evaluator, first, { ...options, signal: { aborted: true } });
-    return portable(evaluator, yield* search.run());
-  }
-
-  // Choosing many starts takes long, so one design that runs is found first.
-  const { starts: wanted = 1 } = options;
-  let outcome = yield* asItStands(yield* choose(1));
-  if (!hasResult(outcome) && wanted > 2)
-    outcome = yield* asItStands(
-      yield* yielding(unscreenedStartsSteps(evaluator, { ...options, starts: 2 }), () => undefined),
-    );
-  yield () => (hasResult(outcome) ? { run: 0, outcome, starts: [] } : undefined);
-  const starts = yield* choose(wanted);
-  return { run: 0, outcome: hasResult(outcome) ? outcome : yield* asItStands(starts), starts };
+  let first: StartOutcome | undefined;
+  const steps = isUnscreened
+    ? unscreenedStartsSteps(evaluator, options)
+    : chooseStartsSteps(evaluator, options, (outcome) => (first = portable(evaluator, outcome)));
+  const soFar = (): ChoiceRun | undefined => first && { run: 0, outcome: first, starts: [] };
+  const starts = yield* yielding(steps, () => soFar);
+  first ??= portable(evaluator, asItStands(evaluator, starts[0].parameters, options));
+  return { run: 0, outcome: first, starts };
 }

@@ -1,13 +1,15 @@
 /** Runs many candidate designs once each, and picks the starts of the searches from those that run. */
 import { Budget } from '../../optimize/budget.js';
 import type { Evaluator } from '../evaluator.js';
-import type { RunOptions } from '../types.js';
 import { candidates, type Candidate } from './candidates.js';
-import { compare } from './design-program.js';
 import { DesignSpace } from './design-space.js';
+import { hasResult } from './merge-starts.js';
+import { asItStands } from './one-start.js';
 import { mostPromising, type Screened } from './screening.js';
 import { unlessFailed } from './trial-runs.js';
-import type { OptimizeOptions, Screening, Start, Steps } from './types.js';
+import type { ConstraintReport, OptimizeOptions, Screening, Start, StartOutcome, Steps } from './types.js';
+
+type OnFirst = (outcome: StartOutcome) => void;
 
 /** For each start that is wanted: the points that are looked at, the assemblies and the runs that are tried. */
 const [POINTS, ASSEMBLIES, RUNS] = [1000, 200, 30];
@@ -22,12 +24,25 @@ const SCREENING_TOLERANCE = 1e-5;
  * The problem's own design comes first, if it runs. There are fewer starts than asked for if too few designs
  * run. If none does, the problem's own design is the one start, so that its failure gets reported.
  */
-export function* chooseStartsSteps(evaluator: Evaluator, options: OptimizeOptions = {}): Steps<Start[]> {
+export function* chooseStartsSteps(
+  evaluator: Evaluator,
+  options: OptimizeOptions = {},
+  onFirst?: OnFirst,
+): Steps<Start[]> {
   const space = new DesignSpace(evaluator, options);
   const { starts: wanted = 1, maxEvaluations = Infinity } = options;
-  const settings = { tolerance: Math.max(evaluator.tolerance(space.runOptions), SCREENING_TOLERANCE) };
+  const tolerance = Math.max(evaluator.tolerance(space.runOptions), SCREENING_TOLERANCE);
   const leastRuns = wanted * Math.min(SCREENING_RUNS, SCREENING_SHARE * maxEvaluations);
-  const { pool, screening } = yield* runCandidates(evaluator, space, { ...options, ...settings }, leastRuns);
+  const { pool, screening } = yield* runCandidates(
+    evaluator,
+    space,
+    options,
+    leastRuns,
+    (candidate, isFirst) =>
+      isFirst
+        ? screenFirst(evaluator, space, candidate, options, onFirst)
+        : screen(evaluator, space, candidate, tolerance),
+  );
   const own = pool.filter(({ x }) => x === space.given);
   const chosen = [...own, ...mostPromising(pool.slice(own.length), wanted - own.length, own)];
   const taken = new Set(chosen);
@@ -46,7 +61,12 @@ export function* chooseStartsSteps(evaluator: Evaluator, options: OptimizeOption
 /** The starts in a study record of release 0.1.0: the first candidates that run. */
 export function* unscreenedStartsSteps(evaluator: Evaluator, options: OptimizeOptions): Steps<Start[]> {
   const space = new DesignSpace(evaluator, options);
-  return startsAt((yield* runCandidates(evaluator, space, options, 0)).pool, space);
+  return startsAt(
+    (yield* runCandidates(evaluator, space, options, 0, (candidate) =>
+      screen(evaluator, space, candidate, options.tolerance),
+    )).pool,
+    space,
+  );
 }
 
 function startsAt(chosen: readonly Candidate[], space: DesignSpace): Start[] {
@@ -58,8 +78,9 @@ function startsAt(chosen: readonly Candidate[], space: DesignSpace): Start[] {
 function* runCandidates(
   evaluator: Evaluator,
   space: DesignSpace,
-  { starts: wanted = 1, seed = 1, maxTime, signal, tolerance }: OptimizeOptions,
+  { starts: wanted = 1, seed = 1, maxTime, signal }: OptimizeOptions,
   leastRuns: number,
+  run: (candidate: Candidate, isFirst: boolean) => Screened | undefined,
 ): Steps<{ pool: Screened[]; screening: Screening }> {
   const budget = new Budget({ maxTime, signal, maxEvaluations: ASSEMBLIES * wanted });
   const pool: Screened[] = [];
@@ -68,11 +89,10 @@ function* runCandidates(
   for (const candidate of isMany ? candidates(evaluator, space, POINTS * wanted, seed) : []) {
     if (budget.exhausted() || runs >= RUNS * wanted || (pool.length >= wanted && runs >= leastRuns)) break;
     budget.evaluations++;
-    const request = { ...space.runOptions, tolerance, parameters: space.overrides(candidate.x) };
     const screened = unlessFailed(() => {
-      evaluator.assemble(request);
+      evaluator.assemble({ ...space.runOptions, parameters: space.overrides(candidate.x) });
       runs++;
-      return screen(evaluator, candidate, request);
+      return run(candidate, pool.length === 0);
     });
     if (screened) pool.push(screened);
     yield { start: 0, evaluations: 0 };
@@ -80,11 +100,47 @@ function* runCandidates(
   return { pool, screening: { runs, failures: runs - pool.length } };
 }
 
-function screen(evaluator: Evaluator, candidate: Candidate, request: RunOptions): Screened | undefined {
-  const evaluation = evaluator.evaluate(request);
-  const objective = evaluator.sense * evaluation.value('objective');
-  const violations = compare(evaluator.constraints, evaluation).constraints.map((c, j) =>
-    evaluator.constraints[j].relation === '==' ? Math.abs(c) : Math.max(0, c),
+function screen(
+  evaluator: Evaluator,
+  space: DesignSpace,
+  candidate: Candidate,
+  tolerance?: number,
+): Screened | undefined {
+  const evaluation = evaluator.evaluate({
+    ...space.runOptions,
+    tolerance,
+    parameters: space.overrides(candidate.x),
+  });
+  const comparisons = evaluator.constraints.map(({ relation, left, right }) => ({
+    relation,
+    value: evaluation.value(left),
+    limit: evaluation.value(right),
+  }));
+  return scored(candidate, space.sense * evaluation.value('objective'), comparisons);
+}
+
+/** The first design that runs gets a full report, which is the result if the search is stopped before its first start. */
+function screenFirst(
+  evaluator: Evaluator,
+  space: DesignSpace,
+  candidate: Candidate,
+  options: OptimizeOptions,
+  onFirst?: OnFirst,
+): Screened | undefined {
+  const outcome = asItStands(evaluator, space.design(candidate.x), options);
+  if (!hasResult(outcome)) return undefined;
+  onFirst?.(outcome);
+  const { objective, constraints } = outcome.result;
+  return scored(candidate, space.sense * objective, Object.values(constraints));
+}
+
+function scored(
+  candidate: Candidate,
+  objective: number,
+  comparisons: readonly Pick<ConstraintReport, 'relation' | 'value' | 'limit'>[],
+): Screened | undefined {
+  const violations = Float64Array.from(comparisons, ({ relation, value, limit }) =>
+    Math.max(relation === '>=' ? 0 : value - limit, relation === '<=' ? 0 : limit - value),
   );
   return [objective, ...violations].every(Number.isFinite)
     ? { ...candidate, objective, violations }

@@ -7,7 +7,7 @@ import type { Task } from '../../optimize/task.js';
 import { clamp, scaled } from '../../optimize/vectors.js';
 import type { Evaluator } from '../evaluator.js';
 import { DesignProgram, type DesignSample } from './design-program.js';
-import { DesignSpace } from './design-space.js';
+import type { DesignSpace } from './design-space.js';
 import { fitReport } from './fit.js';
 import { broken, describeEnding, fitWarnings } from './messages.js';
 import { chooseStrategy, type Strategy } from './strategy.js';
@@ -16,17 +16,16 @@ import type { Attempt, FitReport, Iteration, OptimizeOptions, Report, Start } fr
 export class DesignSearch {
   private readonly budget: Budget;
   private search?: Search<DesignSample>;
-  private readonly space: DesignSpace;
   private readonly strategy: Strategy;
   private readonly program: DesignProgram;
   private readonly history: Iteration[] = [];
 
   constructor(
     private readonly evaluator: Evaluator,
+    private readonly space: DesignSpace,
     private readonly start: Start,
     private readonly options: OptimizeOptions,
   ) {
-    this.space = new DesignSpace(evaluator, options);
     this.strategy = chooseStrategy(evaluator, this.space.names.length, options.optimizer);
     this.program = new DesignProgram(
       evaluator,

@@ -1,7 +1,9 @@
 /** One of many starts: the search from its design, and from its reserves for as long as none meets the constraints. */
-import type { Task } from '../../optimize/task.js';
+import { finish, type Task } from '../../optimize/task.js';
 import type { Evaluator } from '../evaluator.js';
+import type { ParameterValues } from '../types.js';
 import { DesignSearch } from './design-search.js';
+import { DesignSpace } from './design-space.js';
 import { byMerit, hasResult } from './merge-starts.js';
 import type { Attempt, OptimizeOptions, Progress, Start, StartOutcome } from './types.js';
 
@@ -24,14 +26,17 @@ export class StartSearch {
   *run(): Task<StartOutcome> {
     const { index, parameters, reserves = [], screening } = this.start;
     const { maxEvaluations = Infinity, maxTime = Infinity, starts = 1, signal } = this.options;
-    // Each start pays its share of the screening.
-    const allowed = Math.max(1, maxEvaluations - Math.ceil((screening?.runs ?? 0) / starts));
+    const space = new DesignSpace(this.evaluator, this.options);
+    // Each start pays its share of the runs before and after the searches.
+    const share = Math.ceil(((screening?.runs ?? 0) + space.closingRuns) / starts);
+    const allowed = Math.max(1, maxEvaluations - share);
     const began = performance.now();
     for (const design of [parameters, ...reserves]) {
       const timeLeft = Math.max(0, maxTime - (performance.now() - began) / 1000);
       const limits = { maxEvaluations: allowed - this.spent, maxTime: timeLeft };
       this.current = new DesignSearch(
         this.evaluator,
+        space,
         { index, parameters: design },
         { ...this.options, ...limits },
       );
@@ -68,4 +73,14 @@ export class StartSearch {
     const counts = { evaluations: total('evaluations'), failedEvaluations: total('failedEvaluations') };
     return { ...origin, result: { ...best, status, message, ...counts } };
   }
+}
+
+/** One evaluation of the design, reported as a search that was interrupted there. */
+export function asItStands(
+  evaluator: Evaluator,
+  parameters: ParameterValues,
+  options: OptimizeOptions,
+): StartOutcome {
+  const stopped = { ...options, onIteration: undefined, signal: { aborted: true } };
+  return finish(new StartSearch(evaluator, { index: 0, parameters }, stopped).run());
 }

@@ -6,20 +6,24 @@ import type { ParameterValues, SimulateResult } from '../types.js';
 import type { DesignSpace } from './design-space.js';
 import type { Report } from './types.js';
 
-type Found = Pick<SimulateResult, 'outputs' | 'warnings'>;
+interface Found extends Pick<SimulateResult, 'outputs' | 'warnings'> {
+  runs: number;
+}
 
 /** An output that fails is left out with a warning, since the design is sound in all that was asked of it. */
 function evaluateOutputs(evaluator: Evaluator, request: EvaluationRequest, names: string[]): Found {
   try {
-    return evaluator.evaluate({ ...request, only: outputsOnly(names) }).result;
+    const { outputs, warnings } = evaluator.evaluate({ ...request, only: outputsOnly(names) }).result;
+    return { outputs, warnings, runs: 1 };
   } catch (error) {
     if (!(error instanceof RunError || error instanceof InputError)) throw error;
-    if (names.length === 1)
-      return { outputs: {}, warnings: [`The best design has no value for "${names[0]}". ${error.message}`] };
+    const warning = `The best design has no value for "${names[0]}". ${error.message}`;
+    if (names.length === 1) return { outputs: {}, warnings: [warning], runs: 1 };
     const each = names.map((name) => evaluateOutputs(evaluator, request, [name]));
     return {
       outputs: Object.assign({}, ...each.map(({ outputs }) => outputs)),
       warnings: each.flatMap(({ warnings }) => warnings),
+      runs: 1 + names.length,
     };
   }
 }
@@ -33,14 +37,16 @@ export function withOtherOutputs(report: Report, evaluator: Evaluator, space: De
   const complete = (values: ParameterValues, known: Found['outputs']): Found => {
     const parameters = space.overrides(space.vector(values));
     const request = { ...space.runOptions, parameters, tolerance: report.tolerance };
-    const { outputs, warnings } = evaluateOutputs(evaluator, request, missing);
+    const { outputs, ...rest } = evaluateOutputs(evaluator, request, missing);
     const entries = all.map((name) => [name, known[name] ?? outputs[name]]);
-    return { outputs: Object.fromEntries(entries.filter(([, value]) => value !== undefined)), warnings };
+    return { outputs: Object.fromEntries(entries.filter(([, value]) => value !== undefined)), ...rest };
   };
   const best = complete(report.parameters, report.outputs);
-  const start = complete(report.start.parameters, report.start.outputs);
+  const hasMoved = space.names.some((name) => report.parameters[name] !== report.start.parameters[name]);
+  const start = hasMoved ? complete(report.start.parameters, report.start.outputs) : { ...best, runs: 0 };
   return {
     ...report,
+    evaluations: report.evaluations + best.runs + start.runs,
     outputs: best.outputs,
     start: { ...report.start, outputs: start.outputs },
     warnings: [...new Set([...report.warnings, ...best.warnings])],

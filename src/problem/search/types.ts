@@ -117,7 +117,7 @@ export interface OptimizeResult {
   feasible: boolean;
   /** The method that took the last step. */
   optimizer: Optimizer;
-  /** Over all starts, with the runs that chose them. */
+  /** Over all starts, with the runs that chose them and those for the outputs that the search did not read. */
   evaluations: number;
   /** The evaluations in which the design failed to assemble or to run. */
   failedEvaluations: number;

@@ -26,7 +26,17 @@ test('an output that a search does not read costs it nothing, and is in its resu
   expect(result.series.signals.x.at(-1)).toBeCloseTo(0, 5);
 });
 
-test('nor does it run a case, or take a sigma, that it does not read', () => {
+test('the runs for it count as evaluations, within their limit', () => {
+  const [plain, problem] = [{}, { outputs: { top: 'peak(x)' } }].map((more) => compile(aiming(more)));
+  expect(problem.optimize().evaluations).toBe(plain.optimize().evaluations + 2);
+  for (const maxEvaluations of [1, 2, 3, 4]) {
+    const { evaluations, outputs } = problem.optimize({ maxEvaluations });
+    expect(evaluations).toBeLessThanOrEqual(maxEvaluations);
+    expect(outputs.top).toBeCloseTo(0.5, 8);
+  }
+});
+
+test('a search does not run a case, or take a sigma, that it does not read', () => {
   const { counter, functions } = counting();
   const forces = { coil: { type: 'force', at: 'block.center', value: ['-k * counted(x)', 0] } };
   const definition = aiming({

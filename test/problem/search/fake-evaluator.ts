@@ -87,6 +87,7 @@ export function fakeEvaluator({
     })),
     sense: 1,
     isFit: false,
+    leavesOut: () => false,
     structure: () => SMOOTH,
     labels: () => ['objective'],
     tolerance,
