@@ -7,7 +7,7 @@ import type { ReportInput } from '../report/input.js';
 import { addPostscript } from './failure.js';
 import { printMessage } from './print.js';
 
-interface FailedCall extends Pick<ReportInput, 'command' | 'options'> {
+interface FailedCall extends Pick<ReportInput, 'command' | 'case' | 'options'> {
   definition(): ProblemDefinition | Promise<ProblemDefinition>;
 }
 

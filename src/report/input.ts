@@ -23,6 +23,8 @@ export type CommandResult =
 export type ReportInput = (CommandResult | { command: CommandResult['command']; error: RunError }) & {
   /** The problem, as given to `compile`. */
   definition: ProblemDefinition;
+  /** The name of the load case, if the call was made on `problem.case(name)`. */
+  case?: string;
   /** The options of that call. */
   options?: RunOptions & { samples?: number; fixed?: string[] };
 };

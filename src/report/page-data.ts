@@ -13,6 +13,7 @@ export interface Labelled {
 /** All that the engine needs to run the problem as the command did. */
 export interface EngineSetup {
   definition: ProblemDefinition;
+  case?: string;
   options: RunOptions;
   subject: Subject;
   samples: number;

@@ -83,6 +83,7 @@ export class Report {
       input.definition,
       this.options,
       COMMANDS[input.command].subject,
+      input.case,
     ));
     const given = recorder.parameters({}).filter(({ design }) => design);
     this.design = Object.fromEntries(
@@ -103,7 +104,7 @@ export class Report {
     const mechanism = this.mechanism(scripts);
     return page({
       title: recorder.spec.name ?? 'Mechanism',
-      kind: COMMANDS[input.command].kind,
+      kind: COMMANDS[input.command].kind + (input.case === undefined ? '' : ` of the case ${input.case}`),
       style: MECHANISM_STYLE,
       hasUnits: recorder.units.areGiven,
       body: [
@@ -133,6 +134,7 @@ export class Report {
     const { subject } = COMMANDS[input.command];
     const setup = {
       definition: input.definition,
+      case: input.case,
       options,
       subject,
       samples,
@@ -143,7 +145,7 @@ export class Report {
       before: before && compact(before),
       live: isLive ? { setup, design: this.design } : undefined,
     };
-    const hasObjective = subject === 'runs' && recorder.spec.objective !== undefined;
+    const hasObjective = subject === 'runs' && recorder.evaluator.results.includes('objective');
     const goal = { objective: shown.recording.objective, isMaximized: recorder.evaluator.sense < 0 };
     const panel = isLive && livePanel(this.variables, recorder.units, hasObjective ? goal : undefined);
     const isFlat = [shown, before].every(
@@ -154,7 +156,7 @@ export class Report {
         tag('div', { class: 'stage' }, viewer(first), panel),
         obstacle && note(`This report has no sliders, because ${obstacle}.`),
         subject !== 'modes' &&
-          recorder.spec.cases.size >= MOST_RUNS &&
+          recorder.runCount > MOST_RUNS &&
           note(`The first ${MOST_RUNS - 1} cases are shown.`),
         tag('div', { id: 'charts' }, chartSections(chartGroups(first), true)),
         tag('div', { id: 'events' }, eventsSection(first)),

@@ -39,11 +39,10 @@ async function analyse<Result extends { warnings: string[] }>(
   const options = { ...runOptions(flags), ...given({ of, by, method, samples }) };
   const { input, evaluator } = await loadProblem(command, file, out);
   const { definition } = input;
-  const problem = createProblem(
-    flags.case === undefined ? evaluator : evaluator.inCase(flags.case.normalize()),
-  );
+  const loadCase = flags.case?.normalize();
+  const problem = createProblem(loadCase === undefined ? evaluator : evaluator.inCase(loadCase));
 
-  const result = await drawingFailure(out, { command, options, definition: () => definition }, () =>
+  const result = await drawingFailure(out, { command, case: loadCase, options, definition: () => definition }, () =>
     withProgress((onStep) => call(problem, { ...options, onStep })),
   );
   printWarnings(result.warnings);
@@ -51,7 +50,7 @@ async function analyse<Result extends { warnings: string[] }>(
 
   if (out !== undefined) {
     const { report, saveRun } = await import('../save.js');
-    const run = { command, file, definition, options, result };
+    const run = { command, file, case: loadCase, definition, options, result };
     await saveRun(out, run, [report(run)]);
   }
   return result;

@@ -1,5 +1,5 @@
 /** The commands that run one problem, and those that write one. Each loads its code only when it is called. */
-import { Option, type Command } from 'commander';
+import type { Command } from 'commander';
 import { OPTIMIZERS } from '../../optimize/program.js';
 import {
   addExamples,
@@ -38,8 +38,7 @@ function problemCommand(program: Command, name: string, outputs: string): Comman
 
 /** A command that makes one run, of the problem or of one of its cases. */
 function runCommand(program: Command, name: string, outputs: string): Command {
-  const oneCase = new Option('--case <name>', 'take this load case in place of the problem');
-  return problemCommand(program, name, outputs).addOption(oneCase.conflicts('out'));
+  return problemCommand(program, name, outputs).option('--case <name>', 'take this load case in place of the problem');
 }
 
 function derivativeCommand(program: Command, name: string): Command {

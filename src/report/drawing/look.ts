@@ -19,6 +19,7 @@ export const TRACE = '#c0392b';
 export const TARGET = '#111820';
 export const SPRING = '#4a5866';
 export const LOAD = '#b0215f';
+export const FRICTION = '#6b3410';
 export const ROPE = '#8a6a3b';
 export const RUBBER = '#2b333b';
 export const FAULT = '#d8261c';
@@ -50,6 +51,8 @@ export function keyEntries(scene: Scene, ghostLabel?: string): KeyEntry[] {
     const names = scene.traces.length > 3 ? 'output points' : scene.traces.map(({ name }) => name).join(', ');
     entries.push({ label: `path of ${names}`, color: TRACE, mark: 'line' });
   }
+  if (scene.loads.some(({ isFriction }) => isFriction))
+    entries.push({ label: 'dry friction', color: FRICTION, mark: 'line' });
   if (scene.targets.length > 0) entries.push({ label: 'targets', color: TARGET, mark: 'cross' });
   if (scene.faults.length > 0) entries.push({ label: 'at fault', color: FAULT, mark: 'line' });
   if (ghostLabel) entries.push({ label: ghostLabel, color: GHOST, mark: 'bar' });

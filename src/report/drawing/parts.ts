@@ -18,7 +18,7 @@ import { circlePath, INK, px, stroke, text, through, type Pixel } from '../svg.j
 import { groundPoints } from './backdrop.js';
 import type { Camera } from './camera.js';
 import { ContactPainter } from './contacts.js';
-import { LOAD, SPRING, TRACE } from './look.js';
+import { FRICTION, LOAD, SPRING, TRACE } from './look.js';
 import { Painter, titled } from './painter.js';
 import * as symbol from './symbols.js';
 
@@ -171,12 +171,17 @@ class PartPainter extends Painter {
     return placed(this.at(second), 0, symbol.turningArrow(this.u, drive * facing, LOAD));
   }
 
-  private load({ name, type, at, direction }: SceneLoad): Content {
+  private load({ name, type, at, direction: local, frame, isFriction }: SceneLoad): Content {
     const [x, y] = this.at(at);
+    const direction = rotate(this.poses[frame].orientation, local);
+    if (isFriction) {
+      const [draw, angle] = type === 'torque' ? [symbol.shoes, 0] : [symbol.pads, this.camera.angle(direction)];
+      return titled(name, placed([x, y], angle, draw(this.u, FRICTION)));
+    }
     const { right, up } = this.camera.view;
     const label = (place: Pixel): Content =>
       text(place, shorten(name, 14), { fill: LOAD, 'font-size': 11, 'text-anchor': 'middle' });
-    if (type === 'torque') {
+    if (type === 'torque' && norm(direction) > 0) {
       const arc = symbol.turningArrow(this.u, dot(direction, cross(right, up)), LOAD);
       return [placed([x, y], 0, arc), label([x, y - 2.2 * this.u - 13])];
     }

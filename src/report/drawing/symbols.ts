@@ -113,6 +113,17 @@ export function spiral(u: number, ink: string): Content {
   return stroke(through(points), ink, 1.1);
 }
 
+/** The two shoes of a brake around a pin. */
+export function shoes(u: number, color: string): Content {
+  const [r, x, y] = [1.6 * u, 1.3 * u, 0.93 * u].map(px);
+  return stroke(`M${x} ${-y}A${r} ${r} 0 0 1 ${x} ${y}M${-x} ${y}A${r} ${r} 0 0 1 ${-x} ${-y}`, color, 0.55 * u);
+}
+
+/** The two pads of a brake along a slide's block. */
+export function pads(u: number, color: string): Content {
+  return stroke([-2 * u, 2 * u].map((y) => segment(-2.4 * u, y, 2.4 * u, y)).join(''), color, 0.6 * u);
+}
+
 function arrowHead(color: string): Content {
   return shape('M1 0L-7 3.2V-3.2z', color, 'none');
 }

@@ -34,7 +34,7 @@ class Engine {
   readonly signal = { aborted: false };
 
   constructor(private readonly setup: EngineSetup) {
-    this.recorder = new Recorder(setup.definition, setup.options, setup.subject);
+    this.recorder = new Recorder(setup.definition, setup.options, setup.subject, setup.case);
   }
 
   simulate(design: ParameterValues): void {
@@ -54,7 +54,8 @@ class Engine {
     let latest: Iteration | undefined;
     this.signal.aborted = false;
     // The search needs an evaluator to itself, as designs are recorded while it pauses.
-    const steps = optimizeSteps(compileEvaluator(this.setup.definition), {
+    const evaluator = compileEvaluator(this.setup.definition);
+    const steps = optimizeSteps(this.setup.case === undefined ? evaluator : evaluator.inCase(this.setup.case), {
       ...this.recorder.optionsFor(start),
       fixed: this.setup.fixed,
       signal: this.signal,

@@ -27,6 +27,8 @@ export interface CaseSetup {
   units: Units;
   readings: () => Readings;
   plots: readonly PlotSpec[];
+  /** Whether the problem has load cases, in some of which a plot may have no meaning. */
+  hasCases: boolean;
 }
 
 export class CaseRecorder {
@@ -121,7 +123,7 @@ export class CaseRecorder {
 
   /** The evaluator that also gives what the plots and the drawing need. */
   private extend(): { evaluator: CompiledEvaluator; unlisted: Set<string> } {
-    const { evaluator, plots } = this.setup;
+    const { evaluator, plots, hasCases } = this.setup;
     const { spec } = evaluator;
     const showing = (texts: readonly string[]): CompiledEvaluator =>
       evaluator.showing([...new Set(texts)].map((text) => ({ text, path: ['plots'] })));
@@ -137,7 +139,7 @@ export class CaseRecorder {
     const isOutput = (text: string): boolean => evaluator.selection.outputs.includes(text);
     const plotted = plots
       .flatMap(({ x, y }) => [x.text, ...y.map(({ text }) => text)])
-      .filter((text) => text !== 't' && !isOutput(text) && (spec.cases.size === 0 || hasMeaning(text)));
+      .filter((text) => text !== 't' && !isOutput(text) && (!hasCases || hasMeaning(text)));
     const unlisted = new Set([...plotted, ...[...spec.contacts.keys()].map((name) => `${name}.gap`)]);
     const reduced = this.readings()
       .filter(({ reducer }) => REDUCER_NAMES.includes(reducer))

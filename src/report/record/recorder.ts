@@ -44,6 +44,8 @@ export class Recorder {
   readonly evaluator: CompiledEvaluator;
   readonly spec: Spec;
   readonly units: Units;
+  /** The evaluator of the problem as written, also where one of its cases is recorded in its place. */
+  private readonly written: CompiledEvaluator;
   private readonly problem: Problem;
   private readonly cases = lazy(() => this.caseRecorders());
 
@@ -51,11 +53,18 @@ export class Recorder {
     definition: ProblemDefinition,
     private readonly options: RunOptions,
     private readonly subject: Subject = 'runs',
+    onlyCase?: string,
   ) {
-    this.evaluator = compileEvaluator(definition);
+    this.written = compileEvaluator(definition);
+    this.evaluator = onlyCase === undefined ? this.written : this.written.inCase(onlyCase);
     this.problem = createProblem(this.evaluator);
     this.spec = this.evaluator.spec;
-    this.units = new Units(this.spec);
+    this.units = new Units(this.spec, this.written.spec.units);
+  }
+
+  /** How many runs the problem has: its own, and that of each case. */
+  get runCount(): number {
+    return this.evaluator === this.written ? 1 + this.spec.cases.size : 1;
   }
 
   optionsFor(design: ParameterValues): RunOptions {
@@ -76,7 +85,7 @@ export class Recorder {
 
   /** Enough instants to follow a run of so many steps. */
   samplesFor(steps: number): number {
-    const bodies = this.spec.bodies.size * Math.min(MOST_RUNS, 1 + this.spec.cases.size);
+    const bodies = this.spec.bodies.size * Math.min(MOST_RUNS, this.runCount);
     const most = Math.max(60, Math.min(2000, Math.floor(MOST_POSES / bodies)));
     return Math.min(most, Math.max(400, 4 * steps)) + 1;
   }
@@ -108,19 +117,21 @@ export class Recorder {
   }
 
   private caseRecorders(): CaseRecorder[] {
-    const { evaluator, spec } = this;
+    const { evaluator, written } = this;
+    const { spec } = written;
     const evaluators = new Map([
       ['', evaluator],
-      ...[...spec.cases.keys()].map((name) => [name, evaluator.inCase(name)] as const),
+      ...[...spec.cases.keys()].map((name) => [name, written.inCase(name)] as const),
     ]);
     const readings = lazy(() => new Readings((name) => (evaluators.get(name) as CompiledEvaluator).spec));
-    return [...evaluators].slice(0, MOST_RUNS).map(
+    return [...evaluators].slice(0, Math.min(MOST_RUNS, this.runCount)).map(
       ([name, own]) =>
         new CaseRecorder({
           name,
           evaluator: own,
           readings,
           plots: spec.plots,
+          hasCases: spec.cases.size > 0,
           units: new Units(own.spec, spec.units),
         }),
     );
@@ -130,7 +141,7 @@ export class Recorder {
   private results(options: RunOptions): Results {
     const whole = attempt(() => this.evaluator.evaluate(options));
     const hasGoals =
-      whole instanceof RunError && ['condition', 'not-finite'].includes(whole.kind) && this.spec.objective;
+      whole instanceof RunError && ['condition', 'not-finite'].includes(whole.kind) && this.evaluator.results.includes('objective');
     const evaluation = hasGoals ? attempt(() => this.evaluator.evaluate({ ...options, only: GOALS })) : whole;
     if (evaluation instanceof RunError) return failed(evaluation);
     const { objective, outputs, stats } = evaluation.result;
@@ -150,7 +161,7 @@ export class Recorder {
       try {
         return record(recorder) ?? [];
       } catch (error) {
-        if (error instanceof InputError && this.spec.cases.size > 0) return [];
+        if (error instanceof InputError && this.runCount > 1) return [];
         throw error;
       }
     });

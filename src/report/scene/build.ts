@@ -1,6 +1,6 @@
 /** Makes a scene from the model and one run, with no input of its own. */
 import type { Vector3 } from '../../problem/types.js';
-import type { PointReference, Quantity, VectorQuantity } from '../../format/spec.js';
+import type { PointReference } from '../../format/spec.js';
 import { distance, mean, subtract, toGlobal, unit } from '../../linalg/geometry.js';
 import { sceneBodies } from './bodies.js';
 import { findCams } from './cams.js';
@@ -8,19 +8,18 @@ import { closeUpOf } from './close-up.js';
 import { contactShapes } from './contacts.js';
 import { findGoals, type Target } from './goals.js';
 import { driversOf, sceneJoint } from './joints.js';
+import { findLoads } from './loads.js';
 import type { Placement } from './placement.js';
 import { position } from './places.js';
 import {
   everyNth,
   GROUND,
-  isHinge,
   ORIGIN,
   type Anchor,
   type GroundPoint,
   type Scene,
   type SceneBody,
   type SceneJoint,
-  type SceneLoad,
   type SceneSpring,
   type SceneTie,
 } from './scene.js';
@@ -47,7 +46,8 @@ class SceneBuilder {
       const joint = placement.placedJoint(name);
       return joint ? [sceneJoint(placement, bodies, name, joint)] : [];
     });
-    const [springs, bushings] = [this.springs(), this.bushings()];
+    const { loads, legs } = findLoads(placement, joints);
+    const [springs, bushings] = [[...this.springs(), ...legs], this.bushings()];
     const contacts = contactShapes(placement, { bodies, joints, configurations });
     const scene: Scene = {
       t: motion.t,
@@ -60,7 +60,7 @@ class SceneBuilder {
       ...contacts,
       stops: nearStops({ bodies, configurations }, [...contacts.stops, ...limitStops(placement, bodies)]),
       cams: findCams(placement),
-      loads: this.loads(joints),
+      loads,
       faults: faults.flatMap((name) => this.fault(name)),
       ground: this.groundPoints(bodies, joints, [...springs, ...bushings, ...contacts.ropes]),
       traces: goals.points.map((each) => ({
@@ -110,31 +110,6 @@ class SceneBuilder {
     // The points of a sliding joint are apart also where it holds.
     const isOnePlace = driven !== undefined || placement.state.joints[name]?.travel !== undefined;
     return [this.tie(name, [isOnePlace ? second : first, second])];
-  }
-
-  /** A load that varies still has a direction if only one of its components is not zero. */
-  private direction(value: VectorQuantity): Vector3 {
-    const steady = this.placement.vector(value);
-    if (steady) return unit(steady);
-    if (typeof value === 'string') return ORIGIN;
-    const acts = (component: Quantity = 0): number => (component === 0 ? 0 : 1);
-    const axes: Vector3 = [acts(value[0]), acts(value[1]), acts(value[2])];
-    return axes[0] + axes[1] + axes[2] === 1 ? axes : ORIGIN;
-  }
-
-  /** A torque is shown at its body's bearing in the ground, if it has one. */
-  private loads(joints: readonly SceneJoint[]): SceneLoad[] {
-    return [...this.placement.spec.forces].flatMap(([name, force]): SceneLoad[] => {
-      if (force.type !== 'force' && force.type !== 'torque') return [];
-      const own = this.placement.anchor(
-        force.type === 'force' ? force.at : { body: force.body, point: 'center' },
-      );
-      const bearing = joints.find(
-        (joint) => isHinge(joint) && joint.first.body === GROUND && joint.second.body === own.body,
-      );
-      const at = force.type === 'torque' && bearing ? bearing.second : own;
-      return [{ name, type: force.type, at, direction: this.direction(force.value) }];
-    });
   }
 
   private groundPoints(bodies: SceneBody[], joints: SceneJoint[], ties: SceneTie[]): GroundPoint[] {

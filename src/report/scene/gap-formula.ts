@@ -77,26 +77,16 @@ export class GapFormula {
     return this.found.get(key);
   }
 
-  private point(node: Syntax | undefined): Anchor | undefined {
-    const [body, point] = (node && memberOf(node)) ?? ['', ''];
-    return this.placement.hasPoint({ body, point }) ? this.placement.anchor({ body, point }) : undefined;
-  }
-
   private member(node: Syntax): Moving | undefined {
-    const [at, [owner, name] = ['', '']] = [this.point(node), memberOf(node)];
+    const [at, [owner, name] = ['', '']] = [this.placement.pointOf(node), memberOf(node)];
     if (at) return { kind: 'point', at, isCenter: name === 'center' };
     const isCoordinate = (name === 'angle' || name === 'travel') && this.placement.placedJoint(owner);
     return isCoordinate ? { kind: name, joint: owner } : undefined;
   }
 
-  /** `distance(a, b)` or `norm(a - b)`. */
   private distance(node: Syntax): Moving | undefined {
-    if (node.kind !== 'call') return undefined;
-    const [inner] = node.args;
-    const isDifference = inner?.kind === 'chain' && inner.rest.length === 1 && inner.rest[0].operator === '-';
-    const sides = node.name === 'norm' && isDifference ? [inner.first, inner.rest[0].operand] : [];
-    const [a, b] = (node.name === 'distance' ? node.args : sides).map((side) => this.point(side));
-    return a && b && { kind: 'distance', ends: [a, b] };
+    const ends = this.placement.endsOfDistance(node);
+    return ends && { kind: 'distance', ends };
   }
 
   private direction({ node, text }: Part): Moving | undefined {

@@ -1,10 +1,11 @@
 /** Where the parts of one problem are during one run. All that goes into a scene is found from this. */
+import type { Syntax } from '../../expr/syntax.js';
 import { JOINT_TYPES } from '../../format/joint-types.js';
 import type { PairJointSpec, PointReference, Quantity, Spec, VectorQuantity } from '../../format/spec.js';
 import { boundingBox, distance, toLocal } from '../../linalg/geometry.js';
 import type { Start } from '../../problem/trace.js';
 import type { BodyState, MotionEvent, Pose, Series, Vector3 } from '../../problem/types.js';
-import { expressionText } from '../expressions.js';
+import { expressionText, memberOf } from '../expressions.js';
 import { GROUND, isWeld, ORIGIN, type Anchor } from './scene.js';
 
 /** The value of an expression of parameters, or undefined if it is not one. */
@@ -51,11 +52,21 @@ export class Placement {
     return { body: this.names.indexOf(body), point: toLocal(assembled, assembled.points[point]) };
   }
 
-  hasPoint({ body, point }: PointReference): boolean {
-    return Object.hasOwn(
-      (body === 'ground' ? this.state.ground : this.state.bodies[body]?.points) ?? {},
-      point,
-    );
+  /** The point that an expression names, if it is `body.point`. */
+  pointOf(node: Syntax | undefined): Anchor | undefined {
+    const [body, point] = (node && memberOf(node)) ?? ['', ''];
+    const points = body === 'ground' ? this.state.ground : this.state.bodies[body]?.points;
+    return Object.hasOwn(points ?? {}, point) ? this.anchor({ body, point }) : undefined;
+  }
+
+  /** The two points of `distance(a, b)` or `norm(a - b)`. */
+  endsOfDistance(node: Syntax): [Anchor, Anchor] | undefined {
+    if (node.kind !== 'call') return undefined;
+    const [inner] = node.args;
+    const isDifference = inner?.kind === 'chain' && inner.rest.length === 1 && inner.rest[0].operator === '-';
+    const sides = node.name === 'norm' && isDifference ? [inner.first, inner.rest[0].operand] : [];
+    const [a, b] = (node.name === 'distance' ? node.args : sides).map((side) => this.pointOf(side));
+    return a && b && [a, b];
   }
 
   number(quantity: Quantity): number {

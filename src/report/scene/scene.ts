@@ -88,8 +88,11 @@ export interface SceneLoad {
   name: string;
   type: 'force' | 'torque';
   at: Anchor;
-  /** A global unit vector, or zero if the direction changes. */
+  /** A unit vector in the frame of the body `frame`, or zero if the direction is not known. */
   direction: Vector3;
+  frame: number;
+  /** Dry friction is drawn as the pads of a brake, and any other load as an arrow. */
+  isFriction?: boolean;
 }
 
 export interface GroundPoint {

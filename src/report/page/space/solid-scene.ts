@@ -1,7 +1,7 @@
 /** A scene as solids that can be posed at any time. `u` is the radius of a link. */
 import * as three from 'three';
 import type { Vector3 } from '../../../problem/types.js';
-import { bodyColor, GHOST, LOAD, SPRING, TARGET, TRACE } from '../../drawing/look.js';
+import { bodyColor, FRICTION, GHOST, LOAD, SPRING, TARGET, TRACE } from '../../drawing/look.js';
 import {
   add,
   cross,
@@ -23,6 +23,7 @@ import {
   type Scene,
   type SceneBody,
   type SceneJoint,
+  type SceneLoad,
   type SceneSpring,
 } from '../../scene/scene.js';
 import { skyward } from '../../scene/views.js';
@@ -156,13 +157,17 @@ export class SolidScene extends Rig {
     const { u, scene } = this;
     for (const { at } of scene.traces) this.fix(at, ORIGIN, TRACE, sphere(1.15 * u));
     for (const point of scene.targets) this.fix({ body: GROUND, point }, ORIGIN, TARGET, sphere(0.55 * u));
-    for (const { type, at, direction } of scene.loads.filter((load) => norm(load.direction) > 0)) {
-      const object = this.solid(
-        LOAD,
-        type === 'force' ? arrow(11 * u, 0.3 * u) : curledArrow(4.2 * u, 0.25 * u),
-      );
-      this.root.add(object);
-      this.followers.push((poses) => aim(object, position(poses, at), direction));
-    }
+    for (const load of scene.loads) if (norm(load.direction) > 0) this.addLoad(load);
+  }
+
+  /** An arrow, or for dry friction a dark band around the pin or the block. */
+  private addLoad({ type, at, direction, frame, isFriction }: SceneLoad): void {
+    const { u } = this;
+    const band = type === 'force' ? new three.BoxGeometry(4.1 * u, 1.6 * u, 4.1 * u) : cylinder(1.75 * u, 0.9 * u);
+    const object = isFriction
+      ? this.solid(FRICTION, [band])
+      : this.solid(LOAD, type === 'force' ? arrow(11 * u, 0.3 * u) : curledArrow(4.2 * u, 0.25 * u));
+    this.root.add(object);
+    this.followers.push((poses) => aim(object, position(poses, at), rotate(poses[frame].orientation, direction)));
   }
 }
