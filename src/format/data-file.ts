@@ -7,6 +7,7 @@ export const dataFile = z.strictObject({
   file: z.string(),
   sheet: optional(title, 'The name of the sheet of a workbook.'),
   time: optional(title, 'The column that holds the time, or whatever the other columns depend on.'),
+  start: optional(quantity, 'The time in the file, before any factor, at which the run starts.'),
   scale: optional(z.record(z.string(), quantity), 'A constant factor for each column, such as 0.001 or deg.'),
 });
 

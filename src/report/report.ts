@@ -193,8 +193,8 @@ export class Report {
       section(
         'Design',
         variablesCard(this.variables, units, search?.start.parameters),
-        results && resultsCard(results, units, search?.start),
         constraintsCard(recording, units, search?.constraints),
+        results && resultsCard(results, units, search?.start),
         casesCard(recording),
         cycleCard(recording),
         done?.command === 'check' && jointsCard(done.result),

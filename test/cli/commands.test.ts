@@ -63,6 +63,20 @@ describe('the commands', () => {
   });
 });
 
+it('writes the files of one load case', () => {
+  const out = scratchFolder();
+  const { outputs } = json(['simulate', reference('design/tailgate'), '--case', 'cold', '--out', out]);
+  const read = (name) => readFileSync(join(out, name), 'utf8');
+  expect(JSON.parse(read('result.json'))).toMatchObject({ case: 'cold', outputs });
+  // At t = 0 the gate is 30° below level. The hand holds its weight, less the push of the cold strut.
+  const [x, y] = [0.25 * Math.cos(Math.PI / 6), -0.125];
+  const arm = (0.02 * y + 0.18 * x) / Math.hypot(x - 0.02, y + 0.18);
+  const torque = 18 * 9.81 * 0.5 * Math.cos(Math.PI / 6) - ((500 * 253) / 293) * arm;
+  expect(Number(read('results.csv').split('\n')[1].split(',')[1])).toBeCloseTo(torque, 6);
+  const { runs } = JSON.parse(/id="data".*?>(.*?)<\/script>/.exec(read('report.html'))[1]).shown.recording;
+  expect(runs.map(({ signals }) => signals[0].values[0])).toEqual([expect.closeTo(torque, 6)]);
+});
+
 describe('failures', () => {
   it('names each mistake in a file with its line, and exits with 2', () => {
     const file = join(scratchFolder(), 'typo.yaml');

@@ -20,6 +20,7 @@ describe('a connection to Octave', () => {
     expect(await octave.evaluate("disp('it''s θ, 100%') % a comment")).toBe("it's θ, 100%\n");
     expect(await octave.evaluate("for i = 1:3\n  fprintf('%d', i)\nend")).toBe('123');
     expect(await octave.evaluate('')).toBe('');
+    expect(await octave.evaluate("fprintf('a'); return; fprintf('b')")).toBe('a');
   });
 
   it('passes every double there and back, bit for bit', async () => {

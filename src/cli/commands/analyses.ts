@@ -42,8 +42,10 @@ async function analyse<Result extends { warnings: string[] }>(
   const loadCase = flags.case?.normalize();
   const problem = createProblem(loadCase === undefined ? evaluator : evaluator.inCase(loadCase));
 
-  const result = await drawingFailure(out, { command, case: loadCase, options, definition: () => definition }, () =>
-    withProgress((onStep) => call(problem, { ...options, onStep })),
+  const result = await drawingFailure(
+    out,
+    { command, case: loadCase, options, definition: () => definition },
+    () => withProgress((onStep) => call(problem, { ...options, onStep })),
   );
   printWarnings(result.warnings);
   printResult(flags, result, () => [definition.name?.toString(), ...view(result, new Units(evaluator.spec))]);

@@ -38,7 +38,10 @@ function problemCommand(program: Command, name: string, outputs: string): Comman
 
 /** A command that makes one run, of the problem or of one of its cases. */
 function runCommand(program: Command, name: string, outputs: string): Command {
-  return problemCommand(program, name, outputs).option('--case <name>', 'take this load case in place of the problem');
+  return problemCommand(program, name, outputs).option(
+    '--case <name>',
+    'take this load case in place of the problem',
+  );
 }
 
 function derivativeCommand(program: Command, name: string): Command {

@@ -77,7 +77,7 @@ function bestText({ best, maximized }: SweepResult, units: Units): string | unde
   if (!best) return undefined;
   const values = Object.entries(best.parameters).map(([name, value]) => `${name}=${numberText(value)}`);
   const objective = `${numberText(units.value('objective', best.results?.objective))} ${units.of('objective')}`;
-  const labels = best.labels ? ` (${Object.values(best.labels).join(', ')})` : '';
+  const labels = best.labels ? ` (${Object.values(best.labels).filter(Boolean).join(', ')})` : '';
   return `The ${maximized ? 'greatest' : 'least'} objective is ${objective.trimEnd()}, in run ${best.run}${labels}: ${values.join(' ')}`;
 }
 

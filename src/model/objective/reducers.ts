@@ -270,7 +270,7 @@ export class Reducers {
       times[i],
       field.path,
       where,
-      'The run goes from 0 to analysis.duration: lengthen it, or shift or remove such rows. If the times are in another unit, give "scale" under "data".',
+      'The run goes from 0 to analysis.duration: lengthen it, or remove such rows. If the times have another zero or unit, give "start" or "scale" under "data".',
     );
     if (this.settings.start !== 0) {
       const early = `The first row of ${file ?? `"${table}"`} is at t = ${times[0]}, outside the run.`;

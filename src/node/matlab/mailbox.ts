@@ -32,7 +32,7 @@ function runnerSource(name: string, folder: string): string {
     code = native2unicode(fread(file, Inf, 'uint8=>uint8').', 'UTF-8');
     fclose(file);
     if strcmp(workspace, 'base')
-      evalin('base', code);
+      evaluate(code);
     else
       given = load(fullfile(folder, 'values.mat'));
       eval(code);
@@ -44,6 +44,11 @@ function runnerSource(name: string, folder: string): string {
   if isempty(strfind(path, folder)), addpath(folder); end
   fprintf('%s:end:\\n', '${name}');
   if exist('OCTAVE_VERSION', 'builtin'), fflush(1); end
+end
+
+% A return in the code leaves only this function.
+function evaluate(code)
+  evalin('base', code);
 end
 `;
 }

@@ -46,8 +46,14 @@ export function collectColumns(file: string, grid: Grid, keepsCells = false): Sh
   const collector = new Collector(file, header, grid.separator, keepsCells);
   // A lone remark is held back: below the last row it is a footer, and above it a mistake.
   let remarks: Row[] = [];
+  let skipped: number | undefined;
   for (const row of grid.rows()) {
-    if (row.line <= header.lastLine || row.isComment) continue;
+    if (row.line <= header.lastLine) continue;
+    if (row.isComment) {
+      // In a catalogue, a part such as the screw #10-32 looks like a comment.
+      if (keepsCells && row.cells.length > 1 && row.cells.some(isNumber)) skipped ??= row.line;
+      continue;
+    }
     const isRemark = header.headings.length > 1 && row.cells.length === 1 && !isNumber(row.cells[0]);
     if (isRemark && remarks.length < LIMITS.listedRows) remarks.push(row);
     else if (remarks.length === 0) collector.add(row);
@@ -57,19 +63,19 @@ export function collectColumns(file: string, grid: Grid, keepsCells = false): Sh
     }
   }
   const sheet = collector.finish();
+  const warn = (line: number, cause: string, remedy: string): number =>
+    sheet.warnings.push({ path: [], file, line, cause, remedy });
+  if (skipped !== undefined) {
+    const cause = `Rows that start with #, % or // are comments, and were skipped. The first is row ${skipped}.`;
+    warn(skipped, cause, 'If that sign is part of a name, put the name in double quotes.');
+  }
   if (header !== written) {
     const cause = 'Each row has one cell more than the header, so the first is taken as a row number.';
-    sheet.warnings.push({
-      path: [],
-      file,
-      line: header.line,
-      cause,
-      remedy: 'If it is not, name every column.',
-    });
+    warn(header.line, cause, 'If it is not, name every column.');
   }
   for (const { line, cells } of remarks) {
     const cause = `Row ${line} holds only the text ${quote(String(cells[0]))}, and was skipped.`;
-    sheet.warnings.push({ path: [], file, line, cause, remedy: 'Start the line with # if it is a comment.' });
+    warn(line, cause, 'Start the line with # if it is a comment.');
   }
   return sheet;
 }

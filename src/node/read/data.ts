@@ -73,6 +73,7 @@ async function readDataFile(
   const origin = { file, sheet: sheet.name, timeName: time.name, rows: sheet.rows, textColumns };
   const name = String(path.at(-1));
   source.tables.set(path[0] === 'cases' ? caseTableKey(String(path[1]), name) : name, origin);
+  if (entry.start !== 0) time.values = time.values.map((value) => value - entry.start);
   return tableOf(used, choice);
 }
 

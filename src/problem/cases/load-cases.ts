@@ -169,7 +169,7 @@ export class LoadCases {
       })),
       ...unread.map((name) => ({
         path: ['cases', name],
-        cause: `Nothing reads the case "${name}", so it is not run.`,
+        cause: `Nothing reads the case "${name}", so it runs only when it is asked for by name.`,
         remedy: `Use one of its results, written ${name}.result, or remove it.`,
       })),
     ]);

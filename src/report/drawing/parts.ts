@@ -14,7 +14,7 @@ import {
   type SceneLoad,
   type SceneSpring,
 } from '../scene/scene.js';
-import { circlePath, INK, px, stroke, text, through, type Pixel } from '../svg.js';
+import { circlePath, haloText, INK, px, stroke, through, type Pixel } from '../svg.js';
 import { groundPoints } from './backdrop.js';
 import type { Camera } from './camera.js';
 import { ContactPainter } from './contacts.js';
@@ -175,12 +175,13 @@ class PartPainter extends Painter {
     const [x, y] = this.at(at);
     const direction = rotate(this.poses[frame].orientation, local);
     if (isFriction) {
-      const [draw, angle] = type === 'torque' ? [symbol.shoes, 0] : [symbol.pads, this.camera.angle(direction)];
+      const [draw, angle] =
+        type === 'torque' ? [symbol.shoes, 0] : [symbol.pads, this.camera.angle(direction)];
       return titled(name, placed([x, y], angle, draw(this.u, FRICTION)));
     }
     const { right, up } = this.camera.view;
     const label = (place: Pixel): Content =>
-      text(place, shorten(name, 14), { fill: LOAD, 'font-size': 11, 'text-anchor': 'middle' });
+      haloText(place, shorten(name, 14), { fill: LOAD, 'font-size': 11, 'text-anchor': 'middle' });
     if (type === 'torque' && norm(direction) > 0) {
       const arc = symbol.turningArrow(this.u, dot(direction, cross(right, up)), LOAD);
       return [placed([x, y], 0, arc), label([x, y - 2.2 * this.u - 13])];

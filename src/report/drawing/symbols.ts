@@ -116,7 +116,11 @@ export function spiral(u: number, ink: string): Content {
 /** The two shoes of a brake around a pin. */
 export function shoes(u: number, color: string): Content {
   const [r, x, y] = [1.6 * u, 1.3 * u, 0.93 * u].map(px);
-  return stroke(`M${x} ${-y}A${r} ${r} 0 0 1 ${x} ${y}M${-x} ${y}A${r} ${r} 0 0 1 ${-x} ${-y}`, color, 0.55 * u);
+  return stroke(
+    `M${x} ${-y}A${r} ${r} 0 0 1 ${x} ${y}M${-x} ${y}A${r} ${r} 0 0 1 ${-x} ${-y}`,
+    color,
+    0.55 * u,
+  );
 }
 
 /** The two pads of a brake along a slide's block. */

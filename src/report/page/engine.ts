@@ -55,12 +55,15 @@ class Engine {
     this.signal.aborted = false;
     // The search needs an evaluator to itself, as designs are recorded while it pauses.
     const evaluator = compileEvaluator(this.setup.definition);
-    const steps = optimizeSteps(this.setup.case === undefined ? evaluator : evaluator.inCase(this.setup.case), {
-      ...this.recorder.optionsFor(start),
-      fixed: this.setup.fixed,
-      signal: this.signal,
-      onIteration: (iteration) => (latest = iteration),
-    });
+    const steps = optimizeSteps(
+      this.setup.case === undefined ? evaluator : evaluator.inCase(this.setup.case),
+      {
+        ...this.recorder.optionsFor(start),
+        fixed: this.setup.fixed,
+        signal: this.signal,
+        onIteration: (iteration) => (latest = iteration),
+      },
+    );
     let [step, paused] = [steps.next(), performance.now()];
     for (; !step.done; step = steps.next()) {
       if (performance.now() - paused < MILLISECONDS_BETWEEN_PAUSES) continue;

@@ -55,8 +55,10 @@ function linearScale(data: Range, count: number, margin: number, whole: boolean)
   const [from, to] = opened(data);
   const pad = margin * (to - from);
   const range: Range = [from === 0 ? 0 : from - pad, to + pad];
-  const step = roundStep((range[1] - range[0]) / count);
-  const values = multiples(range, whole ? Math.max(1, step) : step);
+  const ticksFor = (wanted: number): number[] =>
+    multiples(range, Math.max(whole ? 1 : 0, roundStep((range[1] - range[0]) / wanted)));
+  // A single tick would give no scale.
+  const values = ticksFor(count).length > 1 ? ticksFor(count) : ticksFor(2 * count);
   return {
     range,
     ticks: values.map((value) => ({ value, label: formatNumber(value, 12) })),

@@ -141,7 +141,9 @@ export class Recorder {
   private results(options: RunOptions): Results {
     const whole = attempt(() => this.evaluator.evaluate(options));
     const hasGoals =
-      whole instanceof RunError && ['condition', 'not-finite'].includes(whole.kind) && this.evaluator.results.includes('objective');
+      whole instanceof RunError &&
+      ['condition', 'not-finite'].includes(whole.kind) &&
+      this.evaluator.results.includes('objective');
     const evaluation = hasGoals ? attempt(() => this.evaluator.evaluate({ ...options, only: GOALS })) : whole;
     if (evaluation instanceof RunError) return failed(evaluation);
     const { objective, outputs, stats } = evaluation.result;

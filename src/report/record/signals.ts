@@ -107,12 +107,19 @@ export class SignalList {
     return [...this.columns].map(([name, values]) => this.signal(name, values));
   }
 
+  /** A vector along x gives a plot for each of its components. */
   plots(): SignalPlot[] {
     const names = (text: string): string[] =>
       this.columns.has(text) ? [text] : [...this.columns.keys()].filter((name) => componentOf(name, text));
     return this.sources.plots
-      .map(({ title, x, y }) => ({ title, x: x.text, y: y.flatMap(({ text }) => names(text)) }))
-      .filter(({ x, y }) => y.length > 0 && (x === 't' || this.columns.has(x)));
+      .flatMap(({ title, x, y }) =>
+        (x.text === 't' ? ['t'] : names(x.text)).map((across) => ({
+          title,
+          x: across,
+          y: y.flatMap(({ text }) => names(text)),
+        })),
+      )
+      .filter(({ y }) => y.length > 0);
   }
 
   private signal(name: string, values: number[]): Signal {

@@ -6,7 +6,15 @@ import { AXES, times, unit } from '../../linalg/geometry.js';
 import type { Vector3 } from '../../problem/types.js';
 import { expand, memberOf, read } from '../expressions.js';
 import type { Placement } from './placement.js';
-import { type Anchor, GROUND, isHinge, ORIGIN, type SceneJoint, type SceneLoad, type SceneSpring } from './scene.js';
+import {
+  type Anchor,
+  GROUND,
+  isHinge,
+  ORIGIN,
+  type SceneJoint,
+  type SceneLoad,
+  type SceneSpring,
+} from './scene.js';
 
 type Place = Omit<SceneLoad, 'name'>;
 
@@ -54,12 +62,18 @@ class LoadFinder {
     const [owner, quantity] = memberOf(node) ?? ['', ''];
     if (quantity !== 'angle' && quantity !== 'travel') return undefined;
     const type = quantity === 'angle' ? 'torque' : 'force';
-    if (placement.spec.bodies.has(owner)) return { type, at: this.bearing(owner), direction: AXES[2], frame: GROUND };
+    if (placement.spec.bodies.has(owner))
+      return { type, at: this.bearing(owner), direction: AXES[2], frame: GROUND };
     const joint = this.joints.find(({ name }) => name === owner);
     if (joint === undefined) return undefined;
     // The scene may list a joint's bodies the other way round, and the first one bears the reaction.
     const isReversed = placement.names[joint.second.body] !== placement.placedJoint(owner)?.between[1].body;
-    return { type, at: joint.second, direction: times(joint.axis, isReversed ? -1 : 1), frame: joint.first.body };
+    return {
+      type,
+      at: joint.second,
+      direction: times(joint.axis, isReversed ? -1 : 1),
+      frame: joint.first.body,
+    };
   }
 
   /** A torque is shown at its body's hinge in the ground, or else at its centre. */
@@ -82,6 +96,9 @@ class LoadFinder {
   }
 }
 
-export function findLoads(placement: Placement, joints: readonly SceneJoint[]): Pick<LoadFinder, 'loads' | 'legs'> {
+export function findLoads(
+  placement: Placement,
+  joints: readonly SceneJoint[],
+): Pick<LoadFinder, 'loads' | 'legs'> {
   return new LoadFinder(placement, joints);
 }

@@ -1,4 +1,5 @@
 /** All the plots of one run, in order of importance. The page draws them again when the design or the case changes. */
+import { factorOf } from '../../format/unit-factor.js';
 import { formatNumber, inUnit, withUnit } from '../format.js';
 import { note } from '../layout.js';
 import { Markup, tag, type Content } from '../markup.js';
@@ -66,7 +67,12 @@ function responseChart({ design, before, earlier }: Showing, response: Run['resp
     })),
   };
   const xLabel = withUnit('frequency', design.recording.units.t === 's' ? 'Hz' : '');
-  const axes = { xLabel, yLabel: 'amplitude', xScale: 'log', yScale: 'log' } as const;
+  // An amplitude is for one unit of the input, so it stays a plain value.
+  const yLabel = withUnit(
+    'amplitude',
+    factorOf(design.recording.units[signal] ?? '') === 1 ? '' : 'in radians',
+  );
+  const axes = { xLabel, yLabel, xScale: 'log', yScale: 'log' } as const;
   return {
     title: `Response of ${signal} to ${input}`,
     draw: (width, height) => annotatedPlot({ ...axes, curves, width, height }, annotations),

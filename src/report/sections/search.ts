@@ -76,7 +76,9 @@ export function convergenceFigures({ history, maximized }: OptimizeResult, units
         },
         { limits: hasResidual ? [target] : [] },
       ),
-      `Values below ${formatNumber(FLOOR)}, and zero, are drawn at ${formatNumber(FLOOR)}.`,
+      extent(measures.map(({ y }) => y))[0] < FLOOR
+        ? `Values below ${formatNumber(FLOOR)}, and zero, are drawn at ${formatNumber(FLOOR)}.`
+        : undefined,
     ),
   ];
 }

@@ -58,7 +58,7 @@ export function constraintsCard(
       ...(report ? [formatNumber(report.multiplier, 3)] : []),
     ];
   });
-  return card(
+  return (searched ? wideCard : card)(
     'Constraints',
     table(['Name', 'Value and limit', 'State', ...(searched ? ['Multiplier'] : [])], rows),
     searched &&

@@ -43,10 +43,11 @@ describe('sweep', () => {
   it('takes its points from a data file, and keeps its other columns beside the results', async () => {
     const { folder, file, out } = setUp();
     const rows = join(folder, 'rows.csv');
-    writeFileSync(rows, 'Part no;K (N/m);mm;m;status\n=A-1;2,5;01;3;new\n0042;7;1;0,5;\n');
+    writeFileSync(rows, 'Part no;K (N/m);mm;m;status\n=A-1;2,5;01;3;new\n0042;7;1;0,5;\n#10-32;1;1;1;\n');
     const { status, stderr } = await run('sweep', file, '--rows', rows, '--out', out);
     expect(status).toBe(0);
     expect(stderr).toMatch(/"mm" names no parameter.*Did you mean "m"/);
+    expect(stderr).toMatch(/comments, and were skipped. The first is row 4/);
     expect(stderr).toContain(join(out, 'report.html'));
     expect(csvOf(out)).toMatch(
       /^run,Part no,mm,status_,k,m,.*\n0,'=A-1,01,new,2.5,3,.*\n1,0042,1,,7,0.5,.*\n$/,

@@ -110,6 +110,11 @@ describe('the long form', () => {
     });
   });
 
+  test('states the time at which the run starts', async () => {
+    const entry = '{ file: d.csv, start: 1700000000000, scale: { time: 0.001 } }';
+    expect((await read('time_ms,x\n1700000000000,1\n1700000000020,2\n', entry)).times).toEqual([0, 0.02]);
+  });
+
   test('states the sheet, which messages name', async () => {
     const book = workbook(sheetOf(['t', 'x'], [1, 1], [0, 2]), sheetOf(['t', 'x'], [0, 3], [1, 4]));
     expect(await read(book, '{ file: d.csv, sheet: S1 }')).toMatchObject({ x: [3, 4], warnings: [] });
@@ -122,7 +127,8 @@ describe('the long form', () => {
     ['time: stamp', /no column "stamp".*t, x/],
     ['scale: { y: 2 }', /scale\.y: The file has no column "y"/],
     ['scale: { x: k }', /"k" is not a constant/],
-    ['scale: { x: 0 }', /zero or not finite/],
+    ['scale: { x: 0 }', /factor is zero/],
+    ['start: 1 / 0', /start: The value is not finite/],
     ['scale: 2', /Give each column its factor/],
     ['sheet: A', /text, which has no sheets/],
   ])('refuses %s', async (key, message) => {

@@ -81,3 +81,11 @@ it('refuses lists that do not match', () => {
   expect(() => barPlot({ names: ['a'], bars: [{ values: [] }] })).toThrow(InputError);
   expect(() => contourPlot({ grid: { x: [0, 1], y: [0], values: [[1]] } })).toThrow(InputError);
 });
+
+it('gives even a low plot two ticks', () => {
+  for (const range of [
+    [-3.8, 3.8],
+    [0.65, 1.41],
+  ])
+    expect(makeScale(range, { ticks: 2, margin: 0.05 }).ticks.length).toBeGreaterThan(1);
+});

@@ -39,6 +39,31 @@ it('shows which way a driver turns, and how far a slider travels', async () => {
   expect(rail).toEqual([near([-0.5, 0, 0], 3), near([0.5, 0, 0], 3)]);
 });
 
+it('places efforts and dry friction by their coordinates', () => {
+  const forces = {
+    brake: { type: 'friction', coordinate: 'hinge.angle - t / 2', limit: 1 },
+    assist: { type: 'effort', coordinate: 'hinge.angle', value: -2 },
+    wind: { type: 'effort', coordinate: 'arm.tip.y', value: 't' },
+    leg: { type: 'effort', coordinate: 'distance(ground.goal, arm.tip)', value: 1 },
+  };
+  const { loads, springs } = sceneOf(arm({ forces }));
+  expect(loads).toMatchObject([
+    { name: 'brake', type: 'torque', isFriction: true, at: { point: near([0, 0, 0]) } },
+    { name: 'assist', type: 'torque', direction: near([0, 0, -1]) },
+    { name: 'wind', type: 'force', direction: near([0, 1, 0]), at: { point: near([1, 0, 0]) } },
+  ]);
+  expect(springs).toMatchObject([{ name: 'leg', hasCylinder: true, hasCoil: false }]);
+  expect(drawMechanism(arm({ forces }))).toContain('<title>brake</title>');
+});
+
+it('gives a plot for each component of a vector along x', () => {
+  const [{ plots }] = new Recorder(arm({ plots: [{ x: 'arm.tip', y: 'hinge.angle' }] }), {}).record(
+    {},
+    9,
+  ).runs;
+  expect(plots.map(({ x }) => x)).toEqual(['arm.tip.x', 'arm.tip.y']);
+});
+
 describe('targets', () => {
   it.each([
     ['norm2(at(arm.tip, 1) - [goalX, 2])', [[0.5, 2, 0]]],

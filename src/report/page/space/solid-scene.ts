@@ -163,11 +163,14 @@ export class SolidScene extends Rig {
   /** An arrow, or for dry friction a dark band around the pin or the block. */
   private addLoad({ type, at, direction, frame, isFriction }: SceneLoad): void {
     const { u } = this;
-    const band = type === 'force' ? new three.BoxGeometry(4.1 * u, 1.6 * u, 4.1 * u) : cylinder(1.75 * u, 0.9 * u);
+    const band =
+      type === 'force' ? new three.BoxGeometry(4.1 * u, 1.6 * u, 4.1 * u) : cylinder(1.75 * u, 0.9 * u);
     const object = isFriction
       ? this.solid(FRICTION, [band])
       : this.solid(LOAD, type === 'force' ? arrow(11 * u, 0.3 * u) : curledArrow(4.2 * u, 0.25 * u));
     this.root.add(object);
-    this.followers.push((poses) => aim(object, position(poses, at), rotate(poses[frame].orientation, direction)));
+    this.followers.push((poses) =>
+      aim(object, position(poses, at), rotate(poses[frame].orientation, direction)),
+    );
   }
 }
