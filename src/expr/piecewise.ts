@@ -2,7 +2,7 @@
 import { dependsOn, type Node, type Scalar } from './graph.js';
 import { add, apply, div, dot, gate, mul, neg, pow, root, square, sub } from './scalar.js';
 import { Substitution } from './substitute.js';
-import { BRANCH, floor, side, sign, switchesFor, type Partition } from './switches.js';
+import { BRANCH, floor, poleOf, side, sign, switchesFor, unitSign, type Partition } from './switches.js';
 
 /** a where the weight is 1, and b where it is 0. The one that is not taken may be NaN. */
 export function choose(weight: Scalar, a: Scalar, b: Scalar): Scalar {
@@ -33,13 +33,28 @@ function asKink(value: Scalar, kink: Kink): Scalar {
 }
 
 export function abs(x: Scalar): Scalar {
-  return switchesFor(x) ? asKink(mul(side(x), x), { op: 'abs', args: [x] }) : apply('abs', x);
+  if (!switchesFor(x)) return apply('abs', x);
+  const fraction = poleOf(x);
+  return asKink(fraction ? div(abs(fraction[0]), abs(fraction[1])) : mul(side(x), x), {
+    op: 'abs',
+    args: [x],
+  });
+}
+
+/** The side of b that a is on. The arguments of an inner min or max are compared one by one if that shows a pole. */
+function sideOf(a: Scalar, b: Scalar): Scalar {
+  const [first, second] = [a, b].map((x) => {
+    const kink = typeof x === 'number' ? undefined : kinkOf(x);
+    return kink && kink.op !== 'abs' && kink.args.some(poleOf) ? kink : undefined;
+  });
+  if (first) return apply(first.op, ...first.args.map((x) => sideOf(x, b)));
+  return second ? neg(sideOf(b, a)) : side(sub(a, b));
 }
 
 /** On a tie each argument counts half, which gives the slope that central differences would. */
 export function extreme(op: 'min' | 'max', a: Scalar, b: Scalar): Scalar {
   if (!switchesFor(sub(a, b))) return apply(op, a, b);
-  const above = mul(0.5, add(1, side(sub(a, b))));
+  const above = mul(0.5, add(1, sideOf(a, b)));
   return asKink(op === 'max' ? choose(above, a, b) : choose(above, b, a), { op, args: [a, b] });
 }
 
@@ -77,11 +92,27 @@ export function atan2(y: Scalar, x: Scalar): Scalar {
   return (found.argument = add(angle, mul(2 * Math.PI, mul(sector, isPast))));
 }
 
+/** atan(a / b) jumps by π where b changes sign. With that sign frozen, it goes on smoothly past the jump. */
+export function atan(x: Scalar): Scalar {
+  const fraction = poleOf(x);
+  return fraction
+    ? apply('atan2', ...fraction.map((part) => mul(unitSign(fraction[1]), part)))
+    : apply('atan', x);
+}
+
+/** acos(cos x) and asin(sin x) are triangle waves. Their corners become switches, where the slope would be 0 / 0. */
+export function arc(op: 'asin' | 'acos', x: Scalar): Scalar {
+  if (typeof x === 'number' || x.op !== op.slice(1) || !switchesFor(x))
+    return apply(op, withinDomain(x, -1, 1));
+  const triangle = (angle: Scalar): Scalar => abs(sub(mod(add(angle, Math.PI), 2 * Math.PI), Math.PI));
+  return op === 'acos' ? triangle(x.args[0]) : sub(triangle(add(x.args[0], Math.PI / 2)), Math.PI / 2);
+}
+
 /**
  * An argument for a function that is defined from `low` to `high`. A step looks a little past a switch, where the
  * frozen branch of max(x, 0) is negative. There the live branches stand in, so that its root stays finite.
  */
-export function withinDomain(x: Scalar, low: number, high = Infinity): Scalar {
+function withinDomain(x: Scalar, low: number, high = Infinity): Scalar {
   if (!dependsOn(x, BRANCH)) return x;
   const live = new Substitution((node) => {
     if (!(node.tags & BRANCH)) return node;

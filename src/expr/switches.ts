@@ -6,7 +6,8 @@
 import { partialBy } from './derivative.js';
 import { dependsOn, variablesIn, type Graph, type Node, type Scalar } from './graph.js';
 import type { External } from './operations.js';
-import { add, apply, gate, neg, sub } from './scalar.js';
+import { fractionOf } from './poles.js';
+import { add, apply, gate, mul, neg, sub } from './scalar.js';
 
 /** The tag of the control variables that hold frozen branches. NaN in one leaves its branch live. */
 export const BRANCH = 1 << 20;
@@ -95,16 +96,36 @@ function branchOf(partition: Partition, x: Scalar, live: Scalar, isJump: boolean
   return switches ? apply('branch', switches.on(partition, x as Node, isJump).control, live) : live;
 }
 
-/** Opposite arguments and their multiples share one switch. */
+/**
+ * Opposite arguments and their multiples share one switch. Each factor of a product has its own, since a multiple root,
+ * as that of v |v|, does not say how its time moves.
+ */
 function signOf(x: Scalar, isJump: boolean): Scalar {
   if (typeof x !== 'number') {
     const [a, b] = x.args;
     if (x.op === 'neg') return neg(signOf(a, isJump));
     if (x.op === 'mul' && typeof a === 'number' && a > 0) return signOf(b, isJump);
+    if (x.op === 'branch' && (b as Node).op === 'sign') return x;
+    if (x.op === 'mul' && switchesFor(a) && switchesFor(b)) {
+      const first = signOf(a, isJump);
+      return mul(first, a === b ? first : signOf(b, isJump));
+    }
+    const fraction = poleOf(x);
+    if (fraction) return mul(signOf(fraction[0], isJump), unitSign(fraction[1]));
     if (x.op === 'sub' && typeof b !== 'number' && (typeof a === 'number' || a.id > b.id))
       return neg(signOf(sub(b, a), isJump));
   }
   return branchOf(SIGNS, x, apply('sign', isJump ? x : justAfter(x)), isJump);
+}
+
+/** x as one fraction, if it may pass through a pole during a run. */
+export function poleOf(x: Scalar): ReturnType<typeof fractionOf> {
+  return fractionOf(x, switchesFor(x)?.varying ?? 0);
+}
+
+/** −1 or 1, and 1 at zero, where a / 0 has the sign of a. */
+export function unitSign(x: Scalar): Scalar {
+  return add(1, mul(2, apply('min', sign(x), 0)));
 }
 
 /** A function of time alone, nudged along its slope, so that a ramp which begins at t = 0 starts with its full speed. */

@@ -1,6 +1,6 @@
 /** What an expression evaluates to, and the functions that every expression knows. */
 import type { Scalar } from './graph.js';
-import { abs, atan2, clamp, extreme, length, mod, smoothstep, sqrt, withinDomain } from './piecewise.js';
+import { abs, arc, atan, atan2, clamp, extreme, length, mod, smoothstep, sqrt } from './piecewise.js';
 import { apply, cos, div, dot, mul, sin, square } from './scalar.js';
 import { floor, sign } from './switches.js';
 import { ExpressionError } from './syntax.js';
@@ -70,13 +70,14 @@ function squaredNorm(value: Value): Scalar {
   return isVector(value) ? dot(value, value) : square(value);
 }
 
-const UNARY = ['sin', 'cos', 'atan', 'exp', 'log', 'tanh'] as const;
+const UNARY = ['sin', 'cos', 'exp', 'log', 'tanh'] as const;
 
 export const BUILT_INS: ReadonlyMap<string, BuiltIn> = new Map<string, BuiltIn>([
   ...UNARY.map((op): [string, BuiltIn] => [op, onScalar((x) => apply(op, x))]),
   ['tan', onScalar((x) => div(sin(x), cos(x)))],
-  ['asin', onScalar((x) => apply('asin', withinDomain(x, -1, 1)))],
-  ['acos', onScalar((x) => apply('acos', withinDomain(x, -1, 1)))],
+  ['asin', onScalar((x) => arc('asin', x))],
+  ['acos', onScalar((x) => arc('acos', x))],
+  ['atan', onScalar(atan)],
   ['atan2', onScalars(2, atan2)],
   ['sqrt', onScalar(sqrt)],
   ['abs', onScalar(abs)],

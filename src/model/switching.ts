@@ -1,5 +1,5 @@
 /** Which switches a run must locate. The others, such as those in a signal that is only plotted, stay live. */
-import { dependsOn, postorder, type Scalar } from '../expr/graph.js';
+import { dependsOn, postorder, type Node, type Scalar } from '../expr/graph.js';
 import { intervals, type Switch, type Switches } from '../expr/switches.js';
 import type { Reader } from './names/reader.js';
 import type { Reducers } from './objective/reducers.js';
@@ -10,6 +10,8 @@ export interface Switching {
   located: Switch[];
   /** Those among them that change a constraint. */
   ofConstraints: Set<Switch>;
+  /** Those that only mark where a smooth function changes. */
+  landmarks: Set<Switch>;
 }
 
 /**
@@ -48,6 +50,12 @@ export function findSwitching(
   followed: readonly Scalar[],
   constraints: readonly Scalar[],
 ): Switching {
-  const located = switches.within([...followed, ...landmarksIn(followed)]);
-  return { located, ofConstraints: new Set(located.length > 0 ? switches.within(constraints) : []) };
+  const marks = landmarksIn(followed);
+  const located = switches.within([...followed, ...marks]);
+  const controls = new Set(marks.map((mark) => (mark as Node).args[0]));
+  return {
+    located,
+    ofConstraints: new Set(located.length > 0 ? switches.within(constraints) : []),
+    landmarks: new Set(located.filter(({ control }) => controls.has(control))),
+  };
 }

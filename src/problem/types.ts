@@ -1,8 +1,9 @@
 /** The options and results of a compiled problem's runs. */
 import type { EulerParameters, Pose, Vector3 } from '../linalg/geometry.js';
 import type { Integrator } from '../ode/system.js';
+import type { MotionEvent } from '../stages/stage.js';
 
-export type { EulerParameters, Pose, Vector3 };
+export type { EulerParameters, MotionEvent, Pose, Vector3 };
 export type ParameterValues = Record<string, number>;
 
 /** All that a run needs to start from. Whether contacts are closed and frictions are stuck follows from it. */
@@ -98,17 +99,6 @@ export interface Series {
   poses: Record<string, Pose[]>;
   /** The instants of impacts and of other jumps in a signal, each twice: just before, and just after. */
   jumps: Pick<Series, 't' | 'signals' | 'reduced' | 'poses'>;
-}
-
-/** A change in a contact, a friction, a joint or a driver. */
-export interface MotionEvent {
-  time: number;
-  element: string;
-  kind: 'impact' | 'close' | 'lift-off' | 'stick' | 'slip' | 'release';
-  /** Of an impact in dynamics: along the contact's gap, or along the coordinate of a driver whose speed jumps. */
-  impulse?: number;
-  /** The load case in which it happens, if any. */
-  case?: string;
 }
 
 /** The steady cycle of a periodic analysis. */

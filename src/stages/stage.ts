@@ -46,6 +46,8 @@ export interface MotionEvent {
   kind: 'impact' | 'close' | 'lift-off' | 'stick' | 'slip' | 'release';
   /** Of an impact in dynamics: along the contact's gap, or along the coordinate of a driver whose speed jumps. */
   impulse?: number;
+  /** The load case in which it happens, if any. */
+  case?: string;
 }
 
 /** What the stages report of a run. */

@@ -89,12 +89,41 @@ describe('a bouncing ball', () => {
     expect(tight.gradients).toEqual(roomy.gradients);
   });
 
-  it('does not bisect for an impact late in a long run, where times are coarse', () => {
+  it('takes one step for each impact, also late in a long run', () => {
     const perImpact = (duration) => {
       const { stats, events } = compile(ball({ analysis: { duration } })).simulate({ parameters: { e: 1 } });
+      expect(stats.steps).toBeLessThan(events.length + 5);
       return stats.evaluations / events.length;
     };
-    expect(perImpact(4000) / perImpact(400)).toBeLessThan(1.6);
+    expect(perImpact(4000) / perImpact(400)).toBeLessThan(1.15);
+  });
+
+  it('is read just before an impact at the very start', () => {
+    const definition = ball({
+      parameters: { u: { value: 3 }, e: { value: 0.5 } },
+      initial: { 'slide.travel': 0, 'der(slide.travel)': '-u' },
+      outputs: {
+        v: 'der(slide.travel)',
+        first: 'at(v, 0)',
+        hit: 'at(v, when(floor.closed))',
+        least: 'trough(v)',
+        later: 'at(v, 0.1)',
+      },
+      analysis: { duration: 0.2 },
+    });
+    expectClosedForm(definition, ({ u, e }) => ({ first: -u, hit: -u, least: -u, later: e * u - 0.1 * G }));
+    expect(compile(definition).simulate().events).toMatchObject([{ time: 0, kind: 'impact' }]);
+  });
+
+  it('falls where the floor drops away, and fails where it jumps up', () => {
+    const stepped = (drop) =>
+      ball({
+        contacts: { floor: { gap: `slide.travel + if(t > e, ${drop}, 0)` } },
+        initial: { 'slide.travel': 0 },
+        outputs: { lands: 'when(floor.closed and t > 0.6)' },
+      });
+    expectClosedForm(stepped('h'), (p) => ({ lands: p.e + fall(p) }));
+    expect(() => compile(stepped('-h')).simulate()).toThrow(/t = 0.5 the motion breaks through "floor"/);
   });
 
   it('has both sides of each jump in its series and in results.csv', async () => {
@@ -212,6 +241,16 @@ describe('several contacts at once', () => {
     );
   });
 
+  it.each([
+    ['final(a.force)', /"a" and "b" hold the same motion.*indeterminate/],
+    ['mean(b.force, 0.5, 1)', /indeterminate/],
+    ['final(a.force + b.force / 2)', /^$/],
+  ])('warn if %s depends on how they share a load', (load, warning) => {
+    const contacts = { a: { gap: 'slide.travel' }, b: { gap: 'e * slide.travel' } };
+    const { warnings } = compile(ball({ contacts, outputs: { load } })).simulate();
+    expect(warnings.join()).toMatch(warning);
+  });
+
   it('have a gradient while they stay simultaneous, and none where a parameter parts them', () => {
     const squeezed = (left, right) =>
       row(
@@ -319,6 +358,25 @@ describe('what has no answer gets a message', () => {
     expect(() => problem.simulate()).toThrow(
       failure('contact', /breaks through "floor"/, { time: expect.closeTo(0.25, 10) }),
     );
+  });
+
+  it('but not a driver that only touches a contact, or ends the run on it', () => {
+    const moved = (motion, analysis) =>
+      compile(
+        ball({ drivers: { push: { coordinate: 'slide.travel', motion } }, initial: {}, analysis }),
+      ).simulate();
+    expect(moved('1 + cos(3 * t)', { duration: 5, integrator: 'radau' }).events).toEqual([]);
+    expect(moved('1 - 4 * t', { duration: 1, until: 'floor.closed' }).end.time).toBeCloseTo(0.25, 12);
+  });
+
+  it('a mass that comes to rest in the corner of one gap', () => {
+    const problem = compile({
+      gravity: [0, -G],
+      bodies: { ball: { mass: 1, position: [0.3, 1] } },
+      contacts: { groove: { gap: 'ball.center.y - abs(ball.center.x) / 2' } },
+      analysis: { duration: 8 },
+    });
+    expect(() => problem.simulate()).toThrow(failure('chatter', /a contact of its own/));
   });
 
   it('a condition that never holds', () => {

@@ -217,5 +217,31 @@ describe('friction', () => {
     expect(() => compile(block({}, { rub: rub(-1) }))).toThrow(/forces.rub.limit[^]*negative/);
     expect(() => compile(block({}, { rub: rub(2, { static: 1 }) }))).toThrow(/below the sliding/);
     expect(() => compile(block({}, { rub: rub('1 - t') })).simulate()).toThrow(/t = 1.*falls below zero/);
+    expect(() => compile(block({}, { rub: rub('t', { static: 1 }) })).simulate()).toThrow(
+      /t = 1.*below the sliding/,
+    );
+  });
+
+  it('may exceed its static limit while it slides', () => {
+    const forces = { rub: rub('F + 2 * abs(der(slide.travel))', { static: 'F + 0.5' }) };
+    const more = { initial: { 'der(slide.travel)': 'u' }, outputs: { rests: 'when(rub.stuck)' } };
+    expectClosedForm(block({ F: 3, u: 4 }, forces, more), ({ F, u }) => ({
+      rests: Math.log(1 + (2 * u) / F),
+    }));
+  });
+
+  it('may meet its static limit at rest, as a Stribeck law does', () => {
+    const forces = {
+      rub: rub('0.1 + 0.2 * exp(-der(slide.travel)^2)', { static: 0.3 }),
+      push: push('t / 10'),
+    };
+    const { events } = compile(block({}, forces, { analysis: { duration: 4 } })).simulate();
+    expect(events).toMatchObject([{ kind: 'slip', time: expect.closeTo(3, 10) }]);
+  });
+
+  it('may have another limit each way, with the same gradient on replayed steps', () => {
+    const forces = { push: push('A * cos(5 * t)'), rub: rub('if(der(slide.travel) > 0, 0.5, 2)') };
+    const problem = compile(block({ A: 3 }, forces, { minimize: 'final(slide.travel)' }));
+    expect(problem.checkGradient().verdict).toBe('agree');
   });
 });

@@ -59,6 +59,38 @@ describe('conditions and functions', () => {
   });
 });
 
+describe('a jump that is no simple root', () => {
+  it('has its gradient at a pole, a multiple root and the corner of a triangle wave', () => {
+    const outputs = {
+      angle: 'integral(atan(1 / (x - a)))',
+      clipped: 'integral(clamp(1 - 0.2 / (x - a), 0, 2))',
+      cubic: 'integral(sign((x - a)^3) + sign((x - a) * abs(x - a)))',
+      wave: 'peak(acos(cos(3 * a * t))) + final(asin(sin(3 * a * t)))',
+    };
+    const [area, clip] = [(u) => u * Math.atan(1 / u) + Math.log(1 + u * u) / 2, (u) => 0.2 * Math.log(u)];
+    expectClosedForm(pushed(0, { a: 0.9 }, { outputs }), ({ a }) => ({
+      angle: area(2 - a) - area(a),
+      clipped: 2 + clip(a) - clip(2 - a),
+      cubic: 4 - 4 * a,
+      wave: 6 * a - Math.PI,
+    }));
+  });
+
+  it('is as exact in a sharp tanh, and draws a warning where rounding hides its slope', () => {
+    const outputs = { area: 'integral(tanh(k * (t - a)))' };
+    const problem = compile(pushed(0, { a: 0.9, k: 1 }, { outputs }));
+    const [sharp, abrupt] = [1e7, 1e12].map((k) =>
+      problem.gradient({ of: ['area'], by: ['a'], parameters: { k } }),
+    );
+    expect(sharp).toMatchObject({ gradients: { area: { a: expect.closeTo(-2, 5) } }, warnings: [] });
+    expect(abrupt.warnings.join()).toMatch(/so abruptly/);
+  });
+
+  it.each(['dynamics', 'kinematics'])("is refused in a driver's position at the start, in %s", (type) => {
+    expect(() => compile(driven(type, 'sign(t)', {}, {})).simulate()).toThrow(/t = 0 the position .* jumps/);
+  });
+});
+
 describe('a switch in a force', () => {
   const slot = ['if(x > a and x < a + w, F, 0)', { a: 0.7, w: 1e-3, F: 300 }];
   function through({ a, w, F }) {

@@ -89,6 +89,7 @@ export class AdaptiveSchedule implements Schedule, Trial {
   /** A shorter step is not always a better one: its stages may land on a narrow pulse that the longer one passed over. */
   retracts(stepper: Stepper): boolean {
     if (this.workspace.system.supervisor?.toleranceFloor(this)) return false;
+    this.norm.forgetTrials();
     const error = this.norm.judge(stepper.hasCoarseError, 0);
     if (!(error > 1) || this.to - this.from < 1e3 * shortestStep(this.request, this.from)) return false;
     this.reject(stepper, error);

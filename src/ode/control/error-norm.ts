@@ -25,8 +25,9 @@ function sharpen(fine: number, coarse: number): number {
 }
 
 export class ErrorNorm {
-  /** The largest size of each integral so far, laid out as a bundle. */
+  /** The largest size that any trial has suggested for each integral, and the largest that it has had, as bundles. */
   private sizes: Float64Array = new Float64Array(0);
+  private reached: Float64Array = new Float64Array(0);
   private readonly noise: RateNoise;
   private duration = NaN;
   private hasCoarse = false;
@@ -48,8 +49,14 @@ export class ErrorNorm {
 
   reset(duration: number): void {
     this.sizes = atLeast(this.sizes, this.workspace.length).fill(0);
+    this.reached = atLeast(this.reached, this.workspace.length).fill(0);
     this.duration = duration;
     this.strikes = this.suspicion = 0;
+  }
+
+  /** A long trial that meets a narrow spike makes an integral look far larger than it is. An event marks such a spike. */
+  forgetTrials(): void {
+    this.sizes.set(this.reached);
   }
 
   /** At most 1 if the step passes; NaN if it is not finite. `noise` is a relative error that is always allowed. */
@@ -168,6 +175,7 @@ export class ErrorNorm {
     const switchesOn = values[start + i] === 0 && rate === 0;
     const ahead = switchesOn ? (size / h) * this.duration : rate * Math.min(this.duration, LOOK_AHEAD * h);
     this.sizes[i] = Math.max(this.sizes[i], size, ahead);
+    this.reached[i] = Math.max(this.reached[i], Math.abs(values[start + i]));
   }
 
   /** Takes what rounding can explain off the error of everything but the states with a scale. */

@@ -80,7 +80,7 @@ export class Automaton implements Events, Host {
     const branches = this.parts.branches.allLive();
     const guards = this.parts.guards(branches);
     const values = this.heap.read(guards.observe(t, y), guards.count);
-    for (const device of this.devices) device.start(branches, values);
+    for (const device of this.devices) device.start?.(branches, values);
     return branches;
   }
 
@@ -92,6 +92,7 @@ export class Automaton implements Events, Host {
     // A guard that leaves too slowly to have a root of its own, or only touches its edge, goes first.
     const isTimed = located !== undefined && instant.isMoving(located);
     if (!isTimed) transitions.push(this.transition(instant, located?.isTouch ? undefined : located, false));
+    const settled = this.regimes.current;
     let unhandled = isTimed ? located : undefined;
     for (
       let exit = this.due(instant, unhandled);
@@ -105,6 +106,15 @@ export class Automaton implements Events, Host {
       const isSame =
         unhandled && range?.[0] === this.lower[unhandled.guard] && range[1] === this.upper[unhandled.guard];
       if (exit === unhandled || !isSame || instant.resets.length > 0) unhandled = undefined;
+    }
+    // An impact at the start is left to the end of a first step of no length, so that there is a state just before it.
+    if (
+      !located &&
+      !instant.endsRun &&
+      transitions.slice(1).some(({ occurrences }) => occurrences.length > 0)
+    ) {
+      transitions.length = 1;
+      this.regimes.use(settled);
     }
     return transitions.filter(
       ({ before, after, resets, endsRun }) => before !== after || resets.length > 0 || endsRun,

@@ -16,7 +16,10 @@ export class EventHandler {
   /** The transitions at the end of the present step, if it ends on an event. */
   private pending?: Transition[];
   private exit?: LocatedExit;
-  /** The last transition, while no time has passed since. */
+  /**
+   * The last transition, until an exit is located within a step. A guard that rests on its edge leaves it only because
+   * of that transition, though rounding may hide this for some steps.
+   */
   private latest?: Transition;
 
   constructor(
@@ -50,8 +53,8 @@ export class EventHandler {
   transitions(): readonly Transition[] | undefined {
     const { workspace, exit } = this;
     const regime = workspace.system.regimes?.current;
-    if (!exit?.isImmediate) this.latest = undefined;
-    if (exit && this.chatter.note(workspace.to)) {
+    if (exit && !exit.isImmediate) this.latest = undefined;
+    if (exit && (this.chatter.note(workspace.to) || this.locator.isOutrun)) {
       const state = workspace.heap.read(workspace.end, workspace.system.size);
       const message = `The equation switches endlessly at t = ${workspace.to}.`;
       throw new IntegrationError('chatter', message, workspace.to, state, undefined, exit.guard);

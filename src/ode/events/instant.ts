@@ -1,7 +1,7 @@
 /** The instant of an event, while its transitions are being worked out. It sees values only, and no derivatives. */
 import type { Address, Heap } from '../../kernel/heap.js';
 import type { Regimes } from '../system.js';
-import type { Events, Exit, Occurrence, Regime, Reset } from './types.js';
+import type { Events, Exit, LocatedExit, Occurrence, Regime, Reset } from './types.js';
 
 /** A guard with its time derivative, and how large each can be and still be rounding. */
 export interface Reading {
@@ -19,7 +19,7 @@ export interface Device {
   /** Whether it only watches for a condition, and so must see no state that is still being settled. */
   readonly isWatcher?: boolean;
   /** Sets its controls at the start of a run, from the guards' values with all branches live. */
-  start(branches: Float64Array, values: ArrayLike<number>): void;
+  start?(branches: Float64Array, values: ArrayLike<number>): void;
   /** Sets the ranges of its guards, which are unbounded otherwise. */
   bound?(branches: Float64Array, lower: Float64Array, upper: Float64Array): void;
   /** Responds to one of its guards leaving its range. */
@@ -58,7 +58,7 @@ export class Instant {
     readonly t: number,
     readonly y: Address,
     /** The exit that ended the step. There is none at the start of a run. */
-    private readonly located?: Exit,
+    private readonly located?: LocatedExit,
   ) {
     this.arrival = host.regimes.current;
   }
@@ -100,9 +100,12 @@ export class Instant {
       values: heap.read(guards.rates(this.t, this.y), 2 * guards.count),
     });
     const measured = Math.max(noise[guards.count + guard], noise[guard] / duration);
+    // The time of a turning point is only as good as the dense output, and what rate is left there means nothing.
+    const isTurning =
+      this.isLocated(guard) && this.located?.turnsRound && this.host.regimes.current === this.arrival;
     return {
       value: values[guard],
-      rate: values[guards.count + guard],
+      rate: isTurning ? 0 : values[guards.count + guard],
       noise: noise[guard],
       rateNoise: this.host.rateNoise?.(guard, measured, duration) ?? measured,
     };

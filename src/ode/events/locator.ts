@@ -9,10 +9,14 @@ import type { StepWorkspace } from '../step-workspace.js';
 import type { Stepper } from '../stepper.js';
 
 const MOST_RETAKES = 80;
+/** After this many stalls in a row, a guard that ends up this many times its noise beyond the edge is chattering. */
+const OUTRUN = { stalls: 8, noises: 1000 };
 
 export class EventLocator {
   /** How many steps in a row have ended right at their start. */
   private stalls = 0;
+  /** Whether the events come so fast that the least step no longer ends near them. */
+  isOutrun = false;
 
   constructor(
     private readonly workspace: StepWorkspace,
@@ -38,14 +42,18 @@ export class EventLocator {
       this.stalls = 0;
       return undefined;
     }
-    const { guard, side, time, beyond } = found;
+    const { guard, side, time, beyond, turnsRound = false } = found;
     // Each stall lengthens the least step, so that a guard that rounding holds on its edge is left behind.
     const earliest = Math.min(step.from + shortest * 2 ** this.stalls, step.to);
     const [isTouch, isImmediate] = [Number.isNaN(beyond), time <= earliest];
     this.stalls = isImmediate ? this.stalls + 1 : 0;
     if (isTouch || isImmediate) this.endAt(stepper, Math.max(time, earliest));
     else this.converge(stepper, found, earliest, search.noise[guard]);
-    return { guard, side, isTouch, isImmediate };
+    this.isOutrun =
+      this.stalls > OUTRUN.stalls &&
+      this.clearance(found, events.guards.observe(workspace.to, workspace.end)) <
+        -OUTRUN.noises * search.noise[guard];
+    return { guard, side, isTouch, turnsRound, isImmediate };
   }
 
   private isConfirmed(found: Candidate, step: Step, noise: number): boolean {

@@ -20,6 +20,7 @@ export interface Candidate extends Exit {
   /** A later time at which the guard is beyond the edge by `depth`, or NaN if it only touches the edge. */
   beyond: number;
   depth: number;
+  turnsRound?: boolean;
 }
 
 /** A turning point that is near an edge. The clearance is negative beyond it. */
@@ -111,7 +112,8 @@ export class ExitSearch {
       const node = clearances.findIndex((clearance) => clearance < -noise);
       return node < 0 ? undefined : this.atNode(samples, edge, node, -clearances[node]);
     }
-    if (error <= noise + RESOLVED * radius || !mayHalve) return this.follow(samples, edge, fit, mayHalve);
+    if (error <= noise + RESOLVED * radius || !mayHalve)
+      return this.follow(samples, edge, fit, clearances[0], mayHalve);
     return 'unresolved';
   }
 
@@ -138,22 +140,31 @@ export class ExitSearch {
     return { ...edge, time, beyond: time, depth };
   }
 
-  /** Goes from one turning point of the fit to the next, between which it is monotone. */
-  private follow(samples: Samples, edge: Exit, fit: Polynomial, mayHalve: boolean): Candidate | undefined {
+  /**
+   * Goes from one turning point of the fit to the next, between which it is monotone. The clearance at the start is the
+   * sampled one, since the rounding of a fit over a long step would put a guard that starts on its edge beyond it.
+   */
+  private follow(
+    samples: Samples,
+    edge: Exit,
+    fit: Polynomial,
+    atStart: number,
+    mayHalve: boolean,
+  ): Candidate | undefined {
     const { from, to } = samples;
     const noise = this.noise[edge.guard];
     const timeAt = (share: number): number => (share === 1 ? to : from + share * (to - from));
     let inside = NaN;
     const shares = [0, ...fit.turningPoints(), 1];
     for (const [i, share] of shares.entries()) {
-      const clearance = fit.at(share);
+      const clearance = i === 0 ? atStart : fit.at(share);
       const hasFallen = clearance < fit.at(inside);
       if (hasFallen && fit.at(shares[i + 1]) > clearance && Math.abs(clearance) < NEAR * fit.radius)
         this.approaches.push({ guard: edge.guard, time: timeAt(share), clearance });
       if (clearance > noise) inside = share;
       else if (clearance >= -noise && hasFallen)
-        return { ...edge, time: timeAt(share), beyond: NaN, depth: 0 };
-      else if (clearance < -noise && !(share === 0 && isAboutToEnter(samples, fit))) {
+        return { ...edge, time: timeAt(share), beyond: NaN, depth: 0, turnsRound: share < 1 };
+      else if (clearance < -noise && !(i === 0 && isAboutToEnter(samples, fit, clearance))) {
         const found = { ...edge, time: from, beyond: timeAt(share), depth: -clearance };
         if (hasFallen) return { ...found, time: timeAt(fit.solve(0, inside, share)) };
         return share > 0 && mayHalve
@@ -173,9 +184,9 @@ export class ExitSearch {
 }
 
 /** An event ends up to one representable time beyond its root, and a guard that it turns round starts that far outside. */
-function isAboutToEnter({ from, to }: Samples, fit: Polynomial): boolean {
+function isAboutToEnter({ from, to }: Samples, fit: Polynomial, clearance: number): boolean {
   const slope = fit.derivative().at(0) / (to - from);
-  return -fit.at(0) <= 4 * Number.EPSILON * Math.abs(from) * slope;
+  return -clearance <= 4 * Number.EPSILON * Math.abs(from) * slope;
 }
 
 function earlier(a: Candidate | undefined, b: Candidate | undefined): Candidate | undefined {

@@ -24,6 +24,8 @@ export interface Exit {
 export interface LocatedExit extends Exit {
   /** Whether the guard only reaches the edge, and was not seen beyond it. */
   isTouch: boolean;
+  /** Whether such a touch is at a turning point. */
+  turnsRound: boolean;
   /** Whether it leaves right at the start of the step. */
   isImmediate: boolean;
 }

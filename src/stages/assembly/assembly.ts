@@ -11,9 +11,10 @@ import { notFinite, overConstrained } from '../../mechanics/failures.js';
 import { listed } from '../../mechanics/messages.js';
 import { lazy } from '../../mechanics/workspace.js';
 import type { State } from '../stage.js';
-import { indeterminateReactions, requireDrivers, requireMass } from './freedoms.js';
+import { requireDrivers, requireMass } from './freedoms.js';
 import type { Placed } from './placer.js';
 import { Positions } from './positions.js';
+import { indeterminateReactions } from './self-stress.js';
 
 /** What is found once, at the problem's own values if they assemble. */
 interface Findings {

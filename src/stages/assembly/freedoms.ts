@@ -1,14 +1,11 @@
 /** Checks on the freedoms of the assembled mechanism: that each has a driver, or moves some mass. */
-import { InputError, inputError, type Diagnostic } from '../../errors.js';
-import { tagsOf, type Scalar } from '../../expr/graph.js';
+import { InputError, inputError } from '../../errors.js';
 import { mul } from '../../expr/scalar.js';
-import { bind } from '../../expr/substitute.js';
 import type { Address } from '../../kernel/heap.js';
 import { countKept, type Mask } from '../../linalg/row-space.js';
 import { maxNorm } from '../../linalg/vectors.js';
 import { trace, type Body } from '../../model/elements/bodies.js';
 import { turn } from '../../model/coordinates/rotation.js';
-import { MULTIPLIER } from '../../model/tags.js';
 import type { Engine } from '../../mechanics/engine.js';
 import { Jacobian, type Equation } from '../../mechanics/jacobian.js';
 import { listed } from '../../mechanics/messages.js';
@@ -68,39 +65,4 @@ export function requireMass(engine: Engine, y: Address, holding = engine.rows.ca
   const cause = `A freedom moves no mass: ${listed(bodies)} can move or spin with nothing to resist.`;
   const remedy = 'Give it mass and inertia, or take the freedom away with a joint or a driver.';
   throw new InputError([{ path: ['bodies', bodies[0]], cause, remedy }]);
-}
-
-/** Redundant rows can carry loads that balance each other. This warns where such loads would change what is read. */
-export function indeterminateReactions(engine: Engine, y: Address, mask: Mask): Diagnostic[] {
-  const { rows, model } = engine;
-  const { reducers, results } = model;
-  const signals = [...results.signals.values()].flatMap((parts) => [...parts.values()]);
-  const read: Scalar[] = [
-    ...signals,
-    ...reducers.signals.items,
-    ...reducers.integrands.items,
-    ...reducers.starts.values(),
-    ...model.vibrations.channels.map(({ signal }) => signal),
-  ];
-  if (!(tagsOf(read) & MULTIPLIER) || countKept(mask) === countKept(rows.candidates.motion)) return [];
-
-  const selfStress = rows.jacobian.at(0, y).dependency(mask, rows.candidates.motion);
-  const multipliers = rows.all.map(({ multiplier }) => multiplier);
-  const [before, after] = [0, 1].map((amount) => {
-    const loads = selfStress.map((weight, row) => (1 + 0.1 * (row % 7) + amount * weight) / rows.norms[row]);
-    return engine.evaluatorAt(0, engine.heap.read(y, 2 * engine.n), bind(multipliers, loads));
-  });
-  const changes = (x: Scalar): boolean =>
-    Math.abs(after(x) - before(x)) > 1e-7 * (Math.abs(before(x)) + 1e-6);
-  if (!read.some(changes)) return [];
-  // A joint in the tree has no rows of its own to be named by.
-  const { mechanism } = model;
-  const inTree = [...mechanism.linkage.layout.builtIn.keys()].filter(
-    (joint) =>
-      mechanism.loaded.has(joint.name) && Object.values(mechanism.reaction(joint)).flat().some(changes),
-  );
-  const elements = [...inTree.map(({ name }) => name), ...rows.elements(selfStress, 1e-6)];
-  const cause = `The reactions in ${listed(elements)} are indeterminate, as their constraints are redundant: the values given are one solution of many.`;
-  const remedy = 'Relax a joint, say from revolute to spherical or cylindrical, until none is redundant.';
-  return [{ path: [model.spec.joints.has(elements[0]) ? 'joints' : 'drivers', elements[0]], cause, remedy }];
 }

@@ -5,11 +5,13 @@ import { atTime } from '../../mechanics/messages.js';
 import type { Contact } from '../../model/elements/contacts.js';
 import type { Device, Instant } from '../../ode/events/instant.js';
 import type { Exit } from '../../ode/events/types.js';
+import { Check } from './check.js';
 import type { GuardList } from './guard-list.js';
 
-export const CONTACT_RANK = 2;
-/** At the start, a gap within this share of its norm is zero. One that is further below zero is broken at any time. */
-const TOUCHING = 1e-9;
+const CONTACT_RANK = 2;
+/** A gap within this share of its norm is zero, if no event has located it more closely. */
+export const TOUCHING = 1e-9;
+/** A gap that is further from zero than this share of its norm is no error of the integration. */
 export const BROKEN = 1e-7;
 
 /** What contacts do together. */
@@ -70,9 +72,11 @@ export class ContactDevice implements Device {
     return branches[this.control] === 1;
   }
 
+  /** A closed contact no longer touches where its gap jumps open, as at the edge of a table. */
   isTouching(instant: Instant): boolean {
     const { value, noise } = instant.read(this.gap);
-    return this.isClosed(instant) || value <= Math.max(noise, instant.isStart ? TOUCHING * this.norm : 0);
+    const margin = this.isClosed(instant) ? BROKEN : instant.isStart ? TOUCHING : 0;
+    return value <= noise + margin * this.norm;
   }
 
   /** A closed contact approaches only at a kink in its gap. Its margin is wider, since the projection leaves a small rate. */
@@ -88,14 +92,14 @@ export class ContactDevice implements Device {
   }
 
   settle(instant: Instant): boolean {
-    if (this.isClosed(instant)) {
-      if (!instant.isBeyond(this.force)) return false;
-      instant.set([this.control, 0]);
-      return true;
-    }
     const gap = instant.read(this.gap);
     if (gap.value < -BROKEN * this.norm - gap.noise)
       throw brokenContact(this.contact.name, instant.t, instant.isStart ? -gap.value : 0);
+    if (this.isClosed(instant)) {
+      if (this.isTouching(instant) && !instant.isBeyond(this.force)) return false;
+      instant.set([this.control, 0]);
+      return true;
+    }
     // An approach is left to its own impact. Just after lift-off the acceleration is rounding, and must not close it again.
     if (!this.isTouching(instant) || this.isApproaching(instant) || instant.leaving.has(this.force))
       return false;
@@ -113,33 +117,13 @@ export class ContactDevice implements Device {
 }
 
 /** Where drivers make the motion, a contact cannot act, and the run fails where it would have to. */
-export class ContactCheck implements Device {
-  readonly rank = CONTACT_RANK;
-  readonly guards: number[];
-
-  constructor(
-    private readonly contact: Contact,
-    list: GuardList,
-  ) {
-    this.guards = [list.add(contact.gap)];
-  }
-
-  start(): void {}
-
-  bound(_: Float64Array, lower: Float64Array): void {
-    lower[this.guards[0]] = 0;
-  }
-
-  exit({ t }: Instant): void {
-    throw brokenContact(this.contact.name, t);
-  }
-
-  settle(instant: Instant): boolean {
-    if (!instant.isBeyond(this.guards[0])) return false;
-    throw brokenContact(
-      this.contact.name,
+export function contactCheck({ name, gap }: Contact, list: GuardList): Device {
+  const guard = list.add(gap);
+  return new Check(guard, CONTACT_RANK, (instant) =>
+    brokenContact(
+      name,
       instant.t,
-      instant.isStart ? -instant.read(this.guards[0]).value : 0,
-    );
-  }
+      instant.isStart && instant.isBeyond(guard) ? -instant.read(guard).value : 0,
+    ),
+  );
 }

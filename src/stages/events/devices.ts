@@ -6,9 +6,10 @@ import type { Device } from '../../ode/events/instant.js';
 import { SwitchDevice } from '../../ode/events/switch-device.js';
 import { TriggerDevice } from '../../ode/events/trigger-device.js';
 import type { Plant } from '../integrate/plant.js';
-import { CONSTRAINT_RANK, PositionJumps, SpeedJumps } from './constraint-jumps.js';
-import { ContactCheck, ContactDevice } from './contact-device.js';
-import { FrictionDevice, LimitCheck } from './friction-device.js';
+import { CONSTRAINT_RANK, constraintJumps } from './constraint-jumps.js';
+import { contactCheck, ContactDevice } from './contact-device.js';
+import { FrictionDevice } from './friction-device.js';
+import { limitChecks } from './friction-limits.js';
 import { GuardList } from './guard-list.js';
 import { Impacts } from './impacts.js';
 import { Engagement, ReleaseCheck } from './row-changes.js';
@@ -34,7 +35,7 @@ export class Devices {
       this.impacts = new Impacts(engine, plant.motion);
     this.all = [
       ...this.ofSwitches(),
-      ...this.ofConstraints(),
+      ...(switching.ofConstraints.size > 0 ? constraintJumps(engine, plant, this.impacts) : []),
       ...this.ofContacts(),
       ...this.ofFrictions(),
       ...[...mechanism.releases.values()].map((release) => this.trigger(release, false)),
@@ -66,22 +67,10 @@ export class Devices {
     });
   }
 
-  private ofConstraints(): Device[] {
-    const { engine, plant } = this;
-    const controls = [...engine.model.switching.ofConstraints].map(({ control }) =>
-      engine.branches.indexOf(control),
-    );
-    if (controls.length === 0) return [];
-    return [
-      new SpeedJumps(controls, engine, plant, this.impacts),
-      new PositionJumps(controls, engine, plant),
-    ];
-  }
-
   private ofContacts(): Device[] {
     const { engine, guards, impacts } = this;
     return engine.model.mechanism.allContacts.map((contact) => {
-      if (!contact.constraint || !impacts) return new ContactCheck(contact, guards);
+      if (!contact.constraint || !impacts) return contactCheck(contact, guards);
       const device = new ContactDevice(engine, contact, guards, impacts);
       impacts.contacts.push(device);
       return this.named(contact.name, device);
@@ -91,17 +80,12 @@ export class Devices {
   private ofFrictions(): Device[] {
     const { engine, guards, plant } = this;
     const { frictions, frictionLaws } = engine.model.mechanism;
-    return frictions.flatMap((friction, i) => [
-      ...(friction.constraint
-        ? [
-            this.named(
-              friction.name,
-              new FrictionDevice(engine, plant.motion, friction, frictionLaws[i], guards),
-            ),
-          ]
-        : []),
-      new LimitCheck(friction.name, frictionLaws[i], guards),
-    ]);
+    return frictions.flatMap((friction, i) => {
+      const checks = limitChecks(friction, frictionLaws[i], guards);
+      if (!friction.constraint) return checks;
+      const device = new FrictionDevice(engine, plant.motion, friction, frictionLaws[i], guards);
+      return [this.named(friction.name, device), ...checks];
+    });
   }
 
   private trigger({ control, condition }: Trigger, endsRun: boolean): Device {

@@ -4,9 +4,10 @@ import { neg } from '../../expr/scalar.js';
 import type { Model } from '../../model/model.js';
 import { BEGINNING, END } from '../../model/objective/times.js';
 import type { Engine } from '../../mechanics/engine.js';
-import { atTime, listed } from '../../mechanics/messages.js';
+import { atTime } from '../../mechanics/messages.js';
 import { ACCELERATION, MULTIPLIER } from '../../model/tags.js';
 import type { StepPlan } from '../../ode/system.js';
+import { SAME_INSTANT } from '../reduce/clocks.js';
 import type { MotionEvent } from '../stage.js';
 
 /** A control whose change is an event: of one kind when it is set, and of another when it is cleared. */
@@ -54,36 +55,22 @@ function readsLoadsThroughout({ reducers, mechanism }: Model): boolean {
   return variablesIn(read, ACCELERATION | MULTIPLIER).some((variable) => !spared.has(variable));
 }
 
-/** Whether a result reads the effort of a friction, a driver or an equation, or the force of a contact. */
-function readsEfforts({ reducers, results, mechanism }: Model): boolean {
-  const signals = [...results.signals.values()].flatMap((parts) => [...parts.values()]);
-  const read = new Set(
-    variablesIn([...signals, ...reducers.signals.items, ...reducers.integrands.items], MULTIPLIER),
-  );
-  const efforts = [
-    ...mechanism.frictions.map(({ slip }) => slip),
-    ...mechanism.multipliers.values(),
-    ...mechanism.allContacts.flatMap(({ constraint }) => constraint?.row.multiplier ?? []),
-  ];
-  return efforts.some((effort) => read.has(effort));
-}
-
 export class EventLog {
   private readonly flags: Flag[];
   private readonly readsLoads: boolean;
-  private readonly readsEfforts: boolean;
 
   constructor(private readonly engine: Engine) {
     this.flags = flagsOf(engine);
     this.readsLoads = readsLoadsThroughout(engine.model);
-    this.readsEfforts = readsEfforts(engine.model);
   }
 
   /** The state in which contacts and frictions begin is no event. */
   eventsOf({ times, events }: StepPlan): MotionEvent[] {
+    const slack = SAME_INSTANT * Math.max(Math.abs(times[0]), Math.abs(times[times.length - 1]));
     return [...(events ?? [])].flatMap(([position, transitions]) => {
       if (transitions.length === 0) return [];
-      const time = times[position];
+      // An impact at the start ends a step of no length.
+      const time = times[position] - times[0] <= slack ? times[0] : times[position];
       const [before, after] = [
         transitions[0].before.branches,
         transitions[transitions.length - 1].after.branches,
@@ -102,7 +89,7 @@ export class EventLog {
   }
 
   warnings(plan: StepPlan, events: readonly MotionEvent[]): string[] {
-    return [...this.unfinished(plan), ...this.hiddenImpulses(plan, events), ...this.sharedLoads(plan)];
+    return [...this.unfinished(plan), ...this.hiddenImpulses(plan, events)];
   }
 
   private unfinished({ times, events }: StepPlan): string[] {
@@ -121,25 +108,5 @@ export class EventLog {
     return [
       `${cause} If they should count it, smooth the motion or use a stiff spring; if not, give them a window.`,
     ];
-  }
-
-  /** How rigid bodies share a load among several things that could each hold it is not determined. */
-  private sharedLoads({ times, events }: StepPlan): string[] {
-    if (!this.readsEfforts) return [];
-    const { branches } = this.engine;
-    const { mechanism } = this.engine.model;
-    for (const [position, transitions] of events ?? []) {
-      const now = transitions.at(-1)?.after.branches ?? [];
-      const idle = mechanism.frictions.filter(
-        ({ constraint }) =>
-          constraint &&
-          now[branches.indexOf(constraint.stuck)] === 1 &&
-          now[branches.indexOf(constraint.holds)] === 0,
-      );
-      if (idle.length === 0) continue;
-      const cause = `From ${atTime(times[position])}, ${listed(idle.map(({ name }) => name))} sticks where something else holds too, so how they share the load is indeterminate.`;
-      return [`${cause} The efforts and forces given there are one solution of many.`];
-    }
-    return [];
   }
 }

@@ -3,13 +3,9 @@
  * static limit. Several frictions on one freedom take up a load one after another: while one holds, each of the
  * others gives either nothing, or *leans* with its whole static limit.
  */
-import { RunError } from '../../errors.js';
-import { dependsOn } from '../../expr/graph.js';
 import { add, sub } from '../../expr/scalar.js';
 import type { Engine } from '../../mechanics/engine.js';
-import { atTime } from '../../mechanics/messages.js';
 import type { Friction, FrictionConstraint, FrictionLaw } from '../../model/elements/friction-parts.js';
-import { SIGNAL } from '../../model/tags.js';
 import type { Device, Instant } from '../../ode/events/instant.js';
 import type { Exit } from '../../ode/events/types.js';
 import type { MotionRegimes } from '../integrate/regimes.js';
@@ -140,38 +136,5 @@ export class FrictionDevice implements Device {
   private slide(instant: Instant, direction: number): true {
     instant.set([this.stuck, 0], [this.direction, direction]);
     return true;
-  }
-}
-
-/** A limit that depends on the motion must not turn negative, or friction would drive it. */
-export class LimitCheck implements Device {
-  readonly rank = FRICTION_RANK + 1;
-  readonly guards: number[];
-
-  constructor(
-    private readonly name: string,
-    { limit, staticLimit }: FrictionLaw,
-    list: GuardList,
-  ) {
-    this.guards = [limit, sub(staticLimit, limit)]
-      .filter((margin) => dependsOn(margin, SIGNAL))
-      .map((margin) => list.add(margin));
-  }
-
-  start(): void {}
-
-  bound(_: Float64Array, lower: Float64Array): void {
-    for (const guard of this.guards) lower[guard] = 0;
-  }
-
-  exit({ t }: Instant): never {
-    const cause = `At ${atTime(t)} the limit of the friction "${this.name}" falls below zero, or its static limit below that.`;
-    throw new RunError('contact', `${cause} Take the size of a load, as with abs(…) or norm(…).`, t, [
-      this.name,
-    ]);
-  }
-
-  settle(instant: Instant): boolean {
-    return this.guards.some((guard) => instant.isBeyond(guard)) && this.exit(instant);
   }
 }

@@ -49,13 +49,15 @@ export class Impacts implements ContactSet {
   }
 
   /** The impact of one contact, or else of a constraint whose speed has jumped. It returns the impulse along each row. */
-  strike(instant: Instant, struck?: ContactDevice): Float64Array {
+  strike(instant: Instant, struck?: ContactDevice): Float64Array | undefined {
     const touching = this.contacts.filter((contact) => contact === struck || contact.isTouching(instant));
     const taking = struck ? this.coupledWith(instant, struck, touching) : touching;
     const approaching = taking.filter((contact) => contact.isApproaching(instant));
     for (const { gap, norm } of approaching)
       this.fastest = Math.max(this.fastest, -instant.read(gap).rate / norm);
     this.showClosed(instant, approaching);
+    // The run may end where a driver meets a contact, though no impulse could stop it there.
+    if (instant.endsRun && struck && this.isDriven(instant, struck)) return undefined;
     const { impact, active, outcome } = this.solve(instant, taking);
     for (const { contact, row } of approaching)
       instant.occurrences.push({ element: contact.name, kind: 'impact', impulse: outcome.impulses[row] });
@@ -93,6 +95,10 @@ export class Impacts implements ContactSet {
     instant.set(...approaching.map(({ control }) => [control, 1] as const));
     instant.host.watch(instant);
     instant.set(...approaching.map(({ control }) => [control, 0] as const));
+  }
+
+  private isDriven(instant: Instant, contact: ContactDevice): boolean {
+    return !this.maskWith(instant, [contact])[contact.row];
   }
 
   private bouncingOf(instant: Instant, contacts: readonly ContactDevice[]): ContactDevice[] {

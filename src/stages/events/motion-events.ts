@@ -9,11 +9,12 @@ import { lazy } from '../../mechanics/workspace.js';
 import { BRANCH, SIGNAL, TIME } from '../../model/tags.js';
 import { Automaton } from '../../ode/events/automaton.js';
 import type { Probe } from '../../ode/probe.js';
-import type { IntegrationError, StepPlan } from '../../ode/system.js';
+import type { IntegrationError, Step, StepPlan } from '../../ode/system.js';
 import type { Plant } from '../integrate/plant.js';
 import type { RunContext, RunLog } from '../stage.js';
 import { Devices } from './devices.js';
 import { EventLog } from './event-log.js';
+import { SharedLoads } from './shared-loads.js';
 import { Troubles } from './troubles.js';
 
 /** The discrete state in which a run begins, with its switches left live. */
@@ -27,6 +28,7 @@ export class MotionEvents {
   private readonly devices: Devices;
   private readonly troubles: Troubles;
   private readonly log: EventLog;
+  private readonly shared: SharedLoads;
 
   private constructor(
     private readonly engine: Engine,
@@ -36,6 +38,7 @@ export class MotionEvents {
     const { signals } = devices.guards;
     this.troubles = new Troubles(engine, devices);
     this.log = new EventLog(engine);
+    this.shared = new SharedLoads(engine, plant.motion);
     this.automaton = plant.motion.automaton = new Automaton({
       heap: engine.heap,
       branches: engine.branches,
@@ -62,6 +65,7 @@ export class MotionEvents {
   begin(y: Address, { from, duration, directions, settings, given }: RunContext): void {
     const { motion } = this.plant;
     this.troubles.reset(directions > 0);
+    this.shared.reset();
     this.devices.impacts?.reset(settings.tolerance);
     const branches = this.automaton.startingBranches(from, y, duration - from);
     for (const [name, { control }] of this.engine.model.mechanism.releases)
@@ -81,9 +85,18 @@ export class MotionEvents {
     return opening;
   }
 
+  note(step: Step): void {
+    this.shared.note(step);
+  }
+
   finish(plan: StepPlan, log: RunLog): void {
     log.events = this.log.eventsOf(plan);
-    log.warnings.push(...this.troubles.warnings, ...this.log.warnings(plan, log.events));
+    this.troubles.noteAbruptChanges(plan);
+    log.warnings.push(
+      ...this.troubles.warnings,
+      ...this.log.warnings(plan, log.events),
+      ...this.shared.warnings,
+    );
   }
 
   explain(error: IntegrationError): RunError | undefined {

@@ -25,8 +25,6 @@ export class Engagement implements Device {
     private readonly law: ImpactLaw,
   ) {}
 
-  start(): void {}
-
   settle(instant: Instant): boolean {
     const { all } = this.engine.rows;
     const { current } = this.motion;
@@ -52,8 +50,6 @@ export class ReleaseCheck implements Device {
     private readonly engine: Engine,
     private readonly plant: Plant,
   ) {}
-
-  start(): void {}
 
   settle(instant: Instant): boolean {
     const { engine } = this;

@@ -1,11 +1,14 @@
 /** Puts into the problem's own words what leaves a run with events without a result or a gradient. */
 import { RunError, type Path } from '../../errors.js';
-import { variablesIn, type Node } from '../../expr/graph.js';
-import { BRANCH, type Switch } from '../../expr/switches.js';
+import { postorder } from '../../expr/graph.js';
+import type { Switch } from '../../expr/switches.js';
 import type { Engine } from '../../mechanics/engine.js';
 import { atTime, listed } from '../../mechanics/messages.js';
-import type { IntegrationError } from '../../ode/system.js';
+import type { IntegrationError, StepPlan } from '../../ode/system.js';
 import type { Devices } from './devices.js';
+
+/** The derivative of a smooth function that changes within this share of the run is lost in rounding. */
+const ABRUPT = 1e-7;
 
 const elementsAt = (path: Path): string[] => (path.length > 0 ? [String(path[1] ?? path[0])] : []);
 
@@ -35,7 +38,7 @@ export class Troubles {
     const contact = this.devices.impacts?.contacts.find(({ gap }) => gap === guard)?.contact;
     const isTimed = found !== undefined && this.timed.has(found);
     if (!isTimed && !(this.hasGradient && (contact || found?.isJump))) return;
-    const path = contact ? ['contacts', contact.name] : this.placeOf(found?.control);
+    const path = contact ? ['contacts', contact.name] : this.placeOf(found);
     const cause = `At ${atTime(t)} the motion only grazes ${contact ? `"${contact.name}"` : `a switch in ${path.join('.')}`}`;
     const remedy = `Change the design${contact ? '' : ' or the condition'} a little.`;
     if (isTimed && isPast && this.hasGradient)
@@ -44,12 +47,33 @@ export class Troubles {
     if (this.warnings.length === 0) this.warnings.push(`${cause}: ${doubt}. ${remedy}`);
   }
 
+  /** Warns of an exp, tanh or atan that passes from one of its landmarks to the next in next to no time. */
+  noteAbruptChanges({ times, events }: StepPlan): void {
+    const { branches, model } = this.engine;
+    const shortest = ABRUPT * (times[times.length - 1] - times[0]);
+    for (const found of this.hasGradient ? model.switching.landmarks : []) {
+      const control = branches.indexOf(found.control);
+      let entered = -Infinity;
+      for (const [position, transitions] of events ?? []) {
+        const [from, to] = [transitions[0]?.before, transitions.at(-1)?.after].map(
+          (it) => it?.branches[control] ?? 0,
+        );
+        if (from === to) continue;
+        if (from === 0 ? times[position] - entered < shortest : to !== 0) {
+          const cause = `At ${atTime(times[position])}, ${this.placeOf(found).join('.') || 'an integrand'} changes so abruptly that the gradient may be wrong.`;
+          return void this.warnings.push(`${cause} Write a jump with sign or if, whose gradient is exact.`);
+        }
+        entered = times[position];
+      }
+    }
+  }
+
   explain({ kind, time, guard = -1 }: IntegrationError): RunError | undefined {
     const { jamming } = this.engine.slip;
     if (jamming.size > 0) return jam(time, [...jamming]);
     if (kind !== 'chatter') return undefined;
     const element = this.devices.elements.get(guard);
-    const path = element ? [] : this.placeOf(this.devices.switches.get(guard)?.control);
+    const path = element ? [] : this.placeOf(this.devices.switches.get(guard));
     const loaded = this.engine.slip.implicit.map(({ name }) => name);
     // A friction that reads a load can make every state of the contacts and of its own switches contradict itself.
     if (element ? loaded.length > 0 : loaded.includes(String(path[1])))
@@ -62,14 +86,17 @@ export class Troubles {
     }
     const cause = `From ${atTime(time)} on, ${path.join('.') || 'the motion'} chatters: it is pushed back to a switch from both sides, and crosses it endlessly.`;
     const remedy =
-      'For dry friction, use a force of type friction, which sticks. Otherwise give the switch a width, as with clamp(x / width, -1, 1).';
+      path[0] === 'contacts'
+        ? 'To rest in a corner, make each of its sides a contact of its own.'
+        : 'For dry friction, use a force of type friction, which sticks. Otherwise give the switch a width, as with clamp(x / width, -1, 1).';
     return new RunError('chatter', `${cause} ${remedy}`, time, elementsAt(path));
   }
 
-  /** The field that a control comes from: a law of the motion if any, since an output may only pass it on. */
-  private placeOf(control: Node | undefined): Path {
+  /** The field that a switch comes from: a law of the motion if any, since an output may only pass it on. */
+  private placeOf(found: Switch | undefined): Path {
     const { fields } = this.engine.model.reader;
-    const users = fields.filter(({ value }) => control && variablesIn([value], BRANCH).includes(control));
+    const node = found && this.engine.model.switching.landmarks.has(found) ? found.argument : found?.control;
+    const users = fields.filter(({ value }) => postorder([value]).some((part) => part === node));
     return (users.find(({ path }) => path[0] !== 'outputs') ?? users[0])?.path ?? [];
   }
 }

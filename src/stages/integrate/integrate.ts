@@ -81,6 +81,7 @@ export class Integrate implements Stage {
     const onStep = (step: Step): void => {
       context.onSpan(span.show(step));
       plant.note(step, directions);
+      plant.devices?.note(step);
     };
     try {
       plant.devices?.begin(request.start, context);

@@ -1,5 +1,6 @@
 /** One `peak` over its window: the readings of its summits. */
 import type { ReducerOf } from '../../model/objective/reducers.js';
+import { BEGINNING } from '../../model/objective/times.js';
 import { PeakFinder, type SpanSamples, type Summit, type SummitSink } from './peak.js';
 import type { Clock, Reading, SpanReader } from './readings.js';
 
@@ -61,7 +62,9 @@ export class PeakReducer implements SummitSink {
       });
       this.hasBegun = true;
       this.sample(from, to, first, last + slack);
-    }
+    } else if (!this.hasBegun && this.reducer.from === BEGINNING && span.after.length > 0)
+      // The state before an impact at the very start belongs to the run.
+      this.add({ time: span.from, place: 'start' });
     // An empty window has its peak at its only instant.
     if (closes && this.summits.length === 0) this.add({ time: Math.max(last, span.from), place: 'end' });
   }
