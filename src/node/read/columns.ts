@@ -113,6 +113,14 @@ function readHeader(file: string, grid: Grid, top: Row[]): Header {
   );
 }
 
+function remedyForText(cell: string): string {
+  if (cell.startsWith('='))
+    return 'The formula has no saved value. Open the file in a spreadsheet program, and save it.';
+  if (/\d:\d|\d[-/.]\d+[-/.]\d|date/.test(cell))
+    return 'Write times as plain numbers, counted from the start of the run.';
+  return 'Write a number with no unit, or leave the cell empty.';
+}
+
 class Collector {
   private readonly rows: number[] = [];
   private readonly columns: {
@@ -186,10 +194,7 @@ class Collector {
 
   private textMistake(line: number, index: number, cell: string): Diagnostic {
     const cause = `Row ${line} has the text ${quote(cell)} in the column "${this.header.headings[index].name}".`;
-    const remedy = /\d:\d|\d[-/.]\d+[-/.]\d|date/.test(cell)
-      ? 'Write times as plain numbers, counted from the start of the run.'
-      : 'Write a number with no unit, or leave the cell empty.';
-    return { ...this.at(line, cause, remedy), column: index + 1 };
+    return { ...this.at(line, cause, remedyForText(cell)), column: index + 1 };
   }
 
   private duplicates(): Diagnostic[] {
