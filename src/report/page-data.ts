@@ -42,6 +42,6 @@ export type Reply =
   | { type: 'optimum'; design: ParameterValues; status: OptimizeStatus; message: string }
   /** `fault` says why the file does not assemble as the design does, if it does not. */
   | { type: 'file'; text: string; fault?: string }
-  /** `hasRun` if the design ran, and only what came after failed. */
+  /** `hasRun` is true if the simulation succeeded, and only the gradient failed. */
   | { type: 'failure'; message: string; hasRun: boolean }
   | { type: 'done' };

@@ -9,7 +9,7 @@ export const MUTED = '#616e7c';
 export const FAINT = '#9aa5b1';
 export const GRID = '#e9edf1';
 export const FONT = 'system-ui, -apple-system, Segoe UI, Helvetica, Arial, sans-serif';
-export const FONT_SIZE = 12;
+const FONT_SIZE = 12;
 /** An upper estimate of a character's mean width, as text cannot be measured outside a browser. */
 export const CHARACTER_WIDTH = 7;
 

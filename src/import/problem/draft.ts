@@ -71,7 +71,7 @@ export function powerText(x: string, from: number, power: number): string {
 }
 
 /** The normal that a joint takes where none is given. */
-export function defaultNormal(axis: Vector3): Vector3 {
+function defaultNormal(axis: Vector3): Vector3 {
   const sizes = axis.map(Math.abs);
   const least = AXES[sizes.indexOf(Math.min(...sizes))];
   return unit(cross(axis, cross(least, axis)));

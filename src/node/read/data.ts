@@ -8,7 +8,7 @@ import type { Source } from '../../format/source.js';
 import { lookUp, onSheet } from '../../format/table.js';
 import { timeColumn } from '../../format/time-column.js';
 import { quote } from '../../suggest.js';
-import type { Column, Sheet } from './columns.js';
+import type { Column, Sheet } from './collector.js';
 import { type DataEntry, dataPath, readEntry } from './data-entry.js';
 import { readSheet } from './table.js';
 import { countsRows, disagreeingTimes, findTime } from './time.js';

@@ -3,41 +3,13 @@ import { type Diagnostic, InputError } from '../../errors.js';
 import { onSheet } from '../../format/table.js';
 import { LIMITS } from '../../limits.js';
 import type { Grid } from './cells.js';
-import { collectColumns, type Sheet } from './columns.js';
+import type { Sheet } from './collector.js';
+import { collectColumns } from './columns.js';
 import { splitExport } from './instruments.js';
 import { decode, fileError, readBytes } from './text.js';
-import { degreesNote } from './units.js';
-
-export interface DataTable {
-  file: string;
-  /** The line of each row in the file. */
-  rows: number[];
-  /** By the header's names, without their units. An empty cell is NaN. */
-  columns: Map<string, number[]>;
-  warnings: Diagnostic[];
-}
 
 const ZIP_SIGNATURE = '504b0304';
 const OLD_OFFICE_SIGNATURE = 'd0cf11e0';
-
-/** A column that holds only text is left out, with a warning. Text among numbers is an `InputError`. */
-export async function readTable(file: string): Promise<DataTable> {
-  const { headerLine, rows, columns, errors, warnings } = await readSheet(file);
-  const numeric = columns.filter(({ isText }) => !isText);
-  const mistakes = [...errors, ...numeric.flatMap((column) => column.mistakes)];
-  if (mistakes.length > 0) throw new InputError(mistakes);
-  for (const {
-    name,
-    mistakes: [first],
-  } of columns.filter(({ isText }) => isText)) {
-    const cause = `The column "${name}" holds no numbers, and was left out.`;
-    warnings.push({ ...first, cause, remedy: 'If you need it, write numbers with no units.' });
-  }
-  for (const cause of numeric.flatMap((column) => degreesNote(column) ?? [])) {
-    warnings.push({ path: [], file, line: headerLine, cause, remedy: 'Write the angles in radians.' });
-  }
-  return { file, rows, columns: new Map(numeric.map(({ name, values }) => [name, values])), warnings };
-}
 
 /** The content decides how a file is read, whatever its name ends in. */
 export async function readSheet(file: string, sheetName?: string, keepsCells = false): Promise<Sheet> {

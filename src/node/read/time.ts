@@ -2,7 +2,7 @@
 import type { Diagnostic } from '../../errors.js';
 import { toName } from '../../format/names.js';
 import { isTimeName, mentionsTime, namedTime, timeUnitOf } from '../../format/time-column.js';
-import type { Column, Sheet } from './columns.js';
+import type { Column, Sheet } from './collector.js';
 import { isCounter } from './units.js';
 
 export function findTime(columns: readonly Column[]): Column {

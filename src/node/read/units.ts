@@ -1,7 +1,7 @@
 /** Notices the columns whose units are unlikely to be those of the problem. Nothing is converted unasked. */
 import { timeUnitOf } from '../../format/time-column.js';
 import { quote } from '../../suggest.js';
-import type { Column } from './columns.js';
+import type { Column } from './collector.js';
 
 const IN_DEGREES = /°|(?<![a-z])(deg|degs|degrees?)(?![a-z])|^grad$/i;
 const TEMPERATURE = /(°|deg) ?[CF]\b/i;

@@ -121,7 +121,7 @@ export async function optimizeStarts(
   return withSeries({ ...best, warnings }, evaluator, space);
 }
 
-/** A worker does not know why it is stopped. */
+/** A worker reports any stop as an interruption, so one by the time limit is relabelled here. */
 function outOfTime(outcome: StartOutcome): StartOutcome {
   if (!hasResult(outcome) || outcome.result.status !== 'interrupted') return outcome;
   const status = 'time-limit';

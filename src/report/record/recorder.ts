@@ -157,7 +157,7 @@ export class Recorder {
     return { objective, outputs, stats, constraints };
   }
 
-  /** Among several cases, one that nothing reads need not be able to run, as if it has no duration. */
+  /** A case that nothing reads may be unable to run, for instance for lack of a duration. It is left out. */
   private eachCase(record: (recorder: CaseRecorder) => Run | undefined): Run[] {
     return this.cases().flatMap((recorder) => {
       try {
@@ -171,7 +171,7 @@ export class Recorder {
 
   private recordRuns(options: RunOptions, samples: number, blamed?: RunError): Results & { runs: Run[] } {
     const results = this.results(options);
-    // A run that fails marks its own faults, and the other cases have none.
+    // If a run fails, it marks its own faults. `blamed` is for a failure that no plain run repeats, as of a gradient.
     const unmet = results.failure ? undefined : blamed;
     return {
       ...results,

@@ -20,7 +20,7 @@ export function runSwitch({ design, run }: Showing): Content {
   return [!run.backdrop && tag('span', { class: 'note' }, 'Load case'), choices];
 }
 
-/** The failure of a design is told elsewhere. That of one run is told here if the design does without that run. */
+/** A run's failure is shown here only if the design's results do not need that run. Otherwise the page's head has it. */
 export function runCaption({ design, run }: Showing): Content {
   return [
     run.caption && note(run.caption),

@@ -99,6 +99,19 @@ describe('the column of times', () => {
   });
 });
 
+describe('a column in degrees', () => {
+  test.each(['t,Theta [deg]', 't,theta (°)', 't,theta_deg', 't,theta\ns,deg'])(
+    'draws a warning as %j',
+    async (header) => {
+      expect((await read(`${header}\n0,1\n`)).warnings).toEqual([expect.stringMatching(/in degrees.*scale/)]);
+    },
+  );
+
+  test('is not a temperature, or a word that only contains "deg"', async () => {
+    expect((await read('t,Oil (°C),degradation\n0,1,2\n')).warnings).toEqual([]);
+  });
+});
+
 describe('the long form', () => {
   test('states the time and the factors', async () => {
     const entry = '{ file: d.csv, time: frame, scale: { time: 1 / 10, "Angle (deg)": deg, t: 2 } }';

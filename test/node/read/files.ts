@@ -3,6 +3,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { afterAll } from 'vitest';
 import { InputError } from '../../../src/errors.js';
+import { readSheet } from '../../../src/node/read/table.js';
 
 /** Gives a function that writes a file into a folder of this test file's own, and returns its path. */
 export function scratch() {
@@ -12,6 +13,15 @@ export function scratch() {
     writeFileSync(join(folder, name), content);
     return join(folder, name);
   };
+}
+
+/** The columns of numbers in a file, by name. It throws the mistakes that the reader lists. */
+export async function readTable(file) {
+  const { rows, columns, errors, warnings } = await readSheet(file);
+  const numeric = columns.filter(({ isText }) => !isText);
+  const mistakes = [...errors, ...numeric.flatMap((column) => column.mistakes)];
+  if (mistakes.length > 0) throw new InputError(mistakes);
+  return { rows, columns: new Map(numeric.map(({ name, values }) => [name, values])), warnings };
 }
 
 /** The `InputError` that an action ends in. */

@@ -1,9 +1,8 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { InputError } from '../../../src/errors.js';
-import { readTable } from '../../../src/node/read/table.js';
 import { mutated } from '../../mutate.js';
-import { refusal, SAVED, scratch } from './files.js';
+import { readTable, refusal, SAVED, scratch } from './files.js';
 
 const write = scratch();
 const read = (content) => readTable(write('d.csv', content));
@@ -90,21 +89,12 @@ describe('layouts', () => {
 
 describe('warnings', () => {
   test.each([
-    ['t,Theta [deg]\n0,1\n', /"Theta \[deg\]" is in degrees/],
-    ['t,theta (°)\n0,1\n', /in degrees/],
-    ['t,theta_deg\n0,1\n', /in degrees/],
-    ['t,theta\ns,deg\n0,1\n', /in degrees/],
     ['t,x\n0,1\n1,NaN\n', /NaN, first in row 3/],
-    ['t,x\n0,1 mm\n1,2 mm\n', /"x" holds no numbers/],
     [Buffer.from('t,Höhe\n0,1\n', 'latin1'), /Windows-1252.*"ö"/],
   ])('%j', async (text, cause) => {
     expect((await read(text)).warnings.map((warning) => warning.cause)).toEqual([
       expect.stringMatching(cause),
     ]);
-  });
-
-  test('none for a temperature, or for a word that only contains "deg"', async () => {
-    expect((await read('t,Oil (°C),degradation\n0,1,2\n')).warnings).toEqual([]);
   });
 });
 

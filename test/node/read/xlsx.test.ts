@@ -1,9 +1,8 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { InputError } from '../../../src/errors.js';
-import { readTable } from '../../../src/node/read/table.js';
 import { mutated } from '../../mutate.js';
-import { refusal, scratch } from './files.js';
+import { readTable, refusal, scratch } from './files.js';
 import { partsOf, sheetOf, workbook, zip } from './workbook.js';
 
 const write = scratch();

@@ -41,7 +41,7 @@ export interface QueueWorker {
 
 /** A dead worker's batch goes to another after about this many milliseconds. A live one keeps renewing its lock. */
 const LOCK_TIME = 5000;
-/** A batch that has outlived so many workers is probably what ends them. */
+/** If so many workers have died on one batch, the batch is probably the cause. */
 const MOST_LOSSES = 5;
 
 const OPTIONS: OptionNames<WorkerOptions> = { queue: true, workers: true, onNotice: true };
