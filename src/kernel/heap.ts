@@ -1,10 +1,13 @@
 import { asMachineError, MachineError } from '../errors.js';
+import { compileMoves } from './moves.js';
 
 /** An index into `Heap.values`. */
 export type Address = number;
 
 const PAGE_BYTES = 65536;
 const MAX_PAGES = 32768;
+/** Up to this many numbers, a loop takes less time than a call. */
+const FEW = 16;
 
 /** V8 reserves about 10 GB of addresses around each memory, so that a stray access traps without a bounds check. */
 function newMemory(): WebAssembly.Memory {
@@ -25,6 +28,7 @@ export class Heap {
   /** Growth replaces this view: read it again after any call that may allocate. */
   values = new Float64Array(this.memory.buffer);
   private used = 0;
+  private moves?: ReturnType<typeof compileMoves>;
 
   /** A block of zeros, aligned to 16 bytes. */
   allocate(count: number): Address {
@@ -45,15 +49,16 @@ export class Heap {
     return this.values.slice(address, address + count);
   }
 
+  /** The two blocks must not overlap, unless they are the same. */
   copy(from: Address, to: Address, count: number): void {
-    const values = this.values;
-    if (count > 64) values.copyWithin(to, from, from + count);
+    const { values } = this;
+    if (count > FEW) (this.moves ??= compileMoves(this)).copy(to, count, from);
     else for (let i = 0; i < count; i++) values[to + i] = values[from + i];
   }
 
   clear(address: Address, count: number): void {
-    const values = this.values;
-    if (count > 64) values.fill(0, address, address + count);
+    const { values } = this;
+    if (count > FEW) (this.moves ??= compileMoves(this)).clear(address, count, 0);
     else for (let i = 0; i < count; i++) values[address + i] = 0;
   }
 

@@ -1,8 +1,8 @@
 /**
  * A large map: a loop for each shape of element, around a sparse solve.
  *
- * It works in one stretch of the heap, [inputs, invariants, unknowns, residuals, outputs], with a shadow of the same layout
- * for a tangent or the adjoints.
+ * It works in one stretch of the heap, [inputs, invariants, unknowns, residuals, outputs], with two shadows of the same
+ * layout: for a tangent, and for the adjoints.
  */
 import type { Node } from '../expr/graph.js';
 import { SparseLdl } from '../linalg/sparse-ldl.js';
@@ -43,7 +43,8 @@ export class LoopedMap implements DifferentiableMap {
   private readonly invariants: Invariants;
   private readonly size: number;
   private readonly at: Places;
-  private readonly shadow: number;
+  private readonly tangentShadow: number;
+  private readonly adjointShadow: number;
   private readonly ldl: SparseLdl;
   private readonly matrix: Address;
   private readonly factorization: Factorization;
@@ -67,8 +68,9 @@ export class LoopedMap implements DifferentiableMap {
       residuals: heap.allocate(this.size),
       outputs: heap.allocate(this.outputCount),
     };
-    this.shadow = heap.allocate(this.at.outputs + this.outputCount - this.at.inputs) - this.at.inputs;
-    this.invariants = new Invariants(constants, invariantNodes, this.at.invariants);
+    const shadow = (): number => heap.allocate(this.at.outputs + this.outputCount - this.at.inputs) - this.at.inputs;
+    [this.tangentShadow, this.adjointShadow] = [shadow(), shadow()];
+    this.invariants = new Invariants(constants, invariantNodes, this.at.invariants, this.at.invariants + this.adjointShadow);
 
     const sines = new SineTable(heap);
     const leafOf = leavesOf(constants, definition, invariantNodes, this.at, sines);
@@ -129,7 +131,7 @@ export class LoopedMap implements DifferentiableMap {
   ): void {
     this.value(t, x, out, memo);
     if (directions === 0) return;
-    const { heap, at, shadow, invariants } = this;
+    const { heap, at, tangentShadow: shadow, invariants } = this;
     const rates = invariants.prepareTangents(directions);
     this.tangents ??= {
       terms: this.compile(this.termLoops, (shape) => shape.tangentBlock(ACTIVE, shadow, true)),
@@ -148,7 +150,7 @@ export class LoopedMap implements DifferentiableMap {
   }
 
   adjoint(t: number, x: Address, outBar: Address, xBar: Address, memo?: Address): void {
-    const { heap, at, shadow, invariants } = this;
+    const { heap, at, adjointShadow: shadow, invariants } = this;
     this.adjoints ??= {
       terms: this.compile(this.termLoops, (shape) => shape.adjointBlock(ACTIVE, shadow, true)),
       outputs: this.compile(this.outputLoops, (shape) => shape.adjointBlock(ACTIVE | UNKNOWN, shadow, false)),
@@ -156,13 +158,12 @@ export class LoopedMap implements DifferentiableMap {
     if (memo !== undefined && this.memoSize > 0) this.recall(x, memo);
     else this.solve(t, x);
     invariants.expectAdjoints();
-    heap.clear(at.inputs + shadow, at.residuals - at.inputs);
-    heap.copy(invariants.adjoints, at.invariants + shadow, invariants.count);
+    heap.clear(at.inputs + shadow, this.inputCount);
+    heap.clear(at.unknowns + shadow, this.size);
     heap.copy(outBar, at.outputs + shadow, this.outputCount);
     this.adjoints.outputs(t);
     this.backSolve(at.unknowns + shadow, at.residuals + shadow);
     this.adjoints.terms(t);
-    heap.copy(at.invariants + shadow, invariants.adjoints, invariants.count);
     heap.copy(at.inputs + shadow, xBar, this.inputCount);
   }
 

@@ -1,5 +1,4 @@
 /** A small encoder of WebAssembly modules: functions without results, over one imported memory. */
-import type { Heap } from './heap.js';
 
 export const I32 = 0x7f;
 export const F64 = 0x7c;
@@ -171,7 +170,7 @@ function encode(functions: WasmFunction[], imports: WasmImport[]): Uint8Array<Ar
 }
 
 /** Compiles the functions against the heap's memory, and returns them in order. */
-export function instantiate(heap: Heap, functions: WasmFunction[], imports: WasmImport[] = []): Routine[] {
+export function instantiate(heap: { memory: WebAssembly.Memory }, functions: WasmFunction[], imports: WasmImport[] = []): Routine[] {
   const host: WebAssembly.ModuleImports = { memory: heap.memory };
   imports.forEach(({ call }, i) => (host[`f${i}`] = call));
   const { exports } = new WebAssembly.Instance(new WebAssembly.Module(encode(functions, imports)), { host });
