@@ -4,7 +4,8 @@ import type { Regime, Transition } from './events/types.js';
 import type { StepWorkspace, WorkspaceSettings } from './step-workspace.js';
 import type { Method, Step } from './system.js';
 
-const MAX_DENSE_TERMS = 6;
+/** As many as dop853 has. The other methods leave the last ones zero. */
+const DENSE_TERMS = 6;
 const NO_TRANSITIONS: readonly Transition[] = [];
 
 export class AcceptedStep implements Step {
@@ -18,7 +19,7 @@ export class AcceptedStep implements Step {
   private regime?: Regime;
   /** The dense output's vector, then its terms. */
   private readonly dense: Address;
-  private termCount = 0;
+  private hasTerms = false;
   private sideHasBegun = false;
   private sampledAt = NaN;
   /** The side workspace's settings, until the first sample of the run applies them. */
@@ -28,7 +29,7 @@ export class AcceptedStep implements Step {
     private readonly main: StepWorkspace,
     private readonly side: StepWorkspace,
   ) {
-    this.dense = main.heap.allocate((MAX_DENSE_TERMS + 1) * main.vectorWidth);
+    this.dense = main.heap.allocate((DENSE_TERMS + 1) * main.vectorWidth);
   }
 
   reset(settings: WorkspaceSettings): void {
@@ -45,7 +46,7 @@ export class AcceptedStep implements Step {
     this.method = method;
     this.regime = regime;
     this.transitions = NO_TRANSITIONS;
-    this.termCount = 0;
+    this.hasTerms = false;
     this.sideHasBegun = false;
     this.sampledAt = NaN;
     return this;
@@ -53,23 +54,25 @@ export class AcceptedStep implements Step {
 
   interpolate(t: number): Address {
     const { main, dense } = this;
-    const { start, end, vectorWidth, system } = main;
+    const { start, end, vectorWidth: width, system } = main;
     if (t === this.to || system.stateCount === 0) return end;
     if (t === this.from) return start;
-    if (this.termCount === 0) {
+    if (!this.hasTerms) {
       const stepper = main.stepper(this.method);
       if (!stepper.denseTerms) return this.sample(t);
       main.use(this.regime);
-      this.termCount = stepper.denseTerms(dense + vectorWidth);
+      const count = stepper.denseTerms(dense + width);
+      main.heap.clear(dense + (count + 1) * width, (DENSE_TERMS - count) * width);
+      this.hasTerms = true;
     }
     const { values } = main.heap;
     const theta = (t - this.from) / (this.to - this.from);
-    for (let i = 0; i < system.size; i++) {
-      let sum = 0;
-      for (let term = this.termCount; term > 0; term--) {
-        sum = (sum + values[dense + term * vectorWidth + i]) * (term % 2 === 1 ? 1 - theta : theta);
-      }
-      values[dense + i] = values[start + i] + theta * (values[end + i] - values[start + i] + sum);
+    const rest = 1 - theta;
+    // Guards and peaks call this a dozen times in each step, so the sum over the terms is written out.
+    for (let i = 0, at = dense; i < system.size; i++, at++) {
+      const high = theta * (values[at + 4 * width] + rest * (values[at + 5 * width] + theta * values[at + 6 * width]));
+      const sum = rest * (values[at + width] + theta * (values[at + 2 * width] + rest * (values[at + 3 * width] + high)));
+      values[at] = values[start + i] + theta * (values[end + i] - values[start + i] + sum);
     }
     return dense;
   }
