@@ -68,9 +68,15 @@ export class LoopedMap implements DifferentiableMap {
       residuals: heap.allocate(this.size),
       outputs: heap.allocate(this.outputCount),
     };
-    const shadow = (): number => heap.allocate(this.at.outputs + this.outputCount - this.at.inputs) - this.at.inputs;
+    const shadow = (): number =>
+      heap.allocate(this.at.outputs + this.outputCount - this.at.inputs) - this.at.inputs;
     [this.tangentShadow, this.adjointShadow] = [shadow(), shadow()];
-    this.invariants = new Invariants(constants, invariantNodes, this.at.invariants, this.at.invariants + this.adjointShadow);
+    this.invariants = new Invariants(
+      constants,
+      invariantNodes,
+      this.at.invariants,
+      this.at.invariants + this.adjointShadow,
+    );
 
     const sines = new SineTable(heap);
     const leafOf = leavesOf(constants, definition, invariantNodes, this.at, sines);

@@ -12,7 +12,8 @@ function overPairs(pushPair: (code: Code, at: number) => void): WasmFunction {
     pushPair(code, at);
     code.op(OP.simd, SIMD.store, 3, 0);
   };
-  for (const local of [LOCAL.to, LOCAL.count, LOCAL.from]) code.op(OP.localGet, local).i32(3).op(OP.i32Shl).op(OP.localSet, local);
+  for (const local of [LOCAL.to, LOCAL.count, LOCAL.from])
+    code.op(OP.localGet, local).i32(3).op(OP.i32Shl).op(OP.localSet, local);
   code.op(OP.localGet, LOCAL.count).i32(-16).op(OP.i32Add).op(OP.localSet, LOCAL.count);
   code.op(OP.loop, VOID);
   store(LOCAL.offset);
@@ -25,7 +26,9 @@ function overPairs(pushPair: (code: Code, at: number) => void): WasmFunction {
 /** Both take (to, count, from), with a count of at least 2. */
 export function compileMoves(heap: { memory: WebAssembly.Memory }): Record<'copy' | 'clear', Routine> {
   const [copy, clear] = instantiate(heap, [
-    overPairs((code, at) => code.op(OP.localGet, LOCAL.from).op(OP.localGet, at).op(OP.i32Add).op(OP.simd, SIMD.load, 3, 0)),
+    overPairs((code, at) =>
+      code.op(OP.localGet, LOCAL.from).op(OP.localGet, at).op(OP.i32Add).op(OP.simd, SIMD.load, 3, 0),
+    ),
     overPairs((code) => code.op(OP.simd, SIMD.constant).append(new Uint8Array(16))),
   ]);
   return { copy, clear };

@@ -170,7 +170,11 @@ function encode(functions: WasmFunction[], imports: WasmImport[]): Uint8Array<Ar
 }
 
 /** Compiles the functions against the heap's memory, and returns them in order. */
-export function instantiate(heap: { memory: WebAssembly.Memory }, functions: WasmFunction[], imports: WasmImport[] = []): Routine[] {
+export function instantiate(
+  heap: { memory: WebAssembly.Memory },
+  functions: WasmFunction[],
+  imports: WasmImport[] = [],
+): Routine[] {
   const host: WebAssembly.ModuleImports = { memory: heap.memory };
   imports.forEach(({ call }, i) => (host[`f${i}`] = call));
   const { exports } = new WebAssembly.Instance(new WebAssembly.Module(encode(functions, imports)), { host });

@@ -70,8 +70,11 @@ export class AcceptedStep implements Step {
     const rest = 1 - theta;
     // Guards and peaks call this a dozen times in each step, so the sum over the terms is written out.
     for (let i = 0, at = dense; i < system.size; i++, at++) {
-      const high = theta * (values[at + 4 * width] + rest * (values[at + 5 * width] + theta * values[at + 6 * width]));
-      const sum = rest * (values[at + width] + theta * (values[at + 2 * width] + rest * (values[at + 3 * width] + high)));
+      const high =
+        theta * (values[at + 4 * width] + rest * (values[at + 5 * width] + theta * values[at + 6 * width]));
+      const sum =
+        rest *
+        (values[at + width] + theta * (values[at + 2 * width] + rest * (values[at + 3 * width] + high)));
       values[at] = values[start + i] + theta * (values[end + i] - values[start + i] + sum);
     }
     return dense;

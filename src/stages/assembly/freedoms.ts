@@ -1,6 +1,7 @@
 /** Checks on the freedoms of the assembled mechanism: that each has a driver, or moves some mass. */
 import { InputError, inputError } from '../../errors.js';
-import { mul } from '../../expr/scalar.js';
+import type { Scalar } from '../../expr/graph.js';
+import { mul, ratio, root } from '../../expr/scalar.js';
 import type { Address } from '../../kernel/heap.js';
 import { countKept, type Mask } from '../../linalg/row-space.js';
 import { maxNorm } from '../../linalg/vectors.js';
@@ -34,32 +35,49 @@ export function requireDrivers(engine: Engine, y: Address, mask: Mask): void {
   throw inputError(['drivers'], cause, remedy);
 }
 
+/** The constraints, followed by the momenta of bodies and armatures over their masses, which `masses` holds. */
+interface Momenta {
+  jacobian: Jacobian;
+  masses: Scalar[];
+}
+
+/** A release asks in every run, so this is compiled once. */
+const momentaOf = new WeakMap<Engine, Momenta>();
+
+function compileMomenta(engine: Engine): Momenta {
+  const { mechanism } = engine.model;
+  const perLength = root(engine.scaling.perLengthSquared);
+  const momenta = mechanism.moving.flatMap((body) => {
+    const size = trace(body.inertia);
+    const linear = mechanism.coordinates.derVector(mechanism.center(body));
+    const angular = turn(body.inertia, mechanism.linkage.layout.pose(body).omegaInBody);
+    return [
+      ...linear.map((value) => ({ value: mul(value, perLength), scale: 1, mass: body.mass })),
+      ...angular.map((value) => ({ value: size === 0 ? 0 : ratio(value, size), scale: 1, mass: size })),
+    ];
+  });
+  const all = [
+    ...momenta,
+    ...mechanism.armatures.map(({ inertia, rate }) => ({ value: rate, mass: inertia })),
+  ];
+  const equations = [
+    ...engine.rows.all.map((row, i) => ({ ...row, scale: engine.rows.norms[i] })),
+    ...all.map((equation): Equation => ({ ...equation, level: 'velocity' })),
+  ];
+  return { jacobian: new Jacobian(engine, equations), masses: all.map(({ mass }) => mass) };
+}
+
 /** A freedom without mass keeps the constraints and gives no body or armature any momentum. */
 export function requireMass(engine: Engine, y: Address, holding = engine.rows.candidates.motion): void {
   if (engine.equations.masses.light.size === 0) return;
-  const { mechanism } = engine.model;
-  const { coordinates } = mechanism;
+  const momenta = momentaOf.get(engine) ?? compileMomenta(engine);
+  momentaOf.set(engine, momenta);
+  const { jacobian, masses } = momenta;
   const evaluate = engine.evaluatorAt(0, []);
-  const momenta = mechanism.moving.flatMap((body): Equation[] => {
-    const linear = coordinates
-      .derVector(mechanism.center(body))
-      .map((value) => ({ value, scale: engine.scaling.length }));
-    const size = evaluate(trace(body.inertia));
-    const angular = turn(body.inertia, mechanism.linkage.layout.pose(body).omegaInBody);
-    const turning = angular.map((value) => ({ value: mul(1 / size, value), scale: 1 }));
-    return [...(evaluate(body.mass) > 0 ? linear : []), ...(size > 0 ? turning : [])];
-  });
-  for (const { inertia, rate } of mechanism.armatures)
-    if (evaluate(inertia) > 0) momenta.push({ value: rate });
-  const constraints = engine.rows.all.flatMap((row, i) =>
-    holding[i] ? [{ ...row, scale: engine.rows.norms[i] }] : [],
-  );
-  const equations = [
-    ...constraints,
-    ...momenta.map((equation): Equation => ({ ...equation, level: 'velocity' })),
-  ];
-  const jacobian = new Jacobian(engine, equations).at(0, y);
-  const mask = jacobian.independent(new Uint8Array(equations.length).fill(1));
+  jacobian.norms.set(engine.rows.norms);
+  const mask = jacobian
+    .at(0, y)
+    .independent(Uint8Array.from([...holding, ...masses.map((mass) => Number(evaluate(mass) > 0))]));
   if (countKept(mask) === engine.n) return;
   const bodies = bodiesMovedBy(engine, y, jacobian.nullSpace(mask, 1)[0]);
   const cause = `A freedom moves no mass: ${listed(bodies)} can move or spin with nothing to resist.`;
