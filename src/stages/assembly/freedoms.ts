@@ -52,7 +52,11 @@ function compileMomenta(engine: Engine): Momenta {
     const linear = mechanism.coordinates.derVector(mechanism.center(body));
     const angular = turn(body.inertia, mechanism.linkage.layout.pose(body).omegaInBody);
     return [
-      ...linear.map((value) => ({ value: mul(value, perLength), scale: 1, mass: body.mass })),
+      ...linear.map((value) => ({
+        value: mul(value, perLength),
+        scale: mechanism.coordinates.length,
+        mass: body.mass,
+      })),
       ...angular.map((value) => ({ value: size === 0 ? 0 : ratio(value, size), scale: 1, mass: size })),
     ];
   });
