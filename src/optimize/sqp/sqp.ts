@@ -29,6 +29,8 @@ const PROMISING = 0.3;
 const [GROWTH, STEP_BACK] = [3, 0.3];
 /** The search gives up on the constraints when, over this many steps, their least violation is this share of their largest. */
 const [PATIENCE, LEVEL] = [15, 0.9];
+/** Values at neighbouring points have nearly the same error. This share of it is taken to differ between them. */
+const TYPICAL_NOISE = 0.01;
 /** Steps in a row whose gain is within the noise, and that leave the residual as it was. */
 const MAX_FUTILE_STEPS = 3;
 
@@ -75,7 +77,7 @@ export class Sqp<S extends Sample> implements Method {
       const proposal = this.propose(iterates.current, this.cuts);
       const { from, length, weights, gain } = proposal;
       if (!(length > SHORTEST_STEP * maxNorm(program.scales.localSizes(from.x)))) break;
-      const noise = iterates.noise(weights);
+      const noise = TYPICAL_NOISE * iterates.noise(weights);
       const trial = yield* this.evaluate(proposal, noise);
       if (!trial) {
         if (length <= program.borderDistance) return { kind: 'blocked', beyond: this.target(proposal) };

@@ -19,6 +19,8 @@ export class ModalReadings {
   private readonly spectrum: Spectrum;
   /** Without those of zero frequency. */
   private readonly modes: Vibration[];
+  /** The same in strict order. Ties in `modes` go by damping, which would give a frequency a small jump. */
+  private readonly byFrequency: Vibration[];
   private readonly groups = new Map<Vibration, ModeGroup>();
 
   constructor(
@@ -27,6 +29,7 @@ export class ModalReadings {
   ) {
     this.spectrum = motions.modes.spectrum;
     this.modes = this.spectrum.modes.filter(({ omega }) => omega > 0);
+    this.byFrequency = this.modes.toSorted((a, b) => a.omega - b.omega);
   }
 
   read(result: ModalResult, number: number): Reading {
@@ -53,27 +56,28 @@ export class ModalReadings {
 
   /** The n-th frequency is the largest of those up to it, and the least of those from it on. */
   pieces(number: number): Piece[] {
-    const near = this.modes.slice(Math.max(number - 1 - NEIGHBOURS, 0), number + NEIGHBOURS);
+    const near = this.byFrequency.slice(Math.max(number - 1 - NEIGHBOURS, 0), number + NEIGHBOURS);
     const weights = this.tangents.map((_, k) => irregular(k));
     const values = this.tangents.map((tangent) => tangent.values);
     const { entries } = this.motions.pencil;
     const anyChange = new Pencil(entries, combine(values, weights, entries.length));
-    const pieces = [...new Set(near.map((mode) => this.spectrum.repeatsOf(mode)[0]))].flatMap((first) =>
-      this.groupOf(first)
-        .partedBy(anyChange)
-        .flatMap((group) => new Array<ModeGroup>(group.count).fill(group))
-        .sort((a, b) => a.omega - b.omega)
-        .map((group, i) => ({
-          at: this.modes.indexOf(first) + i + 1,
-          value: group.omega / CYCLE,
-          sensitivity: () => frequencySensitivity(group),
-        })),
-    );
-    return pieces.map((piece) => ({ ...piece, offset: piece.at - number }));
+    const members = new Set(near.flatMap((mode) => this.spectrum.repeatsOf(mode)));
+    const first = 1 + this.byFrequency.slice(0, number).filter((mode) => !members.has(mode)).length;
+    return [...new Set(near.map((mode) => this.groupOf(mode)))]
+      .flatMap((group) => group.partedBy(anyChange))
+      .flatMap((group) => new Array<ModeGroup>(group.count).fill(group))
+      .sort((a, b) => a.omega - b.omega)
+      .map((group, i) => ({
+        at: first + i,
+        offset: first + i - number,
+        value: group.omega / CYCLE,
+        sensitivity: () => frequencySensitivity(group),
+      }));
   }
 
-  private modeOf({ path, offset, text }: ModalResult, number: number): Vibration {
-    if (this.modes[number - 1]) return this.modes[number - 1];
+  private modeOf({ kind, path, offset, text }: ModalResult, number: number): Vibration {
+    const mode = (kind === 'frequency' ? this.byFrequency : this.modes)[number - 1];
+    if (mode) return mode;
     const freedoms = this.spectrum.modes.length;
     const missing = `${text} asks for a mode that does not exist`;
     if (number > freedoms || number < 1 || !Number.isInteger(number)) {

@@ -121,19 +121,34 @@ describe('a sum of squares', () => {
   });
 });
 
-it('turns from adjoints to a tangent run when the peak of many variables flattens out', () => {
-  // The least force that moves a unit mass by 1 in unit time is 4, reversed halfway. One interval is lost to the ramp.
-  const count = 42;
-  const { status, objective } = compile({
-    ...driven({}, 't'),
+describe('a designed force on a unit mass', () => {
+  const pushed = (count, goals) => ({
+    ...driven({}, 't', goals),
     drivers: {},
     curves: { push: { x: { from: 0, to: 1, count }, y: { value: 0 }, shape: 'linear' } },
     forces: { motor: { type: 'effort', coordinate: 'x', value: 'push(t)' } },
     analysis: { duration: 1 },
-    minimize: 'peak(abs(push(t)))',
-    constraints: { there: 'final(x) == 1', still: 'final(der(x)) == 0' },
-  }).optimize({ maxEvaluations: 60 });
-  expect([status, objective]).toEqual(['converged', expect.closeTo(4 / (1 - 1 / (3 * (count - 1) ** 2)), 5)]);
+  });
+
+  it('turns from adjoints to a tangent run when the peak of many variables flattens out', () => {
+    // The least force that moves it by 1 in unit time is 4, reversed halfway. One interval is lost to the ramp.
+    const constraints = { there: 'final(x) == 1', still: 'final(der(x)) == 0' };
+    const problem = compile(pushed(42, { minimize: 'peak(abs(push(t)))', constraints }));
+    const { status, objective } = problem.optimize({ maxEvaluations: 60 });
+    expect([status, objective]).toEqual(['converged', expect.closeTo(4 / (1 - 1 / (3 * 41 ** 2)), 5)]);
+  });
+
+  it('heeds gains below the tolerance, and so ends soon where the motion runs along a limit', () => {
+    // Bryson and Denham's problem. With the wall at l ≤ 1/6, the least cost is 4 / (9 l).
+    const { status, objective } = compile(
+      pushed(13, {
+        initial: { 'der(x)': 1 },
+        minimize: 'integral(push(t)^2) / 2',
+        constraints: { back: 'final([x, der(x)]) == [0, -1]', wall: 'peak(x) <= 1 / 9' },
+      }),
+    ).optimize({ maxEvaluations: 45 });
+    expect([status, objective]).toEqual(['converged', expect.closeTo(4, 6)]);
+  });
 });
 
 describe('the choice of method', () => {

@@ -44,6 +44,15 @@ describe('a search gets past the kink where frequencies meet', () => {
     expect(best.evaluations).toBeLessThanOrEqual(15);
   });
 
+  test('where three meet at the bottom and two at the top, with other damping each', () => {
+    // As for a body on four mounts. The gap is least where ω² = L = √(8000 · 72,000 / 11) for the lowest three.
+    const squares = ['k / 25', '8000', '2e5 * b^2', '8e5 * a^2 / 7', 'k * (a^2 + b^2) / 2.25'];
+    const laws = squares.map((square, i) => `-(${square}) * x${i}.travel - ${5 - i} * der(x${i}.travel)`);
+    const parameters = { a: free(0.3, 0.05, 0.6), b: free(0.2, 0.05, 0.6), k: free(1e5, 1e4, 1e6) };
+    const { objective } = solve(sliders(laws, { parameters, minimize: 'frequency(5) - frequency(1)' }));
+    expect(objective * CYCLE).toBeCloseTo(8000 ** 0.5 - ((8000 * 72_000) / 11) ** 0.25, 5);
+  });
+
   test('where the parameters also couple the modes', () => {
     // The frequencies are the roots of 2 ± √((a − 1)² + (b − 1)²), a cone.
     const laws = ['-(1 + a) * x0.travel - (b - 1) * x1.travel', '-(3 - a) * x1.travel - (b - 1) * x0.travel'];
