@@ -21,6 +21,8 @@ import { ACCELERATION, MULTIPLIER } from '../model/tags.js';
 const MAX_ITERATIONS = 40;
 /** Newton's method ends with a step of this relative size, which leaves rounding. */
 const CONVERGED = 1e-9;
+/** So it does if a step changes no slope by more than this. The law is then linear, and even efforts near zero are found. */
+const LINEAR = 1e-13;
 /** Below this determinant, forces grow without bound as the mechanism is about to jam. */
 const JAMMING = 1e-2;
 
@@ -53,6 +55,8 @@ export class SlipMap implements DifferentiableMap {
   readonly memoSize: number;
   private readonly count: number;
   private readonly lu: RealLu;
+  /** I − ∂F/∂φ at the latest iterate. */
+  private matrix: number[][] = [];
   /** The inner map's bundles: along each effort, and along the run's directions. */
   private readonly byEffort: [Bundle, Bundle];
   private readonly byDirection: [Bundle, Bundle];
@@ -154,7 +158,11 @@ export class SlipMap implements DifferentiableMap {
       );
       const step = heap.read(output + outputCount, count).map((law, j) => law - efforts[j]);
       if (!step.every(Number.isFinite)) return efforts.fill(NaN);
+      const before = this.matrix;
       if (!this.factor()) break;
+      isLast ||=
+        iteration > 0 &&
+        this.matrix.every((row, i) => row.every((x, j) => Math.abs(x - before[i][j]) <= LINEAR));
       if (isLast || maxNorm(step) <= 1e-15 * maxNorm(efforts)) return efforts;
       this.lu.solve(step);
       step.forEach((change, j) => (efforts[j] += change));
@@ -172,6 +180,7 @@ export class SlipMap implements DifferentiableMap {
     const rows = this.slip.implicit.map((_, i) =>
       this.slip.implicit.map((__, j) => Number(i === j) - values[this.slopesAlong(j) + this.outputCount + i]),
     );
+    this.matrix = rows;
     rows.forEach((row, i) => lu.matrix.set(row, i * count));
     const size = count === 1 ? rows[0][0] : determinant(rows);
     if (size < JAMMING) this.noteJam();

@@ -192,6 +192,22 @@ describe('several contacts at once', () => {
     );
   });
 
+  it('bounce a slow body after a far faster one has struck elsewhere', () => {
+    const definition = row(
+      [1, 1],
+      [
+        [1, -1e7],
+        [0.5, -1],
+      ],
+      0,
+      {
+        contacts: { fast: { gap: 'x0.travel' }, slow: { gap: 'x1.travel', restitution: 0.5 } },
+        forces: { weight: { type: 'effort', coordinate: 'x1.travel', value: -1e-3 } },
+      },
+    );
+    expect(compile(definition).simulate().outputs.v1).toBeCloseTo(0.5, 2);
+  });
+
   it('let one part that would have to pull', () => {
     const { outputs, events } = compile(
       row(

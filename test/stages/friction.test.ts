@@ -180,6 +180,81 @@ describe('friction', () => {
     expect(Object.values(outputs)).toEqual([1.5 * G, 1.5 * G, 0].map((value) => expect.closeTo(value, 8)));
   });
 
+  const crate = (parameters, more) => ({
+    gravity: [0, -G],
+    parameters,
+    ground: ORIGIN,
+    bodies: {
+      crate: {
+        mass: 1,
+        inertia: 0.1,
+        position: [0, 0.5],
+        points: { l: [-0.2, -0.5], r: [0.2, -0.5], top: [0.2, 0.5] },
+      },
+    },
+    joints: { plane: { type: 'planar', between: ['ground.O', 'crate.center'] } },
+    ...more,
+    contacts: { left: { gap: 'crate.l.y' }, right: { gap: 'crate.r.y' }, ...more.contacts },
+    forces: {
+      heel: { type: 'friction', coordinate: 'crate.l.x', limit: 'mu * left.force' },
+      toe: { type: 'friction', coordinate: 'crate.r.x', limit: 'mu * right.force' },
+      ...more.forces,
+    },
+  });
+
+  it('lets a crate tip over, and lets go with the corner that lifts', () => {
+    const definition = crate(
+      { F: { value: 3 }, mu: 0.6 },
+      {
+        forces: { push: { type: 'force', at: 'crate.center', value: ['F * t', 0] } },
+        analysis: { duration: 4, until: 'crate.angle < -0.1' },
+        outputs: { lifts: 'when(not left.closed)', slips: 'when(not heel.stuck)' },
+      },
+    );
+    expectClosedForm(definition, ({ F }) => ({ lifts: (0.4 * G) / F, slips: (0.4 * G) / F }));
+  });
+
+  it('has a gradient where a crate slides flat into a wall', () => {
+    const definition = crate(
+      { u: { value: 2.3 }, mu: { value: 0.17 } },
+      {
+        contacts: { low: { gap: '1.2 - crate.r.x' }, high: { gap: '1.2 - crate.top.x' } },
+        initial: { 'der(crate.center.x)': 'u' },
+        analysis: { duration: 1 },
+        outputs: { hits: 'when(low.closed)' },
+      },
+    );
+    expectClosedForm(definition, ({ u, mu }) => ({ hits: (u - Math.sqrt(u * u - 2 * mu * G)) / (mu * G) }));
+  });
+
+  it('turns the tip of a nearly straight arm back, where holding it would jam the elbow', () => {
+    const { events } = compile({
+      gravity: [0, -G],
+      ground: ORIGIN,
+      bodies: {
+        upper: { rod: 0.351, mass: 1.71 },
+        fore: { rod: 0.49, mass: 1.32 },
+        hand: { rod: 0.441, mass: 1.74 },
+      },
+      joints: {
+        shoulder: pin('ground.O', 'upper.a'),
+        elbow: pin('upper.b', 'fore.a'),
+        wrist: pin('fore.b', 'hand.a'),
+      },
+      contacts: { floor: { gap: 'hand.b.y + 0.45' } },
+      forces: {
+        a: { type: 'friction', coordinate: 'shoulder.angle', limit: 0.8911 },
+        b: { type: 'friction', coordinate: 'elbow.angle', limit: '0.01675 * norm(elbow.force)' },
+        c: { type: 'friction', coordinate: 'wrist.angle', limit: 0.65325 },
+        tip: { type: 'friction', coordinate: 'hand.b.x', limit: '0.335 * floor.force' },
+        motor: { type: 'torsion', joint: 'shoulder', actuator: '5.88 * sin(4.94 * t)' },
+      },
+      initial: { 'shoulder.angle': -0.0951, 'elbow.angle': -0.0383, 'wrist.angle': -0.114 },
+      analysis: { duration: 0.23 },
+    }).simulate();
+    expect(events.filter(({ time }) => time > 0.2).map(({ kind }) => kind)).toEqual(['impact', 'close']);
+  });
+
   it('is paid for by the driver, in kinematics and in dynamics', () => {
     for (const type of ['kinematics', 'dynamics']) {
       const more = {

@@ -18,8 +18,8 @@ export const BROKEN = 1e-7;
 export interface ContactSet {
   strike(instant: Instant, struck: ContactDevice): void;
   close(instant: Instant, contact: ContactDevice): void;
-  /** Whether a flight that starts at this speed, over the gap's norm, is below the tolerance. */
-  isNegligible(speed: number): boolean;
+  /** Whether a flight that starts at this speed is below the tolerance. */
+  isNegligible(contact: ContactDevice, speed: number): boolean;
 }
 
 export function brokenContact(name: string, t: number, depth = 0): RunError {
@@ -112,7 +112,7 @@ export class ContactDevice implements Device {
   private fliesOff(instant: Instant): boolean {
     const { rate: speed, noise } = instant.read(this.gap);
     const height = speed ** 2 / (-2 * instant.read(this.speed).rate);
-    return height > 30 * noise && !this.set.isNegligible(speed / this.norm);
+    return height > 30 * noise && !this.set.isNegligible(this, speed);
   }
 }
 

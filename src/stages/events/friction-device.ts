@@ -3,9 +3,12 @@
  * static limit. Several frictions on one freedom take up a load one after another: while one holds, each of the
  * others gives either nothing, or *leans* with its whole static limit.
  */
+import { variablesIn, type Scalar } from '../../expr/graph.js';
 import { add, sub } from '../../expr/scalar.js';
+import { replacing } from '../../expr/substitute.js';
 import type { Engine } from '../../mechanics/engine.js';
 import type { Friction, FrictionConstraint, FrictionLaw } from '../../model/elements/friction-parts.js';
+import { BRANCH } from '../../model/tags.js';
 import type { Device, Instant } from '../../ode/events/instant.js';
 import type { Exit } from '../../ode/events/types.js';
 import type { MotionRegimes } from '../integrate/regimes.js';
@@ -29,6 +32,8 @@ export class FrictionDevice implements Device {
   private readonly rate: number;
   /** What is left of the static limit against a slide backward, and against one forward. */
   private readonly reserves: number[];
+  /** The controls of the contacts that press it, if it has no limit without them. */
+  private readonly pressing: number[];
 
   constructor(
     private readonly engine: Engine,
@@ -47,6 +52,7 @@ export class FrictionDevice implements Device {
       list.add(combine(staticLimit, row.multiplier), (branches) => branches[this.holds] === 1),
     );
     this.guards = [this.rate, ...this.reserves];
+    this.pressing = pressingContacts(engine, staticLimit);
   }
 
   /** It starts neither stuck nor sliding, and settling decides. */
@@ -55,6 +61,7 @@ export class FrictionDevice implements Device {
   }
 
   bound(branches: Float64Array, lower: Float64Array, upper: Float64Array): void {
+    if (this.isUnloaded(branches)) return;
     const sliding = branches[this.stuck] === 1 ? 0 : branches[this.direction];
     if (branches[this.holds] === 1) {
       for (const reserve of this.reserves) lower[reserve] = 0;
@@ -75,6 +82,7 @@ export class FrictionDevice implements Device {
   settle(instant: Instant): boolean {
     const { branches } = instant;
     const [isStuck, direction] = [branches[this.stuck] === 1, branches[this.direction]];
+    if (this.isUnloaded(branches)) return isStuck && this.letGo(instant);
     const carried = Number(isStuck && branches[this.holds] === 0 && this.heldBy(instant) === 'friction');
     if (carried !== branches[this.carried]) {
       instant.set([this.carried, carried]);
@@ -89,7 +97,23 @@ export class FrictionDevice implements Device {
     return !carried && this.followAcceleration(instant);
   }
 
+  /** While its contacts are open it neither sticks nor needs its direction, and so it makes no events. */
+  private isUnloaded(branches: Float64Array): boolean {
+    return this.pressing.length > 0 && this.pressing.every((control) => branches[control] === 0);
+  }
+
+  /** It keeps the way that the load would take it, in case its contact closes again at this instant. */
+  private letGo(instant: Instant): true {
+    const load = instant.branches[this.holds] === 1 ? instant.read(this.reserves[0]).value : 0;
+    instant.set([this.stuck, 0], [this.carried, 0], [this.direction, Math.sign(load) || 0]);
+    return true;
+  }
+
   private giveWayIfSpent(instant: Instant): boolean {
+    // Holding may jam another friction where turning back would not.
+    const arriving = instant.arrival.branches[this.direction];
+    if (arriving !== 0 && Number.isNaN(instant.read(this.reserves[0]).value))
+      return this.slide(instant, -arriving);
     const guard = this.reserves.find((reserve) => instant.isBeyond(reserve));
     if (guard !== undefined) this.exit(instant, { guard, side: -1 });
     return guard !== undefined;
@@ -137,4 +161,13 @@ export class FrictionDevice implements Device {
     instant.set([this.stuck, 0], [this.direction, direction]);
     return true;
   }
+}
+
+function pressingContacts({ model, branches }: Engine, limit: Scalar): number[] {
+  const read = variablesIn([limit], BRANCH);
+  const controls = model.mechanism.allContacts.flatMap(({ constraint }) =>
+    constraint && read.includes(constraint.control) ? [constraint.control] : [],
+  );
+  const whileOpen = replacing(BRANCH, (control) => (controls.includes(control) ? 0 : control)).one(limit);
+  return whileOpen === 0 ? controls.map((control) => branches.indexOf(control)) : [];
 }

@@ -4,6 +4,7 @@
  * Murty's least-index method, with an exchange where a row depends on the active ones (Goldfarb and Idnani 1983).
  */
 import { RunError } from '../../errors.js';
+import type { Address } from '../../kernel/heap.js';
 import type { Mask } from '../../linalg/row-space.js';
 import { maxNorm } from '../../linalg/vectors.js';
 import type { Engine } from '../../mechanics/engine.js';
@@ -18,6 +19,8 @@ import { ImpactLaw, type Impact, type Outcome } from './impact-law.js';
 const NEGLIGIBLE = 1e-9;
 /** Impacts whose gaps part by more than this along a direction, each over its norm, do not stay simultaneous. */
 const PARTING = 1e-6;
+/** A direction counts as moving the positions by at least this share of their scales. */
+const LEAST_CHANGE = 1e-3;
 
 interface Solution {
   impact: Impact;
@@ -29,8 +32,8 @@ export class Impacts implements ContactSet {
   readonly contacts: ContactDevice[] = [];
   readonly law: ImpactLaw;
   private tolerance = NaN;
-  /** The highest speed of any impact so far, over its gap's norm. */
-  private fastest = 0;
+  /** The highest speed at which each contact has been struck so far. */
+  private readonly fastest = new Map<ContactDevice, number>();
 
   constructor(
     private readonly engine: Engine,
@@ -40,12 +43,13 @@ export class Impacts implements ContactSet {
   }
 
   reset(tolerance: number): void {
-    [this.tolerance, this.fastest] = [tolerance, 0];
+    this.tolerance = tolerance;
+    this.fastest.clear();
   }
 
   /** The time that the remaining flights take goes with their speed, and friction does not act in that time. */
-  isNegligible(speed: number): boolean {
-    return speed <= 100 * this.tolerance * this.fastest;
+  isNegligible(contact: ContactDevice, speed: number): boolean {
+    return speed <= 100 * this.tolerance * (this.fastest.get(contact) ?? 0);
   }
 
   /** The impact of one contact, or else of a constraint whose speed has jumped. It returns the impulse along each row. */
@@ -53,8 +57,8 @@ export class Impacts implements ContactSet {
     const touching = this.contacts.filter((contact) => contact === struck || contact.isTouching(instant));
     const taking = struck ? this.coupledWith(instant, struck, touching) : touching;
     const approaching = taking.filter((contact) => contact.isApproaching(instant));
-    for (const { gap, norm } of approaching)
-      this.fastest = Math.max(this.fastest, -instant.read(gap).rate / norm);
+    for (const contact of approaching)
+      this.fastest.set(contact, Math.max(this.fastest.get(contact) ?? 0, -instant.read(contact.gap).rate));
     this.showClosed(instant, approaching);
     // The run may end where a driver meets a contact, though no impulse could stop it there.
     if (instant.endsRun && struck && this.isDriven(instant, struck)) return undefined;
@@ -178,11 +182,17 @@ export class Impacts implements ContactSet {
   /** Coupled impacts have a gradient only if they stay simultaneous, as in a mechanism that stays symmetric. */
   private checked(impact: Impact, contacts: readonly ContactDevice[]): Reset {
     const { heap, size, n, scales } = this.engine;
+    const sizeOf = (x: Address): number => maxNorm(heap.read(x, n).map((value, i) => value / scales[i]));
     const apply: Reset['apply'] = (t, y, directions, timeRates) => {
       const outcomeAlong = impact.outcome(t, y, directions, timeRates);
       for (let k = 1; k <= directions; k++) {
         const { values } = outcomeAlong(k);
-        const change = maxNorm(heap.read(y + k * size, n).map((x, i) => x / scales[i]));
+        // The gaps' derivatives are what is left of those of the positions and of the time, and round as these do.
+        const change = Math.max(
+          LEAST_CHANGE,
+          sizeOf(y + k * size),
+          Math.abs(timeRates[k - 1]) * sizeOf(y + n),
+        );
         if (contacts.some(({ row, norm }) => Math.abs(values[row]) > PARTING * norm * change))
           throw simultaneous(t, contacts);
       }
