@@ -161,7 +161,7 @@ describe('the live part', () => {
     writeFileSync(slow, readFileSync(caseFile('five-bar'), 'utf8').replace('duration: 5', 'duration: 40'));
     await open(['simulate', slow, '--tolerance', '1e-11']);
     const start = await numberIn('#objective');
-    // The test draws the frame itself, so that the search cannot end while the browser gets round to one.
+    // The test draws the frame itself, so that the request to stop follows that to search with no wait between.
     const { time, label } = await page.evaluate(() => {
       const [optimize, play, slider] = ['#optimize', '#play', '#time'].map((id) =>
         document.querySelector(id),

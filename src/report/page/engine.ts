@@ -64,10 +64,11 @@ class Engine {
         onIteration: (iteration) => (latest = iteration),
       },
     );
-    let [step, paused] = [steps.next(), performance.now()];
+    // The first pause comes at once, so a request to stop that is already waiting is seen however quick the search is.
+    let [step, paused] = [steps.next(), -Infinity];
     for (; !step.done; step = steps.next()) {
       if (performance.now() - paused < MILLISECONDS_BETWEEN_PAUSES) continue;
-      if (latest) {
+      if (latest && latest.iteration > 0) {
         reply({ type: 'iteration', iteration: latest });
         this.show({ ...start, ...latest.parameters });
         latest = undefined;
