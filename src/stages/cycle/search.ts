@@ -14,9 +14,11 @@ import type { Aim, Origin, Shooting, Shot } from './shooting.js';
 const MOST_STEPS = 80;
 /** Where no step helps, plain cycles are run, in bursts that grow up to this length. */
 const LONGEST_BURST = 100;
+/** The fewest steps of a hasty trial. */
 const HASTY_STEPS = 8;
 const MOST_REFINEMENTS = 10;
-export const ROUGH_TOLERANCE = 1e-6;
+/** The accuracy of the trials that only lead near the cycle. It is a tenth of `NEAR`. */
+export const ROUGH_TOLERANCE = 1e-4;
 export const LEAST_TOLERANCE = 1e-12;
 /** Below this margin, a multiplier cannot be told from 1. */
 const SINGULAR = 1e-8;

@@ -351,24 +351,28 @@ describe('a closed loop', () => {
     expect(expectTruth(problem, byHarmonics, { by: ['r', 'w'] }).cycle.multipliers).toHaveLength(2);
   });
 
-  test('stays on its branch when Newton’s step is long', () => {
+  /** A four-bar on a spring, with a damping ratio of about 0.01. */
+  function swinging(torque, w, type = 'periodic') {
     const rods = { crank: [2, 1], coupler: [3.1, 0.4], rocker: [3, 1.6] };
+    const actuator = `${torque} * cos(${w} * t) + 10 * (1.5 - shaft.angle)`;
     const { bodies, ...linkage } = fourBar([4, 2, 3.1, 3], {
       drivers: {},
-      forces: {
-        motor: {
-          type: 'torsion',
-          joint: 'shaft',
-          actuator: '6 * cos(1.2 * t) + 10 * (1.5 - shaft.angle)',
-          damping: 0.2,
-        },
-      },
+      forces: { motor: { type: 'torsion', joint: 'shaft', actuator, damping: 0.2 } },
       initial: { 'shaft.angle': 0.5 },
-      analysis: { type: 'periodic', duration: '2 * pi / 1.2' },
+      analysis: { type, duration: TURN / w },
     });
     for (const [name, [rod, orientation]] of Object.entries(rods))
       bodies[name] = { rod, orientation, mass: 1 };
-    const { outputs, end } = compile({ ...linkage, bodies }).simulate();
+    return compile({ ...linkage, bodies }).simulate();
+  }
+
+  test('costs at most 30 plain cycles in wide swings near resonance', () => {
+    const [steady, plain] = ['periodic', 'dynamics'].map((type) => swinging(4, 1.35, type).stats.evaluations);
+    expect(steady).toBeLessThan(30 * plain);
+  });
+
+  test('stays on its branch when Newton’s step is long', () => {
+    const { outputs, end } = swinging(6, 1.2);
     expectClose(
       outputs.bend,
       kneeSine({ r1: 4, r2: 2, r3: 3.1, r4: 3 }, end.q[end.coordinates.indexOf('crank.angle')]),
