@@ -3,7 +3,7 @@
  * is monotonic in each argument between a few turning points, so its range is that of its values at those.
  * Rounding is not directed, and a function that the graph cannot look into is only sampled.
  */
-import { postorder, type Node, type Scalar } from './graph.js';
+import type { Node, Scalar } from './graph.js';
 import { OPERATIONS } from './operations.js';
 
 export type Interval = readonly [low: number, high: number];
@@ -25,34 +25,50 @@ function hull(ranges: readonly Interval[]): Interval {
   return ranges.reduce(([a, b], [c, d]) => [Math.min(a, c), Math.max(b, d)]);
 }
 
-function rangeOf({ op, args }: Node, range: (x: Scalar) => Interval): Interval {
-  if (op === 'table') return [0, 0];
-  const ranges = args.map(range);
-  if (op === 'entry') return hull((args[0] as Node).args.slice(ranges[1][0], ranges[1][1] + 1).map(range));
-  const evaluate: (...args: number[]) => number =
-    typeof op === 'object' ? op.evaluate : OPERATIONS[op as keyof typeof OPERATIONS];
-  const points = ranges.map(([low, high]) =>
-    low === high ? [low] : [low, high, ...turningPoints(op, [low, high]).filter((x) => x > low && x < high)],
-  );
-  // Both arguments of x · x take the same value.
-  const corners =
-    args.length === 2 && args[0] === args[1]
-      ? points[0].map((x) => [x, x])
-      : points.reduce<number[][]>((all, next) => all.flatMap((some) => next.map((x) => [...some, x])), [[]]);
-  // Bounds are too wide, so they can reach outside a function's domain where the argument itself does not.
-  const values = corners.map((corner) => evaluate(...corner)).filter((value) => !Number.isNaN(value));
-  if (values.length === 0) return [-Infinity, Infinity];
-  return [values.reduce((a, b) => Math.min(a, b)), values.reduce((a, b) => Math.max(a, b))];
+/** The values of an argument at which the operation may be least or largest. */
+function candidates(op: Node['op'], range: Interval): readonly number[] {
+  const [low, high] = range;
+  const inside = low < high ? turningPoints(op, range).filter((x) => x > low && x < high) : [];
+  return inside.length > 0 ? [low, high, ...inside] : low === high ? [low] : range;
 }
 
-/** The range of these expressions and of every part of them. */
+function rangeOf({ op, args }: Node, range: (x: Scalar) => Interval): Interval {
+  if (op === 'table') return [0, 0];
+  if (op === 'entry') {
+    const [first, last] = range(args[1]);
+    return hull((args[0] as Node).args.slice(first, last + 1).map(range));
+  }
+  const evaluate: (...args: number[]) => number =
+    typeof op === 'object' ? op.evaluate : OPERATIONS[op as keyof typeof OPERATIONS];
+  const points = args.map((arg) => candidates(op, range(arg)));
+  const corner: number[] = [];
+  const found: [number, number] = [Infinity, -Infinity];
+  const visit = (k: number): void => {
+    // Both arguments of x · x take the same value.
+    for (const x of k === 1 && args[1] === args[0] ? [corner[0]] : points[k]) {
+      corner[k] = x;
+      if (k + 1 < args.length) visit(k + 1);
+      else include(found, evaluate(...corner));
+    }
+  };
+  visit(0);
+  return found[0] <= found[1] ? found : [-Infinity, Infinity];
+}
+
+/** A NaN is left out: bounds are too wide, so they can reach outside a function's domain where the argument does not. */
+function include(range: [number, number], value: number): void {
+  if (value < range[0]) range[0] = value;
+  if (value > range[1]) range[1] = value;
+}
+
+/** The range of each of these nodes, which are in postorder. */
 export function enclose(
-  roots: readonly Scalar[],
+  nodes: readonly Node[],
   ofVariable: (variable: Node) => Interval,
 ): (x: Scalar) => Interval {
   const ranges = new Map<Node, Interval>();
   const range = (x: Scalar): Interval => (typeof x === 'number' ? [x, x] : (ranges.get(x) as Interval));
-  for (const node of postorder(roots))
+  for (const node of nodes)
     ranges.set(node, node.op === 'variable' ? ofVariable(node) : rangeOf(node, range));
   return range;
 }

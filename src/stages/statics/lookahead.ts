@@ -42,6 +42,8 @@ export class Lookahead {
   private readonly works: Profile[];
   /** By their rows. */
   private readonly gaps: [number, Profile][];
+  /** All parts of the profiles, in postorder. */
+  private readonly nodes: Node[];
 
   /** Built-in laws are as smooth as the geometry, so with `only: 'written'` it looks at the user's expressions alone. */
   constructor(
@@ -75,6 +77,8 @@ export class Lookahead {
     this.works = [...loads, ...reactions, ...weights].map(profileOf);
     const contacts = engine.rows.motion.flat().filter(({ role }) => role === 'contact');
     this.gaps = contacts.map((row) => [engine.rows.indexOf(row), profileOf(row.value)]);
+    const profiles = [...this.works, ...this.gaps.map(([, gap]) => gap)];
+    this.nodes = postorder(profiles.flatMap(({ value, slope }) => [value, slope]));
   }
 
   isClear(chord: Chord): boolean {
@@ -102,15 +106,11 @@ export class Lookahead {
     const rows = engine.rows.motion.flat().map(({ multiplier }) => multiplier);
     const given = [...bind(engine.u, change), ...bind(rows, multipliers)];
     const valueOf = engine.evaluatorAt(0, engine.heap.read(from, engine.n), given);
-    const profiles = [...this.works, ...this.gaps.map(([, gap]) => gap)];
-    return enclose(
-      profiles.flatMap(({ value, slope }) => [value, slope]),
-      (variable) => {
-        const value = valueOf(variable);
-        const move =
-          variable.tags === POSITION ? valueOf(engine.model.mechanism.coordinates.of(variable).a) : 0;
-        return [value + Math.min(move, 0), value + Math.max(move, 0)];
-      },
-    );
+    return enclose(this.nodes, (variable) => {
+      const value = valueOf(variable);
+      const move =
+        variable.tags === POSITION ? valueOf(engine.model.mechanism.coordinates.of(variable).a) : 0;
+      return [value + Math.min(move, 0), value + Math.max(move, 0)];
+    });
   }
 }
