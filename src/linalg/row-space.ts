@@ -149,11 +149,12 @@ export class RowSpace {
     for (let row = 0; row < mask.length; row++) work[first + row] = mask[row] * irregular(row);
     let growth = 0;
     for (let iteration = 0; iteration < count; iteration++) {
-      work.fill(0, ldl.slotCount, first);
+      for (let i = ldl.slotCount; i < first; i++) work[i] = 0;
       ldl.solve(work, 0, ldl.slotCount);
-      const weights = work.subarray(first);
-      growth = Math.sqrt(dot(weights, weights));
-      for (let row = 0; row < mask.length; row++) weights[row] /= growth;
+      let squares = 0;
+      for (let i = first; i < work.length; i++) squares += work[i] * work[i];
+      growth = Math.sqrt(squares);
+      for (let row = 0; row < mask.length; row++) work[first + row] /= growth;
     }
     return growth;
   }
@@ -212,5 +213,7 @@ function orthonormalized(x: Float64Array, basis: readonly Float64Array[]): Float
 }
 
 export function countKept(mask: Mask): number {
-  return mask.reduce((count, kept) => count + kept, 0);
+  let count = 0;
+  for (let row = 0; row < mask.length; row++) count += mask[row];
+  return count;
 }

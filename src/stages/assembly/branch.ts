@@ -45,9 +45,9 @@ export class Branch {
   /** The coordinates of the blocks that close the other way at y. */
   strays(y: Address, t = 0): number[] {
     const determinants = this.determinantsAt(y, t);
-    return this.blocks.flatMap(({ columns }, i) =>
-      Math.sign(determinants[i]) === Math.sign(this.determinants[i]) ? [] : columns,
-    );
+    return this.blocks
+      .filter((_, i) => Math.sign(determinants[i]) !== Math.sign(this.determinants[i]))
+      .flatMap(({ columns }) => columns);
   }
 
   /**

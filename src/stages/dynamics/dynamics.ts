@@ -8,7 +8,7 @@ import type { Observer } from '../../mechanics/observer.js';
 import { locked, Watch } from '../../mechanics/watch.js';
 import { lazy } from '../../mechanics/workspace.js';
 import type { Events } from '../../ode/events/types.js';
-import type { IntegrationError, Projection, Regimes, Step, Tolerances } from '../../ode/system.js';
+import type { IntegrationError, Projection, Regimes, Step } from '../../ode/system.js';
 import { Cautions } from '../../singular/cautions.js';
 import { brokenCrossing } from '../../singular/failures.js';
 import { CrossingSupervisor } from '../../singular/supervisor.js';
@@ -18,7 +18,7 @@ import { fewestSteps } from '../integrate/step-limits.js';
 import type { RunContext, RunLog, State } from '../stage.js';
 import { DynamicRegimes } from './regimes.js';
 import { SensitivityGrowth } from './sensitivity-growth.js';
-import { tolerancesFor } from './tolerances.js';
+import { toleranceMaker } from './tolerances.js';
 import { Tumbling } from './tumbling.js';
 
 const DEFAULT_MAX_STEPS = 1_000_000;
@@ -54,7 +54,7 @@ export class Dynamics implements Plant {
     return identity;
   });
   private readonly columns: Bundle;
-  private tolerances?: { key: string; value: Tolerances };
+  private readonly tolerancesFor: ReturnType<typeof toleranceMaker>;
 
   constructor(private readonly engine: Engine) {
     ({ heap: this.heap, stateCount: this.stateCount, size: this.size } = engine);
@@ -84,6 +84,7 @@ export class Dynamics implements Plant {
     this.cautions = new Cautions(engine, monitor);
     this.growth = new SensitivityGrowth(engine);
     this.tumbling = new Tumbling(engine);
+    this.tolerancesFor = toleranceMaker(engine);
     this.fewestSteps = fewestSteps(engine.model);
   }
 
@@ -99,14 +100,11 @@ export class Dynamics implements Plant {
     this.cautions.reset();
     this.growth.reset(from, to);
     this.watch.check(from, start.y, 0, undefined, start.holding);
-    const key = `${tolerance} ${duration} ${this.engine.scaling.version}`;
-    if (this.tolerances?.key !== key)
-      this.tolerances = { key, value: tolerancesFor(this.engine, tolerance, duration) };
     const isFixed = integrator === 'rk2' || integrator === 'rk4';
     return {
       start: start.y,
       integrator,
-      tolerances: this.tolerances.value,
+      tolerances: this.tolerancesFor(tolerance, duration),
       maxStep: settings.maxStep ?? (isFixed ? undefined : duration / this.fewestSteps),
       maxSteps: DEFAULT_MAX_STEPS + (isFixed ? duration / step : 0),
     };

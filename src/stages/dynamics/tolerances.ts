@@ -14,12 +14,25 @@ const ROUNDING = 1e-14;
 /** A motion that is small beside the fastest is still resolved to this multiple of the tolerance, for its own size. */
 const OWN_SIZE = 30;
 
-/** For the mechanism's vector from the entry `first` on. */
-export function tolerancesFor(
+/** Gives the tolerances for the mechanism's vector from the entry `first` on. Most runs have those of the one before. */
+export function toleranceMaker(
+  workspace: Workspace,
+  first = 0,
+): (tolerance: number, duration: number) => Tolerances {
+  let last: { tolerance: number; duration: number; version: number; made: Tolerances } | undefined;
+  return (tolerance, duration) => {
+    const { version } = workspace.scaling;
+    if (last?.tolerance !== tolerance || last.duration !== duration || last.version !== version)
+      last = { tolerance, duration, version, made: tolerancesFor(workspace, tolerance, duration, first) };
+    return last.made;
+  };
+}
+
+function tolerancesFor(
   { n, scales, stateCount }: Workspace,
   tolerance: number,
   duration: number,
-  first = 0,
+  first: number,
 ): Tolerances {
   const perState = (
     position: (scale: number) => number,

@@ -13,7 +13,7 @@ import { Watch } from '../../mechanics/watch.js';
 import type { Events } from '../../ode/events/types.js';
 import type { IntegrationError, Step } from '../../ode/system.js';
 import { reactionWarnings, requireSmoothCrossing } from '../../singular/failures.js';
-import { tolerancesFor } from '../dynamics/tolerances.js';
+import { toleranceMaker } from '../dynamics/tolerances.js';
 import { MotionEvents } from '../events/motion-events.js';
 import { stepLimit } from '../integrate/failure.js';
 import type { Plant } from '../integrate/plant.js';
@@ -45,6 +45,7 @@ export class Kinematics implements Plant {
   private readonly ratesProbe: PathProbe;
   private readonly start: Bundle;
   private readonly breakpoints: Float64Array;
+  private readonly tolerancesFor: ReturnType<typeof toleranceMaker>;
   private checked = new Set<Crossing>();
   private firstCrossing?: number;
 
@@ -60,6 +61,7 @@ export class Kinematics implements Plant {
     this.events = this.motion.automaton;
     this.start = engine.bundle(this.size);
     this.breakpoints = breakpointsOf(engine.model);
+    this.tolerancesFor = toleranceMaker(engine, this.offset);
   }
 
   begin(state: State, { settings, from, duration: to, directions }: RunContext): ReturnType<Plant['begin']> {
@@ -80,7 +82,7 @@ export class Kinematics implements Plant {
     return {
       start,
       integrator: hasStates ? settings.integrator : 'quadrature',
-      tolerances: tolerancesFor(engine, settings.tolerance, duration, this.offset),
+      tolerances: this.tolerancesFor(settings.tolerance, duration),
       maxStep: settings.maxStep ?? duration / (hasStates ? fewestSteps(engine.model) : 4),
       maxSteps: DEFAULT_MAX_STEPS + (isFixed && hasStates ? duration / (settings.step ?? 1) : 0),
     };

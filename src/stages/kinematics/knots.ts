@@ -12,8 +12,8 @@ import { SingularityDetector, type Measurement } from '../../singular/detector.j
 import { Branch } from '../assembly/branch.js';
 
 export interface Knot extends Measurement {
-  /** Positions, velocities and accelerations. */
-  x: Float64Array;
+  /** Positions, velocities and accelerations. A plain array is several times quicker to make than a typed one. */
+  x: number[];
   mask: Mask;
 }
 
@@ -113,7 +113,7 @@ export class KnotSolver {
 
   failure(knot: Knot, tried: number): RunError {
     const { engine } = this;
-    const state = knot.x.subarray(0, 2 * engine.n);
+    const state = knot.x.slice(0, 2 * engine.n);
     const culprit = findCulprit(engine, engine.evaluatorAt(tried, state), false);
     if (culprit?.path[0] === 'drivers' || culprit?.path[0] === 'joints')
       return notFinite(engine, tried, state);
@@ -129,7 +129,8 @@ export class KnotSolver {
   }
 
   private place({ x }: Knot): Address {
-    this.engine.heap.values.set(x.subarray(0, 2 * this.engine.n), this.predicted);
+    const { heap, n } = this.engine;
+    for (let i = 0; i < 2 * n; i++) heap.values[this.predicted + i] = x[i];
     return this.predicted;
   }
 
@@ -142,9 +143,8 @@ export class KnotSolver {
     const sigma = this.gauge.measure(t, y, mask);
     engine.accelerations().value(t, y, rates);
     this.evaluations++;
-    const x = new Float64Array(3 * n);
-    x.set(heap.view(y, 2 * n));
-    x.set(heap.view(rates, n), 2 * n);
+    const x: number[] = [];
+    for (let i = 0; i < 3 * n; i++) x.push(heap.values[i < 2 * n ? y + i : rates + i - 2 * n]);
     return x.every(Number.isFinite) ? { t, x, mask, sigma } : undefined;
   }
 }

@@ -33,7 +33,7 @@ export class KinematicRegimes extends MotionRegimes<KinematicRegime> {
     this.sampler.evaluations = this.knots.evaluations = 0;
     this.joint = { t, positions: heap.read(y, n) };
     this.begin(mask, holding);
-    this.use({ ...this.current, path: this.newPath(this.current) });
+    this.use(Object.assign(this.current, { path: this.newPath(this.current) }));
   }
 
   override use(regime: KinematicRegime): void {
