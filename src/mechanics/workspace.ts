@@ -27,6 +27,8 @@ export class Workspace {
   /** The free parameters, then the values of `initial(…)`. */
   readonly constants: Constants;
   readonly branches: Branches;
+  /** Where the signals under `std` are measured from. */
+  readonly origins: Address;
   readonly coordinates: readonly Coordinate[];
   /** The number of coordinates. */
   readonly n: number;
@@ -55,6 +57,7 @@ export class Workspace {
     const parameters = model.parameters.free.map(({ variable }) => variable);
     this.constants = new Constants(this.heap, [...parameters, ...model.reducers.starts.keys()]);
     this.branches = new Branches(this.constants, model.names.switches);
+    this.origins = this.constants.addControls(model.reducers.spreads.map(({ origin }) => origin));
     const coordinates = (this.coordinates = model.mechanism.coordinates.list);
     this.n = coordinates.length;
     this.nominal = model.parameters.freeValues();

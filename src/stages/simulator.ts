@@ -9,6 +9,7 @@ import { Assembly } from './assembly/assembly.js';
 import { Engine } from '../mechanics/engine.js';
 import { chainOf } from './chain.js';
 import type { MisfitRows } from './reduce/misfits.js';
+import { centreOrigins, resetOrigins } from './reduce/origins.js';
 import type { PeakRequest } from './reduce/peak-reducer.js';
 import { Reduce } from './reduce/reduce.js';
 import type { LocalPeak, Reduction } from './reduce/reduction.js';
@@ -58,6 +59,12 @@ export interface Simulation {
 export interface FurtherWeights {
   reducers?: ArrayLike<number>;
   peaks?: ReadonlyMap<number, ArrayLike<number>>;
+}
+
+interface Forward {
+  reduction: Reduction;
+  passes: Pass[];
+  log: RunLog;
 }
 
 export class Simulator {
@@ -122,12 +129,11 @@ export class Simulator {
     }
     const directions = request.directions?.length ?? 0;
     const start = this.start(request.parameters, request.directions);
-    let run = this.forward(start, request);
-    // A reading at a time before the event that it depends on is taken in a second pass, over the very same steps.
-    if (run.reduction.isLate)
-      run = this.forward(start, { ...request, onSpan: undefined }, run.reduction.clocks.latches);
+    resetOrigins(this.engine);
+    let run = this.reduced(start, request);
+    if (centreOrigins(this.engine, () => results.reducerValues()))
+      run = this.reduced(start, { ...request, onSpan: undefined });
     const { reduction, passes, log } = run;
-    reduction.finish(results.reducers.for(directions));
     for (const pass of passes) pass.reducers?.write(results.reducers.for(directions));
     const values = results.evaluate(directions);
     if (values.some((value, i) => i < this.model.results.scalars.size && !Number.isFinite(value)))
@@ -145,11 +151,17 @@ export class Simulator {
     };
   }
 
-  private forward(
-    start: State,
-    request: SimulationRequest,
-    latches?: Float64Array,
-  ): { reduction: Reduction; passes: Pass[]; log: RunLog } {
+  /** A forward pass that has filled in its reducers. */
+  private reduced(start: State, request: SimulationRequest): Forward {
+    let run = this.forward(start, request);
+    // A reading at a time before the event that it depends on is taken in a second pass, over the very same steps.
+    if (run.reduction.isLate)
+      run = this.forward(start, { ...request, onSpan: undefined }, run.reduction.clocks.latches);
+    run.reduction.finish(this.results.reducers.for(request.directions?.length ?? 0));
+    return run;
+  }
+
+  private forward(start: State, request: SimulationRequest, latches?: Float64Array): Forward {
     const { settings, replay, method, localPeaks, peakSamples } = request;
     const directions = request.directions?.length ?? 0;
     const { failAt } = request;

@@ -199,6 +199,34 @@ it('std is not lost beside a large mean', () => {
   expect(spread).toBeCloseTo(0.5 / Math.SQRT2, 6);
 });
 
+it('nor in a window that opens once the signal has risen to that mean', () => {
+  const outputs = { ripple: 'std(der(x), 1.5, 2)' };
+  const definition = pushed('40 * (1000 - der(x)) + A * sin(20 * pi * t)', { A: 0.01 }, { outputs });
+  const { gradients, outputs: values } = compile(definition).gradient({ of: ['ripple'], tolerance: 1e-10 });
+  const gain = Math.SQRT1_2 / Math.hypot(40, 20 * Math.PI);
+  expect([values.ripple / 0.01 / gain, gradients.ripple.A / gain]).toEqual(
+    [1, 1].map((x) => expect.closeTo(x, 4)),
+  );
+});
+
+it('a root whose slope has no bound leaves a run without a gradient, and says so', () => {
+  const problem = compile(pushed('-k * sign(x - 0.5) * sqrt(abs(x - 0.5))', { k: 3 }, { minimize: 'end' }));
+  expect(problem.simulate().warnings).toEqual([]);
+  expect(() => problem.gradient()).toThrow(/There is no gradient.*root/);
+});
+
+it('friction that is written as a unit vector is named as the cause of a run that crawls', () => {
+  const problem = compile({
+    bodies: { puck: { mass: 1 } },
+    forces: {
+      rub: { type: 'force', at: 'puck.center', value: '-der(puck.center) / norm(der(puck.center))' },
+    },
+    initial: { 'der(puck.center)': [2, 1] },
+    analysis: { duration: 4, maxSteps: 1000 },
+  });
+  expect(() => problem.simulate()).toThrow(/forces.rub.value divides by a speed.*type friction/);
+});
+
 it('a sharp summit has its gradient at a loose tolerance too', () => {
   const definition = driven('kinematics', 't', { d: 1e-4 }, { least: 'trough(sqrt(d^2 + (x - 1.2345)^2))' });
   expect(compile(definition).gradient({ of: ['least'], tolerance: 1e-4 }).gradients.least.d).toBeCloseTo(

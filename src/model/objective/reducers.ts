@@ -16,7 +16,7 @@ import { AlreadyReported, type Allowance, type Field, type Reader } from '../nam
 import type { Spec } from '../../format/spec.js';
 import type { AnalysisSettings } from '../settings.js';
 import { distributePeak, distributeReading } from './distribute.js';
-import { CONSTANT, REDUCED, SIGNAL, START } from '../tags.js';
+import { AUXILIARY, CONSTANT, REDUCED, SIGNAL, START } from '../tags.js';
 import { readCycle } from './cycle.js';
 import { Distinct } from './distinct.js';
 import type { Latch } from './latch.js';
@@ -77,6 +77,8 @@ export class Reducers {
   cycle?: Scalar;
   /** The constants that `initial(…)` stands for, each with its signal. */
   readonly starts = new Map<Node, Scalar>();
+  /** For each component under `std`: the control that it is measured from, its mean from there, and the whole variance. */
+  readonly spreads: { origin: Node; mean: Scalar; variance: Scalar }[] = [];
   /** What the reducers read, by its text, for plots. */
   readonly shown = new Map<string, Scalar>();
   private readonly known = new Map<string, Node>();
@@ -216,13 +218,16 @@ export class Reducers {
     return div(this.integral(x, window), sub(to, from));
   }
 
-  /** The variance is the same about any origin. Taking the signal's start for it keeps a large mean from cancelling. */
+  /** The variance is the same about any origin. One near the signal keeps a large mean from cancelling. */
   private deviation(parts: readonly Scalar[], window: Window): Scalar {
-    const shifted = parts.map((x) => (window[0] === BEGINNING ? sub(x, apply('hold', this.initial(x))) : x));
-    const variance = sub(
-      this.mean(sum(shifted.map(square)), window),
-      sum(shifted.map((x) => square(this.mean(x, window)))),
+    const varying = parts.filter((x) => dependsOn(x, SIGNAL));
+    const origins = this.switches.time.graph.variables(varying.length, AUXILIARY);
+    const shifted = varying.map((x, i) =>
+      sub(x, add(origins[i], window[0] === BEGINNING ? apply('hold', this.initial(x)) : 0)),
     );
+    const means = shifted.map((x) => this.mean(x, window));
+    const variance = sub(this.mean(sum(shifted.map(square)), window), sum(means.map(square)));
+    this.spreads.push(...origins.map((origin, i) => ({ origin, mean: means[i], variance })));
     return root(apply('max', variance, 0));
   }
 

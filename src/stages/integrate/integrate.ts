@@ -108,7 +108,7 @@ export class Integrate implements Stage {
         this.solve(start, { ...context, directions: 0, forAdjoint: false, onSpan() {} });
       throw (
         plant.devices?.explain(error) ??
-        explain(this.engine, plant, error, context, () => plant.explain(error, directions, rerun))
+        explain(this.engine, plant, error, context, () => plant.explain(error, directions, rerun), rerun)
       );
     }
   }
