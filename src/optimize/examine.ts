@@ -6,6 +6,7 @@
  * added to its models as cutting planes, until the optimality conditions hold for a convex combination of them,
  * smooth or not. Until then the best combination points downhill, and the next probe goes that way.
  */
+import { normalized, spanOf } from '../linalg/span.js';
 import type { Iterates, Method } from './iterates.js';
 import { cutsFrom, merit, predictedChange, type Cuts } from './merit.js';
 import { OPTIMAL, RESOLUTION, type Optimality } from './optimality.js';
@@ -13,14 +14,26 @@ import { valueAt, type Piecewise } from './piecewise.js';
 import type { Sample } from './program.js';
 import { GAIN, type Iterate } from './scaled-program.js';
 import type { Task } from './task.js';
-import { advance, clamp, longestStep, maxNorm, norm, scaled, subtract, type Vector } from './vectors.js';
+import {
+  advance,
+  axis,
+  clamp,
+  longestStep,
+  maxNorm,
+  norm,
+  scaled,
+  subtract,
+  type Vector,
+} from './vectors.js';
 
 type Outcome<S extends Sample> =
   | { kind: 'minimum'; isKink: boolean }
   | { kind: 'better'; point: Iterate<S> }
   | { kind: 'blocked'; beyond: Vector }
   /** The models promise a gain that no probe has found. */
-  | { kind: 'stall' };
+  | { kind: 'stall' }
+  /** The point lies on a cusp, and nothing shows that it is the lowest along it. */
+  | { kind: 'ravine' };
 
 /** `optimality` takes in the cuts that were found. */
 export type Finding<S extends Sample> = Outcome<S> & { optimality: Optimality };
@@ -34,13 +47,18 @@ interface Cut {
 
 const MAX_TRIALS = 14;
 const LONGEST_FIRST_PROBE = 1e-3;
+/** A slope of this multiple of the objective's value and slope at the start belongs to a cusp. */
+const CUSP = 1e3;
 
 export function* examine<S extends Sample>(iterates: Iterates<S>, method: Method): Task<Finding<S>> {
   let cuts: Cuts = [];
   let isKink = false;
   for (;;) {
     const optimality = iterates.conditions(cuts);
-    if (optimality.residual <= OPTIMAL) return { kind: 'minimum', optimality, isKink };
+    if (optimality.residual <= OPTIMAL) {
+      const isDoubtful = cuts.length > 0 && isInRavine(iterates, optimality);
+      return isDoubtful ? { kind: 'ravine', optimality } : { kind: 'minimum', optimality, isKink };
+    }
     const hasRoom = cuts.length < 4 * iterates.current.x.length + 10;
     const found = hasRoom && (yield* probe(iterates, optimality, method));
     if (!found) return { kind: 'stall', optimality };
@@ -48,6 +66,21 @@ export function* examine<S extends Sample>(iterates: Iterates<S>, method: Method
     cuts = [...cuts, found.models];
     isKink ||= found.isKink;
   }
+}
+
+/**
+ * Beside a cusp, such as where two modes merge, the slopes grow without limit. The slightest bend of a ravine between
+ * such walls lets them cancel a real slope along it, so they show a minimum only if walls close in from all sides.
+ */
+function isInRavine<S extends Sample>({ current, program }: Iterates<S>, { step }: Optimality): boolean {
+  const { first, box } = program;
+  const steep = CUSP * Math.max(Math.abs(first.value), norm(first.gradient));
+  const walls = step.active.filter(({ index, gradient }) => index > 0 || norm(gradient) > steep);
+  if (walls.every(({ index }) => index > 0)) return false;
+  const n = current.x.length;
+  const bounds = [...current.x.keys()].filter((i) => [box.lower[i], box.upper[i]].includes(current.x[i]));
+  const normals = [...walls.map(({ gradient }) => normalized(gradient)), ...bounds.map((i) => axis(n, i))];
+  return spanOf(normals, 1 / CUSP).length < n;
 }
 
 /** Searches the line downhill for a cut that takes away half of the promised gain, or for a real gain. */

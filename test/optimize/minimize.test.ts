@@ -151,6 +151,7 @@ describe('minimize', () => {
       [1, -0.1],
       [1.139038, 0.89956],
     ],
+    ['a symmetric start', '(x1 + x2 - 2)^2 + ((x1 - x2)^2 - 1)^2', [0.3, 0.3], [1.5, 0.5]],
     ['a cone', 'sqrt((x1 - 1)^2 + 100*(x2 - x1^2)^2)', [2, 2], [1, 1]],
     ['a start a million times too small', '1 + (log(x1) - log(3))^2 + (x2 - 1)^2', [3e-6, 3], [3, 1]],
     ['failing points in the way', '1 + (x1 + 3)^2 + x2^2 + 0*sqrt(x1^2 + x2^2 - 4)', [3, 1], [-3, 0]],

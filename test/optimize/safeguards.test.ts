@@ -53,3 +53,8 @@ it('takes no point on a steep, curved kink for a minimum', () => {
   const problem = { f: '1 + 1e4*abs(x2 - x1^2) + (1 - x1)^2', start: [-1, 1], maxEvaluations: 300 };
   expect(run({ ...problem, optimizer: 'lbfgsb' }).converged).toBe(false);
 });
+
+it('takes no point in a ravine between cusps for a minimum', () => {
+  const result = run({ f: '1 + sqrt(abs(x2 - x1^2) + 1e-30) + (1 - x1)^2/10', start: [-1, 2] });
+  expect(result).toMatchObject({ reason: 'stalled', cause: 'kink' });
+});

@@ -108,3 +108,12 @@ test('load cases and sigma take the results of vibration', () => {
     spread: { k: expect.closeTo(-0.1 / 128, 8) },
   });
 });
+
+test('a search for the most damping ends where two modes merge, at ζ = √μ / 2', () => {
+  const pull = '(k * (x1.travel - x0.travel) + c * der(x1.travel - x0.travel))';
+  const absorber = sliders([`${pull} - x0.travel`, `-${pull} / 0.05`], {
+    parameters: { k: free(0.04, 0.005, 0.2), c: free(0.01, 0.001, 0.1) },
+    maximize: 'min(dampingRatio(1), dampingRatio(2))',
+  });
+  expect(solve(absorber).objective).toBeCloseTo(Math.sqrt(0.05) / 2, 6);
+});

@@ -1,7 +1,8 @@
 /**
  * A small slope shows a minimum only in a variable that has had a large one. Any other may sit on a ridge, as in a
  * symmetric start, or have a size that is far too small, as when it starts near zero, or have no effect at all.
- * Each of them is moved on its own, in growing steps for as long as its slope lasts.
+ * Each of them is moved on its own, in growing steps for as long as its slope lasts. Two variables that have been equal
+ * throughout, as those of two like absorbers, are moved apart in the same way: no gradient ever leads off a symmetry.
  *
  * The steps are judged by the Lagrangian. The merit would rise on leaving a constraint or a kink, although the other
  * variables could follow along it.
@@ -23,43 +24,82 @@ const NONE = 1e-9;
 /** In scaled variables. */
 const [FIRST_STEP, GROWTH, LONGEST_STEP] = [0.1, 30, 1e30];
 
-export class FlatVariables<S extends Sample> {
-  /** Those that changed nothing when they were last moved. */
+/** Each pair of equal variables takes a run, and a symmetric curve has many. */
+const MOST_PAIRS = 4;
+/** Rounding parts equal variables by less than this share. */
+const SAME = 1e-6;
+
+export class FlatDirections<S extends Sample> {
+  /** The variables that changed nothing when they were last moved. */
   idle: number[] = [];
-  /** The Lagrangian only promises a gain, so the search follows it once for each variable. */
-  private readonly followed = new Set<number>();
+  /** The Lagrangian only promises a gain, so the search follows it once in each direction. */
+  private readonly followed = new Set<string>();
 
   constructor(private readonly iterates: Iterates<S>) {}
 
   /** A point to go on from, if there is one. */
   *explore(optimality: Optimality): Task<Iterate<S> | undefined> {
-    const { weights, reference, step } = optimality;
+    const { weights, step } = optimality;
     const { current, program } = this.iterates;
-    const negligible = this.iterates.noise(weights) + NONE * reference;
-    const level = lagrangianAt(step, current.models).value;
+    const n = current.x.length;
     const idle: number[] = [];
-    for (const i of this.find(optimality)) {
+    for (const i of this.flatVariables(optimality)) {
       const isLevel = Math.abs(step.gradient[i]) <= NONE * (weights[0] > 0 ? program.variation : 1);
       const changes: number[] = [];
       for (const sign of isLevel ? [1, -1] : [-Math.sign(step.gradient[i])]) {
-        const point = yield* this.lowestAlong(optimality, axis(current.x.length, i, sign), negligible);
-        if (!point) continue;
-        const change = merit(point, weights) - merit(current, weights);
-        if (change < -negligible) return point;
-        if (lagrangianAt(step, point.models).value < level - negligible && !this.followed.has(i)) {
-          this.followed.add(i);
-          return point;
-        }
-        changes.push(Math.abs(change));
+        const point = yield* this.lowestAlong(optimality, axis(n, i, sign));
+        if (point && this.isWorthFollowing(optimality, point, `${i}`)) return point;
+        if (point) changes.push(Math.abs(merit(point, weights) - merit(current, weights)));
       }
-      if (isLevel && changes.length > 0 && Math.max(...changes) <= negligible) idle.push(i);
+      if (isLevel && changes.length > 0 && Math.max(...changes) <= this.negligible(optimality)) idle.push(i);
     }
     this.idle = idle;
+    for (const [i, j] of this.equalPairs(optimality)) {
+      const point = yield* this.lowestAlong(optimality, axis(n, i).with(j, -1));
+      if (point && this.isWorthFollowing(optimality, point, `${i} ${j}`)) return point;
+    }
     return undefined;
   }
 
+  private negligible({ weights, reference }: Optimality): number {
+    return this.iterates.noise(weights) + NONE * reference;
+  }
+
+  private isWorthFollowing(optimality: Optimality, point: Iterate<S>, direction: string): boolean {
+    const { weights, step } = optimality;
+    const { current } = this.iterates;
+    const negligible = this.negligible(optimality);
+    if (merit(current, weights) - merit(point, weights) > negligible) return true;
+    const promise = lagrangianAt(step, current.models).value - lagrangianAt(step, point.models).value;
+    if (!(promise > negligible) || this.followed.has(direction)) return false;
+    this.followed.add(direction);
+    return true;
+  }
+
+  /** Free variables that started equal, and are so in their values and in the slopes of each active branch. */
+  private equalPairs({ step }: Optimality): [number, number][] {
+    const { current, program } = this.iterates;
+    const { lower, upper } = program.box;
+    const areEqual = (i: number, j: number): boolean =>
+      [program.first.sample.x, current.sample.x].every(
+        (x) => Math.abs(x[i] - x[j]) <= SAME * Math.abs(x[i]),
+      ) &&
+      step.active.every(
+        ({ gradient: g }) => Math.abs(g[i] - g[j]) <= SAME * (Math.abs(g[i]) + program.steepest[i]),
+      );
+    const free = [...current.x.keys()].filter(
+      (i) => current.x[i] > lower[i] && current.x[i] < upper[i] && !this.idle.includes(i),
+    );
+    const pairs: [number, number][] = [];
+    for (const i of free) {
+      const j = pairs.length < MOST_PAIRS ? free.find((other) => other > i && areEqual(i, other)) : undefined;
+      if (j !== undefined) pairs.push([i, j]);
+    }
+    return pairs;
+  }
+
   /** Those that are flat in the objective, in its active pieces, and in each constraint at or beyond its limit. */
-  private find({ step }: Optimality): number[] {
+  private flatVariables({ step }: Optimality): number[] {
     const { current, program } = this.iterates;
     const { models, sizes } = current;
     const limits = models
@@ -79,13 +119,11 @@ export class FlatVariables<S extends Sample> {
     );
   }
 
-  /** The first probe along the axis, or a later one that is lower. Undefined if there is no room, or if it fails. */
-  private *lowestAlong(
-    { step, reference }: Optimality,
-    direction: Vector,
-    negligible: number,
-  ): Task<Iterate<S> | undefined> {
+  /** The first probe along the direction, or a later one that is lower. Undefined if there is no room, or if it fails. */
+  private *lowestAlong(optimality: Optimality, direction: Vector): Task<Iterate<S> | undefined> {
     const { current, program } = this.iterates;
+    const { step, reference } = optimality;
+    const negligible = this.negligible(optimality);
     const start = lagrangianAt(step, current.models).value;
     let lowest: Iterate<S> | undefined;
     let [least, slope] = [Infinity, 0];
