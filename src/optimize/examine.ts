@@ -47,7 +47,7 @@ interface Cut {
 
 const MAX_TRIALS = 14;
 const LONGEST_FIRST_PROBE = 1e-3;
-/** A slope of this multiple of the objective's value and slope at the start belongs to a cusp. */
+/** A slope of this multiple of the objective's size, and of its slope at the start, belongs to a cusp. */
 const CUSP = 1e3;
 
 export function* examine<S extends Sample>(iterates: Iterates<S>, method: Method): Task<Finding<S>> {
@@ -72,9 +72,13 @@ export function* examine<S extends Sample>(iterates: Iterates<S>, method: Method
  * Beside a cusp, such as where two modes merge, the slopes grow without limit. The slightest bend of a ravine between
  * such walls lets them cancel a real slope along it, so they show a minimum only if walls close in from all sides.
  */
-function isInRavine<S extends Sample>({ current, program }: Iterates<S>, { step }: Optimality): boolean {
+function isInRavine<S extends Sample>(
+  { current, program }: Iterates<S>,
+  { step, reference }: Optimality,
+): boolean {
   const { first, box } = program;
-  const steep = CUSP * Math.max(Math.abs(first.value), norm(first.gradient));
+  const steep =
+    CUSP * Math.max(Math.abs(first.value), norm(first.gradient), Math.abs(current.value), reference);
   const walls = step.active.filter(({ index, gradient }) => index > 0 || norm(gradient) > steep);
   if (walls.every(({ index }) => index > 0)) return false;
   const n = current.x.length;

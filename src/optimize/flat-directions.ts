@@ -54,11 +54,19 @@ export class FlatDirections<S extends Sample> {
       if (isLevel && changes.length > 0 && Math.max(...changes) <= this.negligible(optimality)) idle.push(i);
     }
     this.idle = idle;
-    for (const [i, j] of this.equalPairs(optimality)) {
-      const point = yield* this.lowestAlong(optimality, axis(n, i).with(j, -1));
-      if (point && this.isWorthFollowing(optimality, point, `${i} ${j}`)) return point;
+    const apart = this.equalPairs(optimality).map(([i, j]) => axis(n, i).with(j, -1));
+    for (const direction of [...this.together(idle), ...apart]) {
+      const point = yield* this.lowestAlong(optimality, direction);
+      if (point && this.isWorthFollowing(optimality, point, `${direction}`)) return point;
     }
     return undefined;
+  }
+
+  /** The factors of a product have no effect alone while both are zero, as a counterweight's mass and radius. */
+  private together(idle: readonly number[]): Vector[] {
+    const { current, program } = this.iterates;
+    const all = current.x.map((z, i) => (!idle.includes(i) ? 0 : z < program.box.upper[i] ? 1 : -1));
+    return idle.length > 1 ? [all, all.with(idle[0], -all[idle[0]])] : [];
   }
 
   private negligible({ weights, reference }: Optimality): number {

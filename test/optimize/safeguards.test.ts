@@ -58,3 +58,11 @@ it('takes no point in a ravine between cusps for a minimum', () => {
   const result = run({ f: '1 + sqrt(abs(x2 - x1^2) + 1e-30) + (1 - x1)^2/10', start: [-1, 2] });
   expect(result).toMatchObject({ reason: 'stalled', cause: 'kink' });
 });
+
+it.each([1, -1])(
+  'moves the factors of a product together where both start at zero, with the sign %d',
+  (sign) => {
+    const result = run({ f: `1 + (x1*x2 - ${sign})^2`, start: [0, 0] });
+    expect(result).toMatchObject({ reason: 'converged', value: expect.closeTo(1, 8) });
+  },
+);
