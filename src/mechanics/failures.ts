@@ -64,7 +64,8 @@ export function culpritAmong(
 
 export function culpritError({ path, cause }: Culprit, t?: number): RunError {
   const when = t === undefined ? 'After the run,' : `At ${atTime(t)},`;
-  const remedy = 'Keep the argument in range, as with max(x, 0), or change the parameters.';
+  const remedy =
+    'Keep the argument in range, as with max(x, 0) or clamp(x, low, high), or change the parameters.';
   const element = String(path[1] ?? path[0]);
   return new RunError('not-finite', `${when} ${path.join('.')} ${cause}. ${remedy}`, t, [element]);
 }

@@ -26,6 +26,7 @@ export interface Method {
   curvatureAlong(d: Vector): number;
 }
 
+/** A constraint's earlier slope is out of date when its value and its slope have fallen to this share of it. */
 const STALE = 1e-3;
 
 export class Iterates<S extends Sample> {

@@ -10,6 +10,8 @@ export interface Sample {
   constraints: Vector;
   /** For each constraint, the magnitude of the smaller of the two sides that it compares. */
   sides: Vector;
+  /** For each constraint, the magnitude of a side that is a fixed number, or else 0. */
+  limits?: Vector;
   /** The local models of the objective, and then of each constraint. */
   models: Piecewise[];
   /** For an objective that is a sum of squares: the rows of a matrix J for which JᵀJ is its Gauss-Newton Hessian. */

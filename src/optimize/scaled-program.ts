@@ -36,6 +36,8 @@ export const GAIN = 1e-7;
 export const FEASIBLE = 1e-6;
 /** The search aims inside an inequality by this share of its size, so that in the end it holds outright. */
 const INSIDE = 1e-8;
+/** The share of a constraint's slope that rounding may add to its value. */
+const ROUNDING = 1e-13;
 
 export class ScaledProgram<S extends Sample = Sample> {
   scales: Scales;
@@ -171,16 +173,22 @@ export class ScaledProgram<S extends Sample = Sample> {
     return sample && this.iterateOf(sample, z);
   }
 
-  /** The size is that of the sides. A comparison with zero has none, and takes a tenth of its slope. */
+  /**
+   * The size is that of the sides. A comparison with zero has none, and takes a tenth of its slope. A fixed limit is no
+   * zero, however small it is, until rounding cannot tell the two apart.
+   */
   private constraintSizes(
-    { sides, constraints: values }: Sample,
+    { sides, limits, constraints: values }: Sample,
     constraints: readonly Piecewise[],
     z: Vector,
   ): Vector {
     const local = this.scales.localSizes(z);
     return sides.map((side, j) => {
       const slope = norm(planeOf(constraints[j]).gradient.map((g, i) => g * local[i]));
-      return (side > FEASIBLE * slope ? side : Math.max(slope / 10, Math.abs(values[j]))) || 1;
+      if (side > FEASIBLE * slope) return side;
+      const [limit, least] = [limits?.[j] ?? 0, ROUNDING * slope];
+      if (limit > least) return Math.max(limit, least / FEASIBLE);
+      return Math.max(slope / 10, Math.abs(values[j])) || 1;
     });
   }
 }

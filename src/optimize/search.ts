@@ -6,7 +6,7 @@ import { Border } from './border.js';
 import { LimitReached, type Budget } from './budget.js';
 import { diagnose } from './diagnose.js';
 import { examine } from './examine.js';
-import { FlatDirections } from './flat-directions.js';
+import { Exploration } from './exploration.js';
 import { Iterates, type Method } from './iterates.js';
 import { ScaledLbfgsb } from './lbfgsb/scaled.js';
 import { magnitude, merit } from './merit.js';
@@ -33,7 +33,7 @@ export class Search<S extends Sample> {
   private readonly program: ScaledProgram<S>;
   private readonly iterates: Iterates<S>;
   private readonly border: Border<S>;
-  private readonly flatDirections: FlatDirections<S>;
+  private readonly exploration: Exploration<S>;
   private method: Method;
   /** The last points at which the method came to rest although a probe could still gain. */
   private rests: Iterate<S>[] = [];
@@ -53,7 +53,7 @@ export class Search<S extends Sample> {
     this.program = new ScaledProgram(program, settings.budget, start);
     this.iterates = new Iterates(this.program, settings.budget, settings.observer);
     this.border = new Border(this.iterates);
-    this.flatDirections = new FlatDirections(this.iterates);
+    this.exploration = new Exploration(this.iterates);
     this.method = settings.optimizer === 'sqp' ? new Sqp(this.iterates) : new ScaledLbfgsb(this.iterates);
   }
 
@@ -86,7 +86,7 @@ export class Search<S extends Sample> {
         best,
         isConverged ? iterates.optimality : optimalityAt(program, best),
       ),
-      idle: this.flatDirections.idle,
+      idle: this.exploration.idle,
     };
   }
 
@@ -130,7 +130,7 @@ export class Search<S extends Sample> {
   /** The ending at a minimum of the objective or of the violation, unless there is a better point. */
   private *confirm(optimality: Optimality, at: 'minimum' | 'zero' | 'kink'): Task<Ending | undefined> {
     const { program, iterates } = this;
-    const better = yield* this.flatDirections.explore(optimality);
+    const better = yield* this.exploration.run(optimality);
     if (better) return this.resume(better);
     if (!isFeasible(program.best)) return { status: 'infeasible' };
     const { current } = iterates;
@@ -182,7 +182,7 @@ export class Search<S extends Sample> {
   private *treatStall(optimality: Optimality): Task<Ending | undefined> {
     const { program, iterates } = this;
     this.rests = [];
-    const better = yield* this.flatDirections.explore(optimality);
+    const better = yield* this.exploration.run(optimality);
     if (better) return this.resume(better);
     const tighter = yield* program.tighten(iterates.current);
     if (tighter) {

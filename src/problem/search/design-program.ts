@@ -1,6 +1,6 @@
 /** A compiled problem as a nonlinear program in its design variables. */
 import { InputError, RunError } from '../../errors.js';
-import { mapPlanes, type Piecewise } from '../../optimize/piecewise.js';
+import { mapPlanes, slopeOf, type Piecewise } from '../../optimize/piecewise.js';
 import type { Program, Sample } from '../../optimize/program.js';
 import type { Box, Vector } from '../../optimize/vectors.js';
 import type { ConstraintInfo, Evaluation, Evaluator, Residuals, Values } from '../evaluator.js';
@@ -25,6 +25,8 @@ export class DesignProgram implements Program<DesignSample> {
   failures = 0;
   lastFailure?: RunError;
   private request: Strategy['request'];
+  /** For each constraint, the labels of its sides that read parameters alone. */
+  private readonly runless: string[][];
 
   constructor(
     private readonly evaluator: Evaluator,
@@ -35,6 +37,9 @@ export class DesignProgram implements Program<DesignSample> {
     this.request = strategy.request;
     this.box = space.box;
     this.equalities = evaluator.constraints.map(({ relation }) => relation === '==');
+    this.runless = evaluator.constraints.map(({ left, right }) =>
+      [left, right].filter((label) => evaluator.structure(label, 1).pieces === 0),
+    );
     this.tolerance = evaluator.tolerance(space.runOptions);
   }
 
@@ -54,7 +59,18 @@ export class DesignProgram implements Program<DesignSample> {
       const isTangentFit = evaluator.isFit && this.request.method === 'tangent';
       const residuals = isTangentFit ? evaluation.residuals({ objective: evaluator.sense }) : undefined;
       if (models.some(hasPlateau)) this.useTangents();
-      return { x, objective, ...sample, models, jacobian, residuals, result: evaluation.result, tolerance };
+      const limits = Float64Array.from(this.runless, (labels) => fixedLimit(evaluation, labels));
+      return {
+        x,
+        objective,
+        ...sample,
+        limits,
+        models,
+        jacobian,
+        residuals,
+        result: evaluation.result,
+        tolerance,
+      };
     });
   }
 
@@ -121,6 +137,12 @@ export function compare(
     ),
     sides: Float64Array.from(comparisons, ([left, right]) => Math.min(Math.abs(left), Math.abs(right))),
   };
+}
+
+/** The magnitude of the first of these sides that the variables do not change, or 0. */
+function fixedLimit(evaluation: Evaluation, labels: readonly string[]): number {
+  const fixed = labels.find((label) => slopeOf(evaluation.pieces({ [label]: 1 })) === 0);
+  return fixed === undefined ? 0 : Math.abs(evaluation.value(fixed));
 }
 
 /** The constraint's c, as weights on the labels of its sides. */

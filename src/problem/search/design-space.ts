@@ -1,7 +1,7 @@
 /** The variables of a search, read from a problem and checked options. */
 import { inputError } from '../../errors.js';
 import { checkWhole, formatCount, LIMITS } from '../../limits.js';
-import { GOALS } from '../../model/objective/results.js';
+import { GOALS, OBJECTIVE } from '../../model/objective/results.js';
 import { checkLimits } from '../../optimize/arguments.js';
 import type { Box, Vector } from '../../optimize/vectors.js';
 import { quote, suggest } from '../../suggest.js';
@@ -32,7 +32,7 @@ export class DesignSpace {
     checkLimits(options);
     checkStarts(options.starts);
     checkWhole(options.seed ?? 0, 0, ['seed']);
-    evaluator.labels();
+    checkObjective(evaluator);
     const design = evaluator.parameters(options.parameters).filter((parameter) => parameter.design);
     const fixed = options.fixed ?? [];
     checkDesign(design, fixed);
@@ -69,6 +69,12 @@ export class DesignSpace {
   vector(values: ParameterValues): Vector {
     return Float64Array.from(this.names, (name) => values[name]);
   }
+}
+
+function checkObjective({ results }: Evaluator): void {
+  if (results.includes(OBJECTIVE)) return;
+  const remedy = 'Add "minimize" or "maximize". With minimize: 0, a search only meets the constraints.';
+  throw inputError(['minimize'], 'The problem has no objective.', remedy);
 }
 
 function checkStarts(starts = 1): void {

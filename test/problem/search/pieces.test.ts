@@ -121,6 +121,19 @@ describe('a sum of squares', () => {
   });
 });
 
+describe('a limit that is small beside the slope of its constraint', () => {
+  const within = (floor) =>
+    compile(
+      line({ minimize: 'b^2', constraints: { near: `abs(final(x) - 5) + ${floor} <= 1e-8` } }),
+    ).optimize();
+
+  it('is held to itself', () => {
+    expect(within(3e-8)).toMatchObject({ status: 'infeasible', constraints: { near: { satisfied: false } } });
+    const { status, constraints } = within(0);
+    expect([status, constraints.near.value <= 1e-8]).toEqual(['converged', true]);
+  });
+});
+
 describe('a designed force on a unit mass', () => {
   const pushed = (count, goals) => ({
     ...driven({}, 't', goals),
