@@ -9,6 +9,8 @@ import { lazy } from '../../mechanics/workspace.js';
 
 /** It keeps I − A from being singular to the last bit, and is far below the error of A. */
 const LEAST_SHIFT = 1e-15;
+/** An entry of A below this is zero. A stiff mechanism leaves ones whose squares underflow in the QR algorithm. */
+const DECAYED = 1e-50;
 
 export class Monodromy {
   /** The Floquet multipliers, the largest first. */
@@ -97,7 +99,9 @@ export class Monodromy {
   }
 
   private eigenvalues(): Complex[] {
-    const { eigenvalues, rounding } = new Schur(this.rows);
+    const { eigenvalues, rounding } = new Schur(
+      this.rows.map((row) => row.map((entry) => (Math.abs(entry) < DECAYED ? 0 : entry))),
+    );
     const isReal = ({ im }: Complex): boolean => Math.abs(im) <= 1e3 * rounding;
     const upper = eigenvalues.filter((value) => isReal(value) || value.im > 0);
     // The complex Schur form gives conjugate pairs only to rounding.

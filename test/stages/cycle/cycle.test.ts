@@ -58,6 +58,12 @@ describe('a cycle of given period', () => {
       { outputs: { x0: 'final(x)', v0: 'final(v)' }, ...more },
     );
 
+  test('is found for a mechanism so stiff that nothing is left of a disturbance', () => {
+    const more = { outputs: { top: 'peak(x)' } };
+    const problem = compile(slider('1e6 * (sin(w * t) - x) - 4000 * v', { w: 3, m: 10 }, more));
+    expectClose(problem.simulate().outputs.top, 1e6 / Math.hypot(1e6 - 90, 12_000), 1e-7);
+  });
+
   test.each([0.7, 0.95, 1, 1.05, 1.1, 1.6])(
     'costs at most 30 plain cycles with 1% damping, at frequency %d',
     (w) => {
