@@ -1,8 +1,9 @@
 import { MachineError } from '../../errors.js';
 import { compileEvaluator } from '../../problem/compile-evaluator.js';
 import { DesignSpace } from '../../problem/search/design-space.js';
-import { bestOf, hasResult, withSeries } from '../../problem/search/merge-starts.js';
+import { bestOf, hasResult } from '../../problem/search/merge-starts.js';
 import { LIMIT_MESSAGES } from '../../problem/search/messages.js';
+import { withSeries } from '../../problem/search/other-outputs.js';
 import { chooseStrategy } from '../../problem/search/strategy.js';
 import { runOptionsOf } from '../../problem/search/trial-runs.js';
 import type { OptimizeOptions, OptimizeResult, StartOutcome } from '../../problem/search/types.js';

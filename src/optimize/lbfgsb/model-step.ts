@@ -36,7 +36,7 @@ export function modelMinimum(point: Point, curvature: Curvature, box: Box): Vect
  *
  * and, as d = −g and z = t d in the variables that still move, gᵀd + θ dᵀz = (θ t − 1) dᵀd.
  */
-export function cauchyPoint({ x, gradient }: Point, { theta, terms }: Curvature, box: Box): Vector {
+function cauchyPoint({ x, gradient }: Point, { theta, terms }: Curvature, box: Box): Vector {
   const d = scaled(-1, freeGradient(x, gradient, box));
   const arrivals = d.map((_, i) => stepToBound(x, d, box, i));
   const order = [...d.keys()].filter((i) => d[i] !== 0).sort((i, j) => arrivals[i] - arrivals[j] || 0);

@@ -5,7 +5,7 @@ import type { PlacedExpression } from '../../format/spec.js';
 import type { LoadCase } from './load-case.js';
 
 /** The mistakes that these expressions have in one case. */
-export function mistakesIn(loadCase: LoadCase, expressions: readonly PlacedExpression[]): Diagnostic[] {
+function mistakesIn(loadCase: LoadCase, expressions: readonly PlacedExpression[]): Diagnostic[] {
   if (expressions.length === 0) return [];
   try {
     loadCase.choose({}, [], { goals: false, outputs: [], expressions });

@@ -3,13 +3,13 @@ import { Budget } from '../../optimize/budget.js';
 import type { Evaluator } from '../evaluator.js';
 import { candidates, type Candidate } from './candidates.js';
 import { DesignSpace } from './design-space.js';
-import { hasResult } from './merge-starts.js';
-import { asItStands } from './one-start.js';
-import { mostPromising, type Screened } from './screening.js';
+import { screen, screenFirst } from './screen.js';
+import { mostPromising, type Screened } from './ranking.js';
 import { unlessFailed } from './trial-runs.js';
-import type { ConstraintReport, OptimizeOptions, Screening, Start, StartOutcome, Steps } from './types.js';
+import type { OptimizeOptions, Screening, Start, StartOutcome, Steps } from './types.js';
 
-type OnFirst = (outcome: StartOutcome) => void;
+/** Runs a candidate. `isFirst` says that none has run yet. */
+type Screen = (candidate: Candidate, isFirst: boolean) => Screened | undefined;
 
 /** For each start that is wanted: the points that are looked at, the assemblies and the runs that are tried. */
 const [POINTS, ASSEMBLIES, RUNS] = [1000, 200, 30];
@@ -27,22 +27,17 @@ const SCREENING_TOLERANCE = 1e-5;
 export function* chooseStartsSteps(
   evaluator: Evaluator,
   options: OptimizeOptions = {},
-  onFirst?: OnFirst,
+  onFirst?: (outcome: StartOutcome) => void,
 ): Steps<Start[]> {
   const space = new DesignSpace(evaluator, options);
   const { starts: wanted = 1, maxEvaluations = Infinity } = options;
   const tolerance = Math.max(evaluator.tolerance(space.runOptions), SCREENING_TOLERANCE);
   const leastRuns = wanted * Math.min(SCREENING_RUNS, SCREENING_SHARE * maxEvaluations);
-  const { pool, screening } = yield* runCandidates(
-    evaluator,
-    space,
-    options,
-    leastRuns,
-    (candidate, isFirst) =>
-      isFirst
-        ? screenFirst(evaluator, space, candidate, options, onFirst)
-        : screen(evaluator, space, candidate, tolerance),
-  );
+  const run: Screen = (candidate, isFirst) =>
+    isFirst
+      ? screenFirst(evaluator, space, candidate, options, onFirst)
+      : screen(evaluator, space, candidate, tolerance);
+  const { pool, screening } = yield* runCandidates(evaluator, space, options, leastRuns, run);
   const own = pool.filter(({ x }) => x === space.given);
   const chosen = [...own, ...mostPromising(pool.slice(own.length), wanted - own.length, own)];
   const taken = new Set(chosen);
@@ -61,12 +56,8 @@ export function* chooseStartsSteps(
 /** The starts in a study record of release 0.1.0: the first candidates that run. */
 export function* unscreenedStartsSteps(evaluator: Evaluator, options: OptimizeOptions): Steps<Start[]> {
   const space = new DesignSpace(evaluator, options);
-  return startsAt(
-    (yield* runCandidates(evaluator, space, options, 0, (candidate) =>
-      screen(evaluator, space, candidate, options.tolerance),
-    )).pool,
-    space,
-  );
+  const run: Screen = (candidate) => screen(evaluator, space, candidate, options.tolerance);
+  return startsAt((yield* runCandidates(evaluator, space, options, 0, run)).pool, space);
 }
 
 function startsAt(chosen: readonly Candidate[], space: DesignSpace): Start[] {
@@ -80,7 +71,7 @@ function* runCandidates(
   space: DesignSpace,
   { starts: wanted = 1, seed = 1, maxTime, signal }: OptimizeOptions,
   leastRuns: number,
-  run: (candidate: Candidate, isFirst: boolean) => Screened | undefined,
+  run: Screen,
 ): Steps<{ pool: Screened[]; screening: Screening }> {
   const budget = new Budget({ maxTime, signal, maxEvaluations: ASSEMBLIES * wanted });
   const pool: Screened[] = [];
@@ -98,51 +89,4 @@ function* runCandidates(
     yield { start: 0, evaluations: 0 };
   }
   return { pool, screening: { runs, failures: runs - pool.length } };
-}
-
-function screen(
-  evaluator: Evaluator,
-  space: DesignSpace,
-  candidate: Candidate,
-  tolerance?: number,
-): Screened | undefined {
-  const evaluation = evaluator.evaluate({
-    ...space.runOptions,
-    tolerance,
-    parameters: space.overrides(candidate.x),
-  });
-  const comparisons = evaluator.constraints.map(({ relation, left, right }) => ({
-    relation,
-    value: evaluation.value(left),
-    limit: evaluation.value(right),
-  }));
-  return scored(candidate, space.sense * evaluation.value('objective'), comparisons);
-}
-
-/** The first design that runs gets a full report, which is the result if the search is stopped before its first start. */
-function screenFirst(
-  evaluator: Evaluator,
-  space: DesignSpace,
-  candidate: Candidate,
-  options: OptimizeOptions,
-  onFirst?: OnFirst,
-): Screened | undefined {
-  const outcome = asItStands(evaluator, space.design(candidate.x), options);
-  if (!hasResult(outcome)) return undefined;
-  onFirst?.(outcome);
-  const { objective, constraints } = outcome.result;
-  return scored(candidate, space.sense * objective, Object.values(constraints));
-}
-
-function scored(
-  candidate: Candidate,
-  objective: number,
-  comparisons: readonly Pick<ConstraintReport, 'relation' | 'value' | 'limit'>[],
-): Screened | undefined {
-  const violations = Float64Array.from(comparisons, ({ relation, value, limit }) =>
-    Math.max(relation === '>=' ? 0 : value - limit, relation === '<=' ? 0 : limit - value),
-  );
-  return [objective, ...violations].every(Number.isFinite)
-    ? { ...candidate, objective, violations }
-    : undefined;
 }

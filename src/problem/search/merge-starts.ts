@@ -1,12 +1,9 @@
 /** Ranks the ends of many starts, and makes the result of the best. */
 import { RunError } from '../../errors.js';
 import { effectiveBound } from '../../optimize/scales.js';
-import { withLazySeries } from '../evaluation.js';
-import type { Evaluator } from '../evaluator.js';
 import type { DesignSpace } from './design-space.js';
 import { LIMIT_MESSAGES } from './messages.js';
-import { withOtherOutputs } from './other-outputs.js';
-import type { Attempt, OptimizeOptions, OptimizeResult, Optimum, Report, StartOutcome } from './types.js';
+import type { Attempt, OptimizeOptions, Optimum, Report, StartOutcome } from './types.js';
 
 type End = Extract<StartOutcome, { result: unknown }>;
 type Failure = Extract<StartOutcome, { failure: unknown }>;
@@ -35,14 +32,13 @@ export function bestOf(
   if (wanted === 1) return { ...ends[0].result };
 
   const { runs = 0, failures: failedRuns = 0 } = outcomes.find(({ screening }) => screening)?.screening ?? {};
-  const total = (count: 'evaluations' | 'failedEvaluations'): number =>
-    ends.reduce((sum, { result }) => sum + result[count], failures.length);
+  const counts = totalCounts(outcomes);
   const best = {
     ...ends[0].result,
     // A start in a record of release 0.1.0 names no optimizer, since there was only one.
     optimizer: ends[0].result.optimizer ?? 'lbfgsb',
-    evaluations: runs + total('evaluations'),
-    failedEvaluations: failedRuns + total('failedEvaluations'),
+    evaluations: runs + counts.evaluations,
+    failedEvaluations: failedRuns + counts.failedEvaluations,
     optima: distinctOptima(ends, space),
     failedStarts: failures.map(({ index, failure }) => ({ start: index, message: failure.message })),
   };
@@ -55,14 +51,11 @@ export function bestOf(
   return { ...best, warnings: [...best.warnings, shortfall] };
 }
 
-/** Adds what the search itself did not compute: the other outputs, and the series. */
-export function withSeries(report: Report, evaluator: Evaluator, space: DesignSpace): OptimizeResult {
-  const parameters = space.overrides(space.vector(report.parameters));
-  const request = { ...space.runOptions, parameters, tolerance: report.tolerance, only: undefined };
-  return withLazySeries(
-    withOtherOutputs(report, evaluator, space),
-    () => evaluator.evaluate(request).result.series,
-  );
+/** The counts of some searches together. One whose start failed has taken one evaluation. */
+export function totalCounts(attempts: readonly Attempt[]): Pick<Report, 'evaluations' | 'failedEvaluations'> {
+  const total = (count: 'evaluations' | 'failedEvaluations'): number =>
+    attempts.reduce((sum, attempt) => sum + (hasResult(attempt) ? attempt.result[count] : 1), 0);
+  return { evaluations: total('evaluations'), failedEvaluations: total('failedEvaluations') };
 }
 
 function noStart({ failure }: Failure, wanted: number): RunError {

@@ -4,7 +4,7 @@ import type { Evaluator } from '../evaluator.js';
 import type { ParameterValues } from '../types.js';
 import { DesignSearch } from './design-search.js';
 import { DesignSpace } from './design-space.js';
-import { byMerit, hasResult } from './merge-starts.js';
+import { byMerit, hasResult, totalCounts } from './merge-starts.js';
 import type { Attempt, OptimizeOptions, Progress, Start, StartOutcome } from './types.js';
 
 export class StartSearch {
@@ -67,11 +67,8 @@ export class StartSearch {
     const ends = attempts.filter(hasResult);
     if (ends.length === 0 || attempts.length === 1) return { ...origin, ...attempts[0] };
     const [best, last] = [ends.toSorted(byMerit)[0].result, ends[ends.length - 1].result];
-    const total = (count: 'evaluations' | 'failedEvaluations'): number =>
-      ends.reduce((sum, { result }) => sum + result[count], attempts.length - ends.length);
     const { status, message } = last.status === 'interrupted' || last.status === 'time-limit' ? last : best;
-    const counts = { evaluations: total('evaluations'), failedEvaluations: total('failedEvaluations') };
-    return { ...origin, result: { ...best, status, message, ...counts } };
+    return { ...origin, result: { ...best, status, message, ...totalCounts(attempts) } };
   }
 }
 

@@ -3,8 +3,9 @@ import { finish, yielding } from '../../optimize/task.js';
 import type { Evaluator } from '../evaluator.js';
 import { chooseStartsSteps } from './choose-starts.js';
 import { DesignSpace } from './design-space.js';
-import { bestOf, hasResult, withSeries } from './merge-starts.js';
+import { bestOf, hasResult } from './merge-starts.js';
 import { StartSearch } from './one-start.js';
+import { withSeries } from './other-outputs.js';
 import type { OptimizeOptions, OptimizeResult, Report, SearchProgress, StartOutcome } from './types.js';
 
 /** Throws a `RunError` only if no starting design runs. */

@@ -1,10 +1,11 @@
 /** A search computes only the outputs that it reads. The others come from one more run of its first and best design. */
 import { InputError, RunError } from '../../errors.js';
 import { OBJECTIVE, outputsOnly } from '../../model/objective/results.js';
+import { withLazySeries } from '../evaluation.js';
 import type { EvaluationRequest, Evaluator } from '../evaluator.js';
 import type { ParameterValues, SimulateResult } from '../types.js';
 import type { DesignSpace } from './design-space.js';
-import type { Report } from './types.js';
+import type { OptimizeResult, Report } from './types.js';
 
 interface Found extends Pick<SimulateResult, 'outputs' | 'warnings'> {
   runs: number;
@@ -28,7 +29,7 @@ function evaluateOutputs(evaluator: Evaluator, request: EvaluationRequest, names
   }
 }
 
-export function withOtherOutputs(report: Report, evaluator: Evaluator, space: DesignSpace): Report {
+function withOtherOutputs(report: Report, evaluator: Evaluator, space: DesignSpace): Report {
   const labels = evaluator.results.filter((label) => label !== OBJECTIVE || label in report.outputs);
   const all = [...new Set(labels.map((label) => label.split('.')[0]))];
   const missing = all.filter((name) => !(name in report.outputs));
@@ -51,4 +52,14 @@ export function withOtherOutputs(report: Report, evaluator: Evaluator, space: De
     start: { ...report.start, outputs: start.outputs },
     warnings: [...new Set([...report.warnings, ...best.warnings])],
   };
+}
+
+/** Adds what the search itself did not compute: the other outputs, and the series. */
+export function withSeries(report: Report, evaluator: Evaluator, space: DesignSpace): OptimizeResult {
+  const parameters = space.overrides(space.vector(report.parameters));
+  const request = { ...space.runOptions, parameters, tolerance: report.tolerance, only: undefined };
+  return withLazySeries(
+    withOtherOutputs(report, evaluator, space),
+    () => evaluator.evaluate(request).result.series,
+  );
 }

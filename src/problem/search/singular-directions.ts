@@ -2,7 +2,7 @@
  * The singular value decomposition, by one-sided Jacobi rotations. A matrix library would serve, but every search
  * would pay for loading it.
  */
-import { addScaled, axis, dot, norm, scaled, type Vector } from '../../optimize/vectors.js';
+import { axis, dot, norm, rotate, type Vector } from '../../optimize/vectors.js';
 
 /** A right singular vector, and its singular value. */
 export interface Direction {
@@ -26,16 +26,9 @@ export function singularDirections(columns: readonly Vector[]): Direction[] {
         if (Math.abs(ab) <= 1e-13 * Math.sqrt(aa * bb) || Math.min(aa, bb) < 1e-28) continue;
         isDone = false;
         const angle = Math.atan((2 * ab) / (aa - bb)) / 2;
-        for (const set of [images, vectors]) [set[i], set[j]] = rotate(set[i], set[j], angle);
+        for (const set of [images, vectors]) rotate(set[i], set[j], Math.cos(angle), Math.sin(angle));
       }
     }
   }
   return vectors.map((vector, i) => ({ vector, strength: norm(images[i]) }));
-}
-
-function rotate(a: Vector, b: Vector, angle: number): [Vector, Vector] {
-  const [first, second] = [scaled(Math.cos(angle), a), scaled(Math.cos(angle), b)];
-  addScaled(first, Math.sin(angle), b);
-  addScaled(second, -Math.sin(angle), a);
-  return [first, second];
 }

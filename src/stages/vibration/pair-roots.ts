@@ -16,7 +16,7 @@ export interface Root {
 type ShapesOf<R> = (equal: readonly R[]) => Vectors;
 
 /** Roots nearer than this, relative to their size, are one. Rounding splits a double root by the root of its own size. */
-export const SAME_ROOT = 1e-6;
+const SAME_ROOT = 1e-6;
 /** A shape with less than this outside the span of others is one of theirs. */
 const SAME_SHAPE = 1e-5;
 
