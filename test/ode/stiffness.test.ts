@@ -1,3 +1,4 @@
+import { compile } from '../../src/index.js';
 import { describe, expect, it } from 'vitest';
 import { harness, PENDULUM, relativeError } from './harness.js';
 
@@ -56,6 +57,20 @@ describe('auto', () => {
     const definition = { ...dampedChain(30), parameters: { c } };
     const { stats } = harness(definition).run({ integrator: 'auto', to: 10, directions: 1 });
     expect(stats.steps).toBeLessThan(1000);
+  });
+
+  it('notices a fast oscillation whose position has a far coarser tolerance than its velocity', () => {
+    // At a damping ratio of one half, J³ is a multiple of the identity, so the sizes of Jᵏ v dip at every third k.
+    const { objective, stats } = compile({
+      bodies: { block: { mass: 10, inertia: 1 } },
+      ground: { points: { O: [0, 0] } },
+      joints: { rail: { type: 'prismatic', between: ['ground.O', 'block.center'], axis: [1, 0, 0] } },
+      forces: { all: { type: 'effort', coordinate: 'rail.travel', value: '1e3 * sin(3 * t) - 1e9 * rail.travel - 1e5 * der(rail.travel)' } },
+      analysis: { duration: 2 },
+      minimize: 'peak(rail.travel)',
+    }).simulate();
+    expect(stats.integrators).toContain('radau');
+    expect((objective * Math.hypot(1e9 - 90, 3e5)) / 1e3).toBeCloseTo(1, 8);
   });
 
   it('stays explicit on a large system', () => {

@@ -30,6 +30,17 @@ function costRatio(n: number, directions: number): number {
   return (matrices / (directions + 1) + iterations) / (12 * evaluation);
 }
 
+/**
+ * The growth per iteration, given the logarithms of ‖Jᵏ v‖. An oscillation passes its size to and fro between position
+ * and velocity, whose scales may be far apart. So single sizes dip, but never two in a row, and the growth is taken
+ * between the higher of two early sizes and the higher of the last two.
+ */
+function envelopeGrowth(logSizes: number[]): number {
+  const slope = (early: number, late: number): number => (logSizes[late] - logSizes[early]) / (late - early);
+  const upTo = (late: number): number => Math.min(slope(2, late), slope(3, late));
+  return Math.exp(Math.max(upTo(POWER_ITERATIONS - 1), upTo(POWER_ITERATIONS)));
+}
+
 export class StiffnessSwitch {
   private readonly block: Bundle;
   private method: Method = 'dop853';
@@ -99,11 +110,7 @@ export class StiffnessSwitch {
     }
   }
 
-  /**
-   * By power iteration on differences of f. The growth is averaged over an even number of iterations,
-   * because an oscillation passes its size to and fro between position and velocity. Each point is projected, as
-   * modes off the manifold limit no step.
-   */
+  /** By power iteration on differences of f. Each point is projected, as modes off the manifold limit no step. */
   private spectralRadius(): number {
     const { workspace } = this;
     const { heap, start, rates, scales, vectorWidth } = workspace;
@@ -117,7 +124,7 @@ export class StiffnessSwitch {
 
     heap.copy(start, moved, workspace.system.size);
     let growth = 1;
-    let product = 1;
+    const logSizes = [0];
     for (let iteration = 0; iteration < POWER_ITERATIONS; iteration++) {
       for (let i = 0; i < n; i++)
         heap.values[moved + i] = heap.values[start + i] + heap.values[change + i] / growth;
@@ -129,8 +136,8 @@ export class StiffnessSwitch {
         growth = Math.max(growth, Math.abs(heap.values[change + i]) / unit(i));
       }
       if (!(growth > 0)) return 0;
-      if (iteration >= 2) product *= growth;
+      logSizes.push(logSizes[iteration] + Math.log(growth));
     }
-    return product ** (1 / (POWER_ITERATIONS - 2));
+    return envelopeGrowth(logSizes);
   }
 }
