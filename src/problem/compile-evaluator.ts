@@ -108,10 +108,6 @@ export class CompiledEvaluator implements Evaluator {
     });
   }
 
-  leavesOut(selection?: Selection): boolean {
-    return this.combinerFor(selection) !== this.whole;
-  }
-
   evaluate(options: EvaluationRequest = {}): Evaluation {
     const request = this.resolved(options);
     const combiner = this.combinerFor(options.only);

@@ -89,8 +89,6 @@ export interface Evaluator {
   parameters(overrides?: ParameterValues): Parameter[];
   /** The labels behind result names; `objective` by default. Refuses unknown names and signals. */
   labels(names?: readonly string[]): string[];
-  /** Whether a run for this selection leaves any result out. */
-  leavesOut(selection?: Selection): boolean;
   evaluate(request?: EvaluationRequest): Evaluation;
   /** The results that depend on parameters alone, without assembly or a run. The others are NaN. */
   evaluateParameters(request?: EvaluationRequest): Values;

@@ -7,9 +7,9 @@ it('finds the best three-position linkage from most starts, within 3,000 runs', 
   const problem = await readProblem(
     fileURLToPath(new URL('../cases/search/three-positions.yaml', import.meta.url)),
   );
-  const { objective, evaluations, optima } = compile(problem).optimize({ starts: 12 });
+  const { objective, evaluations, closingRuns = 0, optima } = compile(problem).optimize({ starts: 12 });
   expect(objective).toBeLessThanOrEqual(-0.8868);
-  expect(evaluations).toBeLessThanOrEqual(3000);
+  expect(evaluations + closingRuns).toBeLessThanOrEqual(3000);
   const converged = optima.filter(({ status }) => status === 'converged').flatMap(({ starts }) => starts);
   expect(converged.length).toBeGreaterThan(6);
   // The file's own design is one of them, so others have found the optimum without a guess.

@@ -65,7 +65,13 @@ describe('auto', () => {
       bodies: { block: { mass: 10, inertia: 1 } },
       ground: { points: { O: [0, 0] } },
       joints: { rail: { type: 'prismatic', between: ['ground.O', 'block.center'], axis: [1, 0, 0] } },
-      forces: { all: { type: 'effort', coordinate: 'rail.travel', value: '1e3 * sin(3 * t) - 1e9 * rail.travel - 1e5 * der(rail.travel)' } },
+      forces: {
+        all: {
+          type: 'effort',
+          coordinate: 'rail.travel',
+          value: '1e3 * sin(3 * t) - 1e9 * rail.travel - 1e5 * der(rail.travel)',
+        },
+      },
       analysis: { duration: 2 },
       minimize: 'peak(rail.travel)',
     }).simulate();

@@ -99,6 +99,6 @@ export function testOptimum(reference) {
         Object.entries(parameters).map(([key, want]) => [key, errorOf(result.parameters[key], want)]),
         2e-3,
       );
-      expect(result.evaluations, 'evaluations').toBeLessThanOrEqual(evaluations);
+      expect(result.evaluations + (result.closingRuns ?? 0), 'runs').toBeLessThanOrEqual(evaluations);
     }));
 }

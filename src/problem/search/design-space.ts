@@ -10,14 +10,9 @@ import { runOptionsOf } from './trial-runs.js';
 import type { Parameter, ParameterValues, RunOptions } from '../types.js';
 import type { OptimizeOptions } from './types.js';
 
-/** The first and the best design are run once more for the outputs that a search does not read. */
-const CLOSING_RUNS = 2;
-
 export class DesignSpace {
-  /** The options of a search's runs, which compute only the objective and the constraints if the budget allows. */
+  /** The options of a search's runs, which compute only the objective and the constraints. */
   readonly runOptions: RunOptions & Pick<EvaluationRequest, 'only'>;
-  /** The runs to set aside for the other outputs. */
-  readonly closingRuns: number;
   /** The design variables that are neither held nor between equal bounds. */
   readonly variables: Parameter[];
   readonly names: string[];
@@ -38,9 +33,7 @@ export class DesignSpace {
     checkDesign(design, fixed);
 
     this.sense = evaluator.sense;
-    const hasRoom = (options.maxEvaluations ?? Infinity) > CLOSING_RUNS;
-    this.runOptions = { ...runOptionsOf(options), only: hasRoom ? GOALS : undefined };
-    this.closingRuns = evaluator.leavesOut(this.runOptions.only) ? CLOSING_RUNS : 0;
+    this.runOptions = { ...runOptionsOf(options), only: GOALS };
     this.designValues = Object.fromEntries(design.map(({ name, value }) => [name, value]));
     this.variables = design.filter(({ name, min, max }) => min < max && !fixed.includes(name));
     this.names = this.variables.map(({ name }) => name);

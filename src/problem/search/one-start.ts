@@ -27,9 +27,8 @@ export class StartSearch {
     const { index, parameters, reserves = [], screening } = this.start;
     const { maxEvaluations = Infinity, maxTime = Infinity, starts = 1, signal } = this.options;
     const space = new DesignSpace(this.evaluator, this.options);
-    // Each start pays its share of the runs before and after the searches.
-    const share = Math.ceil(((screening?.runs ?? 0) + space.closingRuns) / starts);
-    const allowed = Math.max(1, maxEvaluations - share);
+    // Each start pays its share of the screening.
+    const allowed = Math.max(1, maxEvaluations - Math.ceil((screening?.runs ?? 0) / starts));
     const began = performance.now();
     for (const design of [parameters, ...reserves]) {
       const timeLeft = Math.max(0, maxTime - (performance.now() - began) / 1000);

@@ -47,7 +47,7 @@ function withOtherOutputs(report: Report, evaluator: Evaluator, space: DesignSpa
   const start = hasMoved ? complete(report.start.parameters, report.start.outputs) : { ...best, runs: 0 };
   return {
     ...report,
-    evaluations: report.evaluations + best.runs + start.runs,
+    closingRuns: best.runs + start.runs,
     outputs: best.outputs,
     start: { ...report.start, outputs: start.outputs },
     warnings: [...new Set([...report.warnings, ...best.warnings])],

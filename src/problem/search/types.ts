@@ -117,8 +117,10 @@ export interface OptimizeResult {
   feasible: boolean;
   /** The method that took the last step. */
   optimizer: Optimizer;
-  /** Over all starts, with the runs that chose them and those for the outputs that the search did not read. */
+  /** Over all starts, with the runs that chose them. */
   evaluations: number;
+  /** The plain runs after the search, for the outputs that it did not read. */
+  closingRuns?: number;
   /** The evaluations in which the design failed to assemble or to run. */
   failedEvaluations: number;
   /** Of the start that gave the best design, as are `start` and `history`. */

@@ -26,13 +26,12 @@ test('an output that a search does not read costs it nothing, and is in its resu
   expect(result.series.signals.x.at(-1)).toBeCloseTo(0, 5);
 });
 
-test('the runs for it count as evaluations, within their limit', () => {
+test('the runs for it are counted apart, and leave the search all the evaluations that it is allowed', () => {
   const [plain, problem] = [{}, { outputs: { top: 'peak(x)' } }].map((more) => compile(aiming(more)));
-  expect(problem.optimize().evaluations).toBe(plain.optimize().evaluations + 2);
-  for (const maxEvaluations of [1, 2, 3, 4]) {
-    const { evaluations, outputs } = problem.optimize({ maxEvaluations });
-    expect(evaluations).toBeLessThanOrEqual(maxEvaluations);
-    expect(outputs.top).toBeCloseTo(0.5, 8);
+  for (const maxEvaluations of [3, 100]) {
+    const { evaluations, objective, closingRuns } = plain.optimize({ maxEvaluations });
+    expect(closingRuns).toBeUndefined();
+    expect(problem.optimize({ maxEvaluations })).toMatchObject({ evaluations, objective, closingRuns: 2 });
   }
 });
 

@@ -87,7 +87,6 @@ export function fakeEvaluator({
     })),
     sense: 1,
     isFit: false,
-    leavesOut: () => false,
     structure: () => SMOOTH,
     labels: () => ['objective'],
     tolerance,
