@@ -12,7 +12,7 @@ export const NODES = Array.from(
 );
 
 /** Row k holds the weights that give the coefficient of Tₖ(2s − 1) from the values at the nodes. */
-export const COEFFICIENTS = NODES.map((_, k) =>
+const COEFFICIENTS = NODES.map((_, k) =>
   Float64Array.from(NODES, (__, j) => {
     const halved = (j % DEGREE === 0 ? 0.5 : 1) * (k % DEGREE === 0 ? 0.5 : 1);
     return ((2 * halved) / DEGREE) * Math.cos((Math.PI * k * (DEGREE - j)) / DEGREE);

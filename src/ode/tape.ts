@@ -14,7 +14,7 @@ const MAX_NUMBERS = 2 ** 27;
 const CHUNK = { first: 2 ** 13, largest: 2 ** 21 };
 
 /** A stack of vectors at rising steps. Its bottom is the start of the run. */
-export class Checkpoints {
+class Checkpoints {
   capacity = 0;
   private readonly steps: number[] = [];
   /** One for each step, then the free ones. */
