@@ -102,6 +102,24 @@ test('a sliding mode is reported as chatter', () => {
   expect(() => ode.solve({ to: 5 })).toThrow(expect.objectContaining({ kind: 'chatter' }));
 });
 
+test.each(['adjoint', 'tangent'])('a function’s condition may read a parameter, by %s', (method) => {
+  // The state rises at the rate p[1] and stops the run at the level p[0], so at t = (p[0] − y₀) / p[1].
+  const { byParameters, byInitial } = compileOde({
+    initial: [1],
+    parameters: [3, 2],
+    rates: (t, y, p) => [p[1]],
+    events: { full: { when: (t, y, p) => p[0] - y[0], stop: true } },
+    terminalCost: (t) => t,
+  }).gradient({ to: 5, method });
+  expect([...byParameters, ...byInitial]).toEqual([0.5, -0.5, -0.5].map((x) => expect.closeTo(x, 9)));
+});
+
+test('both sides of a reset are reported also where it stops the run', () => {
+  const events = { empty: { when: 'h < 0', reset: { h: 5 }, stop: true } };
+  const { states } = compileOde({ initial: { h: 1 }, rates: { h: -1 }, events }).solve({ to: 2 });
+  expect(states.slice(-2)).toEqual([[expect.closeTo(0, 12)], [5]]);
+});
+
 test('mistakes in events are named by their place', () => {
   const compile = (event) => () =>
     compileOde({ initial: { x: 1 }, rates: { x: -1 }, events: { hit: event } });

@@ -60,12 +60,12 @@ class FunctionMap implements StateMap {
     }
     if (directions === 0) return;
     const byStates = this.rows('ByStates', t, x);
-    const byParameters = this.rows('ByParameters', t, x);
+    const byParameters = constants.frozen ? undefined : this.rows('ByParameters', t, x);
     for (let k = 1; k <= directions; k++) {
       const direction = constants.directions + (k - 1) * constants.count;
       byStates.forEach((row, i) => {
         values[out + k * outStride + i] =
-          this.dot(row, x + k * xStride) + this.dot(byParameters[i], direction);
+          this.dot(row, x + k * xStride) + (byParameters ? this.dot(byParameters[i], direction) : 0);
       });
     }
   }

@@ -41,9 +41,13 @@ function probeOf(seeds: Seed[]): Seed[] {
 
 const endOf = ({ plan }: Run): number => plan.times[plan.times.length - 1];
 
+/** The transitions that follow the last step. */
+const lastTransitionsOf = ({ plan }: Run): readonly Transition[] =>
+  plan.events?.get(plan.methods.length) ?? [];
+
 /** The transition that stopped the run, if one did. */
-function stopOf({ plan }: Run): Transition | undefined {
-  return plan.events?.get(plan.methods.length)?.find(({ endsRun }) => endsRun);
+function stopOf(run: Run): Transition | undefined {
+  return lastTransitionsOf(run).find(({ endsRun }) => endsRun);
 }
 
 class CompiledOde implements Ode {
@@ -98,6 +102,7 @@ class CompiledOde implements Ode {
         request.onStep?.(step);
       };
       const run = this.solver.run({ ...request, onStep });
+      if (!times && lastTransitionsOf(run).some(({ resets }) => resets.length > 0)) report(endOf(run), run.y);
       return { ...series, ...this.result(run) };
     });
   }
