@@ -42,7 +42,7 @@ export function gradientColumns({ of = [], by = [] }: Partial<DesignPlan['gradie
   );
 }
 
-/** The run's number, its labels, its numbers, and how it ended. */
+/** The run's number, its numbers, how it ended, and its labels. These come last, so that they move no other column. */
 function csvColumns(
   plan: DesignPlan,
   constraints: readonly string[],
@@ -58,11 +58,11 @@ function csvColumns(
   const [run, broken, status, reason] = ['run', 'broken', 'status', 'reason'].map(free);
   return [
     { name: run, value: (row) => row.run },
-    ...labelColumns(labels).map((column) => ({ ...column, name: free(column.name) })),
     ...numbers,
     ...(constraints.length > 0 ? [{ name: broken, value: (row: StudyRow) => row.broken?.join(' ') }] : []),
     { name: status, value: (row) => row.status },
     { name: reason, value: (row) => row.reason },
+    ...labelColumns(labels).map((column) => ({ ...column, name: free(column.name) })),
   ];
 }
 

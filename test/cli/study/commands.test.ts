@@ -50,7 +50,7 @@ describe('sweep', () => {
     expect(stderr).toMatch(/comments, and were skipped. The first is row 4/);
     expect(stderr).toContain(join(out, 'report.html'));
     expect(csvOf(out)).toMatch(
-      /^run,Part no,mm,status_,k,m,.*\n0,'=A-1,01,new,2.5,3,.*\n1,0042,1,,7,0.5,.*\n$/,
+      /^run,k,m,.*,reason,Part no,mm,status_\n0,2.5,3,.*,'=A-1,01,new\n1,7,0.5,.*,0042,1,\n$/,
     );
     expect(readFileSync(join(out, 'report.html'), 'utf8')).toContain('<td>0042</td>');
 
