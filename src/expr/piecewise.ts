@@ -122,14 +122,23 @@ function withinDomain(x: Scalar, low: number, high = Infinity): Scalar {
   return choose(apply('max', apply('sign', excess), 0), live.one(x), x);
 }
 
+/**
+ * The argument of a root. A run may start just where a switch makes it zero, as with sqrt(abs(v)) at rest. The infinite
+ * slope at that one instant adds nothing to the motion, so it counts as zero.
+ */
+function radicand(x: Scalar): Scalar {
+  return dependsOn(x, BRANCH) ? gate(apply('abs', apply('sign', x)), withinDomain(x, 0)) : x;
+}
+
 export function power(base: Scalar, exponent: Scalar): Scalar {
   if (exponent === 0.5) return sqrt(base);
-  return pow(Number.isInteger(exponent) ? base : withinDomain(base, 0), exponent);
+  if (Number.isInteger(exponent)) return pow(base, exponent);
+  return pow(typeof exponent === 'number' && exponent < 1 ? radicand(base) : withinDomain(base, 0), exponent);
 }
 
 export function sqrt(x: Scalar): Scalar {
   const isSquare = typeof x !== 'number' && x.op === 'mul' && x.args[0] === x.args[1];
-  return isSquare && switchesFor(x) ? abs(x.args[0]) : apply('sqrt', withinDomain(x, 0));
+  return isSquare && switchesFor(x) ? abs(x.args[0]) : apply('sqrt', radicand(x));
 }
 
 /** The parts of a product that vary during a run. */
@@ -179,7 +188,28 @@ function cancelled(a: Scalar, b: Scalar): Scalar | undefined {
 /** x / abs(x) is 0 / 0 just where a step must end, and its derivative is all rounding beside that, so x is cancelled. */
 export function quotient(a: Scalar, b: Scalar): Scalar {
   if (!dependsOn(a, BRANCH) && !dependsOn(b, BRANCH)) return div(a, b);
-  return cancelled(a, b) ?? cancelledByCase(a, b) ?? div(a, b);
+  return cancelled(a, b) ?? cancelledByCase(a, b) ?? div(a, withoutPole(b));
+}
+
+/**
+ * Just past its switch, a frozen |v| is negative, so that v / (|v| + ε) has a pole there. Halfway to the pole ε is
+ * dropped, which keeps the quotient bounded for the stages of a step that look so far.
+ */
+function withoutPole(divisor: Scalar): Scalar {
+  if (typeof divisor === 'number' || divisor.op !== 'add') return divisor;
+  const [term, offset] = switchesFor(divisor.args[0]) ? divisor.args : divisor.args.toReversed();
+  const magnitude = absoluteFactorOf(term);
+  if (!magnitude || switchesFor(offset)) return divisor;
+  const isNegative = (x: Scalar): Scalar => apply('max', neg(apply('sign', x)), 0);
+  const isPast = mul(isNegative(magnitude), isNegative(mul(add(mul(2, term), offset), offset)));
+  return add(term, mul(sub(1, isPast), offset));
+}
+
+/** The call of abs that x is, or that it is a multiple of. */
+function absoluteFactorOf(x: Scalar): Node | undefined {
+  if (typeof x === 'number') return undefined;
+  const candidates = x.op === 'mul' || x.op === 'div' ? [x, ...x.args] : [x];
+  return candidates.find((part): part is Node => typeof part !== 'number' && kinkOf(part)?.op === 'abs');
 }
 
 /** The same within each case of a divisor such as max(abs(x), 1e-9). */

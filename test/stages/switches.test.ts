@@ -91,6 +91,44 @@ describe('a jump that is no simple root', () => {
   });
 });
 
+describe('a switch that a step looks past', () => {
+  /** A rod that falls from the horizontal. The default objective is its balance of energy, which is zero. */
+  const swinging = (
+    torque,
+    minimize = `final(kineticEnergy + potentialEnergy) - integral((${torque} - c * w) * w)`,
+  ) =>
+    compile({
+      gravity: [0, -9.81],
+      parameters: { c: { value: 0.1 }, L: 0.5 },
+      ground: ORIGIN,
+      bodies: { arm: { rod: 'L', mass: 1 } },
+      joints: { hinge: { type: 'revolute', between: ['ground.O', 'arm.a'] } },
+      forces: { drive: { type: 'torsion', joint: 'hinge', damping: 'c', actuator: torque } },
+      analysis: { duration: 2 },
+      outputs: { w: 'der(hinge.angle)' },
+      minimize,
+    });
+
+  it.each([
+    ['the root of an argument that starts at zero', 'sqrt(abs(hinge.angle))'],
+    ['an argument that is zero but for rounding', 'abs(norm(arm.b) - L)'],
+  ])('keeps the balance of energy with %s', (_, torque) => {
+    const { objective, gradients } = swinging(torque).gradient();
+    expect([objective, gradients.objective.c]).toEqual([0, 0].map((x) => expect.closeTo(x, 6)));
+  });
+
+  it('keeps rounded friction bounded in a fixed step', () => {
+    const problem = swinging('-0.3 * w / (abs(w) + 1e-3)');
+    expect(problem.simulate({ integrator: 'rk4', step: 1e-3 }).objective).toBeCloseTo(0, 4);
+  });
+
+  it('ends an implicit step inside rounded friction', () => {
+    const problem = swinging('-0.3 * w / (abs(w) + 1e-6)', 'integral((hinge.angle + 1.5)^2) + c');
+    // The figure is that of release 0.1.0, which steps through the switch by error control alone.
+    expect(problem.gradient({ integrator: 'radau' }).gradients.objective.c).toBeCloseTo(-1.413205, 5);
+  });
+});
+
 describe('a switch in a force', () => {
   const slot = ['if(x > a and x < a + w, F, 0)', { a: 0.7, w: 1e-3, F: 300 }];
   function through({ a, w, F }) {

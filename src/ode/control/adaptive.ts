@@ -97,6 +97,11 @@ export class AdaptiveSchedule implements Schedule, Trial {
     return true;
   }
 
+  retreat(stepper: Stepper): void {
+    this.reject(stepper, NaN);
+    this.rejected++;
+  }
+
   bounded(size: number): number {
     return Math.max(shortestStep(this.request, this.from), Math.min(size, this.maxStep));
   }

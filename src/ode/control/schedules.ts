@@ -16,6 +16,8 @@ export interface Schedule {
   regime?(current: Regime): Regime | undefined;
   /** Whether the step, as an event has shortened it, must be taken again. Absent without error control. */
   retracts?(stepper: Stepper): boolean;
+  /** Called if the method cannot take the shortened step, so that the next trial is shorter still. */
+  retreat?(stepper: Stepper): void;
   /** Called when an event has ended the last step at t. */
   passEvent?(t: number, transitions: readonly Transition[]): void;
 }

@@ -45,7 +45,15 @@ export class EventHandler {
   /** Ends the step on its first event, and tells whether it still stands. */
   locate(stepper: Stepper, step: Step): boolean {
     const { to } = this.workspace;
-    this.exit = this.locator.shorten(stepper, step);
+    try {
+      this.exit = this.locator.shorten(stepper, step);
+    } catch (error) {
+      // An implicit step may pass over a stiff layer at a switch, and fail to converge once it has to end inside it.
+      if (!(error instanceof IntegrationError && error.kind === 'step-size' && this.schedule.retreat))
+        throw error;
+      this.schedule.retreat(stepper);
+      return false;
+    }
     return this.workspace.to === to || !this.schedule.retracts?.(stepper);
   }
 

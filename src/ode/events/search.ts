@@ -14,6 +14,8 @@ const RESOLVED = 1e-6;
 const NEAR = 1e-4;
 /** A guard with a pole or a jump is never resolved, so the number of fits in one step is bounded. */
 const MOST_FITS = 4096;
+/** Over this part of a step, given as shares of it, all that a fit misses is rounding. */
+const SLIVER = { from: 0.618, length: 2 ** -20 };
 
 export interface Candidate extends Exit {
   time: number;
@@ -41,6 +43,7 @@ export class ExitSearch {
   readonly approaches: Approach[] = [];
   private noises?: Float64Array;
   private fits = 0;
+  private hasMeasuredRounding = false;
 
   constructor(
     private readonly heap: Heap,
@@ -79,12 +82,31 @@ export class ExitSearch {
       else if (found) first = earlier(first, found);
     }
     if (open.length === 0) return first;
+    if (!this.hasMeasuredRounding && this.measureRounding(open)) return this.within(from, to, edges);
     const middle = (from + to) / 2;
     const isOver = first !== undefined && first.time <= middle;
     return earlier(
       first,
       this.within(from, middle, open) ?? (isOver ? undefined : this.within(middle, to, open)),
     );
+  }
+
+  /**
+   * A guard that the constraints hold at zero, such as the stretch of a rigid rod, does not answer a change of the
+   * state, so its noise misses the rounding in its own terms. This tells whether that raises the noise of any guard.
+   */
+  private measureRounding(edges: readonly Exit[]): boolean {
+    const { step, noise, events } = this;
+    const length = step.to - step.from;
+    const from = step.from + SLIVER.from * length;
+    const { values } = this.sample(from, from + SLIVER.length * length);
+    this.hasMeasuredRounding = true;
+    let hasRisen = false;
+    for (const { guard } of edges) {
+      const rounding = 8 * Polynomial.through(values, guard, events.guards.count).error;
+      if (rounding > noise[guard] && Number.isFinite(rounding)) [noise[guard], hasRisen] = [rounding, true];
+    }
+    return hasRisen;
   }
 
   private sample(from: number, to: number): Samples {
