@@ -28,12 +28,15 @@ export function fractionOf(
   return undefined;
 }
 
-/** Whether its form shows that x is never negative. A parameter counts as positive, as ε is in v² + ε. */
+/**
+ * Whether x is made of roots and exponentials, and so never negative; a parameter counts as positive. A divisor such as
+ * 1 + x² is cleared all the same, since that turns a narrow peak, which a fit could miss, into a polynomial.
+ */
 function keepsSign(x: Scalar, varying: number, depth = DEPTH): boolean {
   if (typeof x === 'number') return x > 0;
   if (!(x.tags & varying)) return true;
   const { op, args } = x;
-  if (op === 'root' || op === 'sqrt' || op === 'exp' || (op === 'mul' && args[0] === args[1])) return true;
+  if (op === 'root' || op === 'sqrt' || op === 'exp') return true;
   return (
     (op === 'mul' || op === 'add') && depth > 0 && args.every((arg) => keepsSign(arg, varying, depth - 1))
   );

@@ -1,3 +1,4 @@
+import { ChatterWatch } from '../../src/ode/events/chatter.js';
 import { describe, expect, test } from 'vitest';
 import { compileOde } from '../../src/ode/index.js';
 
@@ -118,6 +119,20 @@ test('both sides of a reset are reported also where it stops the run', () => {
   const events = { empty: { when: 'h < 0', reset: { h: 5 }, stop: true } };
   const { states } = compileOde({ initial: { h: 1 }, rates: { h: -1 }, events }).solve({ to: 2 });
   expect(states.slice(-2)).toEqual([[expect.closeTo(0, 12)], [5]]);
+});
+
+test.each([
+  ['a burst of events within an instant', (k) => k * 1e-12, true],
+  ['events that come ever faster', (k) => 1 - k ** -0.25, true],
+  ['many events at an even pace', (k) => k * 1e-5, false],
+])('whether it is chatter: %s', (_, timeOf, isChatter) => {
+  const watch = new ChatterWatch({ from: 0, to: 2, maxSteps: 1e5 });
+  expect(Array.from({ length: 30_000 }, (__, k) => watch.note(timeOf(k + 1))).includes(true)).toBe(isChatter);
+});
+
+test('a reset that is not finite is named', () => {
+  const events = { hit: { when: 'x < 0', reset: { x: 'sqrt(-t)' } } };
+  expect(() => compileOde({ initial: { x: 1 }, rates: { x: -1 }, events }).solve({ to: 2 })).toThrow(/reset of the event "hit"/);
 });
 
 test('mistakes in events are named by their place', () => {

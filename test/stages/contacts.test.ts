@@ -162,6 +162,15 @@ describe('a bouncing ball', () => {
     });
   });
 
+  it('starts closed on a gap that is all but zero', () => {
+    expect(compile(ball()).simulate({ parameters: { h: 1e-10 } }).events).toEqual([]);
+  });
+
+  it('comes to rest in fewer bounces at a looser tolerance', () => {
+    const [loose, tight] = [1e-4, 1e-8].map((tolerance) => compile(ball()).simulate({ tolerance }).events.length);
+    expect(loose).toBeLessThan(tight / 2);
+  });
+
   it('leaves a shaking floor when that falls faster than gravity', () => {
     const contacts = { floor: { gap: 'slide.travel - A * (1 - cos(10 * t))' } };
     const more = {

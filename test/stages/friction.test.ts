@@ -225,6 +225,13 @@ describe('friction', () => {
       },
     );
     expectClosedForm(definition, ({ u, mu }) => ({ hits: (u - Math.sqrt(u * u - 2 * mu * G)) / (mu * G) }));
+    // A load that the floor takes moves nothing, so its derivatives are all rounding.
+    const loaded = {
+      ...definition,
+      parameters: { u: 1.7, mu: 0, lift: { value: 0.9 } },
+      forces: { lifting: { type: 'force', at: 'crate.l', value: [0, 'lift'] } },
+    };
+    expectClosedForm(loaded, ({ u }) => ({ hits: 1 / u }));
   });
 
   it('turns the tip of a nearly straight arm back, where holding it would jam the elbow', () => {

@@ -76,6 +76,16 @@ describe('a jump that is no simple root', () => {
     }));
   });
 
+  it('is found where its argument swings many times in a step, or has a narrow peak', () => {
+    const outputs = { beat: 'when(sin(500 * t) >= a)', bump: 'when(1 / (1 + ((x - a) / 0.001)^2) > 0.5)' };
+    expectClosedForm(pushed(0, { a: 0.9 }, { outputs }), ({ a }) => ({ beat: Math.asin(a) / 500, bump: a - 0.001 }));
+  });
+
+  it('moves with the event that lets its argument leave zero, however slowly', () => {
+    const more = { initial: {}, outputs: { moves: 'when(x > 0)', area: 'integral(sign(x))' } };
+    expectClosedForm(pushed('max(t - T, 0)^2', { T: 0.9 }, more), ({ T }) => ({ moves: T, area: 2 - T }));
+  });
+
   it('is as exact in a sharp tanh, and draws a warning where rounding hides its slope', () => {
     const outputs = { area: 'integral(tanh(k * (t - a)))' };
     const problem = compile(pushed(0, { a: 0.9, k: 1 }, { outputs }));

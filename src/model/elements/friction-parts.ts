@@ -24,8 +24,6 @@ export interface FrictionConstraint {
   direction: Node;
   /** 1 while its row is active. That of a stuck one is not if other rows hold the coordinate already. */
   holds: Node;
-  /** 1 while it is stuck, and the rows of other frictions hold it. */
-  carried: Node;
 }
 
 export interface FrictionLaw {

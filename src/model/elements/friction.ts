@@ -25,11 +25,11 @@ function addConstraint(
   name: string,
   rate: Scalar,
 ): FrictionConstraint {
-  const [stuck, direction, holds, carried] = [0, 1, 2, 3].map(() => switches.newControl());
+  const [stuck, direction, holds] = [0, 1, 2].map(() => switches.newControl());
   const holdsWhile = mul(controlValue(stuck), sub(1, square(controlValue(direction))));
   const row: Row = { ...coordinates.row(name, 'friction', rate), level: 'velocity', holdsWhile };
   coordinates.constraints.push([row]);
-  return { row, stuck, direction, holds, carried };
+  return { row, stuck, direction, holds };
 }
 
 export const friction: ForceLaw<'friction'> = {

@@ -24,7 +24,7 @@ export interface AutomatonParts {
   /** The probe of the guards, for a regime with these branches. */
   guards(branches: Float64Array): Probe;
   regimeWith: Host['regimeWith'];
-  rateNoise?: Host['rateNoise'];
+  leastRate?: Host['leastRate'];
   graze: Events['graze'];
 }
 
@@ -35,7 +35,7 @@ export class Automaton implements Events, Host {
   readonly regimes: Regimes;
   readonly readsState: boolean;
   readonly regimeWith: Host['regimeWith'];
-  readonly rateNoise: Host['rateNoise'];
+  readonly leastRate: Host['leastRate'];
   readonly graze: Events['graze'];
   duration = NaN;
   private readonly devices: Device[];
@@ -45,7 +45,7 @@ export class Automaton implements Events, Host {
 
   constructor(private readonly parts: AutomatonParts) {
     ({ heap: this.heap, regimes: this.regimes, readsState: this.readsState } = parts);
-    ({ regimeWith: this.regimeWith, graze: this.graze, rateNoise: this.rateNoise } = parts);
+    ({ regimeWith: this.regimeWith, graze: this.graze, leastRate: this.leastRate } = parts);
     this.lower = new Float64Array(parts.guardCount);
     this.upper = new Float64Array(parts.guardCount);
     this.devices = parts.devices.toSorted((a, b) => a.rank - b.rank);

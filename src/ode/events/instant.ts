@@ -35,8 +35,8 @@ export interface Host extends Pick<Events, 'guards' | 'lower' | 'upper'> {
   readonly duration: number;
   /** A regime like the one in use, with these branches. */
   regimeWith(branches: Float64Array, t: number, y: Address): Regime;
-  /** How large a guard's rate can be and still be rounding, given what a small change of the state does to it. */
-  rateNoise?(guard: number, measured: number, duration: number): number;
+  /** A rate of the guard below this is rounding, whatever a small change of the state does to it. */
+  leastRate?(guard: number, duration: number): number;
   /** Lets the watchers see the present state. */
   watch(instant: Instant): boolean;
 }
@@ -99,7 +99,7 @@ export class Instant {
       noise: guards.noise(this.t, this.y, duration, true),
       values: heap.read(guards.rates(this.t, this.y), 2 * guards.count),
     });
-    const measured = Math.max(noise[guards.count + guard], noise[guard] / duration);
+    const leastRate = this.host.leastRate?.(guard, duration) ?? 0;
     // The time of a turning point is only as good as the dense output, and what rate is left there means nothing.
     const isTurning =
       this.isLocated(guard) && this.located?.turnsRound && this.host.regimes.current === this.arrival;
@@ -107,7 +107,7 @@ export class Instant {
       value: values[guard],
       rate: isTurning ? 0 : values[guards.count + guard],
       noise: noise[guard],
-      rateNoise: this.host.rateNoise?.(guard, measured, duration) ?? measured,
+      rateNoise: Math.max(noise[guards.count + guard], noise[guard] / duration, leastRate),
     };
   }
 

@@ -43,7 +43,7 @@ export class EventLocator {
       return undefined;
     }
     const { guard, side, time, beyond, turnsRound = false } = found;
-    // Each stall lengthens the least step, so that a guard that rounding holds on its edge is left behind.
+    // Each stall doubles the least step, until a guard that leaves its edge too slowly for rounding is clear of it.
     const earliest = Math.min(step.from + shortest * 2 ** this.stalls, step.to);
     const [isTouch, isImmediate] = [Number.isNaN(beyond), time <= earliest];
     this.stalls = isImmediate ? this.stalls + 1 : 0;

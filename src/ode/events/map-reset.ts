@@ -16,7 +16,7 @@ export class MapReset implements Reset {
   constructor(
     private readonly heap: Heap,
     private readonly size: number,
-    private readonly count: number,
+    readonly count: number,
     private readonly map: Pick<DifferentiableMap, 'outputCount' | 'tangent' | 'adjoint'>,
   ) {
     this.input = new Bundle(heap, count + 1);

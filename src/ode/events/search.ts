@@ -135,7 +135,7 @@ export class ExitSearch {
       return node < 0 ? undefined : this.atNode(samples, edge, node, -clearances[node]);
     }
     if (error <= noise + RESOLVED * radius || !mayHalve)
-      return this.follow(samples, edge, fit, clearances[0], mayHalve);
+      return this.follow(samples, edge, fit, clearances[0]);
     return 'unresolved';
   }
 
@@ -170,8 +170,7 @@ export class ExitSearch {
     samples: Samples,
     edge: Exit,
     fit: Polynomial,
-    atStart: number,
-    mayHalve: boolean,
+    atStart: number
   ): Candidate | undefined {
     const { from, to } = samples;
     const noise = this.noise[edge.guard];
@@ -187,21 +186,11 @@ export class ExitSearch {
       else if (clearance >= -noise && hasFallen)
         return { ...edge, time: timeAt(share), beyond: NaN, depth: 0, turnsRound: share < 1 };
       else if (clearance < -noise && !(i === 0 && isAboutToEnter(samples, fit, clearance))) {
-        const found = { ...edge, time: from, beyond: timeAt(share), depth: -clearance };
-        if (hasFallen) return { ...found, time: timeAt(fit.solve(0, inside, share)) };
-        return share > 0 && mayHalve
-          ? this.closer(found, timeAt(fit.solve(clearance / 64, 0, share)))
-          : found;
+        const time = hasFallen ? timeAt(fit.solve(0, inside, share)) : from;
+        return { ...edge, time, beyond: timeAt(share), depth: -clearance };
       }
     }
     return undefined;
-  }
-
-  /** A guard that starts on its edge may first rise by less than the fit can show, as in a very small bounce. */
-  private closer(found: Candidate, to: number): Candidate {
-    if (found.depth < 128 * this.noise[found.guard] || to <= found.time) return found;
-    const nearer = this.within(found.time, to, [{ guard: found.guard, side: found.side }]);
-    return { ...found, time: nearer?.time ?? found.time };
   }
 }
 

@@ -39,10 +39,18 @@ class EventDevice implements Device {
     instant.set([this.control, holds]);
     if (holds === 0 || instant.isStart) return true;
     this.checkPace(instant);
-    if (this.reset) instant.reset(this.reset);
+    if (this.reset) this.jump(instant, this.reset);
     instant.occurrences.push({ element: this.rule.name, kind: 'event' });
     instant.endsRun ||= this.rule.stops;
     return true;
+  }
+
+  private jump(instant: Instant, reset: MapReset): void {
+    instant.reset(reset);
+    if (instant.host.heap.view(instant.y, reset.count).every(Number.isFinite)) return;
+    const cause = `At t = ${instant.t} the reset of the event "${this.rule.name}" gives no finite number.`;
+    const remedy = 'Look for a division by zero, or the root or logarithm of a negative number.';
+    throw new RunError('not-finite', `${cause} ${remedy}`, instant.t, [this.rule.name]);
   }
 
   private checkPace({ t, host }: Instant): void {

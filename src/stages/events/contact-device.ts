@@ -79,10 +79,9 @@ export class ContactDevice implements Device {
     return value <= noise + margin * this.norm;
   }
 
-  /** A closed contact approaches only at a kink in its gap. Its margin is wider, since the projection leaves a small rate. */
+  /** A closed contact approaches only at a kink in its gap. */
   isApproaching(instant: Instant): boolean {
-    const { rate, rateNoise } = instant.read(this.gap);
-    return rate < -(this.isClosed(instant) ? 1e4 : 1) * rateNoise;
+    return instant.isMoving({ guard: this.gap, side: -1 });
   }
 
   exit(instant: Instant, { guard }: Exit): void {

@@ -47,14 +47,12 @@ export class Devices {
   }
 
   /**
-   * Where other rows hold a coordinate, its acceleration is what is left of large forces that cancel. A change of the
-   * state only draws that rounding afresh, and so shows its size, but no bound on it.
+   * Where other rows hold a coordinate, its acceleration is what is left of large forces that cancel. A small
+   * change of the state does not show how large that rounding can be, so it has a floor.
    */
-  rateNoise(guard: number, measured: number, duration: number): number {
+  leastRate(guard: number, duration: number): number {
     const row = this.guards.speeds.get(guard);
-    return row === undefined
-      ? measured
-      : Math.max(100 * measured, (UNSEEN * this.engine.rows.norms[row]) / duration ** 2);
+    return row === undefined ? 0 : (UNSEEN * this.engine.rows.norms[row]) / duration ** 2;
   }
 
   private ofSwitches(): Device[] {

@@ -15,11 +15,6 @@ import type { MotionRegimes } from '../integrate/regimes.js';
 import type { GuardList } from './guard-list.js';
 
 export const FRICTION_RANK = 3;
-/**
- * Rows count as dependent while they are nearly so, as at two corners of a block that barely rocks. A stuck friction
- * that others hold may therefore move by this share of its norm in the whole run.
- */
-const CREEP = 1e-8;
 
 export class FrictionDevice implements Device {
   readonly rank = FRICTION_RANK;
@@ -28,7 +23,6 @@ export class FrictionDevice implements Device {
   private readonly stuck: number;
   private readonly direction: number;
   private readonly holds: number;
-  private readonly carried: number;
   private readonly rate: number;
   /** What is left of the static limit against a slide backward, and against one forward. */
   private readonly reserves: number[];
@@ -42,9 +36,9 @@ export class FrictionDevice implements Device {
     { staticLimit }: FrictionLaw,
     list: GuardList,
   ) {
-    const { row, stuck, direction, holds, carried } = friction.constraint as FrictionConstraint;
+    const { row, stuck, direction, holds } = friction.constraint as FrictionConstraint;
     this.row = engine.rows.indexOf(row);
-    [this.stuck, this.direction, this.holds, this.carried] = [stuck, direction, holds, carried].map(
+    [this.stuck, this.direction, this.holds] = [stuck, direction, holds].map(
       (control) => engine.branches.indexOf(control),
     );
     this.rate = list.addSpeed(friction.rate, this.row);
@@ -57,7 +51,7 @@ export class FrictionDevice implements Device {
 
   /** It starts neither stuck nor sliding, and settling decides. */
   start(branches: Float64Array): void {
-    branches[this.stuck] = branches[this.direction] = branches[this.holds] = branches[this.carried] = 0;
+    branches[this.stuck] = branches[this.direction] = branches[this.holds] = 0;
   }
 
   bound(branches: Float64Array, lower: Float64Array, upper: Float64Array): void {
@@ -67,9 +61,8 @@ export class FrictionDevice implements Device {
       for (const reserve of this.reserves) lower[reserve] = 0;
       return;
     }
-    const allowed = this.allowedRate(branches);
-    if (sliding >= 0) lower[this.rate] = -allowed;
-    if (sliding <= 0) upper[this.rate] = allowed;
+    if (sliding >= 0) lower[this.rate] = 0;
+    if (sliding <= 0) upper[this.rate] = 0;
   }
 
   exit(instant: Instant, { guard, side }: Exit): void {
@@ -83,18 +76,14 @@ export class FrictionDevice implements Device {
     const { branches } = instant;
     const [isStuck, direction] = [branches[this.stuck] === 1, branches[this.direction]];
     if (this.isUnloaded(branches)) return isStuck && this.letGo(instant);
-    const carried = Number(isStuck && branches[this.holds] === 0 && this.heldBy(instant) === 'friction');
-    if (carried !== branches[this.carried]) {
-      instant.set([this.carried, carried]);
-      return true;
-    }
     const { value, noise } = instant.read(this.rate);
-    const moves = Math.abs(value) > noise + this.allowedRate(branches) && !instant.isLocated(this.rate);
+    const moves = Math.abs(value) > noise && !instant.isLocated(this.rate);
     if (moves) return (isStuck || direction !== Math.sign(value)) && this.slide(instant, Math.sign(value));
     if (!isStuck && direction === 0) return this.hold(instant);
     if (branches[this.holds] === 1) return this.giveWayIfSpent(instant);
     if (instant.isAtRest(this.rate)) return !isStuck && this.restAgainstOthers(instant);
-    return !carried && this.followAcceleration(instant);
+    // The acceleration of one that other frictions hold is only their rounding.
+    return !(isStuck && this.heldBy(instant) === 'friction') && this.followAcceleration(instant);
   }
 
   /** While its contacts are open it neither sticks nor needs its direction, and so it makes no events. */
@@ -105,7 +94,7 @@ export class FrictionDevice implements Device {
   /** It keeps the way that the load would take it, in case its contact closes again at this instant. */
   private letGo(instant: Instant): true {
     const load = instant.branches[this.holds] === 1 ? instant.read(this.reserves[0]).value : 0;
-    instant.set([this.stuck, 0], [this.carried, 0], [this.direction, Math.sign(load) || 0]);
+    instant.set([this.stuck, 0], [this.direction, Math.sign(load) || 0]);
     return true;
   }
 
@@ -128,12 +117,6 @@ export class FrictionDevice implements Device {
     if (fits || Number.isNaN(side)) return false;
     this.exit(instant, { guard: this.rate, side });
     return true;
-  }
-
-  private allowedRate(branches: Float64Array): number {
-    return branches[this.carried] === 1
-      ? (CREEP * this.engine.rows.norms[this.row]) / (this.motion.automaton?.duration ?? NaN)
-      : 0;
   }
 
   /** What else keeps its coordinate still, if anything. */

@@ -49,7 +49,7 @@ export class MotionEvents {
       regimes: plant.motion,
       guards: this.probes(),
       regimeWith: (values, t, y) => plant.motion.withBranches(values, t, y),
-      rateNoise: (guard, measured, duration) => devices.rateNoise(guard, measured, duration),
+      leastRate: (guard, duration) => devices.leastRate(guard, duration),
       graze: (t, guard, isPast) => this.troubles.graze(t, guard, isPast),
     });
   }
