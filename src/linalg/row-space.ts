@@ -154,6 +154,8 @@ export class RowSpace {
       let squares = 0;
       for (let i = first; i < work.length; i++) squares += work[i] * work[i];
       growth = Math.sqrt(squares);
+      // Rows that are exactly dependent overflow, and dividing by that would leave no growth at all.
+      if (growth === Infinity) break;
       for (let row = 0; row < mask.length; row++) work[first + row] /= growth;
     }
     return growth;

@@ -51,3 +51,9 @@ test('the work of factoring a chain grows linearly, however it is numbered', () 
   };
   expect(updates(1000) / updates(100)).toBeLessThan(10.5);
 });
+
+test('rows that are exactly dependent have a least singular value of zero', () => {
+  const space = new RowSpace([[0], [1], [0, 1]], 2);
+  space.entries.fill(1);
+  expect(space.leastSquared(Uint8Array.of(1, 1, 1))).toBe(0);
+});

@@ -132,7 +132,9 @@ test.each([
 
 test('a reset that is not finite is named', () => {
   const events = { hit: { when: 'x < 0', reset: { x: 'sqrt(-t)' } } };
-  expect(() => compileOde({ initial: { x: 1 }, rates: { x: -1 }, events }).solve({ to: 2 })).toThrow(/reset of the event "hit"/);
+  expect(() => compileOde({ initial: { x: 1 }, rates: { x: -1 }, events }).solve({ to: 2 })).toThrow(
+    /reset of the event "hit"/,
+  );
 });
 
 test('mistakes in events are named by their place', () => {

@@ -167,7 +167,9 @@ describe('a bouncing ball', () => {
   });
 
   it('comes to rest in fewer bounces at a looser tolerance', () => {
-    const [loose, tight] = [1e-4, 1e-8].map((tolerance) => compile(ball()).simulate({ tolerance }).events.length);
+    const [loose, tight] = [1e-4, 1e-8].map(
+      (tolerance) => compile(ball()).simulate({ tolerance }).events.length,
+    );
     expect(loose).toBeLessThan(tight / 2);
   });
 

@@ -234,6 +234,24 @@ describe('friction', () => {
     expectClosedForm(loaded, ({ u }) => ({ hits: 1 / u }));
   });
 
+  it('lets a row of blocks that touch break away one by one, in few steps', () => {
+    const names = ['a', 'b', 'c'];
+    const { outputs, stats } = compile({
+      ground: ORIGIN,
+      bodies: Object.fromEntries(names.map((name) => [name, { mass: 1 }])),
+      joints: Object.fromEntries(names.map((name) => [`x${name}`, rail(name)])),
+      contacts: { ab: { gap: 'xb.travel - xa.travel' }, bc: { gap: 'xc.travel - xb.travel' } },
+      forces: {
+        ...Object.fromEntries(names.map((name) => [`f${name}`, rub(1, { coordinate: `x${name}.travel` })])),
+        push: { type: 'effort', coordinate: 'xa.travel', value: '2 * t' },
+      },
+      analysis: { duration: 3, integrator: 'radau' },
+      outputs: { speed: 'final(der(xc.travel))' },
+    }).simulate();
+    expect(outputs.speed).toBeCloseTo(0.75, 8);
+    expect(stats.steps).toBeLessThan(120);
+  });
+
   it('turns the tip of a nearly straight arm back, where holding it would jam the elbow', () => {
     const { events } = compile({
       gravity: [0, -G],

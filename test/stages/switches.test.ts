@@ -78,7 +78,10 @@ describe('a jump that is no simple root', () => {
 
   it('is found where its argument swings many times in a step, or has a narrow peak', () => {
     const outputs = { beat: 'when(sin(500 * t) >= a)', bump: 'when(1 / (1 + ((x - a) / 0.001)^2) > 0.5)' };
-    expectClosedForm(pushed(0, { a: 0.9 }, { outputs }), ({ a }) => ({ beat: Math.asin(a) / 500, bump: a - 0.001 }));
+    expectClosedForm(pushed(0, { a: 0.9 }, { outputs }), ({ a }) => ({
+      beat: Math.asin(a) / 500,
+      bump: a - 0.001,
+    }));
   });
 
   it('moves with the event that lets its argument leave zero, however slowly', () => {

@@ -7,10 +7,13 @@ const BATCH = 1000;
 const INSTANT = 1e-7;
 /** So are this many batches in a row that each took less time than the one before, if the steps would not last. */
 const SHRINKING = 20;
+/** So are this many changes of regime in a row that each came too soon to be located. */
+const OVERSHOTS = 3;
 
 export class ChatterWatch {
   private count = 0;
   private shrinking = 0;
+  private overshots = 0;
   private lastLength = Infinity;
   private batchStart: number;
 
@@ -19,7 +22,9 @@ export class ChatterWatch {
   }
 
   /** Counts an event, and tells whether the run is chattering. */
-  note(t: number): boolean {
+  note(t: number, isOvershot = false): boolean {
+    this.overshots = isOvershot ? this.overshots + 1 : 0;
+    if (this.overshots >= OVERSHOTS) return true;
     if (++this.count % BATCH !== 0) return false;
     const { from, to, maxSteps } = this.request;
     const length = t - this.batchStart;

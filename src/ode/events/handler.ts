@@ -62,13 +62,13 @@ export class EventHandler {
     const { workspace, exit } = this;
     const regime = workspace.system.regimes?.current;
     if (exit && !exit.isImmediate) this.latest = undefined;
-    if (exit && (this.chatter.note(workspace.to) || this.locator.isOutrun)) {
+    this.pending = exit && this.decide(workspace.to, workspace.end, exit);
+    workspace.use(regime);
+    if (exit && this.chatter.note(workspace.to, exit.overshoots && this.pending?.length !== 0)) {
       const state = workspace.heap.read(workspace.end, workspace.system.size);
       const message = `The equation switches endlessly at t = ${workspace.to}.`;
       throw new IntegrationError('chatter', message, workspace.to, state, undefined, exit.guard);
     }
-    this.pending = exit && this.decide(workspace.to, workspace.end, exit);
-    workspace.use(regime);
     return this.pending;
   }
 

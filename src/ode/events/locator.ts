@@ -9,14 +9,12 @@ import type { StepWorkspace } from '../step-workspace.js';
 import type { Stepper } from '../stepper.js';
 
 const MOST_RETAKES = 80;
-/** After this many stalls in a row, a guard that ends up this many times its noise beyond the edge is chattering. */
-const OUTRUN = { stalls: 8, noises: 1000 };
+/** A stall overshoots if it leaves its guard beyond the edge by this many times the noise. */
+const OVERSHOOT = 1000;
 
 export class EventLocator {
   /** How many steps in a row have ended right at their start. */
   private stalls = 0;
-  /** Whether the events come so fast that the least step no longer ends near them. */
-  isOutrun = false;
 
   constructor(
     private readonly workspace: StepWorkspace,
@@ -49,11 +47,11 @@ export class EventLocator {
     this.stalls = isImmediate ? this.stalls + 1 : 0;
     if (isTouch || isImmediate) this.endAt(stepper, Math.max(time, earliest));
     else this.converge(stepper, found, earliest, search.noise[guard]);
-    this.isOutrun =
-      this.stalls > OUTRUN.stalls &&
+    const overshoots =
+      isImmediate &&
       this.clearance(found, events.guards.observe(workspace.to, workspace.end)) <
-        -OUTRUN.noises * search.noise[guard];
-    return { guard, side, isTouch, turnsRound, isImmediate };
+        -OVERSHOOT * search.noise[guard];
+    return { guard, side, isTouch, turnsRound, isImmediate, overshoots };
   }
 
   private isConfirmed(found: Candidate, step: Step, noise: number): boolean {

@@ -166,17 +166,14 @@ export class ExitSearch {
    * Goes from one turning point of the fit to the next, between which it is monotone. The clearance at the start is the
    * sampled one, since the rounding of a fit over a long step would put a guard that starts on its edge beyond it.
    */
-  private follow(
-    samples: Samples,
-    edge: Exit,
-    fit: Polynomial,
-    atStart: number
-  ): Candidate | undefined {
+  private follow(samples: Samples, edge: Exit, fit: Polynomial, atStart: number): Candidate | undefined {
     const { from, to } = samples;
     const noise = this.noise[edge.guard];
     const timeAt = (share: number): number => (share === 1 ? to : from + share * (to - from));
     let inside = NaN;
     const shares = [0, ...fit.turningPoints(), 1];
+    // An event may end a little beyond a root, and a guard that it turns round then starts outside.
+    const isEntering = atStart < -noise && fit.at(shares[1]) > atStart + noise;
     for (const [i, share] of shares.entries()) {
       const clearance = i === 0 ? atStart : fit.at(share);
       const hasFallen = clearance < fit.at(inside);
@@ -185,19 +182,17 @@ export class ExitSearch {
       if (clearance > noise) inside = share;
       else if (clearance >= -noise && hasFallen)
         return { ...edge, time: timeAt(share), beyond: NaN, depth: 0, turnsRound: share < 1 };
-      else if (clearance < -noise && !(i === 0 && isAboutToEnter(samples, fit, clearance))) {
+      else if (clearance < -noise && isEntering && i < 2) {
+        // If it turns back before it gets inside, it counts as touching the edge there.
+        if (i === 1 && share < 1)
+          return { ...edge, time: timeAt(share), beyond: NaN, depth: 0, turnsRound: true };
+      } else if (clearance < -noise) {
         const time = hasFallen ? timeAt(fit.solve(0, inside, share)) : from;
         return { ...edge, time, beyond: timeAt(share), depth: -clearance };
       }
     }
     return undefined;
   }
-}
-
-/** An event ends up to one representable time beyond its root, and a guard that it turns round starts that far outside. */
-function isAboutToEnter({ from, to }: Samples, fit: Polynomial, clearance: number): boolean {
-  const slope = fit.derivative().at(0) / (to - from);
-  return -clearance <= 4 * Number.EPSILON * Math.abs(from) * slope;
 }
 
 function earlier(a: Candidate | undefined, b: Candidate | undefined): Candidate | undefined {

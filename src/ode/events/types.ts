@@ -28,6 +28,8 @@ export interface LocatedExit extends Exit {
   turnsRound: boolean;
   /** Whether it leaves right at the start of the step. */
   isImmediate: boolean;
+  /** Whether even the least step then takes it well beyond the edge. */
+  overshoots: boolean;
 }
 
 /** A jump of the state, y⁺ = J(t, y⁻; p). */

@@ -38,8 +38,8 @@ export class FrictionDevice implements Device {
   ) {
     const { row, stuck, direction, holds } = friction.constraint as FrictionConstraint;
     this.row = engine.rows.indexOf(row);
-    [this.stuck, this.direction, this.holds] = [stuck, direction, holds].map(
-      (control) => engine.branches.indexOf(control),
+    [this.stuck, this.direction, this.holds] = [stuck, direction, holds].map((control) =>
+      engine.branches.indexOf(control),
     );
     this.rate = list.addSpeed(friction.rate, this.row);
     this.reserves = [add, sub].map((combine) =>
