@@ -191,9 +191,12 @@ export function quotient(a: Scalar, b: Scalar): Scalar {
   return cancelled(a, b) ?? cancelledByCase(a, b) ?? div(a, withoutPole(b));
 }
 
+/** A smaller ε only guards against 0 / 0. An event cannot be located within it, so the quotient counts as a jump. */
+const LEAST_OFFSET = 1e-8;
+
 /**
- * Just past its switch, a frozen |v| is negative, so that v / (|v| + ε) has a pole there. Halfway to the pole ε is
- * dropped, which keeps the quotient bounded for the stages of a step that look so far.
+ * Just past its switch, a frozen |v| is negative, so that v / (|v| + ε) has a pole there. From halfway to the pole the
+ * true |v| stands in. This keeps the quotient bounded, and shows error control the layer that a step would pass over.
  */
 function withoutPole(divisor: Scalar): Scalar {
   if (typeof divisor === 'number' || divisor.op !== 'add') return divisor;
@@ -201,8 +204,9 @@ function withoutPole(divisor: Scalar): Scalar {
   const magnitude = absoluteFactorOf(term);
   if (!magnitude || switchesFor(offset)) return divisor;
   const isNegative = (x: Scalar): Scalar => apply('max', neg(apply('sign', x)), 0);
-  const isPast = mul(isNegative(magnitude), isNegative(mul(add(mul(2, term), offset), offset)));
-  return add(term, mul(sub(1, isPast), offset));
+  const isPast = mul(isNegative(magnitude), isNegative(add(mul(2, term), offset)));
+  const isLayer = isNegative(sub(LEAST_OFFSET, offset));
+  return add(mul(sub(1, mul(2, mul(isLayer, isPast))), term), offset);
 }
 
 /** The call of abs that x is, or that it is a multiple of. */

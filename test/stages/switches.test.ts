@@ -135,10 +135,14 @@ describe('a switch that a step looks past', () => {
     expect(problem.simulate({ integrator: 'rk4', step: 1e-3 }).objective).toBeCloseTo(0, 4);
   });
 
-  it('ends an implicit step inside rounded friction', () => {
-    const problem = swinging('-0.3 * w / (abs(w) + 1e-6)', 'integral((hinge.angle + 1.5)^2) + c');
+  it.each([
+    ['radau', 1e-6],
+    ['radau', 1e-9],
+    ['auto', 3e-7],
+  ])('has %s follow friction that is rounded within %f', (integrator, eps) => {
+    const problem = swinging(`-0.3 * w / (abs(w) + ${eps})`, 'integral((hinge.angle + 1.5)^2) + c');
     // The figure is that of release 0.1.0, which steps through the switch by error control alone.
-    expect(problem.gradient({ integrator: 'radau' }).gradients.objective.c).toBeCloseTo(-1.413205, 5);
+    expect(problem.gradient({ integrator }).gradients.objective.c).toBeCloseTo(-1.4132, 4);
   });
 });
 
