@@ -111,7 +111,7 @@ export class CompiledEvaluator implements Evaluator {
   evaluate(options: EvaluationRequest = {}): Evaluation {
     const request = this.resolved(options);
     const combiner = this.combinerFor(options.only);
-    if (!combiner.isSingle && (options.from !== undefined || options.to !== undefined)) {
+    if (!combiner.hasOneRun && (options.from !== undefined || options.to !== undefined)) {
       const cause =
         'The results combine several runs, by load cases or sigma(…), so there is no one run to start or end.';
       throw inputError(

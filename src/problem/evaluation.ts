@@ -76,7 +76,7 @@ function lazyField<Key extends string, Value>(
 }
 
 export const withLazySeries = lazyField<'series', Series>('series');
-const withLazyEnd = lazyField<'end', SimulateResult['end']>('end');
+export const withLazyEnd = lazyField<'end', SimulateResult['end']>('end');
 
 /** The objective and the outputs as users get them. */
 export function resultsOf(variant: Variant, values: Values): Pick<SimulateResult, 'objective' | 'outputs'> {

@@ -51,6 +51,36 @@ describe('a run from a given state', () => {
     }
   });
 
+  test.each(METHODS)('continues one load case, by the %s', (method) => {
+    const definition = forced();
+    definition.parameters.s = 2;
+    definition.parameters.k = 's * r';
+    definition.parameters.r = { value: 1 };
+    const problem = compile({
+      ...definition,
+      cases: { stiff: { parameters: { s: 4 } } },
+      minimize: 'stiff.last + last',
+    });
+    expect(() => problem.simulate({ from })).toThrow(/combine several runs/);
+    const stiff = problem.case('stiff');
+    expect(stiff.simulate({ from: stiff.simulate({ from, to: 3 }).end }).outputs.last).toBeCloseTo(
+      truth([4, 0.3, -1, 0.5]).last,
+      7,
+    );
+    const { gradients, stateGradients } = stiff.gradient({
+      from,
+      method,
+      of: ['last'],
+      by: ['s', 'stiff.s'],
+      byState: true,
+    });
+    const last = (k, x) => truth([k, x, -1, 0.5]).last;
+    const [byK, byX] = [last(4 + 1e-5, 0.3) - last(4 - 1e-5, 0.3), last(4, 0.3 + 1e-5) - last(4, 0.3 - 1e-5)];
+    expect([...Object.values(gradients.last), ...stateGradients.last.q]).toEqual(
+      close([0, byK / 2e-5, byX / 2e-5]),
+    );
+  });
+
   test('takes any times without compiling again, and shows them in series, steps and inspect', () => {
     const problem = compile(
       forced({ turn: 'when(v > 0)', top: 'peak(x)', early: 'at(x, when(v > 0) - 0.01)' }),

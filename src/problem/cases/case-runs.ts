@@ -14,6 +14,8 @@ export class CaseRuns {
     readonly by: readonly string[],
     private readonly free: ReadonlyMap<LoadCase, Float64Array>,
     readonly runs: ReadonlyMap<LoadCase, Evaluation>,
+    /** How many derivatives by a given state follow those by `by`. */
+    private readonly stateSize: number,
   ) {}
 
   /** The value of a parameter or of a run's result. */
@@ -26,7 +28,7 @@ export class CaseRuns {
 
   /** The gradient of Σ weight · variable. It takes one backward sweep for each run that has a weight. */
   gradient(weights: Weights): Float64Array {
-    const total = new Float64Array(this.by.length);
+    const total = new Float64Array(this.by.length + this.stateSize);
     for (const [variable, weight] of weights) {
       const position = this.by.indexOf(this.combination.parameters.get(variable)?.name ?? '');
       if (position >= 0) total[position] += weight;
@@ -52,11 +54,12 @@ export class CaseRuns {
 
   /** From a gradient by the parameters that affect a case to one by all of `by`. */
   widened(loadCase: LoadCase, gradient: Float64Array): Float64Array {
-    if (gradient.length === this.by.length) return gradient;
+    if (gradient.length === this.by.length + this.stateSize) return gradient;
     let next = 0;
-    return Float64Array.from(this.by, (name) =>
+    const byParameters = this.by.map((name) =>
       loadCase.localName(name) === undefined ? 0 : gradient[next++],
     );
+    return Float64Array.from([...byParameters, ...gradient.subarray(next)]);
   }
 
   private weightsOn(loadCase: LoadCase, weights: Weights): Record<string, number> {

@@ -3,7 +3,7 @@ import type { Node, Scalar } from '../../expr/graph.js';
 import { evaluator, type NumericEvaluator } from '../../expr/substitute.js';
 import { lazy } from '../../mechanics/workspace.js';
 import { mapPlanes, type Piecewise } from '../../optimize/piecewise.js';
-import { resultsOf, withLazySeries } from '../evaluation.js';
+import { resultsOf, withLazyEnd, withLazySeries } from '../evaluation.js';
 import type { Evaluation, Plan, Residuals } from '../evaluator.js';
 import type { Operands } from '../pieces/operands.js';
 import { splitSum } from '../pieces/split.js';
@@ -23,6 +23,8 @@ export interface CombinedSource {
   /** The runs that `sigma(…)` reads, on the same steps but with other values of the scattered parameters. */
   nearby(values: ParameterValues, plan: Plan): CaseRuns;
   scatter: Scatter;
+  /** Whether the root's run is the only one, so that its end is that of the results. */
+  hasOneRun: boolean;
   hasGradient: boolean;
   parameters: ParameterValues;
   series(): Series;
@@ -63,6 +65,7 @@ export class CombinedEvaluation implements Evaluation {
       stats: totalStats(all.map(({ stats }) => stats)),
       warnings: [...new Set(all.flatMap(({ warnings }) => warnings))],
     };
+    if (source.hasOneRun && 'end' in all[0]) withLazyEnd(fields, () => all[0].end);
     this.result = withLazySeries(fields, source.series);
   }
 

@@ -25,6 +25,8 @@ type Request = EvaluationRequest & { by: string[] };
 
 export class Combiner {
   /** Whether the results are those of the root's run alone. */
+  readonly hasOneRun: boolean;
+  /** Whether the problem has no cases either, so that the run's names for parameters are the public ones. */
   readonly isSingle: boolean;
   /** The combination at the problem's own values. */
   readonly nominal: Combination;
@@ -39,7 +41,8 @@ export class Combiner {
   ) {
     this.select();
     this.nominal = this.combinationOf({}, []);
-    this.isSingle = shared.cases.named.size === 0 && this.nominal.sigmas.size === 0;
+    this.hasOneRun = this.selections.size === 1 && this.nominal.sigmas.size === 0;
+    this.isSingle = this.hasOneRun && shared.cases.named.size === 0;
     if (this.nominal.sigmas.size > 0) this.requireScatter();
   }
 
@@ -66,6 +69,7 @@ export class Combiner {
         const moved = { ...request, parameters, replay, onStep: undefined };
         return this.run(combination, combination.underSigma, moved, 'nearby');
       },
+      hasOneRun: this.hasOneRun,
       hasGradient: options.method !== undefined,
       parameters: keyed(names, (_, i) => all[i].value),
       series: () => shared.runner.series(root, this.prepare(root, request), options.samples),
@@ -168,6 +172,7 @@ export class Combiner {
         return [loadCase, this.shared.runner.run(loadCase, { ...prepared, variant }, request)] as const;
       });
     const free = chosen.map(([loadCase, prepared]) => [loadCase, prepared.request.parameters] as const);
-    return new CaseRuns(combination, request.by, new Map(free), new Map(runs));
+    const stateSize = chosen[0][1].slopes.length - chosen[0][0].localNames(request.by).length;
+    return new CaseRuns(combination, request.by, new Map(free), new Map(runs), stateSize);
   }
 }

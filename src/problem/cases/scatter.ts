@@ -48,9 +48,9 @@ export class Scatter {
     }));
   }
 
-  /** From a gradient by `allBy` to one by `by`. */
+  /** From a gradient by `allBy` to one by `by`. Derivatives by a given state stay at its end. */
   narrowed(gradient: Float64Array): Float64Array {
-    const total = gradient.slice(0, this.by.length);
+    const total = gradient.filter((_, i) => i < this.by.length || i >= this.allBy.length);
     this.parameters.forEach(({ position }, i) => {
       for (const [j, rate] of this.valueRates()[i]) if (j !== position) total[j] += gradient[position] * rate;
     });
