@@ -99,6 +99,16 @@ describe('a jump that is no simple root', () => {
     expect(abrupt.warnings.join()).toMatch(/so abruptly/);
   });
 
+  it.each(['tanh(der(x) / w)', 'der(x) / (abs(der(x)) + w)', 'der(x) / sqrt(der(x)^2 + w^2)'])(
+    'draws a warning where %s is as steep as a jump',
+    (law) => {
+      const problem = compile(pushed(`-x - 0.1 * ${law}`, { w: 1 }));
+      const warningsAt = (w) => problem.gradient({ of: ['end'], parameters: { w } }).warnings;
+      expect(warningsAt(1e-4)).toEqual([]);
+      expect(warningsAt(1e-10).join()).toMatch(/At t = 1\.471\d* a force .* like a jump/);
+    },
+  );
+
   it.each(['dynamics', 'kinematics'])("is refused in a driver's position at the start, in %s", (type) => {
     expect(() => compile(driven(type, 'sign(t)', {}, {})).simulate()).toThrow(/t = 0 the position .* jumps/);
   });

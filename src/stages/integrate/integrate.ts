@@ -16,6 +16,7 @@ import { explain } from './failure.js';
 import type { Plant } from './plant.js';
 import { breakpointsOf } from './step-limits.js';
 import { StepSpan } from './step-span.js';
+import { unlocatedJumps } from './unlocated-jumps.js';
 
 export class Integrate implements Stage {
   private readonly solver: Solver;
@@ -44,6 +45,8 @@ export class Integrate implements Stage {
       Object.assign(context.log.stats, { steps: stats.steps, evaluations: stats.evaluations, integrators });
       plant.finish(context.log);
       plant.devices?.finish(plan, context.log);
+      if (context.directions > 0 && !context.replay)
+        context.log.warnings.push(...unlocatedJumps(this.engine, plan, context.settings.tolerance));
       context.log.end = this.finalState(run);
       const end = { y: this.endOf(run, context.directions), mask: plant.motion.current.mask };
       return { end, adjoint: (yBar, seeds) => this.adjoint(run, yBar, seeds) };
