@@ -157,6 +157,35 @@ describe('friction', () => {
     expect({ events, ...outputs }).toEqual({ events: [], angle: expect.closeTo(0, 12) });
   });
 
+  it('does not chatter in a long run on a coordinate that the joints keep still', () => {
+    const stops = { limits: [-1.28, 0], restitution: 0.5 };
+    const { outputs } = compile({
+      gravity: [0, -G],
+      ground: { points: { O: [0, 0], Q: [1, 0] } },
+      bodies: {
+        left: { rod: 0.5, mass: 1, orientation: -1 },
+        link: { rod: 1, mass: 1.4, position: [0.3, -0.4] },
+        right: { rod: 0.5, mass: 1, orientation: -1 },
+      },
+      joints: {
+        p: pin('ground.O', 'left.a', stops),
+        q: pin('left.b', 'link.a'),
+        r: pin('link.b', 'right.b'),
+        s: pin('ground.Q', 'right.a', stops),
+      },
+      forces: {
+        f: rub(1, { coordinate: 'p.angle' }),
+        g: rub(0.4, { coordinate: 's.angle' }),
+        level: rub(1, { coordinate: 'link.angle' }),
+        shake: { type: 'torque', body: 'right', value: [0, 0, '9 * sin(4 * t) * exp(-t)'] },
+      },
+      initial: { 'p.angle': -1 },
+      analysis: { duration: 5000 },
+      outputs: { rests: 'final(p.angle)' },
+    }).simulate();
+    expect(outputs.rests).toBeCloseTo(-1.28, 9);
+  });
+
   it('lets a block rock to rest on two corners', () => {
     const corners = ['l', 'r'];
     const { outputs } = compile({

@@ -84,6 +84,15 @@ describe('a jump that is no simple root', () => {
     }));
   });
 
+  it('is found at the first of many crests that reaches it', () => {
+    const { outputs } = compile(
+      pushed(0, {}, { outputs: { first: 'when(sin(500 * t) + t / 0.9 > 1.99)' } }),
+    ).simulate();
+    const crest = (Math.PI / 2 + 2 * Math.PI * Math.ceil((500 * 0.891 - Math.PI / 2) / (2 * Math.PI))) / 500;
+    expect(outputs.first).toBeCloseTo(crest, 3);
+    expect(Math.sin(500 * outputs.first) + outputs.first / 0.9).toBeCloseTo(1.99, 9);
+  });
+
   it('moves with the event that lets its argument leave zero, however slowly', () => {
     const more = { initial: {}, outputs: { moves: 'when(x > 0)', area: 'integral(sign(x))' } };
     expectClosedForm(pushed('max(t - T, 0)^2', { T: 0.9 }, more), ({ T }) => ({ moves: T, area: 2 - T }));

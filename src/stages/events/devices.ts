@@ -5,6 +5,7 @@ import type { Trigger } from '../../model/objective/latch.js';
 import type { Device } from '../../ode/events/instant.js';
 import { SwitchDevice } from '../../ode/events/switch-device.js';
 import { TriggerDevice } from '../../ode/events/trigger-device.js';
+import type { Step } from '../../ode/system.js';
 import type { Plant } from '../integrate/plant.js';
 import { CONSTRAINT_RANK, constraintJumps } from './constraint-jumps.js';
 import { contactCheck, ContactDevice } from './contact-device.js';
@@ -16,6 +17,10 @@ import { Engagement, ReleaseCheck } from './row-changes.js';
 
 /** An acceleration counts as none if it would move a row by this share of its norm in the whole run. */
 const UNSEEN = 1e-8;
+/** So it does below this share of the largest acceleration so far, which shows how large the forces are. */
+const CANCELLED = 1e-12;
+/** Over a step below this share of the run, a change of speed is mostly rounding. */
+const SHORT = 1e-9;
 
 export class Devices {
   readonly guards = new GuardList();
@@ -25,6 +30,8 @@ export class Devices {
   /** By guard: its switch, or the name of its contact or friction. */
   readonly switches = new Map<number, Switch>();
   readonly elements = new Map<number, string>();
+  /** The largest mean acceleration of a coordinate in any step so far, over its scale. */
+  private acceleration = 0;
 
   constructor(
     private readonly engine: Engine,
@@ -52,7 +59,24 @@ export class Devices {
    */
   leastRate(guard: number, duration: number): number {
     const row = this.guards.speeds.get(guard);
-    return row === undefined ? 0 : (UNSEEN * this.engine.rows.norms[row]) / duration ** 2;
+    if (row === undefined) return 0;
+    return this.engine.rows.norms[row] * Math.max(UNSEEN / duration ** 2, CANCELLED * this.acceleration);
+  }
+
+  reset(tolerance: number): void {
+    this.acceleration = 0;
+    this.impacts?.reset(tolerance);
+  }
+
+  note(step: Step, duration: number): void {
+    const h = step.to - step.from;
+    if (this.guards.speeds.size === 0 || h < SHORT * duration) return;
+    const { heap, n, scales } = this.engine;
+    const start = step.sample(step.from);
+    for (let i = 0; i < n; i++) {
+      const change = Math.abs(heap.values[step.y + n + i] - heap.values[start + n + i]);
+      this.acceleration = Math.max(this.acceleration, change / (scales[i] * h));
+    }
   }
 
   private ofSwitches(): Device[] {

@@ -66,7 +66,7 @@ export class MotionEvents {
     const { motion } = this.plant;
     this.troubles.reset(directions > 0);
     this.shared.reset();
-    this.devices.impacts?.reset(settings.tolerance);
+    this.devices.reset(settings.tolerance);
     const branches = this.automaton.startingBranches(from, y, duration - from);
     for (const [name, { control }] of this.engine.model.mechanism.releases)
       if (given?.released.includes(name)) branches[this.engine.branches.indexOf(control)] = 1;
@@ -86,6 +86,7 @@ export class MotionEvents {
   }
 
   note(step: Step): void {
+    this.devices.note(step, this.automaton.duration);
     this.shared.note(step);
   }
 
