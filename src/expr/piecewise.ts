@@ -111,6 +111,8 @@ export function arc(op: 'asin' | 'acos', x: Scalar): Scalar {
 /**
  * An argument for a function that is defined from `low` to `high`. A step looks a little past a switch, where the
  * frozen branch of max(x, 0) is negative. There the live branches stand in, so that its root stays finite.
+ * A step also begins or ends just on the edge, as with sqrt(abs(v)) from rest. The infinite slope at that one instant
+ * adds nothing to the motion, so it counts as zero.
  */
 function withinDomain(x: Scalar, low: number, high = Infinity): Scalar {
   if (!dependsOn(x, BRANCH)) return x;
@@ -119,26 +121,18 @@ function withinDomain(x: Scalar, low: number, high = Infinity): Scalar {
     return node.op === 'variable' ? NaN : undefined;
   });
   const excess = high === Infinity ? sub(low, x) : apply('max', sub(low, x), sub(x, high));
-  return choose(apply('max', apply('sign', excess), 0), live.one(x), x);
-}
-
-/**
- * The argument of a root. A run may start just where a switch makes it zero, as with sqrt(abs(v)) at rest. The infinite
- * slope at that one instant adds nothing to the motion, so it counts as zero.
- */
-function radicand(x: Scalar): Scalar {
-  return dependsOn(x, BRANCH) ? gate(apply('abs', apply('sign', x)), withinDomain(x, 0)) : x;
+  const where = apply('sign', excess);
+  return choose(apply('abs', where), choose(apply('max', where, 0), live.one(x), x), apply('hold', x));
 }
 
 export function power(base: Scalar, exponent: Scalar): Scalar {
   if (exponent === 0.5) return sqrt(base);
-  if (Number.isInteger(exponent)) return pow(base, exponent);
-  return pow(typeof exponent === 'number' && exponent < 1 ? radicand(base) : withinDomain(base, 0), exponent);
+  return pow(Number.isInteger(exponent) ? base : withinDomain(base, 0), exponent);
 }
 
 export function sqrt(x: Scalar): Scalar {
   const isSquare = typeof x !== 'number' && x.op === 'mul' && x.args[0] === x.args[1];
-  return isSquare && switchesFor(x) ? abs(x.args[0]) : apply('sqrt', radicand(x));
+  return isSquare && switchesFor(x) ? abs(x.args[0]) : apply('sqrt', withinDomain(x, 0));
 }
 
 /** The parts of a product that vary during a run. */
