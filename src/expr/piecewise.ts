@@ -120,9 +120,10 @@ function withinDomain(x: Scalar, low: number, high = Infinity): Scalar {
     if (!(node.tags & BRANCH)) return node;
     return node.op === 'variable' ? NaN : undefined;
   });
-  const excess = high === Infinity ? sub(low, x) : apply('max', sub(low, x), sub(x, high));
-  const where = apply('sign', excess);
-  return choose(apply('abs', where), choose(apply('max', where, 0), live.one(x), x), apply('hold', x));
+  const outside = (y: Scalar): Scalar =>
+    apply('sign', high === Infinity ? sub(low, y) : apply('max', sub(low, y), sub(y, high)));
+  const within = choose(apply('max', outside(x), 0), live.one(x), x);
+  return choose(apply('abs', outside(within)), within, apply('hold', within));
 }
 
 export function power(base: Scalar, exponent: Scalar): Scalar {

@@ -149,6 +149,22 @@ describe('a switch that a step looks past', () => {
     expect([objective, gradients.objective.c]).toEqual([0, 0].map((x) => expect.closeTo(x, 6)));
   });
 
+  it('moves off in an implicit step from where a root has a nearly infinite slope', () => {
+    const outputs = { speed: 'at(der(x), when(x >= 0.1))', time: 'when(x >= 0.1)' };
+    const problem = compile(pushed('1 - k * sqrt(max(x, 0))', { k: 2 }, { initial: {}, outputs }));
+    const [implicit, explicit] = ['radau', 'dop853'].map(
+      (integrator) => problem.gradient({ of: ['time'], integrator }).outputs,
+    );
+    expect(implicit.speed).toBeCloseTo(Math.sqrt(0.2 - (8 / 3) * 0.1 ** 1.5), 7);
+    expect(implicit.time).toBeCloseTo(explicit.time, 7);
+  });
+
+  it('has an adjoint where the argument of acos is cut off at 1', () => {
+    // The figure is that of release 0.1.0, by both of its methods.
+    const { gradients } = swinging('0.1 * acos(min(-hinge.angle, 1))', 'final(w)').gradient();
+    expect(gradients.objective.c).toBeCloseTo(-9.75043, 4);
+  });
+
   it('keeps rounded friction bounded in a fixed step', () => {
     const problem = swinging('-0.3 * w / (abs(w) + 1e-3)');
     expect(problem.simulate({ integrator: 'rk4', step: 1e-3 }).objective).toBeCloseTo(0, 4);

@@ -28,6 +28,8 @@ const CLOSE_ENOUGH = 1e-3;
 const NOISE = 0.1;
 /** After a correction of this relative size, the sizes of the states are measured again. */
 const RESIZING = 1e-3;
+/** A state is frozen if it makes less than this share of the move that its rate implies. */
+const FROZEN = 1e-3;
 
 /**
  * Whether an iteration has reached rounding level, given its corrections as shares of the solution. If they shrink by θ,
@@ -66,10 +68,12 @@ export class Collocation {
     const { from, to, length, heap, system } = workspace;
     const z = (this.z = atLeast(this.z, 3 * length));
     this.polynomial.guess(from, to, z, length);
+    const hasGuess = z.some((entry) => entry !== 0);
     if (!(this.simplified.prepare(this.guessedMiddle()) && this.iterate(false))) {
       z.fill(0);
       if (canShorten || !this.iterate(true)) return false;
     }
+    if (canShorten && !hasGuess && this.isFrozen()) return false;
     this.integrate();
     this.polynomial.fit(from, to, z, length);
     for (let stage = 0; stage < 3; stage++) {
@@ -78,6 +82,22 @@ export class Collocation {
     for (let i = 0; i < length; i++)
       heap.values[workspace.end + i] = heap.values[workspace.start + i] + z[2 * length + i];
     return true;
+  }
+
+  /**
+   * Without a guess the Jacobian is that of the start. If it is nearly infinite there, as for √y just after y leaves 0,
+   * every correction is tiny and passes for convergence. A state then stays where it is, although its rate persists.
+   */
+  private isFrozen(): boolean {
+    const { from, to, length, rates, heap, system, scales } = this.workspace;
+    const endRates = this.workspace.slot(RATE_SLOT + 2);
+    for (let i = 0; i < system.stateCount; i++) {
+      const move = (to - from) * heap.values[rates + i];
+      const persists = Math.abs(heap.values[endRates + i] / heap.values[rates + i] - 1) < 0.5;
+      if (persists && Math.abs(move) > scales.allowed[i] && this.z[2 * length + i] / move < FROZEN)
+        return true;
+    }
+    return false;
   }
 
   private guessedMiddle(): Address {
