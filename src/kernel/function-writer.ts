@@ -92,9 +92,9 @@ export function writeBlock(
   block: Block,
   pointers: number,
   instructions: Instructions,
-  mostOperations?: number,
+  mayBeSplit?: boolean,
 ): WasmFunction[] {
-  const schedule = new Schedule(block, mostOperations);
+  const schedule = new Schedule(block, mayBeSplit);
   const scratch = heap.allocate(schedule.crossings.length);
   const spills = new Map(schedule.crossings.map((node, i) => [node, { offset: scratch + i }]));
   const writer = new FunctionWriter(schedule, spills, instructions, pointers);

@@ -85,7 +85,7 @@ export function compileSequence(
   }
 
   const instructions = new Instructions();
-  const bodies = [...kinds.keys()].map((block) => writeBlock(heap, block, 1, instructions, Infinity)[0]);
+  const bodies = [...kinds.keys()].map((block) => writeBlock(heap, block, 1, instructions, false)[0]);
   const advance = (code: Code, bytes: number): Code =>
     code.op(OP.localGet, 1).i32(bytes).op(OP.i32Add).op(OP.localSet, 1);
   const code = new Code().i32(from).op(OP.localSet, 1).op(OP.loop, VOID);

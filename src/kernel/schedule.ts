@@ -4,8 +4,11 @@ import type { Block, Write } from './block.js';
 import { plainInstruction } from './instructions.js';
 import { expandSine } from './sine.js';
 
-/** V8 allocates registers well and quickly in functions up to about this many operations. */
-const FUNCTION_SIZE = 1500;
+/**
+ * In operations. A small block is fastest whole, since its chains of operations then overlap. The time of a large one
+ * goes with the size of its code, and V8 spills fewer registers in short functions.
+ */
+const FUNCTION_SIZE = { whole: 1500, part: 500 };
 /** Nested operations are written by recursion, and a long sum is deeper than the call stack allows. */
 const MAX_NESTING = 24;
 
@@ -25,7 +28,7 @@ export class Schedule {
 
   constructor(
     readonly block: Block,
-    mostOperations = FUNCTION_SIZE,
+    mayBeSplit = true,
   ) {
     const writes = block.writes.filter(({ add, value }) => !(add && value === 0));
     const nodes = postorder(
@@ -34,6 +37,7 @@ export class Schedule {
     );
     this.idCount = nodes.reduce((most, { id }) => Math.max(most, id), 0) + 1;
     this.nested = new Uint8Array(this.idCount);
+    const mostOperations = mayBeSplit && nodes.length > FUNCTION_SIZE.whole ? FUNCTION_SIZE.part : Infinity;
     this.deal(nodes, writes, this.countUses(nodes, writes), mostOperations);
     if (this.functions.length > 1) this.findCrossings();
   }
