@@ -61,14 +61,13 @@ function include(range: [number, number], value: number): void {
   if (value > range[1]) range[1] = value;
 }
 
-/** The range of each of these nodes, which are in postorder. */
+/** The range of each of these nodes, which are in postorder. `known` must give those of the variables, and may give others. */
 export function enclose(
   nodes: readonly Node[],
-  ofVariable: (variable: Node) => Interval,
+  known: (node: Node, range: (x: Scalar) => Interval) => Interval | undefined,
 ): (x: Scalar) => Interval {
   const ranges = new Map<Node, Interval>();
   const range = (x: Scalar): Interval => (typeof x === 'number' ? [x, x] : (ranges.get(x) as Interval));
-  for (const node of nodes)
-    ranges.set(node, node.op === 'variable' ? ofVariable(node) : rangeOf(node, range));
+  for (const node of nodes) ranges.set(node, known(node, range) ?? rangeOf(node, range));
   return range;
 }

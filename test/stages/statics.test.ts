@@ -107,3 +107,22 @@ describe('modes', () => {
     },
   );
 });
+
+test('a spring with two rates settles where they are equal, although its switch is then tied everywhere', () => {
+  const { objective } = compile({
+    parameters: { k: { value: 2 } },
+    ground: { points: { O: [0, 0] } },
+    bodies: { block: { mass: 1, inertia: 1 } },
+    joints: { guide: { type: 'prismatic', between: ['ground.O', 'block.center'], axis: [1, 0, 0] } },
+    forces: {
+      all: {
+        type: 'effort',
+        coordinate: 'guide.travel',
+        value: '1 - max(k * guide.travel, 2 * guide.travel)',
+      },
+    },
+    analysis: STATICS,
+    minimize: 'guide.travel',
+  }).simulate();
+  expect(objective).toBeCloseTo(0.5, 10);
+});

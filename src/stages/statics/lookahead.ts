@@ -42,7 +42,9 @@ export class Lookahead {
   private readonly works: Profile[];
   /** By their rows. */
   private readonly gaps: [number, Profile][];
-  /** All parts of the profiles, in postorder. */
+  /** The slope of each sign's argument, where that cannot jump. Bounds alone would let one that stays at a tie, as k x − 2 x does, flip. */
+  private readonly signSlopes: Map<Node, Scalar>;
+  /** All parts of the profiles, in postorder, with each sign after that slope. */
   private readonly nodes: Node[];
 
   /** Built-in laws are as smooth as the geometry, so with `only: 'written'` it looks at the user's expressions alone. */
@@ -78,7 +80,12 @@ export class Lookahead {
     const contacts = engine.rows.motion.flat().filter(({ role }) => role === 'contact');
     this.gaps = contacts.map((row) => [engine.rows.indexOf(row), profileOf(row.value)]);
     const profiles = [...this.works, ...this.gaps.map(([, gap]) => gap)];
-    this.nodes = postorder(profiles.flatMap(({ value, slope }) => [value, slope]));
+    const parts = profiles.flatMap(({ value, slope }) => [value, slope]);
+    const signs = postorder(parts).filter(
+      ({ op, args }) => op === 'sign' && profileOf(args[0]).steps.length === 0,
+    );
+    this.signSlopes = new Map(signs.map((sign) => [sign, along.one(sign.args[0])]));
+    this.nodes = postorder([...[...this.signSlopes].flatMap(([sign, slope]) => [slope, sign]), ...parts]);
   }
 
   isClear(chord: Chord): boolean {
@@ -106,11 +113,17 @@ export class Lookahead {
     const rows = engine.rows.motion.flat().map(({ multiplier }) => multiplier);
     const given = [...bind(engine.u, change), ...bind(rows, multipliers)];
     const valueOf = engine.evaluatorAt(0, engine.heap.read(from, engine.n), given);
-    return enclose(this.nodes, (variable) => {
+    const rangeOfVariable = (variable: Node): Interval => {
       const value = valueOf(variable);
       const move =
         variable.tags === POSITION ? valueOf(engine.model.mechanism.coordinates.of(variable).a) : 0;
       return [value + Math.min(move, 0), value + Math.max(move, 0)];
+    };
+    return enclose(this.nodes, (node, range) => {
+      if (node.op === 'variable') return rangeOfVariable(node);
+      const slope = this.signSlopes.get(node);
+      const isSteady = slope !== undefined && range(slope).every((end) => end === 0);
+      return isSteady ? [valueOf(node), valueOf(node)] : undefined;
     });
   }
 }
