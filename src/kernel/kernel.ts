@@ -40,7 +40,7 @@ export function compileBlock(heap: Heap, block: Block, pointers: number): Routin
   const functions: WasmFunction[] = [];
   const body = joined(parts, functions, instructions.imports.length);
   const code = new Code();
-  for (let i = 1; i <= pointers; i++) code.op(OP.localGet, i).i32(3).op(OP.i32Shl).op(OP.localSet, i);
+  for (let i = 1; i <= pointers; i++) code.toBytes(i);
   functions.push({ ...body, code: code.append(body.code.bytes) });
   return instantiate(heap, functions, instructions.imports)[functions.length - 1];
 }

@@ -65,7 +65,7 @@ export interface DifferentiableMap {
   adjoint(t: number, x: Address, outBar: Address, xBar: Address, memo?: Address): void;
   /** 1 / a pivot of the last evaluation, given its memo if it had one. The multipliers' pivots come first. */
   inversePivot(index: number, memo?: Address): number;
-  /** Present on a small map. */
+  /** Only a small map has these, since a large one spends too little of its time on calls to gain. */
   readonly routines?: MapRoutines;
 }
 

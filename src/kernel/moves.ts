@@ -1,7 +1,6 @@
 /** Copying and clearing in WebAssembly, two numbers at a time. Beyond a few numbers that beats any way in JavaScript. */
-import { Code, I32, instantiate, OP, VOID, type Routine, type WasmFunction } from './wasm.js';
+import { Code, I32, instantiate, OP, SIMD, VOID, type Routine, type WasmFunction } from './wasm.js';
 
-const SIMD = { load: 0x00, store: 0x0b, constant: 0x0c };
 const LOCAL = { to: 0, count: 1, from: 2, offset: 3 };
 
 /** The last pair may overlap the one before, which serves an odd count. */
@@ -12,8 +11,7 @@ function overPairs(pushPair: (code: Code, at: number) => void): WasmFunction {
     pushPair(code, at);
     code.op(OP.simd, SIMD.store, 3, 0);
   };
-  for (const local of [LOCAL.to, LOCAL.count, LOCAL.from])
-    code.op(OP.localGet, local).i32(3).op(OP.i32Shl).op(OP.localSet, local);
+  for (const local of [LOCAL.to, LOCAL.count, LOCAL.from]) code.toBytes(local);
   code.op(OP.localGet, LOCAL.count).i32(-16).op(OP.i32Add).op(OP.localSet, LOCAL.count);
   code.op(OP.loop, VOID);
   store(LOCAL.offset);

@@ -5,8 +5,8 @@ import { plainInstruction } from './instructions.js';
 import { expandSine } from './sine.js';
 
 /**
- * In operations. A small block is fastest whole, since its chains of operations then overlap. The time of a large one
- * goes with the size of its code, and V8 spills fewer registers in short functions.
+ * These sizes count operations. A small block is fastest whole, since its chains of operations then overlap. The time
+ * of a large one goes with the size of its code, and V8 spills fewer registers in short functions.
  */
 const FUNCTION_SIZE = { whole: 1500, part: 500 };
 /** Nested operations are written by recursion, and a long sum is deeper than the call stack allows. */

@@ -43,6 +43,17 @@ export const OP = {
   simd: 0xfd,
 } as const;
 
+/** The instructions that follow the prefix `OP.simd`. The arithmetic is on pairs of doubles. */
+export const SIMD = {
+  load: 0x00,
+  loadSplat: 0x0a,
+  store: 0x0b,
+  constant: 0x0c,
+  splat: 0x14,
+  add: 0xf0,
+  mul: 0xf2,
+} as const;
+
 /** The block type of a loop that leaves no value. */
 export const VOID = 0x40;
 
@@ -83,6 +94,11 @@ export class Code {
   f64(value: number): this {
     float[0] = value;
     return this.op(OP.f64Const).append(floatBytes);
+  }
+
+  /** Turns the heap address or count in a local variable into bytes. */
+  toBytes(local: number): this {
+    return this.op(OP.localGet, local).i32(3).op(OP.i32Shl).op(OP.localSet, local);
   }
 
   append(bytes: ArrayLike<number>): this {

@@ -7,7 +7,7 @@ const BATCH = 1000;
 const INSTANT = 1e-7;
 /** So are this many batches in a row that each took less time than the one before, if the steps would not last. */
 const SHRINKING = 20;
-/** So are this many changes of regime in a row that each came too soon to be located. */
+/** A run also chatters if this many changes of regime in a row each came too soon to be located. */
 const OVERSHOTS = 3;
 
 export class ChatterWatch {

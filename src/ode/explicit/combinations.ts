@@ -1,6 +1,6 @@
 /** Linear combinations of equally spaced blocks of the heap, each compiled to a loop over pairs of numbers. */
 import type { Address, Heap } from '../../kernel/heap.js';
-import { Code, F64, I32, instantiate, OP, V128, VOID, type WasmFunction } from '../../kernel/wasm.js';
+import { Code, F64, I32, instantiate, OP, SIMD, V128, VOID, type WasmFunction } from '../../kernel/wasm.js';
 
 /** out = base + h Σ wⱼ blockⱼ, where block j starts at `blocks + j · stride`. `count` is rounded up to even. */
 export type Combine = (
@@ -20,7 +20,6 @@ export interface Combination {
   readsAll?: boolean;
 }
 
-const SIMD = { load: 0x00, loadSplat: 0x0a, store: 0x0b, splat: 0x14, add: 0xf0, mul: 0xf2 };
 const LOCAL = { out: 0, base: 1, blocks: 2, stride: 3, count: 4, h: 5, offset: 6, hPair: 7 };
 const ALIGNMENT = 3;
 
@@ -47,7 +46,7 @@ function emit(heap: Heap, combination: Combination): WasmFunction {
 
   const code = new Code();
   for (const local of [LOCAL.out, LOCAL.base, LOCAL.blocks, LOCAL.stride, LOCAL.count]) {
-    code.op(OP.localGet, local).i32(3).op(OP.i32Shl).op(OP.localSet, local);
+    code.toBytes(local);
   }
   code.op(OP.localGet, LOCAL.h).op(OP.simd, SIMD.splat).op(OP.localSet, LOCAL.hPair);
 

@@ -17,7 +17,7 @@ import { Engagement, ReleaseCheck } from './row-changes.js';
 
 /** An acceleration counts as none if it would move a row by this share of its norm in the whole run. */
 const UNSEEN = 1e-8;
-/** So it does below this share of the largest acceleration so far, which shows how large the forces are. */
+/** An acceleration is also rounding below this share of the largest so far, which shows how large the forces are. */
 const CANCELLED = 1e-12;
 /** Over a step below this share of the run, a change of speed is mostly rounding. */
 const SHORT = 1e-9;
